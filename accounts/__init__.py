@@ -1,0 +1,1 @@
+"""Offices and roles, customers, accounts, meters, and classification."""

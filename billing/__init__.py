@@ -1,0 +1,1 @@
+"""Readings, quantities, pricing, bills and their documents."""

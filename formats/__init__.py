@@ -1,0 +1,1 @@
+"""Months, money, Thai dates and digits, explanations, and tables. Imports no other part."""

@@ -1,0 +1,41 @@
+"""Versioned JSON for what the database keeps of the rules' structures."""
+
+from typing import Any, Generic, TypeVar
+
+import msgspec
+
+from formats.months import Month
+
+T = TypeVar("T")
+VERSION = 1
+
+
+class UnknownVersion(Exception):
+    """The data was written by a later release than this one."""
+
+
+def _read_month(kind: type, value: Any) -> Month:
+    return Month(value)
+
+
+_encode = msgspec.json.Encoder(enc_hook=int).encode
+
+
+class Codec(Generic[T]):
+    """Writes a value as the JSON `[version, value]`, and reads it back as `kind`.
+
+    A field may be added to a stored structure if it has a default and, in an array-like
+    structure, comes last. Any other change needs a new version and a way to read the old one.
+    """
+
+    def __init__(self, kind: Any) -> None:
+        self._decode = msgspec.json.Decoder(tuple[int, kind], dec_hook=_read_month).decode
+
+    def dumps(self, value: T) -> str:
+        return _encode((VERSION, value)).decode()
+
+    def loads(self, text: str) -> T:
+        version, value = self._decode(text)
+        if version != VERSION:
+            raise UnknownVersion(f"stored data has version {version}; this release reads {VERSION}")
+        return value  # type: ignore[no-any-return]

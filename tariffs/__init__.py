@@ -1,0 +1,1 @@
+"""Tariff editions, Ft, VAT, relief measures and the TOU calendar."""
