@@ -1,0 +1,123 @@
+"""Rates as they are published and entered, with their sources, and how they become `Rates`.
+
+The tags are stored with requests for a change, so a released tag is never renamed.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from formats.labels import labelled
+from formats.months import Month
+from formats.reasons import gettext_noop as _
+from tariffs.rules.rates import DatedRate, Edition, RateLine, Relief, Terms, rows_of
+
+STANDINGS = labelled(
+    official=_("official"), provisional=_("provisional"), historical=_("historical")
+)
+FT_GROUPS = labelled(
+    all=_("all classes"), residential=_("residential"), other=_("other than residential")
+)
+
+
+class Entry(Struct, frozen=True, kw_only=True, tag_field="kind"):
+    """What every change of rates has."""
+
+    source: str = ""
+    standing: str = "official"
+
+    @property
+    def provisional(self) -> bool:
+        return self.standing == "provisional"
+
+
+class FtPeriod(Entry, frozen=True, kw_only=True, tag="ft"):
+    first_month: Month
+    last_month: Month
+    baht_per_kwh: Decimal
+    applies_to: str = "all"
+
+    def by_month(self) -> dict[tuple[Month, str], DatedRate]:
+        rate = DatedRate(self.baht_per_kwh, self.first_month, self.last_month, self.provisional)
+        groups = ("residential", "other") if self.applies_to == "all" else (self.applies_to,)
+        months = months_from(self.first_month, self.last_month)
+        return {(month, group): rate for month in months for group in groups}
+
+
+class VatPeriod(Entry, frozen=True, kw_only=True, tag="vat"):
+    first_month: Month
+    last_month: Month
+    percent: Decimal
+
+    def by_month(self) -> dict[Month, DatedRate]:
+        rate = DatedRate(self.percent / 100, self.first_month, self.last_month, self.provisional)
+        return dict.fromkeys(months_from(self.first_month, self.last_month), rate)
+
+
+class EditionEntry(Entry, frozen=True, kw_only=True, tag="edition"):
+    """A whole edition. It replaces the utility's edition of the same first month."""
+
+    utility: str
+    first_month: Month
+    last_month: Month | None = None
+    terms: Terms
+    lines: tuple[RateLine, ...]
+
+    def edition(self) -> Edition:
+        return Edition(
+            utility=self.utility,
+            first_month=self.first_month,
+            last_month=self.last_month,
+            provisional=self.provisional,
+            terms=self.terms,
+            rows=rows_of(self.lines),
+        )
+
+
+class ReliefEntry(Entry, frozen=True, kw_only=True, tag="relief"):
+    """A relief measure (D5). It replaces the measure of the same name."""
+
+    name: str
+    first_month: Month
+    last_month: Month
+    tariffs: tuple[str, ...]
+    from_kwh: Decimal = Decimal(0)
+    to_kwh: Decimal | None = None
+    baht_per_kwh: Decimal = Decimal(0)
+    baht_per_bill: Decimal = Decimal(0)
+
+    def relief(self) -> Relief:
+        return Relief(
+            name=self.name,
+            first_month=self.first_month,
+            last_month=self.last_month,
+            tariffs=frozenset(self.tariffs),
+            from_kwh=self.from_kwh,
+            to_kwh=self.to_kwh,
+            baht_per_kwh=self.baht_per_kwh,
+            baht_per_bill=self.baht_per_bill,
+        )
+
+
+class ReliefRemoval(Entry, frozen=True, kw_only=True, tag="relief_removal"):
+    name: str
+
+
+class HolidayChange(Entry, frozen=True, kw_only=True, tag="holidays"):
+    added: tuple[date, ...] = ()
+    removed: tuple[date, ...] = ()
+
+
+def months_from(first: Month, last: Month) -> list[Month]:
+    return [first + count for count in range(last - first + 1)]
+
+
+def editions_in_order(editions: Iterable[Edition]) -> tuple[Edition, ...]:
+    return tuple(sorted(editions, key=lambda edition: (edition.utility, edition.first_month)))
+
+
+def reliefs_in_order(reliefs: Iterable[Relief]) -> tuple[Relief, ...]:
+    """The order decides which of two measures is cut short, so it is the same everywhere."""
+    return tuple(sorted(reliefs, key=lambda relief: (relief.first_month, relief.name)))

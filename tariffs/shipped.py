@@ -1,0 +1,89 @@
+"""The rates that come with this release, read from `tariffs/data`. No Django, no database."""
+
+import csv
+import tomllib
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import msgspec
+
+from formats.months import Month
+from tariffs.rules.entries import (
+    EditionEntry,
+    FtPeriod,
+    HolidayChange,
+    VatPeriod,
+    editions_in_order,
+)
+from tariffs.rules.rates import RateLine, Rates
+
+
+@cache
+def shipped_rates() -> Rates:
+    return Rates(
+        editions=editions_in_order(entry.edition() for entry in shipped_editions()),
+        ft={key: rate for period in shipped_ft() for key, rate in period.by_month().items()},
+        vat={key: rate for period in shipped_vat() for key, rate in period.by_month().items()},
+        holidays=frozenset(day for entry in shipped_holidays() for day in entry.added),
+    )
+
+
+def shipped_editions() -> list[EditionEntry]:
+    lines: dict[tuple[str, str], list[RateLine]] = {}
+    for row in _rows("tariffs.csv"):
+        line = msgspec.convert({**row, "above_kwh": row["above_kwh"] or None}, RateLine)
+        lines.setdefault((row["utility"], row["edition"]), []).append(line)
+    return [
+        msgspec.convert(
+            {**edition, "lines": lines[edition["utility"], edition["first_month"]]},
+            EditionEntry,
+            dec_hook=_month,
+        )
+        for edition in tomllib.loads(_text("editions.toml"))["edition"]
+    ]
+
+
+def shipped_ft() -> list[FtPeriod]:
+    return [
+        FtPeriod(
+            applies_to=row["applies_to"], baht_per_kwh=Decimal(row["baht_per_kwh"]), **_period(row)
+        )
+        for row in _rows("ft.csv")
+    ]
+
+
+def shipped_vat() -> list[VatPeriod]:
+    return [VatPeriod(percent=Decimal(row["percent"]), **_period(row)) for row in _rows("vat.csv")]
+
+
+def shipped_holidays() -> list[HolidayChange]:
+    return [
+        HolidayChange(
+            added=(date.fromisoformat(row["date"]),), standing=row["standing"], source=row["source"]
+        )
+        for row in _rows("tou_holidays.csv")
+    ]
+
+
+def _period(row: dict[str, str]) -> dict[str, Any]:
+    return {
+        "first_month": Month.parse(row["from_month"]),
+        "last_month": Month.parse(row["to_month"]),
+        "standing": row["standing"],
+        "source": row["source"],
+    }
+
+
+def _month(kind: type, text: str) -> Month:
+    return Month.parse(text)
+
+
+def _rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(_text(name).splitlines()))
+
+
+def _text(name: str) -> str:
+    return (files("tariffs") / "data" / name).read_text(encoding="utf-8")
