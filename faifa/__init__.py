@@ -1,0 +1,1 @@
+"""The project: settings, the command, and the pages that span the apps."""

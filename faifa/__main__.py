@@ -1,0 +1,3 @@
+from faifa.cli import main
+
+main()

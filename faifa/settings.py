@@ -1,0 +1,170 @@
+"""Django's settings. Whatever an operator may change comes from the environment."""
+
+import os
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
+
+from faifa import environment as env
+
+# Lets annotations such as ModelAdmin[Account] be evaluated.
+django_stubs_ext.monkeypatch()
+
+PRODUCTION = env.choice("FAIFA_ENV", "local", "production") == "production"
+FAIFA_HOME = env.home()
+
+# The product
+
+FAIFA_DUE_DAYS = env.whole_number("FAIFA_DUE_DAYS", 15)
+FAIFA_ISSUER_NAME = env.text("FAIFA_ISSUER_NAME")
+FAIFA_BILLER_ID = env.text("FAIFA_BILLER_ID")
+FAIFA_CHUNK_SIZE = env.whole_number("FAIFA_CHUNK_SIZE", 2000)
+FAIFA_READING_GRACE_DAYS = env.whole_number("FAIFA_READING_GRACE_DAYS", 3, least=0)
+FAIFA_ATTACHMENT_MB = env.whole_number("FAIFA_ATTACHMENT_MB", 10)
+FAIFA_SWEEP_SECONDS = env.whole_number("FAIFA_SWEEP_SECONDS", 30)
+FAIFA_LANGUAGE = env.choice("FAIFA_LANGUAGE", "en", "th")  # of the command's output
+
+# Database, files and jobs
+
+DATABASES = {"default": env.database(FAIFA_HOME)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# No URL leads here: an attachment is sent by a view that checks who asks.
+MEDIA_ROOT = FAIFA_HOME / "uploads"
+FILE_UPLOAD_PERMISSIONS = 0o600
+
+REDIS_URL = env.redis_url()
+# Celery is slow to import, so it loads when a task is first imported, and finds its settings here.
+os.environ["CELERY_CONFIG_MODULE"] = "faifa.celery_config"
+
+# Apps and pages
+
+INSTALLED_APPS = [
+    "faifa",  # first, so that its templates and commands win
+    "events",
+    "billing",
+    "accounts",
+    "tariffs",
+    "simple_history",
+    "axes",
+    # The admin's pages load with faifa/urls.py, so that commands start without them.
+    "django.contrib.admin.apps.SimpleAdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "faifa.language.chosen_language",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+ROOT_URLCONF = "faifa.urls"
+WSGI_APPLICATION = "faifa.wsgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True  # straight from the packages, with no collectstatic
+SIMPLE_HISTORY_REVERT_DISABLED = True  # only hides the button; the admin must refuse the POST
+
+# Language and time
+
+LANGUAGE_CODE = "th"
+LANGUAGES = [("th", "ไทย"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
+LANGUAGE_COOKIE_SAMESITE = "Lax"
+LOCALE_PATHS = [Path(__file__).parent / "locale"]
+TIME_ZONE = "Asia/Bangkok"
+USE_TZ = True
+
+# Signing in
+
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+# A whole office shares one address, so the lock is on the user name, and it ends by itself.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]  # asks for a lock by address
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+
+# Security
+
+DEBUG = False
+SECRET_KEY = env.text("FAIFA_SECRET_KEY")
+ALLOWED_HOSTS = env.items("FAIFA_ALLOWED_HOSTS")
+if PRODUCTION:
+    if len(SECRET_KEY) < 50:
+        raise ImproperlyConfigured(
+            "In production, set FAIFA_SECRET_KEY to 50 or more random characters."
+        )
+    if not ALLOWED_HOSTS:
+        raise ImproperlyConfigured(
+            "In production, set FAIFA_ALLOWED_HOSTS to the site's names, with commas between."
+        )
+    # HTTPS ends at a proxy, which must set this header on every request.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = [r"^health", r"^metrics"]  # probes do not go through the proxy
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+else:
+    SECRET_KEY = SECRET_KEY or env.generated_secret_key(FAIFA_HOME)
+    ALLOWED_HOSTS = ALLOWED_HOSTS or ["localhost", "127.0.0.1", "[::1]"]
+
+# Logs
+
+LOGGING: dict[str, Any] = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "json": {"()": "faifa.logs.JsonFormatter"},
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+    },
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "json" if PRODUCTION else "plain"}
+    },
+    "root": {"handlers": ["stderr"], "level": "INFO" if PRODUCTION else "WARNING"},
+    "loggers": {
+        "django": {"handlers": []},
+        "django.request": {"level": "ERROR"},  # a wrong address is no news
+        "waitress.queue": {"level": "ERROR"},
+        "axes": {"level": "ERROR"},  # it logs user names and addresses; its tables keep them
+        # At INFO, Celery logs every message and what each task returned.
+        "celery": {"level": "WARNING"},
+    },
+}

@@ -1,0 +1,8 @@
+"""For a web server: `gunicorn faifa.wsgi`."""
+
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faifa.settings")
+application = get_wsgi_application()

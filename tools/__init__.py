@@ -1,0 +1,1 @@
+"""Tools for developers: translations, throw-away servers, benchmarks. Not in the wheel."""

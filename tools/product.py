@@ -1,0 +1,2 @@
+import re
+PRODUCT_VARIABLES = re.compile(r"FAIFA_(?!TEST_)|DATABASE_URL$|REDIS_URL$|CELERY_")
