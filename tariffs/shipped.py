@@ -11,6 +11,7 @@ from typing import Any
 import msgspec
 
 from formats.months import Month
+from tariffs.rules.breakdown import Breakdown, Parts
 from tariffs.rules.entries import (
     EditionEntry,
     FtPeriod,
@@ -66,6 +67,17 @@ def shipped_holidays() -> list[HolidayChange]:
         )
         for row in _rows("tou_holidays.csv")
     ]
+
+
+@cache
+def shipped_breakdown() -> Breakdown:
+    parts = {}
+    for row in _rows("unbundled.csv"):
+        above_kwh = Decimal(row["above_kwh"]) if row["above_kwh"] else None
+        parts[row["row"], row["charge"], above_kwh] = Parts(
+            *(Decimal(row[part]) for part in Parts._fields)
+        )
+    return Breakdown("pea", Month.of(2015, 11), parts)
 
 
 def _period(row: dict[str, str]) -> dict[str, Any]:

@@ -17,9 +17,7 @@ from tariffs.rules.rates import DatedRate, Edition, RateLine, Relief, Terms, row
 STANDINGS = labelled(
     official=_("official"), provisional=_("provisional"), historical=_("historical")
 )
-FT_GROUPS = labelled(
-    all=_("all classes"), residential=_("residential"), other=_("other than residential")
-)
+FT_GROUPS = ("all", "residential", "other")
 
 
 class Entry(Struct, frozen=True, kw_only=True, tag_field="kind"):

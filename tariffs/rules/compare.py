@@ -1,0 +1,256 @@
+"""How two sets of rates differ, in words for whoever approves a change."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from itertools import chain
+from typing import NamedTuple
+
+from msgspec.structs import asdict
+
+from formats.labels import labelled
+from formats.months import Month
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+from tariffs.rules import checks  # noqa: F401  (it labels the terms)
+from tariffs.rules.calendar import is_working_day
+from tariffs.rules.rates import DatedRate, Edition, Rates, Relief
+from tariffs.rules.utilities import UTILITIES
+
+ABSENT = "–"
+
+labelled(
+    ft_all=_("all classes"),
+    ft_residential=_("residential customers"),
+    ft_other=_("customers other than residential"),
+    voltage_any=_("any voltage"),
+)
+
+FT_DIFFERS = Message(
+    "ft_differs",
+    "T2",
+    _("Ft for {group:label}, {first:month} to {last:month}: {old} → {new} baht per kWh."),
+)
+VAT_DIFFERS = Message(
+    "vat_differs", "T2", _("VAT, {first:month} to {last:month}: {old} → {new} percent.")
+)
+STANDING_DIFFERS = Message(
+    "standing_differs",
+    "T2",
+    _("{what:label}, {first:month} to {last:month}: the rate stays, and is now {standing:label}."),
+)
+EDITION_STARTS = Message(
+    "edition_starts",
+    "T2",
+    _("{utility:label}: from {month:month}, the edition of {edition:month} applies."),
+)
+EDITION_ENDS = Message(
+    "edition_ends", "T2", _("{utility:label}: from {month:month}, no edition applies.")
+)
+EDITION_STANDING = Message(
+    "edition_standing", "T2", _("The edition of {edition:month} is now {standing:label}.")
+)
+ROW_RENAMED = Message(
+    "row_renamed", "T1", _("The row of {tariff} at {voltage:label}: {old} → {new}.")
+)
+CHARGE_DIFFERS = Message(
+    "charge_differs", "T1", _("{row}, {voltage:label}, {charge:label}: {old} → {new} baht.")
+)
+BLOCK_DIFFERS = Message(
+    "block_differs",
+    "T1",
+    _("{row}, {voltage:label}, energy above {above:number} kWh: {old} → {new} baht."),
+)
+TERM_DIFFERS = Message("term_differs", "T2", _("{term:label}: {old} → {new}."))
+FLAG_DIFFERS = Message("term_flag_differs", "T2", _("{term:label}: {old:label} → {new:label}."))
+RELIEF_ADDED = Message(
+    "relief_added",
+    "D5",
+    _(
+        "Relief “{name}” is given from {first:month} to {last:month}, on {tariffs}, for {band} kWh: "
+        "{per_kwh:number} baht per kWh and {per_bill:baht} per bill."
+    ),
+)
+RELIEF_REMOVED = Message(
+    "relief_removed",
+    "D5",
+    _(
+        "Relief “{name}” is withdrawn. It ran from {first:month} to {last:month}, on {tariffs}, "
+        "for {band} kWh: {per_kwh:number} baht per kWh and {per_bill:baht} per bill."
+    ),
+)
+HOLIDAY_ADDED = Message("holiday_added", "T4", _("{day:date} becomes a TOU holiday."))
+HOLIDAY_REMOVED = Message("holiday_removed", "T4", _("{day:date} is no longer a TOU holiday."))
+
+
+class Difference(NamedTuple):
+    month: Month | None  # the first whose figures can differ
+    reason: Reason
+
+
+class Run(NamedTuple):
+    """Consecutive months whose rate differs in the same way."""
+
+    first: Month
+    last: Month
+    old: DatedRate | None
+    new: DatedRate | None
+    group: str = ""
+
+
+def compare(old: Rates, new: Rates) -> list[Difference]:
+    parts = (_editions, _ft, _vat, _reliefs, _holidays)
+    return list(chain.from_iterable(part(old, new) for part in parts))
+
+
+def ft_runs(old: Rates, new: Rates) -> list[Run]:
+    """Runs by Ft's group; one that both groups share is given once."""
+
+    def of(group: str) -> list[Run]:
+        before, after = (
+            {month: rate for (month, its), rate in rates.ft.items() if its == group}
+            for rates in (old, new)
+        )
+        return _runs(before, after)
+
+    homes, others = of("residential"), of("other")
+    runs = [run._replace(group="ft_all" if run in others else "ft_residential") for run in homes]
+    runs += [run._replace(group="ft_other") for run in others if run not in homes]
+    return sorted(runs, key=lambda run: run.first)
+
+
+def _runs(old: Mapping[Month, DatedRate], new: Mapping[Month, DatedRate]) -> list[Run]:
+    def essence(rate: DatedRate | None) -> tuple[Decimal, bool] | None:
+        return (rate.rate, rate.provisional) if rate else None
+
+    runs: list[Run] = []
+    for month in sorted({*old, *new}):
+        before, after = old.get(month), new.get(month)
+        pair = essence(before), essence(after)
+        if pair[0] == pair[1]:
+            continue
+        if (
+            runs
+            and runs[-1].last + 1 == month
+            and pair == (essence(runs[-1].old), essence(runs[-1].new))
+        ):
+            runs[-1] = runs[-1]._replace(last=month)
+        else:
+            runs.append(Run(month, month, before, after))
+    return runs
+
+
+def _ft(old: Rates, new: Rates) -> Iterator[Difference]:
+    return (_dated(run, FT_DIFFERS, "rate_ft", 1) for run in ft_runs(old, new))
+
+
+def _vat(old: Rates, new: Rates) -> Iterator[Difference]:
+    return (_dated(run, VAT_DIFFERS, "rate_vat", 100) for run in _runs(old.vat, new.vat))
+
+
+def _dated(run: Run, message: Message, what: str, scale: int) -> Difference:
+    period = {"first": run.first, "last": run.last}
+    if run.old and run.new and run.old.rate == run.new.rate:
+        return Difference(None, STANDING_DIFFERS(what=what, standing=_standing(run.new), **period))
+    old, new = (rate.rate * scale if rate else ABSENT for rate in (run.old, run.new))
+    return Difference(run.first, message(group=run.group, old=old, new=new, **period))
+
+
+def _standing(rate: DatedRate | Edition) -> str:
+    return "provisional" if rate.provisional else "official"
+
+
+def _editions(old: Rates, new: Rates) -> Iterator[Difference]:
+    """Compare the editions in force at each month where either side starts or ends one."""
+    for utility in UTILITIES:
+        editions = [e for e in (*old.editions, *new.editions) if e.utility == utility]
+        turns = {e.first_month for e in editions}
+        turns |= {e.last_month + 1 for e in editions if e.last_month}
+        for month in sorted(turns):
+            before, after = _in_force(old, utility, month), _in_force(new, utility, month)
+            if before == after:
+                continue
+            if after is None:
+                yield Difference(month, EDITION_ENDS(utility=utility, month=month))
+                continue
+            if before is None or before.first_month != after.first_month:
+                yield Difference(
+                    month, EDITION_STARTS(utility=utility, month=month, edition=after.first_month)
+                )
+            elif before.provisional != after.provisional:
+                yield Difference(
+                    None, EDITION_STANDING(edition=after.first_month, standing=_standing(after))
+                )
+            start = before or replace(after, rows={})
+            for reason in chain(_rows(start, after), _terms(start, after)):
+                yield Difference(month, reason)
+
+
+def _in_force(rates: Rates, utility: str, month: Month) -> Edition | None:
+    try:
+        return rates.edition(utility, month)
+    except Refused:
+        return None
+
+
+def _rows(old: Edition, new: Edition) -> Iterator[Reason]:
+    for key in sorted({*old.rows, *new.rows}):
+        tariff, voltage = key[0], "voltage_any" if key[1] == "any" else key[1]
+        before, after = old.rows.get(key), new.rows.get(key)
+        if before and after and before.name != after.name:
+            yield ROW_RENAMED(tariff=tariff, voltage=voltage, old=before.name, new=after.name)
+        where = {"row": (after or old.rows[key]).name, "voltage": voltage}
+        was, now = (dict(row.blocks) if row else {} for row in (before, after))
+        for above in sorted({*was, *now}):
+            if was.get(above) != now.get(above):
+                yield BLOCK_DIFFERS(
+                    above=above, old=was.get(above, ABSENT), new=now.get(above, ABSENT), **where
+                )
+        had, has = (row.charges if row else {} for row in (before, after))
+        for charge in sorted({*had, *has}):
+            if had.get(charge) != has.get(charge):
+                yield CHARGE_DIFFERS(
+                    charge=charge, old=had.get(charge, ABSENT), new=has.get(charge, ABSENT), **where
+                )
+
+
+def _terms(old: Edition, new: Edition) -> Iterator[Reason]:
+    for name, after in asdict(new.terms).items():
+        before, term = getattr(old.terms, name), f"term_{name}"
+        if before == after:
+            continue
+        if isinstance(after, bool):
+            yield FLAG_DIFFERS(
+                term=term, old="yes" if before else "no", new="yes" if after else "no"
+            )
+        else:
+            before, after = (ABSENT if value is None else value for value in (before, after))
+            yield TERM_DIFFERS(term=term, old=before, new=after)
+
+
+def _reliefs(old: Rates, new: Rates) -> Iterator[Difference]:
+    yield from (_relief(RELIEF_REMOVED, r) for r in old.reliefs if r not in new.reliefs)
+    yield from (_relief(RELIEF_ADDED, r) for r in new.reliefs if r not in old.reliefs)
+
+
+def _relief(message: Message, relief: Relief) -> Difference:
+    low = f"{relief.from_kwh.normalize():f}"
+    reason = message(
+        name=relief.name,
+        first=relief.first_month,
+        last=relief.last_month,
+        tariffs=", ".join(sorted(relief.tariffs)),
+        band=f"≥ {low}" if relief.to_kwh is None else f"{low}–{relief.to_kwh.normalize():f}",
+        per_kwh=relief.baht_per_kwh,
+        per_bill=relief.baht_per_bill,
+    )
+    return Difference(relief.first_month, reason)
+
+
+def _holidays(old: Rates, new: Rates) -> Iterator[Difference]:
+    for day in sorted(old.holidays ^ new.holidays):
+        message = HOLIDAY_ADDED if day in new.holidays else HOLIDAY_REMOVED
+        # A weekend is off-peak anyway. A weekday can belong to the billing month before its
+        # own, when that month was read late (T5).
+        month = Month.containing(day) - 1 if is_working_day(day, ()) else None
+        yield Difference(month, message(day=day))
