@@ -26,7 +26,8 @@ class JsonFormatter(logging.Formatter):
                 line.setdefault(name, value)
         if record.exc_info and (error := record.exc_info[1]):
             # An error's own text is left out, since a database's quotes the row at fault.
-            line["message"] = record.getMessage().replace(repr(error), type(error).__name__)
             line["error"] = type(error).__name__
+            if isinstance(record.args, dict) and "exc" in record.args:  # Celery repeats it
+                line["message"] = record.msg % {**record.args, "exc": line["error"]}
             line["traceback"] = "".join(traceback.format_tb(error.__traceback__))
         return json.dumps(line, ensure_ascii=False)

@@ -25,6 +25,7 @@ FAIFA_CHUNK_SIZE = env.whole_number("FAIFA_CHUNK_SIZE", 2000)
 FAIFA_READING_GRACE_DAYS = env.whole_number("FAIFA_READING_GRACE_DAYS", 3, least=0)
 FAIFA_ATTACHMENT_MB = env.whole_number("FAIFA_ATTACHMENT_MB", 10)
 FAIFA_SWEEP_SECONDS = env.whole_number("FAIFA_SWEEP_SECONDS", 30)
+FAIFA_REDELIVERY_SECONDS = env.whole_number("FAIFA_REDELIVERY_SECONDS", 3600)  # on Redis
 FAIFA_LANGUAGE = env.choice("FAIFA_LANGUAGE", "en", "th")  # of the command's output
 
 # Database, files and jobs

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+
+.PHONY: help setup test lint demo bench chaos
+
+help:
+	@echo "make demo    bill a made-up district and serve it"
+	@echo "make test    run the tests"
+	@echo "make lint    check style, types, layers and migrations"
+	@echo "make bench   measure the monthly close (options: ARGS=--help)"
+	@echo "make chaos   bill while things break (options: ARGS=--help)"
+	@echo "make setup   only make .venv, which the others do by themselves"
+
+setup: .venv/developing
+
+.venv/running: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit("Faifa needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	@touch $@
+
+.venv/developing: .venv/running requirements-dev.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	@touch $@
+
+test: setup
+	FAIFA_TEST_DATABASE=sqlite $(PYTEST)
+	@echo "The tests that use the database, again on PostgreSQL:"
+	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m database
+
+# These load the settings, which must not lead to the developer's own data.
+lint: export FAIFA_HOME := .venv/lint-home
+lint: export DATABASE_URL :=
+lint: setup
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+	$(BIN)/faifa makemigrations --check --dry-run
+
+# Made-up accounts must never reach a real database or broker.
+demo: .venv/running
+	FAIFA_HOME=.demo FAIFA_ENV= DATABASE_URL= REDIS_URL= $(BIN)/faifa demo $(ARGS)
+
+bench: setup
+	$(BIN)/python -m tools.bench $(ARGS)
+
+chaos: setup
+	$(BIN)/python -m tools.chaos $(ARGS)

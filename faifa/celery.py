@@ -1,0 +1,26 @@
+"""The Celery app of workers and beat.
+
+A process that only sends messages need not import it: Celery's default app reads the same
+`celery_config`, so the apps declare their tasks with `shared_task`.
+"""
+
+import os
+import sys
+
+from celery import Celery
+from celery.signals import setup_logging
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faifa.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page into each worker
+
+_path = list(sys.path)
+app = Celery("faifa", config_source="faifa.celery_config")
+sys.path[:] = _path  # Celery adds the working folder, whose files could hide our modules
+app.autodiscover_tasks()
+
+
+def _keep_django_logging(**kwargs: object) -> None:
+    """Celery replaces the logging settings unless this signal has a receiver."""
+
+
+setup_logging.connect(_keep_django_logging)

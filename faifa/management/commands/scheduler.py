@@ -1,0 +1,29 @@
+import argparse
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandParser
+from django.db import connections
+from django.utils.translation import gettext
+
+from faifa.children import end_with_parent
+
+
+class Command(BaseCommand):
+    help = "Ask the workers, every FAIFA_SWEEP_SECONDS, to look for work that is due."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
+
+    def handle(self, *, child: bool, **options: Any) -> None:
+        if child:
+            end_with_parent()
+        else:
+            self.stdout.write(
+                gettext("Looking for due work every %s seconds.") % settings.FAIFA_SWEEP_SECONDS
+            )
+            self.stdout.flush()
+        from faifa.celery import app
+
+        connections.close_all()  # beat only sends messages
+        app.Beat(quiet=True).run()
