@@ -169,4 +169,4 @@ class Product:
 
 
 def _is_ours(name: str) -> bool:
-    return bool(PRODUCT_VARIABLES.match(name)) or name == "DJANGO_SETTINGS_MODULE"
+    return bool(PRODUCT_VARIABLES.match(name)) or name.startswith("DJANGO_")
