@@ -37,6 +37,7 @@ TOO_LARGE = Message("cell_too_large", "", _("“{value}” must not be more than
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?|\.\d+)", re.ASCII)
 SHORTENED = re.compile(r"\d(?:[.,]\d+E\+?|E\+)\d+", re.ASCII | re.IGNORECASE)
+_WITH_EXPONENT = re.compile(r"-?\d\.(\d+)[Ee]([-+]?\d\d?)", re.ASCII)
 _WITH_COMMA = re.compile(r"[-+]?[\d.]*,[\d.,]*", re.ASCII)
 
 
@@ -49,13 +50,13 @@ def bounds(column: Column) -> tuple[Decimal, Decimal]:
 
 
 def read_number(column: Column, text: str) -> Decimal:
-    value, shown = _decimal(text), quoted(text)
+    places = 0 if column.kind == "whole" else column.places
+    value, shown = _decimal(text, places), quoted(text)
     minimum, maximum = bounds(column)
     if value < minimum:
         raise Refused(TOO_SMALL(value=shown, minimum=minimum))
     if value > maximum:
         raise Refused(TOO_LARGE(value=shown, maximum=maximum))
-    places = 0 if column.kind == "whole" else column.places
     step = Decimal(1).scaleb(-places)
     rounded = value.quantize(step)
     # A spreadsheet's 4752.48 - 4699.22 is 53.2599999999993. That is noise, not more decimals.
@@ -67,12 +68,14 @@ def read_number(column: Column, text: str) -> Decimal:
     return (value if as_written else rounded) or Decimal(0)  # never a negative zero
 
 
-def _decimal(text: str) -> Decimal:
+def _decimal(text: str, places: int) -> Decimal:
     digits = plain(text)
     if digits.startswith("(") and digits.endswith(")"):  # Excel's accounting format
         digits = "-" + digits[1:-1]
     if NUMBER.fullmatch(digits):
         return Decimal(digits.replace(",", ""))
+    if (found := _WITH_EXPONENT.fullmatch(digits)) and len(found[1]) - int(found[2]) >= places:
+        return Decimal(digits)  # every digit is there, down to the last decimal
     if SHORTENED.fullmatch(digits):
         raise Refused(LOST_DIGITS(value=quoted(text)))
     fault = UNCLEAR_COMMA if _WITH_COMMA.fullmatch(digits) else NOT_A_NUMBER
