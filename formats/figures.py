@@ -37,7 +37,7 @@ TOO_LARGE = Message("cell_too_large", "", _("“{value}” must not be more than
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?|\.\d+)", re.ASCII)
 SHORTENED = re.compile(r"\d(?:[.,]\d+E\+?|E\+)\d+", re.ASCII | re.IGNORECASE)
-_WITH_EXPONENT = re.compile(r"-?\d\.(\d+)[Ee]([-+]?\d\d?)", re.ASCII)
+_WITH_EXPONENT = re.compile(r"-?\d(?:\.|(?=[Ee]))(\d*)[Ee]([-+]?\d\d?)", re.ASCII)
 _WITH_COMMA = re.compile(r"[-+]?[\d.]*,[\d.,]*", re.ASCII)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Generator
 from html.parser import HTMLParser
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 from formats import file_faults as faults
 from formats import limits
@@ -57,7 +58,7 @@ class TextSheet:
             yield from (self._html_rows if self._is_html else self._csv_rows)(text, size)
         self.fraction_read = 1.0
 
-    def _csv_rows(self, text: io.TextIOWrapper, size: int) -> Generator[list[Cell], None, None]:
+    def _csv_rows(self, text: TextIO, size: int) -> Generator[list[Cell], None, None]:
         reader = csv.reader(
             self._lines(text, size), delimiter=self._separator, skipinitialspace=True, strict=True
         )
@@ -69,7 +70,7 @@ class TextSheet:
             # A cell that outgrows csv's limit over many lines began with a stray quotation mark.
             raise Refused(faults.BAD_QUOTES(name=self._name, row=number + 1)) from error
 
-    def _lines(self, text: io.TextIOWrapper, size: int) -> Generator[str, None, None]:
+    def _lines(self, text: TextIO, size: int) -> Generator[str, None, None]:
         longest = limits.CELL_CHARACTERS
         # Read by blocks, so that a file without line breaks is never held in memory.
         while block := text.read(_CHUNK // 16):
@@ -88,7 +89,7 @@ class TextSheet:
                 lines[-1] = lines[-1].removesuffix("\x1a")  # the end mark of DOS programs
             yield from lines
 
-    def _html_rows(self, text: io.TextIOWrapper, size: int) -> Generator[list[Cell], None, None]:
+    def _html_rows(self, text: TextIO, size: int) -> Generator[list[Cell], None, None]:
         page = _HtmlTables(self._name)
         while block := text.read(_CHUNK // 16):
             try:

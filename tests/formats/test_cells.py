@@ -23,8 +23,9 @@ def outcome(parse, *arguments):
     try:
         return parse(*arguments)
     except Refused as refusal:
-        assert word(refusal.reason, translate=str, language="th")
-        return refusal.reason.code
+        reason = refusal.reason
+    assert word(reason, translate=str, language="th")
+    return reason.code
 
 
 def read(kind, cell):
@@ -39,6 +40,7 @@ def read(kind, cell):
     ("kind", "cell", "value"),
     [
         ("text", " สมชาย\u00a0\u200b ใจดี\n๑๒ ", "สมชาย ใจดี ๑๒"),
+        ("text", "ร้าน\u200d 👨\u200d🎨", "ร้าน 👨\u200d🎨"),
         ("text", 1101.0, "1101"),
         ("account", "๐๒๐๐๑๒๓๔๕๖๗๘", "020012345678"),
         ("account", 20012345678.0, "20012345678"),
@@ -52,6 +54,7 @@ def read(kind, cell):
         ("number", "4.299832E+04", Decimal("42998.32")),
         ("number", 0.0, Decimal(0)),
         ("whole", "20.00", 20),
+        ("whole", "5E+00", 5),
         ("flag", "ใช่", True),
         ("flag", "ไม่ใช่", False),
         ("flag", "n", False),
