@@ -78,7 +78,8 @@ BAD_FIGURE = Message(
     "rate_bad_figure",
     "",
     _(
-        "{what:label}: {value} must be from {low:number} to {high:number}, with at most {places} decimals."
+        "{what:label}: {value} must be from {low:number} to {high:number}, "
+        "with at most {places} decimals."
     ),
 )
 BAD_TEXT = Message(

@@ -67,8 +67,8 @@ RELIEF_ADDED = Message(
     "relief_added",
     "D5",
     _(
-        "Relief “{name}” is given from {first:month} to {last:month}, on {tariffs}, for {band} kWh: "
-        "{per_kwh:number} baht per kWh and {per_bill:baht} per bill."
+        "Relief “{name}” is given from {first:month} to {last:month}, on {tariffs}, "
+        "for {band} kWh: {per_kwh:number} baht per kWh and {per_bill:baht} per bill."
     ),
 )
 RELIEF_REMOVED = Message(

@@ -156,23 +156,25 @@ def test_an_upgrade_can_move_a_shipped_edition_but_not_an_entered_one(release):
     assert rates.edition("pea", Month(202609)).row("1.1.2", "low").rate("service") == 30
 
 
-def test_the_lock_needs_a_transaction(monkeypatch):
-    with monkeypatch.context() as patch, pytest.raises(TransactionManagementError):  # noqa: PT012
-        patch.setattr(connection, "in_atomic_block", False)
+@pytest.mark.django_db(transaction=True)
+def test_the_lock_needs_a_transaction():
+    with pytest.raises(TransactionManagementError):
         lock_rates(exclusive=False)
 
 
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="needs PostgreSQL")
-def test_nobody_can_price_while_a_change_is_uncommitted():
-    got = []
-
-    def try_to_share():
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_try_advisory_xact_lock_shared(%s)", [store.RATES_LOCK])
-            got.append(cursor.fetchone()[0])
+@pytest.mark.django_db(transaction=True)
+def test_a_change_waits_for_whoever_is_pricing():
+    def change():
+        enter(ft(202701, 202701, "0.1"))
         connection.close()
 
-    other = Thread(target=try_to_share)  # this test's transaction has installed the rates
-    other.start()
+    other = Thread(target=change)
+    with transaction.atomic():
+        lock_rates(exclusive=False)
+        before = current_revision()
+        other.start()
+        other.join(timeout=1)
+        assert other.is_alive()
+        assert current_revision() == before
     other.join()
-    assert got == [False]
+    assert current_revision() == before + 1
