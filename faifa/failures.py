@@ -18,7 +18,7 @@ def explain(error: Exception) -> str | None:
     if isinstance(error, Refused):
         from formats.wording import word
 
-        return word(error.reason, translate=gettext, language=get_language())
+        return word(error.reason, translate=gettext, language=get_language() or "en")
     if isinstance(error, SchemaOutOfDate):
         return gettext("The database is new or out of date. Run `faifa migrate` first.")
     if _is_full_disk(error) or _is_full_disk(error.__cause__):
