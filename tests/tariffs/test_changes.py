@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from formats.labels import LABELS
 from formats.months import Month
 from formats.reasons import Refused
+from formats.wording import word
 from tariffs.rules.changes import (
     CHANGE,
     changed,
@@ -146,3 +147,9 @@ def test_only_a_holiday_on_a_weekday_can_change_figures():
 
 def test_every_term_has_a_label():
     assert [name for name in Terms.__struct_fields__ if f"term_{name}" not in LABELS] == []
+
+
+def test_a_difference_reads_as_a_sentence():
+    (reason,) = differences(RATES, ft(202610, 202611, "0.5"))
+    text = word(reason, translate=str, language="en")
+    assert text == "Ft for all classes, October 2026 to November 2026: 0.1623 → 0.5 baht per kWh."
