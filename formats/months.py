@@ -48,7 +48,7 @@ class Month(int):
         return _shifted(self, months)
 
     @overload  # type: ignore[override]
-    def __sub__(self, other: Month) -> int: ...
+    def __sub__(self, other: Month) -> int: ...  # type: ignore[overload-overlap]
     @overload
     def __sub__(self, other: int) -> Month: ...
     def __sub__(self, other: int) -> int:

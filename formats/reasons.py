@@ -16,6 +16,8 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from formats.stored import Codec
+
 Figure = str | list[str]
 MESSAGES: dict[str, Message] = {}
 
@@ -36,6 +38,10 @@ class Reason(Struct, frozen=True, array_like=True):
     @property
     def rule(self) -> str:
         return self.message.rule
+
+
+REASON: Codec[Reason] = Codec(Reason)
+REASONS: Codec[list[Reason]] = Codec(list[Reason])
 
 
 class Message:

@@ -15,7 +15,9 @@ UTILITY_CODES = labelled(pea=_("PEA"), mea=_("MEA (October 2000 tariff)"))
 class Utility:
     renamed: Mapping[str, str] = field(default_factory=dict)  # PEA's name -> this utility's
     lacks: frozenset[str] = frozenset()
-    may_choose_tou: frozenset[str] = frozenset({"1.1.1", "1.1.2", "2.1", "3.1", "4.1", "6.1", "7.1"})
+    may_choose_tou: frozenset[str] = frozenset(
+        {"1.1.1", "1.1.2", "2.1", "3.1", "4.1", "6.1", "7.1"}
+    )
     may_leave_tou: frozenset[str] = frozenset({"1.2", "2.2", "6.2", "7.2"})
     whole_kw: bool = False
     halves: str = ROUND_HALF_UP  # when kW or kvar round to a whole number

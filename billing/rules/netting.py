@@ -1,0 +1,38 @@
+"""Arithmetic of master meters: netting sub-meters, and sharing an excess (S1, S2, ง.8)."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from accounts.rules.meters import Measured
+from billing.rules.quantities import scaled
+from formats.money import ZERO, hundredths
+
+
+def netted(reading: Measured, left: Decimal, metered: Decimal) -> Measured:
+    """S1: every register times the share of the master's kWh that is left."""
+    kvar = None if reading.kvar is None else hundredths(reading.kvar * left / metered)
+    return replace(scaled(reading, left, metered, by_register=True), kvar=kvar)
+
+
+def shares(excess: Decimal, used: Sequence[Decimal], *, in_proportion: bool) -> list[Decimal]:
+    """S2. When no meter used anything there is no proportion, so they share equally."""
+    total = sum(used)
+    if in_proportion and total:
+        return [hundredths(excess * kwh / total) for kwh in used]
+    return [hundredths(excess / len(used))] * len(used)
+
+
+def with_share(readings: Sequence[Measured], share: Decimal) -> list[Measured]:
+    """The month's readings with the share added to the last; on a TOU meter, pro rata."""
+    *earlier, last = readings
+    last = replace(last, kwh=last.kwh + share)
+    if last.peak_kwh is not None and last.off_peak_kwh is not None:
+        peak = sum((reading.peak_kwh or ZERO for reading in readings), ZERO)
+        both = peak + sum((reading.off_peak_kwh or ZERO for reading in readings), ZERO)
+        to_peak = hundredths(share * peak / both) if both else ZERO
+        last = replace(
+            last, peak_kwh=last.peak_kwh + to_peak, off_peak_kwh=last.off_peak_kwh + share - to_peak
+        )
+    return [*earlier, last]

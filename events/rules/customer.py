@@ -1,0 +1,71 @@
+"""Who the customer is and what they use the supply for (E8, E9, D), and the office's own changes."""
+
+from msgspec.structs import replace
+
+from accounts.rules.choice import after_change_of_use
+from accounts.rules.opening import VETERAN_OR_ARMY, concessions_with
+from accounts.rules.record import emptied
+from accounts.rules.state import Link
+from events.rules.cycle import Cycle, expected_kw
+from events.rules.facts import Event
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+NOT_BY_CHANGE_OF_USE = Message(
+    "not_by_change_of_use",
+    "E9",
+    _(
+        "A change of use cannot lead to or from temporary supply. Make the supply permanent instead."
+    ),
+)
+USE_CHANGED = Message("use_changed", "E9", _("The use changed from {before:label} to {use:label}."))
+HAS_NO_MASTER = Message("has_no_master", "S1", _("The account is not under a master meter."))
+
+
+def transfer(cycle: Cycle, event: Event) -> None:
+    state, values = cycle.state, event.values
+    name = values.get("name", state.holder.name)
+    kept = replace(state.concessions, welfare_card=False, veteran=False, army_kwh=None)
+    cycle.change(
+        holder=replace(state.holder, name=name, owner=f"{event.on} {name}"),
+        concessions=concessions_with(kept, values),
+    )
+    if values.get("documented"):
+        cycle.state = replace(emptied(cycle.state), use=values.get("use", state.use))
+        cycle.pick_tariff(expected_kw(event))
+
+
+def use_change(cycle: Cycle, event: Event) -> None:
+    before = cycle.state.use
+    use = event.values.get("use", before)
+    if "temporary" in (before, use):
+        raise Refused(NOT_BY_CHANGE_OF_USE())
+    state = after_change_of_use(cycle.state, use, expected_kw(event), cycle.terms)
+    cycle.move(state, USE_CHANGED(before=before, use=use))
+
+
+def concession_change(cycle: Cycle, event: Event) -> None:
+    concessions = concessions_with(cycle.state.concessions, event.values)
+    if concessions.veteran and concessions.army_kwh:
+        raise Refused(VETERAN_OR_ARMY())
+    cycle.change(concessions=concessions)
+
+
+def change_holder(cycle: Cycle, event: Event) -> None:
+    """A new route or office, or a corrected name or address. The owner stays the same."""
+    cycle.change(holder=replace(cycle.state.holder, **event.values))
+
+
+def reading_day_change(cycle: Cycle, event: Event) -> None:
+    """This month's dates are already fixed, so it applies from the next."""
+    cycle.change(reading_day=event.values["reading_day"])
+
+
+def master_join(cycle: Cycle, event: Event) -> None:
+    cycle.change(link=Link(event.values["master"], event.values["link"]))
+
+
+def master_leave(cycle: Cycle, event: Event) -> None:
+    if cycle.state.link is None:
+        raise Refused(HAS_NO_MASTER())
+    cycle.change(link=None)

@@ -1,0 +1,84 @@
+"""Changes of meter, transformer and voltage (E2 to E4)."""
+
+from accounts.rules.choice import HOME_TARIFFS, billed_tariff, home_tariff_for_meter, moved
+from accounts.rules.meters import Registers
+from accounts.rules.opening import UNMETERED_IS_TEMPORARY, dials_in, meter_with, supply_with
+from billing.rules.period import Change
+from events.rules.cycle import Cycle
+from events.rules.facts import Event
+from formats.money import ZERO
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+NO_METER_ON_SITE = Message(
+    "no_meter_on_site", "E5", _("The meter was removed when the account went on deposit.")
+)
+CANNOT_MEASURE = Message(
+    "cannot_measure", "E2", _("The new meter ({meter:label}) cannot measure tariff {tariff}.")
+)
+METER_SIZE_CHANGED = Message(
+    "meter_size_changed", "E2", _("The meter was changed to {amps} A, {phases}-phase.")
+)
+SAME_SIZE = Message("same_size", "E3", _("The transformer is already {kva:number} kVA."))
+SAME_VOLTAGE = Message("same_voltage", "E4", _("The account is already on {voltage:label}."))
+
+
+def runs_side_by_side(cycle: Cycle, event: Event) -> bool:
+    """TOD to TOU: the old meter stays until the month's regular reading (ง.14)."""
+    return cycle.state.meter.kind == "tod" and event.values.get("meter") == "tou"
+
+
+def swap_needs_cut(cycle: Cycle, event: Event) -> bool:
+    return not runs_side_by_side(cycle, event)
+
+
+def meter_swap(cycle: Cycle, event: Event) -> None:
+    state, side_by_side = cycle.state, runs_side_by_side(cycle, event)
+    old, new = state.meter, meter_with(state.meter, event.values)
+    if not state.has_supply:
+        raise Refused(NO_METER_ON_SITE())
+    if new.kind == "unmetered" and old.kind != "unmetered":
+        raise Refused(UNMETERED_IS_TEMPORARY())
+    billed = billed_tariff(state, on_tou_meter=old.kind == "tou")
+    awaited = side_by_side and bool(state.tou.waiting or state.contract or state.stand_in)
+    if not new.can_measure(billed) and not awaited:
+        raise Refused(CANNOT_MEASURE(meter=new.kind, tariff=cycle.utility.published(billed)))
+
+    dials = dials_in(event.values)
+    if side_by_side:
+        cycle.old_meter = old
+        cycle.at_end(lambda ending: _retire_old_meter(ending, dials))
+    else:
+        cycle.old_meter = None
+        cycle.change(dials=dials, estimates=None)
+    if old.kind == "demand" and new.kind == "tou" and cycle.was_read:
+        cycle.scheduled_on = cycle.scheduled_on or cycle.month.day(state.reading_day)
+    cycle.change(meter=new, reading_day=event.values.get("reading_day", state.reading_day))
+    home = state.tariff in HOME_TARIFFS or (state.tariff == "2.1" and state.use == "home_business")
+    if home and old.is_small != new.is_small:
+        tariff = home_tariff_for_meter(cycle.state, cycle.month, cycle.terms)
+        cycle.move(moved(cycle.state, tariff), METER_SIZE_CHANGED(amps=new.amps, phases=new.phases))
+
+
+def _retire_old_meter(cycle: Cycle, new_dials: Registers | None) -> None:
+    if cycle.old_meter:
+        cycle.change(dials=new_dials, estimates=None)
+
+
+def transformer_change(cycle: Cycle, event: Event) -> None:
+    supply, kva = cycle.state.supply, event.values["kva"]
+    if kva == supply.kva:
+        raise Refused(SAME_SIZE(kva=kva))
+    larger = kva > (supply.kva or ZERO)
+    cycle.changes += (Change(event.on, len(cycle.readings), supply.voltage, larger),)
+    cycle.forgets_window |= not larger
+    cycle.change(supply=supply_with(supply, event.values))
+
+
+def voltage_change(cycle: Cycle, event: Event) -> None:
+    supply = cycle.state.supply
+    if event.values["voltage"] == supply.voltage:
+        raise Refused(SAME_VOLTAGE(voltage=supply.voltage))
+    cycle.changes += (Change(event.on, len(cycle.readings), supply.voltage),)
+    cycle.forgets_window = True
+    cycle.change(supply=supply_with(supply, event.values))

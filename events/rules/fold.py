@@ -1,0 +1,124 @@
+"""The one calculation. The close, previews, corrections, `verify` and the audit all call it."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from accounts.rules.state import CLOSED, State
+from events.rules import groups
+from events.rules.closing import close, pass_through
+from events.rules.cycle import Cycle
+from events.rules.facts import Hold, Member, Result
+from events.rules.measuring import Facts, measure
+from formats.months import Month
+from formats.reasons import Reason, Refused
+from tariffs.rules.rates import Rates
+
+Through = Month | None | Mapping[str, Month | None]
+
+
+class _Life:
+    """One member on its way through the months."""
+
+    __slots__ = ("facts", "month", "number", "result", "through")
+
+    def __init__(self, member: Member, through: Through) -> None:
+        self.number, self.facts, self.result = member.number, Facts(member), Result(member.state)
+        last = member.state.month
+        self.month = last + 1 if last else self.facts.first_month()
+        self.through = (
+            through if through is None or isinstance(through, int) else through[self.number]
+        )
+
+    def is_closing(self, month: Month) -> bool:
+        result = self.result
+        return bool(self.through and month <= self.through and not (result.hold or result.open))
+
+    def is_over(self) -> bool:
+        state = self.result.present
+        if state.status != CLOSED or state.month is None or state.closed_on is None:
+            return False
+        return not self.facts.any_after(state.month, state.closed_on)
+
+    def has_begun(self, month: Month, today: date | None) -> bool:
+        state = self.result.present
+        return bool(today and (state.closed_on is None or state.closed_on < today))
+
+
+def work_out(
+    members: Sequence[Member], rates: Rates, through: Through, today: date | None = None
+) -> dict[str, Result]:
+    """Work out a group's months, and return each member's result by its number.
+
+    A group is one account, or a master meter with all its meters. Each member goes on from its
+    own state; no member may start later than a month in which another depends on it.
+
+    Months up to `through` (one month for all, or one for each member) are closed, until one is
+    held. With `today`, the events after that are applied too, up to that day, and nothing priced.
+    """
+    lives = [_Life(member, through) for member in members]
+    while waiting := [life for life in lives if life.month]:
+        month = min([life.month for life in waiting if life.month])
+        _work_out_month(
+            [life for life in waiting if life.month == month], month, lives, rates, today
+        )
+    return {life.number: life.result for life in lives}
+
+
+def _work_out_month(
+    due: list[_Life], month: Month, lives: list[_Life], rates: Rates, today: date | None
+) -> None:
+    # While any member closes, the others are measured too, since it may depend on them.
+    closing = any([life.is_closing(month) and not life.is_over() for life in due]) or any(
+        [life.month and life.month > month and life.is_closing(life.month) for life in lives]
+    )
+    cycles: dict[str, Cycle] = {}
+    for life in due:
+        if (closing or life.has_begun(month, today)) and (len(lives) > 1 or not life.is_over()):
+            until = None if closing else today
+            cycles[life.number] = measure(life.result.present, month, life.facts, rates, until)
+        else:
+            life.month = None
+    held: Mapping[str, Reason] = {}
+    if closing and len(lives) > 1:
+        states = {life.number: life.result.present for life in lives}
+        states |= {number: cycle.state for number, cycle in cycles.items()}
+        held = groups.settle(cycles, {n: state.supply.voltage for n, state in states.items()})
+    for life in due:
+        if cycle := cycles.get(life.number):
+            _finish(life, cycle, held.get(life.number), None if closing else today)
+
+
+def _finish(life: _Life, cycle: Cycle, held: Reason | None, today: date | None) -> None:
+    result, month = life.result, cycle.month
+    if life.is_closing(month) and today is None:
+        reason = cycle.unread or held
+        if reason is None:
+            before = _Snapshot(cycle)
+            try:
+                result.closed.append(close(cycle))
+            except Refused as refusal:
+                reason = refusal.reason
+                before.restore(cycle)
+        if reason is None:
+            result.present, life.month = result.closed[-1].state, month + 1
+            return
+        result.hold = Hold(month, reason)
+    ended = today is None or cycle.ends_on <= today
+    result.open.append(pass_through(cycle, to_the_end=ended))
+    result.present, life.month = result.open[-1].state, month + 1 if ended else None
+
+
+class _Snapshot:
+    """What classification changes in a cycle, to be put back if the month is then held."""
+
+    __slots__ = ("calls", "endings", "moves", "notes", "outcomes", "state")
+
+    def __init__(self, cycle: Cycle) -> None:
+        self.state: State = cycle.state
+        self.endings, self.calls = cycle.endings, cycle.calls
+        self.outcomes, self.moves = len(cycle.outcomes), len(cycle.moves)
+        self.notes = len(cycle.notes)
+
+    def restore(self, cycle: Cycle) -> None:
+        cycle.state, cycle.endings, cycle.calls = self.state, self.endings, self.calls
+        del cycle.outcomes[self.outcomes :], cycle.moves[self.moves :], cycle.notes[self.notes :]

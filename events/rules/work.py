@@ -1,0 +1,131 @@
+"""The work that the rules ask of staff. Each message here becomes a task."""
+
+from datetime import date
+
+from accounts.rules.choice import WHILE_WAITING
+from accounts.rules.state import ACTIVE, INTERRUPTIBLE, State
+from billing.rules.dials import PREVIOUS_DISAGREES, QUANTITY_DISAGREES
+from billing.rules.doubts import DOUBTS
+from formats.labels import labelled
+from formats.months import Month
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+
+INTERRUPTIBLE_TERM_MONTHS = 60  # K6
+
+FEES = labelled(
+    tou_fee=_("TOU meter"),
+    labour_fee=_("labour for changing the meter"),
+    inspection_fee=_("inspection of the installation and the transformer"),
+    new_customer_fee=_("a new customer's fees"),
+)
+TOU_FEE, LABOUR_FEE, INSPECTION_FEE, NEW_CUSTOMER_FEE = FEES
+
+FIT_TOU_METER = Message(
+    "fit_tou_meter", "C7", _("Fit a TOU meter, at no charge to the customer, and enter the swap.")
+)
+FIT_REQUESTED_METER = Message(
+    "fit_requested_meter", "C4", _("Fit the TOU meter that the customer asked for.")
+)
+SEND_RECLASSIFICATION = Message(
+    "send_reclassification",
+    "C3",
+    _("Tell the customer that the tariff changed from {before} to {after} in {month:month}."),
+)
+SEND_ANNIVERSARY = Message(
+    "send_anniversary",
+    "E5",
+    _(
+        "Tell the customer that the deposit's year ended on {on:date}: "
+        "a return now counts as a new customer."
+    ),
+)
+SEND_BREACH = Message(
+    "send_breach", "E5", _("Tell the customer that the deposit was breached on {on:date}.")
+)
+COLLECT_TOU_FEE = Message(
+    "collect_tou_fee", "C4", _("Collect for the request of {on:date}: {fees:labels}.")
+)
+COLLECT_DEPOSIT_FEES = Message(
+    "collect_deposit_fees", "E5", _("Collect for the work of {on:date}: {fees:labels}.")
+)
+COLLECT_BREACH_FEES = Message(
+    "collect_breach_fees",
+    "E5",
+    _("Collect for the breach of {on:date}, within 15 days of its notice: {fees:labels}."),
+)
+COLLECT_ADVANCE = Message(
+    "collect_advance",
+    "P1",
+    _("Collect {baht:baht} baht plus VAT before the unmetered supply starts on {on:date}."),
+)
+USE_WITHOUT_SUPPLY = Message(
+    "use_without_supply",
+    "T6",
+    _("Look into {kwh:number} kWh read on {on:date}, when the account had no supply."),
+)
+UNSHARED_USE = Message(
+    "unshared_use",
+    "S2",
+    _("Look into {kwh:number} kWh on this master in {month:month}; none of its meters had supply."),
+)
+REPORT_DEPOSIT = Message(
+    "report_deposit", "E5", _("Report the deposit of {on:date} to the district.")
+)
+REPORT_TERMINATION = Message(
+    "report_termination", "E7", _("Report the termination of {on:date} to the district.")
+)
+REVIEW_SECOND_TAKE = Message(
+    "review_second_take",
+    "K5",
+    _("Review the contract: on {on:date} the customer again came down only to the maximum take."),
+)
+REVIEW_LOW_DEMAND = Message(
+    "review_low_demand",
+    "K5",
+    _(
+        "Review the contract: in {month:month} firm demand was again under the maximum take of "
+        "{kw:number} kW."
+    ),
+)
+REVIEW_TERM = Message(
+    "review_term", "K6", _("Review the contract: its five years ended with {month:month}.")
+)
+
+# Made by a month of the fold, and closed when that month no longer gives them.
+OF_A_MONTH = DOUBTS | frozenset(
+    message.code
+    for message in (
+        *(SEND_RECLASSIFICATION, SEND_BREACH, REPORT_DEPOSIT, REPORT_TERMINATION),
+        *(COLLECT_TOU_FEE, COLLECT_DEPOSIT_FEES, COLLECT_BREACH_FEES, COLLECT_ADVANCE),
+        *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
+        *(REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
+    )
+)
+
+
+def months_later(day: date, months: int) -> date:
+    return (Month.containing(day) + months).day(day.day)
+
+
+def anniversary(state: State) -> date | None:
+    return months_later(state.deposit.since, 12) if state.deposit else None
+
+
+def standing_work(state: State, today: date) -> list[Reason]:
+    """Tasks that last for as long as the present state asks for them."""
+    work = []
+    if state.meter.kind != "tou" and state.status == ACTIVE:
+        if state.tariff in WHILE_WAITING:
+            work.append(FIT_TOU_METER())
+        elif state.tou.waiting:
+            work.append(FIT_REQUESTED_METER())
+    year_ends = anniversary(state)
+    if year_ends and today > year_ends:
+        work.append(SEND_ANNIVERSARY(on=year_ends))
+    contract = state.contract
+    if contract and contract.kind == INTERRUPTIBLE and contract.first_month and state.month:
+        last = contract.first_month + (INTERRUPTIBLE_TERM_MONTHS - 1)
+        if state.month >= last:
+            work.append(REVIEW_TERM(month=last))
+    return work
