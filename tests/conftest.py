@@ -59,3 +59,10 @@ def sent_tasks():
         (loads(message.read_text())["headers"]["task"], message.name.split(".")[1])
         for message in sorted(folder.glob("*.msg"))
     ]
+
+
+@pytest.fixture
+def world(db, tmp_path):
+    from tests.support.world import World
+
+    return World(tmp_path)

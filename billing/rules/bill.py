@@ -2,12 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 
 from msgspec import Struct
 
 from accounts.rules.meters import Measured
 from accounts.rules.state import Holder
-from formats.money import hundredths
+from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.reasons import MESSAGES, Figure, Message, Reason
 from formats.stored import Codec
@@ -15,6 +16,7 @@ from formats.stored import Codec
 CHARGES = ("demand", "outage", "energy", "service", "minimum", "ft", "discount", "power_factor")
 AMOUNTS = (*CHARGES, "vat", "free", "total")
 FIGURES = ("kwh", *AMOUNTS)
+figures_of = attrgetter(*FIGURES)  # of a bill, stored or not
 SUBTRACTED = frozenset({"outage", "discount", "free"})
 
 
@@ -110,11 +112,11 @@ DETAIL: Codec[Detail] = Codec(Detail)
 
 def _charged(bill: Bill) -> tuple[object, ...]:
     lines = [(n.code, n.row, n.quantity, n.rate, n.amount) for n in bill.detail.lines]
-    return bill.holder.owner, bill.tariff, bill.kwh, lines
+    return bill.holder.owner, bill.tariff, figures_of(bill), lines
 
 
 def total_of(lines: list[Line]) -> Decimal:
-    total = Decimal(0)
+    total = ZERO
     for line in lines:
         total += line.amount
     return total

@@ -124,7 +124,7 @@ def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
         holder=state.holder,
         detail=detail,
         provisional=edition.provisional or ft_rate.provisional or vat_rate.provisional,
-        estimated=any([reading.estimated for reading in detail.readings]),
+        estimated=any(reading.estimated for reading in detail.readings),
     )
 
 

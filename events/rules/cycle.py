@@ -88,7 +88,7 @@ class Cycle(Period):
         """Whether all the month's readings come from a TOU meter (C4, C7)."""
         if not self.readings:
             return self.had_supply and (self.old_meter or self.state.meter).kind == "tou"
-        return all([reading.meter.kind == "tou" for reading in self.readings])
+        return all(reading.meter.kind == "tou" for reading in self.readings)
 
 
 def expected_kw(event: Event) -> Decimal:

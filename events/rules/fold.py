@@ -68,8 +68,8 @@ def _work_out_month(
     due: list[_Life], month: Month, lives: list[_Life], rates: Rates, today: date | None
 ) -> None:
     # While any member closes, the others are measured too, since it may depend on them.
-    closing = any([life.is_closing(month) and not life.is_over() for life in due]) or any(
-        [life.month and life.month > month and life.is_closing(life.month) for life in lives]
+    closing = any(life.is_closing(month) and not life.is_over() for life in due) or any(
+        life.month and life.month > month and life.is_closing(life.month) for life in lives
     )
     cycles: dict[str, Cycle] = {}
     for life in due:

@@ -1,0 +1,119 @@
+"""Who may see and act where (A). People act within their office's subtree."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypeVar
+
+from django.contrib.auth.models import User
+from django.db.models import Model, Q, QuerySet
+
+from accounts.models import HEAD_OFFICE_CODE, Office, Post
+from accounts.rules.roles import CLERK, NOBODY, highest, rank
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+M = TypeVar("M", bound=Model)
+
+OUT_OF_REACH = Message("out_of_reach", "A", _("This belongs to an office outside your own."))
+NEEDS_ROLE = Message(
+    "needs_role", "A", _("This needs the {role:label} or higher, for this office.")
+)
+NO_SUCH_OFFICE = Message("no_such_office", "", _("There is no office {office}."))
+
+
+class Tree:
+    """The offices, read once. There are about a thousand."""
+
+    def __init__(self) -> None:
+        self.parent: dict[int, int | None] = dict(Office.objects.values_list("pk", "parent"))
+        self._children: dict[int | None, list[int]] = defaultdict(list)
+        for office, parent in self.parent.items():
+            self._children[parent].append(office)
+
+    def below(self, office_id: int) -> list[int]:
+        """The office and all under it."""
+        found = [office_id]
+        for office in found:
+            found.extend(child for child in self._children[office] if child != office_id)
+        return found
+
+    def above(self, office_id: int) -> list[int]:
+        """The office and all over it, nearest first."""
+        found = [office_id]
+        while (parent := self.parent.get(found[-1])) and parent not in found:
+            found.append(parent)
+        return found
+
+
+def head_office() -> Office:
+    return Office.objects.get(code=HEAD_OFFICE_CODE)
+
+
+def office_by_code(code: str) -> Office:
+    office = Office.objects.filter(code=code).first()
+    if office is None:
+        raise Refused(NO_SUCH_OFFICE(office=code))
+    return office
+
+
+def posts_on(today: date) -> QuerySet[Post]:
+    begun = Q(from_on=None) | Q(from_on__lte=today)
+    return Post.objects.filter(
+        begun, Q(until_on=None) | Q(until_on__gte=today), user__is_active=True
+    )
+
+
+@dataclass(frozen=True)
+class Reach:
+    """A user's highest role at each office that they can see, on one day."""
+
+    user: User
+    roles: dict[int, str]
+    everywhere: bool
+
+    def role_at(self, office_id: int) -> str:
+        return self.roles.get(office_id, NOBODY)
+
+    def has(self, role: str, office_id: int) -> bool:
+        return rank(self.role_at(office_id)) >= max(rank(role), rank(CLERK))
+
+    def require(self, office_id: int, role: str = CLERK) -> None:
+        if office_id not in self.roles:
+            raise Refused(OUT_OF_REACH())
+        if not self.has(role, office_id):
+            raise Refused(NEEDS_ROLE(role=role))
+
+    def offices(self, role: str = CLERK) -> list[int]:
+        return [office for office, held in self.roles.items() if rank(held) >= rank(role)]
+
+    def restrict(self, rows: QuerySet[M, Any], office: str = "office") -> QuerySet[M, Any]:
+        """Only the rows in reach. `office` is the path from a row to its office."""
+        return rows if self.everywhere else rows.filter(**{f"{office}__among": self.roles})
+
+
+def reach_of(user: User, today: date) -> Reach:
+    """An administrator is a clerk everywhere: they can set an office up, and approve nothing."""
+    tree, roles = Tree(), {}
+    if user.is_active and user.is_superuser:
+        roles = dict.fromkeys(tree.parent, CLERK)
+    for office, role in posts_on(today).filter(user=user).values_list("office", "role"):
+        for below in tree.below(office):
+            roles[below] = highest(role, roles.get(below, NOBODY))
+    return Reach(user, roles, everywhere=len(roles) == len(tree.parent))
+
+
+def nearest_holders(
+    role: str, office_id: int, today: date, *, besides: Iterable[User | None] = ()
+) -> list[Post]:
+    """Whom a request goes to first: the lowest sufficient role, at the nearest office."""
+    chain = Tree().above(office_id)
+    posts = posts_on(today).filter(office__in=chain).exclude(user__in=[u for u in besides if u])
+    able = [p for p in posts.select_related("user", "office") if rank(p.role) >= rank(role)]
+
+    def distance(post: Post) -> tuple[int, int]:
+        return rank(post.role), chain.index(post.office_id)
+
+    nearest = min(map(distance, able), default=None)
+    return [post for post in able if distance(post) == nearest]

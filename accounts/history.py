@@ -1,0 +1,102 @@
+"""Who changed a row and why, kept with django-simple-history's record of the change."""
+
+import getpass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import connection, models
+from django.utils import timezone
+from msgspec import Struct
+from simple_history.models import HistoricalRecords
+
+from formats.reasons import Reason
+from formats.stored import Codec
+
+CREATED, CHANGED, DELETED = "+", "~", "-"
+
+
+@dataclass(frozen=True)
+class Author:
+    """A member of staff, the operator at the command line, or a job."""
+
+    name: str
+    user: User | None = None
+
+    @classmethod
+    def of(cls, user: User) -> "Author":
+        return cls(user.get_username(), user)
+
+    @classmethod
+    def operator(cls) -> "Author":
+        try:
+            return cls(f"system:{getpass.getuser()}")
+        except (KeyError, OSError):  # a container's user may have no name
+            return cls("system")
+
+    @classmethod
+    def job(cls, name: str) -> "Author":
+        return cls(f"job:{name}")
+
+
+class Why(Struct, frozen=True, array_like=True):
+    by: str
+    reasons: Sequence[Reason]
+
+
+WHY: Codec[Why] = Codec(Why)
+
+
+def tracked(*excluded: str) -> Any:
+    """History for a model; `excluded` names fields that are derived from others."""
+    return HistoricalRecords(
+        excluded_fields=list(excluded),
+        history_change_reason_field=models.TextField(null=True),
+        history_id_field=models.BigAutoField(),
+        user_db_constraint=False,
+    )
+
+
+def why(version: Any) -> Why:
+    """The author and reasons of one row of history."""
+    text = version.history_change_reason or ""
+    if text.startswith("["):
+        return WHY.loads(text)
+    return Why(version.history_user.get_username() if version.history_user else "", [])
+
+
+def _signed(row: Any, author: Author, reasons: Iterable[Reason]) -> Any:
+    row._history_user, row._change_reason = author.user, WHY.dumps(Why(author.name, list(reasons)))
+    return row
+
+
+def save(row: models.Model, author: Author, *reasons: Reason) -> None:
+    _signed(row, author, reasons).save()
+
+
+def delete(row: models.Model, author: Author, *reasons: Reason) -> None:
+    _signed(row, author, reasons).delete()
+
+
+def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Reason) -> None:
+    """Write the history that a bulk write leaves out: a version of each row as it now stands."""
+    history, quote = rows.model.history.model, connection.ops.quote_name
+    fields = history.tracked_fields
+    select, params = (
+        rows.order_by().values_list(*(f.attname for f in fields)).query.sql_with_params()
+    )
+    own = ("history_date", "history_type", "history_user_id", "history_change_reason")
+    columns = ", ".join(map(quote, (*own, *(field.column for field in fields))))
+    values = (
+        connection.ops.adapt_datetimefield_value(timezone.now()),
+        change,
+        author.user.pk if author.user else None,
+        WHY.dumps(Why(author.name, reasons)),
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {quote(history._meta.db_table)} ({columns}) "
+            f"SELECT %s, %s, %s, %s, changed.* FROM ({select}) AS changed",
+            (*values, *params),
+        )

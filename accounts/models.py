@@ -1,0 +1,190 @@
+"""Offices and their staff, and accounts with their customers and meters.
+
+An account's `opening` and its past months are facts. Its other columns, its customer and its
+meter show its present state, and only `events.jobs.present` writes them.
+"""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts import bulk  # noqa: F401 - registers the `among` lookup
+from accounts.history import tracked
+from accounts.rules.columns import ACCOUNT_COLUMN
+from accounts.rules.roles import ROLES
+from accounts.rules.state import STATUSES, Entry
+from accounts.texts import choices
+from formats.records import from_record
+from tariffs.fields import HundredthsField, MonthField, RateField, StoredField
+
+RECORD = "formats.records.RECORD"
+HEAD_OFFICE_CODE = "HQ"
+
+
+class Office(models.Model):
+    code = models.CharField(_("Office code"), max_length=16, unique=True)
+    name = models.CharField(_("Name"), max_length=200)
+    parent = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="children", verbose_name=_("Part of")
+    )
+    closes_automatically = models.BooleanField(_("Close accounts on schedule"), default=False)
+    holds_doubtful = models.BooleanField(_("Hold doubtful readings"), default=False)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("office"), _("offices")
+        ordering = ("code",)
+
+    def __str__(self) -> str:
+        return self.code if self.name == self.code else f"{self.code} {self.name}"
+
+
+class Post(models.Model):
+    """A role that somebody holds at an office. With both dates, they act in it (A)."""
+
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="posts", verbose_name=_("User")
+    )
+    office = models.ForeignKey(
+        Office, models.PROTECT, related_name="posts", verbose_name=_("Office")
+    )
+    role = models.CharField(_("Role"), max_length=32, choices=choices(ROLES))
+    from_on = models.DateField(_("From"), null=True, blank=True)
+    until_on = models.DateField(_("Until"), null=True, blank=True)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("post"), _("posts")
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.get_role_display()}, {self.office}"
+
+
+class Import(models.Model):
+    """One file that was stored. The rows that it added point to it, so that it can be undone."""
+
+    kind = models.CharField(_("Kind"), max_length=32)
+    file_name = models.CharField(_("File"), max_length=255)
+    author = models.CharField(_("By"), max_length=200)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    stored_at = models.DateTimeField(_("Stored"))
+    added = models.IntegerField(_("Added"), default=0)
+    replaced = models.IntegerField(_("Replaced"), default=0)
+    undone_at = models.DateTimeField(_("Undone"), null=True)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("import"), _("imports")
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.file_name}"
+
+
+def link_to(model: Any, related_name: str = "+", **options: Any) -> Any:
+    """A foreign key for tables that are written in bulk.
+
+    PostgreSQL checks a constraint row by row, at more cost than the insert itself. These rows
+    are written under their account's lock, and an account with bills cannot be deleted.
+    """
+    options = {"db_constraint": False, "db_index": False, **options}
+    return models.ForeignKey(model, models.DO_NOTHING, related_name=related_name, **options)
+
+
+class Account(models.Model):
+    number = models.CharField(_("Account number"), max_length=32, unique=True)
+    office = link_to(Office, "accounts", db_index=True, verbose_name=_("Office"))
+    status = models.CharField(_("Status"), max_length=16, choices=choices(STATUSES))
+    utility = models.CharField(_("Utility"), max_length=8)
+    tariff = models.CharField(_("Tariff"), max_length=8, blank=True)
+    use = models.CharField(_("Use"), max_length=16)
+    route = models.CharField(_("Reading route"), max_length=32, blank=True)
+    reading_day = models.SmallIntegerField(_("Reading day"))
+    master = models.CharField(_("Master's account number"), max_length=32, blank=True)
+    search = models.TextField(editable=False)  # see formats.thai.search_key
+    opening = StoredField(RECORD)
+    first_opening = StoredField(RECORD, null=True)  # as first imported, once it has been corrected
+    imported_in = link_to(Import, null=True, db_index=True)
+    history = tracked("search")
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("account"), _("accounts")
+        indexes = (
+            models.Index(fields=("route", "office"), name="account_by_route"),
+            models.Index(
+                fields=("utility",), name="account_mea", condition=~models.Q(utility="pea")
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def opening_values(self) -> dict[str, Any]:
+        return from_record(self.opening, ACCOUNT_COLUMN)
+
+
+class Customer(models.Model):
+    """Whoever holds the account now; earlier owners are in its history."""
+
+    account = models.OneToOneField(
+        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="customer"
+    )
+    name = models.CharField(_("Name"), max_length=200)
+    address = models.CharField(_("Address"), max_length=400, blank=True)
+    juristic = models.BooleanField(_("Juristic person"))
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("customer"), _("customers")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Meter(models.Model):
+    """The account's present meter and its supply; earlier ones are in its history."""
+
+    account = models.OneToOneField(
+        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="meter"
+    )
+    number = models.CharField(_("Meter number"), max_length=32, blank=True)
+    kind = models.CharField(_("Kind of meter"), max_length=16)
+    amps = models.IntegerField(_("Meter size (A)"))
+    phases = models.SmallIntegerField(_("Phases"))
+    multiplier = RateField(_("Multiplier"))
+    voltage = models.CharField(_("Voltage"), max_length=8)
+    transformer = models.CharField(_("Transformer"), max_length=8)
+    kva = HundredthsField(_("Transformer size (kVA)"), null=True)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("meter"), _("meters")
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class PastMonth(models.Model):
+    """A month that was billed elsewhere, before the account's first month here."""
+
+    account = link_to(Account, "past_months")
+    month = MonthField(_("Billing month"))
+    kwh = HundredthsField(_("kWh"))
+    kw = HundredthsField(_("kW"))
+    demand_charge = HundredthsField(_("Demand charge (baht)"))
+    first_figures = StoredField(RECORD, null=True)  # as first imported, once it has been corrected
+    imported_in = link_to(Import, null=True, db_index=True)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("earlier month"), _("earlier months")
+        constraints = (models.UniqueConstraint("account", "month", name="one_past_month"),)
+
+    def __str__(self) -> str:
+        return str(self.month)
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(self.month, self.kwh, self.kw, self.demand_charge)

@@ -1,0 +1,5 @@
+from billing.models import batches, lighting, profiles
+from billing.models.bills import Bill, bill_id_of, bill_number
+from billing.models.readings import Reading
+
+__all__ = ["Bill", "Reading", "batches", "bill_id_of", "bill_number", "lighting", "profiles"]

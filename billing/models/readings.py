@@ -1,0 +1,45 @@
+"""Meter readings: facts, stored as they were read."""
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.history import tracked
+from accounts.models import Account, Import, link_to
+from accounts.texts import choices
+from billing.rules import readings as reading_rules
+from billing.rules.readings import CUT, READING_KINDS, REGULAR
+from tariffs.fields import MonthField, StoredField
+
+
+class Reading(models.Model):
+    account = link_to(Account, "readings", verbose_name=_("Account number"))
+    month = MonthField(_("Billing month"))
+    read_on = models.DateField(_("Date of reading"))
+    kind = models.CharField(_("Kind of reading"), max_length=8, choices=choices(READING_KINDS))
+    figures = StoredField("billing.rules.readings.FIGURES")
+    estimated = models.BooleanField(_("Estimated"), default=False)
+    confirmed = models.BooleanField(_("Confirmed"), default=False)
+    imported_in = link_to(Import, null=True, db_index=True)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("reading"), _("readings")
+        constraints = (
+            models.UniqueConstraint(
+                fields=("account", "month"), condition=Q(kind=REGULAR), name="one_regular_reading"
+            ),
+            models.UniqueConstraint(
+                fields=("account", "read_on"), condition=Q(kind=CUT), name="one_cut_reading"
+            ),
+        )
+        indexes = (models.Index(fields=("account", "month"), name="reading_by_account"),)
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.read_on}"
+
+    @property
+    def fact(self) -> reading_rules.Reading:
+        return reading_rules.Reading(
+            self.month, self.read_on, self.figures, self.kind, self.estimated, self.confirmed
+        )

@@ -1,0 +1,1 @@
+"""Imports: each is all or nothing, and the same file twice changes nothing."""

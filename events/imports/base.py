@@ -1,0 +1,160 @@
+"""What all imports share: reading in batches, finding accounts, and storing all or nothing."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from accounts import bulk, history
+from accounts.authority import OUT_OF_REACH, reach_of
+from accounts.history import Author
+from accounts.models import Account, Import
+from events.jobs import messages
+from formats.columns import Column
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+from formats.tables import Problem, Table, read_table
+
+BATCH = 10_000
+ACCOUNT_DIGITS = 12
+_IMPORT_LOCK = 0xFA1FA2
+
+IMPORTED = Message("imported", "", _("Imported from {file} (import {number})."))
+UNUSED_COLUMN = Message("unused_column", "", _("The column {column} is not used."))
+NO_SUCH_ACCOUNT = Message(
+    "no_such_account", "", _("There is no account {account}. Import the accounts first.")
+)
+TWICE_IN_FILE = Message(
+    "twice_in_file", "", _("An earlier row of this file gives other values for the same thing.")
+)
+DIFFERS_FROM_STORED = Message(
+    "differs_from_stored",
+    "E12",
+    _('It was first imported as "{stored}", not "{given}". To change it, request a correction.'),
+)
+
+Row = tuple[int, dict[str, Any]]
+
+
+class Known(NamedTuple):
+    id: int
+    number: str
+    office_id: int
+
+
+@dataclass
+class ImportResult:
+    """Nothing was stored if there are `problems`, or if it was only a check."""
+
+    added: int = 0
+    replaced: int = 0
+    unchanged: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    more_problems: int = 0
+    warnings: list[Reason] = field(default_factory=list)
+    stored: Import | None = None
+
+
+class Importer:
+    """A subclass names its columns and stores a batch of rows. One instance imports one file."""
+
+    kind: ClassVar[str]
+    columns: ClassVar[tuple[Column, ...]]
+    table: Table
+    batch: Import
+
+    def __init__(self, *, author: Author, today: date) -> None:
+        self.author, self.today, self.result = author, today, ImportResult()
+        self.reach = reach_of(author.user, today) if author.user else None
+        self.woke_accounts = False
+
+    def run(
+        self,
+        path: Path,
+        *,
+        name: str = "",
+        check_only: bool = False,
+        progress: Callable[[float], None] = lambda fraction: None,
+    ) -> ImportResult:
+        """Raises `Refused` for a file that cannot be read at all."""
+        result = self.result
+        with read_table(path, self.columns, name=name) as self.table, transaction.atomic():
+            wait_for_other_imports()
+            self.batch = Import(
+                kind=self.kind,
+                file_name=self.table.name[:255],
+                author=self.author.name,
+                user=self.author.user,
+                stored_at=timezone.now(),
+            )
+            history.save(self.batch, self.author)
+            for rows in bulk.batches(self.table, BATCH):
+                self.store(rows)
+                progress(self.table.fraction_read)
+            self.finish()
+            result.problems = sorted(self.table.problems, key=lambda problem: problem.row)
+            result.more_problems = self.table.more_problems
+            result.warnings += [UNUSED_COLUMN(column=header) for header in self.table.unused]
+            if result.problems or check_only or not (result.added or result.replaced):
+                transaction.set_rollback(True)
+                return result
+            self.batch.added, self.batch.replaced = result.added, result.replaced
+            history.save(self.batch, self.author)
+            result.stored = self.batch
+            if self.woke_accounts:
+                messages.send("catch_up")
+        return result
+
+    def store(self, rows: list[Row]) -> None:
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """After the last row: what needs the whole file, and marking the accounts."""
+
+    @property
+    def cause(self) -> Reason:
+        return IMPORTED(file=self.batch.file_name, number=self.batch.pk)
+
+    def refuse(self, row: int, column: str, reason: Reason) -> None:
+        self.table.add_problem(row, column, reason)
+
+    def in_reach(self, office_id: int) -> bool:
+        return self.reach is None or office_id in self.reach.roles
+
+    def with_accounts(self, rows: list[Row]) -> Iterator[tuple[int, dict[str, Any], Known]]:
+        """Each row with its stored account; a row with none is a problem."""
+        known = find_accounts({values["account"] for _row, values in rows})
+        for row, values in rows:
+            account = known.get(values["account"])
+            if account is None:
+                self.refuse(row, "account", NO_SUCH_ACCOUNT(account=values["account"]))
+            elif not self.in_reach(account.office_id):
+                self.refuse(row, "account", OUT_OF_REACH())
+            else:
+                yield row, values, account
+
+
+def find_accounts(numbers: set[str]) -> dict[str, Known]:
+    """By the number as given. Excel drops leading zeros, so a short one is tried with them too."""
+
+    def stored(wanted: Any) -> dict[str, Known]:
+        rows = Account.objects.filter(number__among=wanted).values_list("pk", "number", "office")
+        return {row[1]: Known._make(row) for row in rows}
+
+    found = stored(numbers)
+    short = [n for n in numbers - found.keys() if n.isdecimal() and len(n) < ACCOUNT_DIGITS]
+    if short:
+        padded = stored([number.zfill(ACCOUNT_DIGITS) for number in short])
+        found |= {n: padded[full] for n in short if (full := n.zfill(ACCOUNT_DIGITS)) in padded}
+    return found
+
+
+def wait_for_other_imports() -> None:
+    """Two imports at once would not see each other's rows."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_IMPORT_LOCK])

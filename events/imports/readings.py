@@ -1,0 +1,124 @@
+"""`import_readings`."""
+
+from collections.abc import Iterator
+from itertools import starmap
+from typing import Any
+
+from django.db.models import Max, QuerySet
+from msgspec.structs import astuple, replace
+
+from accounts import bulk, history
+from billing.models import Reading
+from billing.rules import readings as rules
+from events.imports.base import BATCH, TWICE_IN_FILE, Importer, Row
+from events.jobs import news
+from events.readings import slot
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+from formats.records import as_text
+
+NEEDS_REPLACE = Message(
+    "reading_needs_replace",
+    "E12",
+    _(
+        'The stored reading has "{stored}", not "{given}". '
+        "To change it, use --replace or request a correction."
+    ),
+)
+_FACT = rules.Reading.__struct_fields__
+_COLUMNS = ("account_id", *_FACT, "imported_in_id")
+
+
+class ReadingsImporter(Importer):
+    """Only the operator may `replace`; staff request a correction."""
+
+    kind, columns = "readings", rules.READING_COLUMNS
+
+    def __init__(self, *, replace: bool = False, **options: Any) -> None:
+        super().__init__(**options)
+        self.replace = replace and self.author.user is None
+        self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
+
+    def store(self, rows: list[Row]) -> None:
+        given = []
+        for row, values, account in self.with_accounts(rows):
+            reading = rules.reading_in(values)
+            if fault := rules.fault_in(reading):
+                self.refuse(row, *fault)
+            else:
+                given.append((row, account.id, reading))
+        stored, batch = self._stored(given), self.batch.pk
+        new, replaced = [], []
+        for row, account_id, reading in given:
+            key = (account_id, slot(reading))
+            if key not in stored:
+                new.append(_database_values(account_id, reading, batch))
+                stored[key] = (reading, batch, None)
+                continue
+            old, imported_in, reading_id = stored[key]
+            if replace(old, confirmed=False) == reading:
+                self.result.unchanged += 1
+                if self.replace and imported_in != batch:  # a later row must not contradict it
+                    stored[key] = (old, batch, None)
+            elif imported_in == batch:
+                self.refuse(row, _first_difference(old, reading)[0], TWICE_IN_FILE())
+            elif self.replace:
+                values = dict(zip(_FACT, astuple(reading), strict=True))
+                replaced.append(Reading(pk=reading_id, imported_in_id=batch, **values))
+                stored[key] = (reading, batch, None)
+            else:
+                column, was, now = _first_difference(old, reading)
+                self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
+        self._write(new, replaced)
+
+    def _write(self, new: list[tuple[Any, ...]], replaced: list[Reading]) -> None:
+        bulk.insert(Reading, _COLUMNS, new)
+        if replaced:
+            Reading.objects.bulk_update(replaced, (*_FACT, "imported_in"), 200)
+            rows = Reading.objects.filter(pk__among=[reading.pk for reading in replaced])
+            history.record(rows, history.CHANGED, self.author, self.cause)
+        self.result.added += len(new)
+        self.result.replaced += len(replaced)
+
+    def _stored(self, given: list[tuple[int, int, rules.Reading]]) -> dict[Any, Any]:
+        months = {reading.month for _row, _account, reading in given}
+        if any(reading.kind == rules.CUT for _row, _account, reading in given):
+            months = {month + step for month in months for step in range(-2, 3)}
+        rows = Reading.objects.filter(
+            account__among={account for _row, account, _reading in given},
+            month__among=map(int, months),
+        )
+        stored = {}
+        for reading_id, account, imported_in, *values in rows.values_list(
+            "pk", "account", "imported_in", *_FACT
+        ):
+            reading = rules.Reading(*values)
+            stored[account, slot(reading)] = (reading, imported_in, reading_id)
+        return stored
+
+    def finish(self) -> None:
+        if self.table.problems:
+            return
+        rows = Reading.objects.filter(imported_in=self.batch)
+        history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
+        self.woke_accounts = news.mark(news_of(rows), self.cause, self.today)
+
+
+def news_of(rows: QuerySet[Reading]) -> Iterator[news.News]:
+    facts = rows.order_by("account").values_list("account", "kind", "month", "read_on")
+    return starmap(news.News.of_reading, facts.iterator(BATCH))
+
+
+def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:
+    figures = rules.FIGURES.dumps(reading.figures)
+    month, on = int(reading.month), str(reading.read_on)
+    return (account_id, month, on, figures, reading.kind, reading.estimated, False, import_id)
+
+
+def _first_difference(old: rules.Reading, new: rules.Reading) -> tuple[str, str, str]:
+    was, now = (
+        {"month": r.month, "read_on": r.read_on, **r.figures.columns(), "estimated": r.estimated}
+        for r in (old, new)
+    )
+    name = next(name for name in (*now, *was) if was.get(name) != now.get(name))
+    return name, as_text(was.get(name, "")), as_text(now.get(name, ""))

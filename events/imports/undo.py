@@ -1,0 +1,135 @@
+"""Undoing an import that nothing has been billed from. The history keeps what it had stored."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from accounts import bulk, history
+from accounts.authority import reach_of
+from accounts.history import Author
+from accounts.models import Account, Customer, Import, Meter, PastMonth
+from accounts.rules.roles import CLERK, OFFICE_MANAGER
+from billing.models import Bill, Reading
+from billing.rules.readings import CUT, REGULAR
+from events.imports.base import BATCH, wait_for_other_imports
+from events.imports.readings import news_of
+from events.jobs import messages, news
+from events.jobs.locks import locked, with_their_groups
+from events.models import Event, MonthState, Outcome, Progress, Reclassification, Stop, Task
+from events.models.requests import APPROVED, WITHDRAWN
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+
+UNDONE = Message("import_undone", "", _("Import {number} was undone."))
+ALREADY_UNDONE = Message("already_undone", "", _("Import {number} has already been undone."))
+BILLED_FROM = Message(
+    "import_billed_from",
+    "E12",
+    _("A month of account {account} has been closed on this import. Correct its facts instead."),
+)
+BUILT_UPON = Message(
+    "import_built_upon",
+    "",
+    _("Other facts have been stored for account {account} since. Undo their imports first."),
+)
+CANNOT_UNDO = Message(
+    "import_cannot_undo",
+    "E12",
+    _(
+        "An import of rates, or one that replaced readings, is undone by importing the right values."
+    ),
+)
+
+
+def undo(*, stored: Import, author: Author, today: date) -> None:
+    """By the operator, by whoever made it, or by a manager of all the offices that it touched."""
+    with transaction.atomic():
+        wait_for_other_imports()
+        stored.refresh_from_db()
+        if stored.undone_at:
+            raise Refused(ALREADY_UNDONE(number=stored.pk))
+        if stored.kind not in _KINDS or stored.replaced:
+            raise Refused(CANNOT_UNDO())
+        model, path, take_back = _KINDS[stored.kind]
+        rows = model.objects.filter(imported_in=stored)
+        accounts = Account.objects.filter(pk__in=rows.values(path))
+        if author.user:
+            reach = reach_of(author.user, today)
+            for office in accounts.values_list("office", flat=True).distinct():
+                reach.require(office, CLERK if stored.user == author.user else OFFICE_MANAGER)
+            if stored.kind == "events" and stored.user == author.user:
+                _refuse_any(rows.exclude(decided_by=None), BUILT_UPON)
+        ids = list(accounts.order_by("pk").values_list("pk", flat=True))
+        for batch in bulk.batches(ids, BATCH):
+            list(locked(with_their_groups(batch)).values_list("pk"))
+        cause = UNDONE(number=stored.pk)
+        take_back(rows, ids, author, cause, today)
+        stored.undone_at = timezone.now()
+        history.save(stored, author, cause)
+        messages.send("catch_up")
+
+
+def _refuse_any(rows: QuerySet[Any], message: Message) -> None:
+    number = rows.values_list("account__number", flat=True).first()
+    if number is not None:
+        raise Refused(message(account=number))
+
+
+def _delete(rows: QuerySet[Any], author: Author, cause: Reason) -> None:
+    history.record(rows, history.DELETED, author, cause)
+    rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
+
+
+def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    closed = Q(kind=REGULAR, month__lte=F("account__progress__closed_through")) | Q(
+        kind=CUT, read_on__lte=F("account__progress__closed_on")
+    )
+    _refuse_any(rows.filter(closed), BILLED_FROM)
+    news.mark(news_of(rows), cause, today)
+    _delete(rows, author, cause)
+
+
+def _past_months(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    _refuse_any(rows.filter(account__progress__closed_through__isnull=False), BILLED_FROM)
+    _delete(rows, author, cause)
+    news.mark_from_opening(ids, cause, today, quiet=True)
+
+
+def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    """Events are kept for good, as withdrawn; the file can then be imported again."""
+    _refuse_any(rows.filter(status=APPROVED, outcomes__final=True), BILLED_FROM)
+    dates = rows.filter(status=APPROVED).order_by("account").values_list("account", "on")
+    news.mark([news.News.dated(account, on) for account, on in dates], cause, today)
+    now = timezone.now()
+    Outcome.objects.filter(event__in=rows, superseded_at=None).update(superseded_at=now)
+    rows.update(status=WITHDRAWN, fingerprint="", decided_by=author.user, decided_at=now)
+    history.record(rows, history.CHANGED, author, cause)
+
+
+def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    for model in (Bill, MonthState, Reclassification):
+        _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
+    for other in (Reading, PastMonth, Stop):
+        _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
+    events = Event.objects.filter(account__in=rows)
+    _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)
+    groups = Progress.objects.filter(account__in=rows, group__isnull=False).values("group")
+    _refuse_any(Progress.objects.filter(group__in=groups).exclude(account__in=rows), BUILT_UPON)
+    Outcome.objects.filter(event__in=events).delete()
+    _delete(events, author, cause)
+    Task.objects.filter(account__in=rows).delete()
+    Progress.objects.filter(account__in=rows).delete()
+    for part in (Customer, Meter):
+        _delete(part.objects.filter(account__in=rows), author, cause)
+    _delete(rows, author, cause)
+
+
+_KINDS: dict[str, tuple[Any, str, Any]] = {
+    "accounts": (Account, "pk", _accounts),
+    "history": (PastMonth, "account", _past_months),
+    "readings": (Reading, "account", _readings),
+    "events": (Event, "account", _events),
+}

@@ -1,0 +1,171 @@
+"""Reads accounts' states and facts from the database, as the fold takes them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from accounts.models import Account, PastMonth
+from accounts.rules.columns import ACCOUNT_COLUMN
+from accounts.rules.opening import opening_state
+from accounts.rules.state import Entry, State
+from billing.models import Reading
+from billing.rules import readings as reading_rules
+from events.models import Event, MonthState, Progress
+from events.models.requests import APPROVED
+from events.rules import facts
+from events.rules.columns import COLUMN
+from events.rules.facts import Member
+from events.rules.kinds import KINDS
+from formats.months import Month
+from formats.records import from_record
+
+BEGINNING = Month(190001)
+FOLD_KINDS = [code for code, kind in KINDS.items() if kind.effect]
+
+
+class Place(NamedTuple):
+    """An account's `Progress`, as plain values."""
+
+    id: int
+    number: str
+    version: int
+    group: int | None
+    closed_through: Month | None
+    next_month: Month | None
+    redo_from: Month | None
+    hold_month: Month | None
+    wake_on: date | None
+    cause_lines: str
+
+
+@dataclass(slots=True)
+class Group:
+    """`members` are in the order of `places`. Their months are worked out from `start`."""
+
+    places: list[Place]
+    start: Month
+    members: list[Member]
+
+    def member(self, account_id: int) -> Member:
+        return self.members[[place.id for place in self.places].index(account_id)]
+
+
+def _places(rows: QuerySet[Progress]) -> list[Place]:
+    values = rows.order_by("pk").values_list("pk", "account__number", *Place._fields[2:])
+    return list(map(Place._make, values))
+
+
+def places_by_group(rows: QuerySet[Progress]) -> list[list[Place]]:
+    """The groups of these accounts, each whole. Read this first: it has the versions."""
+    places = _places(rows)
+    groups: dict[int | None, list[Place]] = defaultdict(list)
+    if shared := {place.group for place in places if place.group}:
+        for place in _places(Progress.objects.filter(group__among=shared)):
+            groups[place.group].append(place)
+    return [[place] for place in places if not place.group] + list(groups.values())
+
+
+def load_account(account_id: int, since: Month | None = None) -> Group:
+    return load(places_by_group(Progress.objects.filter(pk=account_id)), since)[0]
+
+
+def load(groups: Sequence[list[Place]], since: Month | None = None) -> list[Group]:
+    """Each group from its first month that is open or out of date, or from `since` if earlier.
+
+    With `since=BEGINNING` nothing but the stored facts is used.
+    """
+    loaded = [Group(places, _start(places, since), []) for places in groups]
+    states = _states(loaded)
+    events, readings = _events(states), _readings(states)
+    for group in loaded:
+        group.members = [
+            Member(place.number, states[place.id], events.get(place.id, ()), readings[place.id])
+            for place in group.places
+        ]
+    return loaded
+
+
+def _start(places: list[Place], since: Month | None) -> Month:
+    start = min([place.redo_from or place.next_month or BEGINNING for place in places])
+    return min(start, since) if since else start
+
+
+def _states(groups: list[Group]) -> dict[int, State]:
+    """The state before each group's start. The start goes back over unsettled estimates (R3)."""
+    states: dict[int, State] = {}
+    while groups:
+        wanted: dict[Month, list[int]] = defaultdict(list)
+        found: dict[int, State] = {}
+        for group in groups:
+            for place in group.places:
+                if place.closed_through and group.start != BEGINNING:
+                    wanted[min(group.start - 1, place.closed_through)].append(place.id)
+        for month, ids in wanted.items():
+            rows = MonthState.objects.filter(account__among=ids, month=month)
+            found.update(rows.values_list("account", "state"))
+        new = [place.id for group in groups for place in group.places if place.id not in found]
+        states |= found | (opening_states(new) if new else {})
+        groups = [group for group in groups if _goes_back(group, states)]
+    return states
+
+
+def _goes_back(group: Group, states: dict[int, State]) -> bool:
+    start = group.start
+    for place in group.places:
+        if estimates := states[place.id].estimates:
+            group.start = min(group.start, estimates.first_month)
+    return group.start != start
+
+
+def past_entries(account_ids: Iterable[int]) -> dict[int, list[Entry]]:
+    entries: dict[int, list[Entry]] = defaultdict(list)
+    past = PastMonth.objects.filter(account__among=account_ids)
+    for account, *figures in past.values_list("account", "month", "kwh", "kw", "demand_charge"):
+        entries[account].append(Entry(*figures))
+    return entries
+
+
+def opening_states(account_ids: list[int]) -> dict[int, State]:
+    entries = past_entries(account_ids)
+    return {
+        account: opening_state(from_record(opening, ACCOUNT_COLUMN), entries.get(account, ()))
+        for account, opening in Account.objects.filter(pk__among=account_ids).values_list(
+            "pk", "opening"
+        )
+    }
+
+
+def _events(states: dict[int, State]) -> dict[int, list[facts.Event]]:
+    since = min((state.closed_on or date.min for state in states.values()), default=date.min)
+    rows = Event.objects.filter(
+        account__among=states, on__gt=since, status=APPROVED, kind__in=FOLD_KINDS
+    ).values_list(
+        "account", "pk", "kind", "on", "record", "requested_on", "exception", "credit_month"
+    )
+    events: dict[int, list[facts.Event]] = defaultdict(list)
+    for account, number, kind, on, record, *rest in rows:
+        if on > (states[account].closed_on or date.min):
+            events[account].append(
+                facts.Event(number, kind, on, from_record(record, COLUMN), *rest)
+            )
+    return events
+
+
+def _readings(states: dict[int, State]) -> dict[int, list[reading_rules.Reading]]:
+    after: dict[Any, list[int]] = defaultdict(list)
+    for account, state in states.items():
+        after[state.month if state.closed_on else BEGINNING].append(account)
+    readings: dict[int, list[reading_rules.Reading]] = {account: [] for account in states}
+    for month, ids in after.items():
+        # A cut reading belongs to the month of its date, which may be later than the one it names.
+        wanted = Q(month__gt=month) | Q(kind=reading_rules.CUT)
+        rows = Reading.objects.filter(wanted, account__among=ids, month__gt=month - 3)
+        for account, *values in rows.values_list(
+            "account", *reading_rules.Reading.__struct_fields__
+        ):
+            readings[account].append(reading_rules.Reading(*values))
+    return readings

@@ -1,0 +1,26 @@
+"""Tells the workers to look. A message that is lost changes nothing: the sweep makes it good."""
+
+import logging
+from collections.abc import Iterable
+
+from django.db import transaction
+
+log = logging.getLogger(__name__)
+
+
+def send(task: str, arguments: Iterable[tuple[int, ...]] = ((),), **options: object) -> None:
+    """Once the transaction commits, send a message to `events.tasks.<task>` for each of `arguments`."""
+
+    def publish() -> None:
+        # Celery is slow to import, and most commands never need it.
+        from kombu.exceptions import OperationalError
+
+        from events import tasks
+
+        try:
+            for each in arguments:
+                getattr(tasks, task).apply_async(each, **options)
+        except (OperationalError, OSError) as error:
+            log.warning("The broker took no message; the sweep will find the work: %s", error)
+
+    transaction.on_commit(publish)

@@ -1,0 +1,160 @@
+"""Works groups out and compares the result with what is stored. Nothing here writes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from msgspec.structs import replace
+
+from accounts.models import Office
+from accounts.rules.state import State
+from billing.models import Bill
+from billing.rules import bill as bill_rules
+from billing.rules.doubts import DOUBTS
+from events.jobs.loading import Group, Place
+from events.models import Stop
+from events.rules.facts import Hold, Member, MonthResult, Result
+from events.rules.fold import work_out
+from formats.months import Month
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+from tariffs.rules.rates import Rates
+
+HELD_BY_HAND = Message(
+    "held_by_hand", "A", _("Held by {user}: {reason}. Release the hold when that is settled.")
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    """How far to close. By default only the months that are already closed are worked out again."""
+
+    month: Month | None = None
+    on_schedule: bool = False  # every month whose reading day has passed
+    account_ids: frozenset[int] | None = None  # the members of a group that `month` is for
+
+    def month_for(self, place: Place, state: State, today: date) -> Month | None:
+        month = self.month
+        if self.on_schedule:
+            month = Month.containing(today)
+            month = month if month.day(state.reading_day) < today else month - 1
+        if self.account_ids is not None and place.id not in self.account_ids:
+            month = None
+        closed = place.closed_through
+        return closed if month is None or (closed and closed > month) else month
+
+
+@dataclass(slots=True)
+class Plan:
+    """What should be stored for one account."""
+
+    place: Place
+    member: Member
+    closed: list[MonthResult]
+    hold: Hold | None
+    open: Sequence[MonthResult] = ()  # from the last of `closed` up to today
+    issue: Sequence[tuple[bill_rules.Bill, Bill | None]] = ()  # each with the one it replaces
+    cancel: Sequence[Bill] = ()
+
+    @property
+    def last_closed(self) -> State:
+        return self.closed[-1].state if self.closed else self.member.state
+
+    @property
+    def present(self) -> State:
+        return self.open[-1].state if self.open else self.last_closed
+
+    @property
+    def after(self) -> int:
+        """The months after this one are being worked out; 0 for all."""
+        state = self.member.state
+        return state.month if state.month and state.closed_on else 0
+
+    @property
+    def reworks(self) -> bool:
+        return (self.place.closed_through or 0) > self.after
+
+    def covers(self, month: Month) -> bool:
+        """Whether this plan decides the month. A hold leaves it and the later ones as they are."""
+        return month > self.after and (self.hold is None or month < self.hold.month)
+
+
+def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> list[list[Plan]]:
+    """A plan for each member of each group."""
+    ids = [place.id for group in groups for place in group.places]
+    in_force = Stop.objects.filter(account__among=ids, released_at=None).select_related("held_by")
+    stops = {stop.account_id: stop for stop in in_force}
+    careful = set(Office.objects.filter(holds_doubtful=True).values_list("code", flat=True))
+    planned = []
+    for group in groups:
+        pairs = list(zip(group.places, group.members, strict=True))
+        limits = [target.month_for(place, member.state, today) for place, member in pairs]
+        # A held month is tried again even if it is not to be closed, to see if the hold is over.
+        through = {
+            place.number: max(limit or place.hold_month, place.hold_month)
+            if place.hold_month
+            else limit
+            for place, limit in zip(group.places, limits, strict=True)
+        }
+        results = work_out(group.members, rates, through)
+        plans = []
+        for (place, member), limit in zip(pairs, limits, strict=True):
+            each = _within(
+                place, member, results[place.number], limit, stops.get(place.id), careful
+            )
+            if member.events or each.last_closed.deposit:
+                since_closed = replace(member, state=each.last_closed)
+                each.open = work_out([since_closed], rates, None, today)[place.number].open
+            plans.append(each)
+        planned.append(plans)
+    _compare_bills([each for plans in planned for each in plans])
+    return planned
+
+
+def _within(
+    place: Place,
+    member: Member,
+    result: Result,
+    limit: Month | None,
+    stop: Stop | None,
+    careful_offices: set[str],
+) -> Plan:
+    """The result, less what a person or the office has chosen to hold, and less later months."""
+    closed, hold = result.closed, result.hold
+    if stop:
+        untouched = place.redo_from or place.next_month
+        closed = [month for month in closed if untouched and month.month < untouched]
+        first = untouched or (result.closed[0].month if result.closed else None)
+        reason = HELD_BY_HAND(user=stop.held_by.get_username(), reason=stop.reason.rstrip("."))
+        hold = Hold(first, reason) if first else None
+    elif careful_offices and member.state.holder.office in careful_offices:
+        for index, month in enumerate(closed):
+            doubt = next((note for note in month.notes if note.code in DOUBTS), None)
+            if doubt and month.month > (place.closed_through or 0):
+                closed, hold = closed[:index], Hold(month.month, doubt)
+                break
+    if closed and closed[-1].month > (limit or 0):
+        closed = [month for month in closed if limit and month.month <= limit]
+    return Plan(place, member, closed, hold)
+
+
+def _compare_bills(plans: list[Plan]) -> None:
+    """E12: a bill whose lines or owner differ is replaced, and the others keep their numbers."""
+    reworked: dict[int, list[int]] = defaultdict(list)
+    for each in plans:
+        if each.reworks:
+            reworked[each.after].append(each.place.id)
+    stored: dict[int, dict[Month, Bill]] = defaultdict(dict)
+    for after, ids in reworked.items():
+        for bill in Bill.objects.in_force().filter(account__among=ids, month__gt=after):
+            stored[bill.account_id][bill.month] = bill
+    for each in plans:
+        bills = [month.bill for month in each.closed if month.bill]
+        old = stored.get(each.place.id)
+        if not old:
+            each.issue = [(bill, None) for bill in bills]
+            continue
+        same = {b.month for b in bills if b.month in old and b.charges_as(old[b.month].priced())}
+        each.issue = [(bill, old.get(bill.month)) for bill in bills if bill.month not in same]
+        each.cancel = [b for month, b in old.items() if each.covers(month) and month not in same]

@@ -1,0 +1,129 @@
+"""A run closes many accounts, in chunks that any worker or the command itself can take."""
+
+import logging
+from datetime import date
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from accounts import bulk
+from accounts.authority import Tree, head_office, reach_of
+from accounts.history import Author
+from accounts.models import Office
+from accounts.rules.roles import CLERK, MANAGER
+from events.jobs import loading, messages, reporting
+from events.jobs.planning import Plan, Target, plan
+from events.jobs.working import bring_up_to_date
+from events.models import Chunk, Progress, Run
+from events.models.runs import CATCH_UP, CLOSE, ON_SCHEDULE, TRIAL
+from events.rules.report import Report
+from formats.months import Month
+from tariffs.store import current_rates
+
+log = logging.getLogger(__name__)
+
+
+def start_close(
+    *,
+    month: Month,
+    office: Office | None,
+    trial: bool,
+    author: Author,
+    today: date,
+    by_command: bool = False,
+) -> Run:
+    """Close every month up to `month` in an office's subtree, or everywhere.
+
+    A clerk may start a trial, and a manager the real close. The workers are told, unless the
+    caller runs the chunks itself (`by_command`).
+    """
+    if author.user:
+        # Until an office has a manager, its administrator sets it up and makes the first close.
+        role = CLERK if trial or author.user.is_superuser else MANAGER
+        reach_of(author.user, today).require((office or head_office()).pk, role)
+    kind = TRIAL if trial else CLOSE
+    return start(Run(kind=kind, month=month, office=office, by_command=by_command), author, today)
+
+
+def start(run: Run, author: Author, today: date) -> Run:
+    ids = accounts_due(run, today).order_by("pk").values_list("pk", flat=True)
+    chunks = [
+        Chunk(run=run, first_id=batch[0], last_id=batch[-1], accounts=len(batch))
+        for batch in bulk.batches(ids.iterator(20_000), settings.FAIFA_CHUNK_SIZE)
+    ]
+    run.author, run.user, run.accounts = author.name, author.user, sum(c.accounts for c in chunks)
+    run.started_at = run.progressed_at = timezone.now()
+    run.finished_at = None if chunks else run.started_at
+    with transaction.atomic():
+        run.save()
+        Chunk.objects.bulk_create(chunks)
+        if not run.by_command:
+            tell_workers(run)
+    log.info("A run started", extra={"run": run.pk, "kind": run.kind, "accounts": run.accounts})
+    return run
+
+
+def chunks_left(run: Run) -> list[int]:
+    return list(run.chunks.filter(done_at=None).order_by("pk").values_list("pk", flat=True))
+
+
+def tell_workers(run: Run) -> None:
+    messages.send("close_chunk", [(chunk,) for chunk in chunks_left(run)])
+
+
+def accounts_due(run: Run, today: date) -> QuerySet[Progress]:
+    rows = Progress.objects.all()
+    if run.kind == CATCH_UP:
+        return rows.filter(wake_on__lte=today)
+    if run.kind == ON_SCHEDULE:
+        offices = list(
+            Office.objects.filter(closes_automatically=True).values_list("pk", flat=True)
+        )
+        if not offices:
+            return rows.none()
+        return rows.filter(reading_due_on__lt=today, waits=False, account__office__among=offices)
+    if run.office_id:
+        rows = rows.filter(account__office__among=Tree().below(run.office_id))
+    is_open = Q(finished=False) & (Q(next_month=None) | Q(next_month__lte=run.month))
+    return rows.filter(is_open | Q(redo_from__isnull=False) | Q(wake_on__lte=today))
+
+
+def close_chunk(chunk_id: int, *, today: date) -> None:
+    """Safe to call twice, also at the same time."""
+    chunk = Chunk.objects.select_related("run").filter(pk=chunk_id, done_at=None).first()
+    if chunk is None or chunk.run.abandoned:
+        return
+    run = chunk.run
+    rows = accounts_due(run, today).filter(pk__gte=chunk.first_id, pk__lte=chunk.last_id)
+    ids = frozenset(rows.values_list("pk", flat=True))
+    # A group's members outside the chunk are worked out with the rest, and closed in their turn.
+    target = Target(month=run.month, on_schedule=run.kind == ON_SCHEDULE, account_ids=ids)
+    rows = Progress.objects.filter(pk__among=ids)
+    if run.kind == TRIAL:
+        groups = loading.load(loading.places_by_group(rows))
+        plans = [each for group in plan(groups, current_rates(), target, today) for each in group]
+        report = reporting.of_trial([each for each in plans if each.place.id in ids], run.month)
+    else:
+
+        def count(plans: list[Plan]) -> None:
+            _add_to_run(run.pk, reporting.of_plans(plans))
+
+        author = Author.job(f"run {run.pk}")
+        bring_up_to_date(rows, target=target, author=author, today=today, on_stored=count)
+        report = reporting.of_holds(rows)
+    with transaction.atomic():
+        if Chunk.objects.filter(pk=chunk_id, done_at=None).update(done_at=timezone.now()):
+            _add_to_run(run.pk, report, chunk.accounts)
+    log.info("A chunk is done", extra={"run": run.pk, "chunk": chunk_id})
+
+
+def _add_to_run(run_id: int, report: Report, accounts_done: int = 0) -> None:
+    run = Run.objects.select_for_update().get(pk=run_id)
+    run.report.merge(report)
+    run.accounts_done += accounts_done
+    run.progressed_at = timezone.now()
+    if accounts_done and run.accounts_done == run.accounts:
+        run.finished_at = run.progressed_at
+    run.save()

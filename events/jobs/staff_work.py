@@ -1,0 +1,106 @@
+"""Opens the tasks that the rules ask for, and closes those whose cause is gone."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+from django.db.models import Q, Value
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from accounts import history
+from accounts.history import Author
+from events.jobs.outcomes import ABOUT_OUTCOMES
+from events.jobs.planning import Plan
+from events.models import Task
+from events.rules.groups import MEMBER_UNREAD
+from events.rules.measuring import NO_READING
+from events.rules.work import OF_A_MONTH, standing_work
+from formats.months import Month
+from formats.reasons import REASON, Message, Reason
+from formats.reasons import gettext_noop as _
+from tariffs.rules.rates import NO_EDITION, NO_FT, NO_VAT
+
+CAUSE_GONE = Message("cause_gone", "", _("Its cause is gone."))
+# These hold many accounts at once. Readings get a task per route, and rates a warning.
+HOLDS_WITHOUT_A_TASK = {m.code for m in (NO_READING, MEMBER_UNREAD, NO_EDITION, NO_FT, NO_VAT)}
+
+
+def new_task(
+    reason: Reason, office_id: int, account_id: int | None = None, month: Month | None = None
+) -> Task:
+    cause = f"{account_id or f'office {office_id}'} {REASON.dumps(reason)}"
+    return Task(
+        office_id=office_id,
+        account_id=account_id,
+        code=reason.code,
+        reason=reason,
+        key=hashlib.blake2b(cause.encode(), digest_size=16).hexdigest(),
+        month=month,
+        opened_at=timezone.now(),
+    )
+
+
+def open_tasks(tasks: Iterable[Task], author: Author) -> None:
+    if created := Task.objects.bulk_create(tasks):
+        rows = Task.objects.filter(pk__among=[task.pk for task in created])
+        history.record(rows, history.CREATED, author)
+
+
+def end_causes(task_ids: list[int], author: Author) -> None:
+    if task_ids:
+        rows = Task.objects.filter(pk__among=task_ids)
+        rows.update(has_cause=False, closed_at=Coalesce("closed_at", Value(timezone.now())))
+        history.record(rows, history.CHANGED, author, CAUSE_GONE())
+
+
+def store_tasks(
+    plans: list[Plan],
+    told: Mapping[int, list[Reason]],
+    office_ids: Mapping[str, int],
+    author: Author,
+    today: date,
+) -> None:
+    by_id = {plan.place.id: plan for plan in plans}
+    wanted: dict[str, Task] = {}
+    for account, plan in by_id.items():
+        for month, reason in _work_of(plan, told.get(account, []), today):
+            task = new_task(reason, office_ids[plan.present.holder.office], account, month)
+            wanted.setdefault(task.key, task)
+    since = min(plan.after for plan in plans)
+    current = Q(month=None) | Q(month__gt=since) | Q(key__among=wanted) | Q(closed_at=None)
+    gone, moved = [], []
+    for task in Task.objects.filter(current, account__among=by_id, has_cause=True):
+        plan = by_id[task.account_id]
+        if task.code in ABOUT_OUTCOMES:
+            if task.account_id in told and _overtaken(task, told[task.account_id]):
+                gone.append(task.pk)
+        elif not wanted.pop(task.key, None) and (task.month is None or plan.covers(task.month)):
+            gone.append(task.pk)
+        office_id = office_ids[plan.present.holder.office]
+        if task.office_id != office_id and task.closed_at is None:
+            task.office_id, task.assignee = office_id, None
+            moved.append(task)
+    for task in moved:
+        history.save(task, author)
+    end_causes(gone, author)
+    open_tasks(wanted.values(), author)
+
+
+def _overtaken(task: Task, news: list[Reason]) -> bool:
+    return any(reason.figures["event"] == task.reason.figures["event"] for reason in news)
+
+
+def _work_of(plan: Plan, told: list[Reason], today: date) -> list[tuple[Month | None, Reason]]:
+    work: list[tuple[Month | None, Reason]] = []
+    for months in (plan.closed, plan.open):
+        for month in months:
+            for note in month.notes:
+                if note.code in OF_A_MONTH:
+                    work.append((month.month, note))
+    standing = standing_work(plan.present, today) + told
+    if plan.hold and plan.hold.reason.code not in HOLDS_WITHOUT_A_TASK:
+        standing.append(plan.hold.reason)
+    for reason in standing:
+        work.append((None, reason))
+    return work

@@ -1,0 +1,158 @@
+"""Stores plans: month states, bills, changes of tariff, and each account's progress."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import F
+from django.utils import timezone
+
+from accounts import bulk
+from accounts.history import Author
+from accounts.models import Office
+from accounts.rules.state import CLOSED, STATE
+from billing import issuing
+from events.jobs.outcomes import store_outcomes
+from events.jobs.planning import Plan
+from events.jobs.present import store_present
+from events.jobs.staff_work import store_tasks
+from events.models import Correction, MonthState, Progress, Reclassification
+from events.models.ledger import causes_in
+from events.rules.measuring import Facts
+from events.rules.work import anniversary
+from formats.money import ZERO
+from formats.reasons import REASON, REASONS
+
+_STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "state", "notes")
+_PROGRESS_FIELDS = (
+    *("closed_through", "closed_on", "next_month", "reading_due_on", "finished", "estimated_from"),
+    *("redo_from", "cause_lines", "wake_on", "hold_month", "hold_code", "hold_text", "waits"),
+)
+
+
+def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: date) -> None:
+    """Inside a transaction that holds the accounts' locks and has checked their versions."""
+    plans = [plan for group in groups for plan in group]
+    office_ids = dict(Office.objects.values_list("code", "pk"))
+    _store_states(plans, revision)
+    _store_bills(groups, office_ids, today)
+    _store_moves(plans)
+    told = store_outcomes(plans)
+    store_present(plans, office_ids, author)
+    store_tasks(plans, told, office_ids, author, today)
+    progress = {plan.place.id: _progress(plan, today) for plan in plans}
+    bulk.update(Progress, _PROGRESS_FIELDS, progress, version=F("version") + 1)
+
+
+def _store_states(plans: list[Plan], revision: int) -> None:
+    stale: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for plan in plans:
+        if plan.reworks:
+            stale[plan.after, plan.hold.month if plan.hold else 999912].append(plan.place.id)
+    for (after, before), ids in stale.items():
+        MonthState.objects.filter(account__among=ids, month__gt=after, month__lt=before).delete()
+    rows = [
+        (
+            plan.place.id,
+            int(month.month),
+            str(month.state.closed_on),
+            revision,
+            STATE.dumps(month.state),
+            REASONS.dumps(list(month.notes)) if month.notes else None,
+        )
+        for plan in plans
+        for month in plan.closed
+    ]
+    bulk.insert(MonthState, _STATE_COLUMNS, rows)
+
+
+def _store_bills(groups: Sequence[list[Plan]], office_ids: Mapping[str, int], today: date) -> None:
+    corrections = []
+    for group in groups:
+        for plan in group:
+            if plan.cancel:
+                lines = plan.place.cause_lines or "".join(p.place.cause_lines for p in group)
+                causes = REASONS.dumps(causes_in(lines))
+                new = {bill.month: bill.total for bill, _replaced in plan.issue}
+                for old in plan.cancel:
+                    difference = new.get(old.month, ZERO) - old.total
+                    corrections.append((old.pk, int(difference * 100), causes))
+    if corrections:
+        issuing.cancel([bill_id for bill_id, _difference, _causes in corrections])
+        bulk.insert(Correction, ("cancelled_id", "difference", "causes"), corrections)
+    bills = [
+        (plan.place.id, bill, replaced.pk if replaced else None)
+        for group in groups
+        for plan in group
+        for bill, replaced in plan.issue
+    ]
+    issuing.issue(bills, office_ids, today)
+
+
+def _store_moves(plans: list[Plan]) -> None:
+    now, reworked = timezone.now(), {plan.place.id: plan for plan in plans if plan.reworks}
+    wanted = {
+        (plan.place.id, month.month, move.before, move.after, REASON.dumps(move.reason)): move
+        for plan in plans
+        for month in plan.closed
+        for move in month.moves
+    }
+    if reworked:
+        gone = []
+        for row in Reclassification.objects.filter(account__among=reworked, superseded_at=None):
+            key = (row.account_id, row.month, row.before, row.after, REASON.dumps(row.reason))
+            if wanted.pop(key, None) is None and reworked[row.account_id].covers(row.month):
+                gone.append(row.pk)
+        Reclassification.objects.filter(pk__among=gone).update(superseded_at=now)
+    Reclassification.objects.bulk_create(
+        Reclassification(
+            account_id=account,
+            month=month,
+            before=before,
+            after=after,
+            reason=move.reason,
+            recorded_at=now,
+        )
+        for (account, month, before, after, _text), move in wanted.items()
+    )
+
+
+def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
+    """The values of `_PROGRESS_FIELDS`."""
+    place, state, hold = plan.place, plan.last_closed, plan.hold
+    under_correction = bool(hold and place.closed_through and hold.month <= place.closed_through)
+    if under_correction:
+        closed_through, closed_on = place.closed_through, F("closed_on")
+    else:
+        closed_through, closed_on = state.month if state.closed_on else None, state.closed_on  # type: ignore[assignment]
+    last = closed_through or state.month
+    next_month = last + 1 if last else Facts(plan.member).first_month()
+    finished = False
+    if state.status == CLOSED and state.month and state.closed_on and not hold:
+        facts = Facts(plan.member)
+        facts.take_events(state.closed_on)
+        finished = not facts.any_after(state.month, state.closed_on)
+    return (
+        closed_through,
+        closed_on,
+        next_month,
+        next_month.day(state.reading_day) if next_month and not finished else None,
+        finished,
+        state.estimates.first_month if state.estimates else None,
+        hold.month if hold and under_correction else None,
+        place.cause_lines if under_correction else "",
+        _next_wake(plan, today) if plan.open or plan.member.events else None,
+        *(
+            (hold.month, hold.reason.code, REASON.dumps(hold.reason), True)
+            if hold
+            else (None, "", "", False)
+        ),
+    )
+
+
+def _next_wake(plan: Plan, today: date) -> date | None:
+    days = [event.on for event in plan.member.events]
+    if year_ends := anniversary(plan.present):
+        days.append(year_ends + timedelta(days=1))
+    return min((day for day in days if day > today), default=None)

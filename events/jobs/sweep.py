@@ -1,0 +1,78 @@
+"""Asks what is due and unfinished, so that missed days and lost messages catch up."""
+
+from datetime import date, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.history import Author
+from accounts.models import HEAD_OFFICE_CODE, Office
+from events.jobs import deadlines, messages, runs
+from events.jobs.planning import Target
+from events.jobs.working import bring_up_to_date
+from events.models import Heartbeat, Progress, Run
+from events.models.runs import CATCH_UP, ON_SCHEDULE
+
+PROMPT_ACCOUNTS = 200  # more than this go to the close's queue, and leave approvals theirs
+ABANDONED_AFTER = timedelta(minutes=30)
+DEADLINES_EVERY = 20  # sweeps: looking for unread routes reads every account's progress
+AUTHOR = Author.job("sweep")
+
+
+def sweep(*, today: date) -> None:
+    """Safe to run twice, also at the same time."""
+    beat("scheduler")
+    interval = timedelta(seconds=settings.FAIFA_SWEEP_SECONDS)
+    messages.send("heartbeat", queue="close", expires=10 * interval.total_seconds())
+    catch_up(today=today)
+    _resume_stalled(2 * interval)
+    _start_unless_running(ON_SCHEDULE, today)
+    last = Heartbeat.objects.filter(part="deadlines").values_list("seen_at", flat=True).first()
+    if last is None or not timedelta() <= timezone.now() - last < DEADLINES_EVERY * interval:
+        deadlines.fire(today=today)
+        beat("deadlines")
+
+
+def catch_up(*, today: date) -> None:
+    """Apply due events and late news: at once if they are few, and otherwise as a run."""
+    beat("prompt")
+    woken = Progress.objects.filter(wake_on__lte=today)
+    ids = list(woken.values_list("pk", flat=True)[: PROMPT_ACCOUNTS + 1])
+    if len(ids) > PROMPT_ACCOUNTS:
+        _start_unless_running(CATCH_UP, today)
+    elif ids:
+        bring_up_to_date(woken.filter(pk__among=ids), target=Target(), author=AUTHOR, today=today)
+
+
+def beat(part: str) -> None:
+    Heartbeat.objects.bulk_create(
+        [Heartbeat(part=part, seen_at=timezone.now())],
+        update_conflicts=True,
+        unique_fields=["part"],
+        update_fields=["seen_at"],
+    )
+
+
+def _start_unless_running(kind: str, today: date) -> None:
+    run, running = Run(kind=kind), Run.objects.filter(kind=kind, finished_at=None)
+    if running.exists() or not runs.accounts_due(run, today).exists():
+        return
+    with transaction.atomic():
+        # Two schedulers would otherwise each start one; harmless, but twice the work.
+        Office.objects.select_for_update(no_key=True).get(code=HEAD_OFFICE_CODE)
+        if not running.exists():
+            runs.start(run, AUTHOR, today)
+
+
+def _resume_stalled(patience: timedelta) -> None:
+    now, unfinished = timezone.now(), Run.objects.filter(finished_at=None)
+    # Somebody stopped the command, so it is theirs to run again.
+    stopped = unfinished.filter(by_command=True, progressed_at__lt=now - ABANDONED_AFTER)
+    stopped.update(abandoned=True, finished_at=now)
+    quiet = unfinished.filter(by_command=False).exclude(
+        progressed_at__range=(now - patience, now + patience)
+    )
+    for run in quiet:
+        Run.objects.filter(pk=run.pk).update(progressed_at=now)
+        runs.tell_workers(run)

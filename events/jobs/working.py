@@ -1,0 +1,153 @@
+"""Brings accounts up to date: the one job behind the close, approvals and corrections."""
+
+import logging
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F, QuerySet
+
+from accounts import history
+from accounts.history import Author
+from accounts.models import Account
+from accounts.rules.state import CLOSED
+from events.jobs import loading, locks, news
+from events.jobs.loading import Place
+from events.jobs.planning import Plan, Target, plan
+from events.jobs.staff_work import new_task, open_tasks
+from events.jobs.storing import store
+from events.models import Event, Progress, Task
+from formats.months import Month
+from formats.reasons import REASON, Message
+from formats.reasons import gettext_noop as _
+from tariffs.store import current_rates, current_revision
+
+log = logging.getLogger(__name__)
+
+TRIES = 3
+CRASHED = Message(
+    "job_crashed",
+    "",
+    _(
+        "Faifa failed while working this account out ({error}), and changed nothing. "
+        "Tell the system's administrator; the next close tries again."
+    ),
+)
+NO_BILL_FOR_CREDIT = Message(
+    "no_bill_for_credit",
+    "E13",
+    _("The account closed with no further bill to take the credit for the outage of {on:date}."),
+)
+
+OnStored = Callable[[list[Plan]], None]
+
+
+def bring_up_to_date(
+    rows: QuerySet[Progress],
+    *,
+    target: Target,
+    author: Author,
+    today: date,
+    on_stored: OnStored = lambda plans: None,
+) -> None:
+    """Work these accounts out, with their groups. `on_stored` runs in each writing transaction.
+
+    It can run beside any other job or change. A database that is down raises, and loses nothing.
+    """
+    job = _Job(target, author, today, on_stored)
+    groups = loading.places_by_group(rows)
+    while groups:
+        again = job.isolating_faults(groups)
+        groups = loading.places_by_group(Progress.objects.filter(pk__among=again)) if again else []
+
+
+def settle(account_id: int, *, today: date) -> None:
+    """Apply one account's due events and late news, without closing a new month."""
+    rows = Progress.objects.filter(pk=account_id, wake_on__lte=today)
+    bring_up_to_date(rows, target=Target(), author=Author.job("settle"), today=today)
+
+
+class _Job:
+    def __init__(self, target: Target, author: Author, today: date, on_stored: OnStored) -> None:
+        self.target, self.author, self.today, self.on_stored = target, author, today, on_stored
+
+    def isolating_faults(self, groups: Sequence[list[Place]]) -> list[int]:
+        """Returns the accounts to do again. A fault is narrowed to its group, which is held alone."""
+        for tries_left in reversed(range(TRIES)):
+            try:
+                return self.attempt(groups)
+            except (OperationalError, InterfaceError):
+                raise
+            except Exception as error:
+                if len(groups) > 1:
+                    half = len(groups) // 2
+                    return self.isolating_faults(groups[:half]) + self.isolating_faults(
+                        groups[half:]
+                    )
+                if not tries_left:
+                    log.exception("A job failed", extra={"account_id": groups[0][0].id})
+                    return self.hold_for_fault(groups[0], error)
+        raise AssertionError("the last try returns")
+
+    def attempt(self, groups: Sequence[list[Place]]) -> list[int]:
+        # The fold runs outside the transaction, so that staff can save in the meantime.
+        rates = current_rates()
+        planned = plan(loading.load(groups), rates, self.target, self.today)
+        with transaction.atomic():
+            stale = _changed_since_read(groups)
+            if current_revision() != rates.revision:
+                return [place.id for places in groups for place in places]
+            if stale:
+                planned = [g for g in planned if not any(p.place.id in stale for p in g)]
+            plans = [each for group in planned for each in group]
+            if plans:
+                store(planned, rates.revision, self.author, self.today)
+                self.on_stored(plans)
+            return [*stale, *(p.place.id for p in plans if self.gives_credit_back(p))]
+
+    def gives_credit_back(self, plan: Plan) -> bool:
+        """E13: with no further bill to credit, a late outage corrects its own month after all."""
+        state = plan.last_closed
+        if state.status != CLOSED or not state.credits:
+            return False
+        first = min(credit.from_month for credit in state.credits)
+        late = Event.objects.filter(account=plan.place.id, credit_month__isnull=False)
+        months = {credit.outage_month for credit in state.credits}
+        events = [
+            event
+            for event in late.prefetch_related("outcomes")
+            if event.outcome
+            and event.outcome.month in months
+            and max(event.credit_month, event.outcome.month + 1) >= first
+        ]
+        for event in events:
+            cause, event.credit_month = NO_BILL_FOR_CREDIT(on=event.on), None
+            history.save(event, self.author, cause)
+            news.mark([news.News.dated(plan.place.id, event.on)], cause, self.today)
+        return bool(events)
+
+    def hold_for_fault(self, places: list[Place], error: Exception) -> list[int]:
+        reason = CRASHED(error=type(error).__name__)
+        with transaction.atomic():
+            if stale := _changed_since_read([places]):
+                return list(stale)
+            for place in places:
+                Progress.objects.filter(pk=place.id).update(
+                    version=F("version") + 1,
+                    hold_month=place.redo_from or place.next_month or Month.containing(self.today),
+                    hold_code=reason.code,
+                    hold_text=REASON.dumps(reason),
+                    waits=True,
+                    wake_on=None,
+                )
+                task = new_task(reason, Account.objects.get(pk=place.id).office_id, place.id)
+                if not Task.objects.filter(key=task.key, has_cause=True).exists():
+                    open_tasks([task], self.author)
+        return []
+
+
+def _changed_since_read(groups: Sequence[list[Place]]) -> set[int]:
+    """Lock the accounts, and return those whose facts or months somebody has changed."""
+    read = {place.id: place.version for places in groups for place in places}
+    now = dict(locks.locked(read).values_list("pk", "version"))
+    return {account for account, version in read.items() if now.get(account) != version}

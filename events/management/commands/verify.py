@@ -1,0 +1,41 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from django.utils.translation import gettext as _
+
+from accounts.terminal import progress_bar
+from accounts.texts import say
+from events.jobs.loading import BEGINNING
+from events.jobs.verifying import verify
+from events.models import Progress
+from events.rules.report import Finding, Findings
+
+
+class Command(BaseCommand):
+    help = "Recompute every state and bill from the stored facts; exit 1 on any difference."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        total, accounts, months, differences, apart = Progress.objects.count(), 0, 0, 0, Findings()
+        with progress_bar("verify") as progress:
+            for verdict in verify():
+                accounts, months = accounts + verdict.accounts, months + verdict.months
+                differences += len(verdict.differences)
+                for finding in verdict.differences:
+                    self._print(finding)
+                for finding in verdict.apart:
+                    apart.add(finding)
+                progress(accounts / max(total, accounts, 1))
+        if apart.count:
+            heading = _("Out of date or under correction, which is no difference: %(count)s")
+            self.stdout.write(heading % {"count": apart.count})
+            for finding in apart.listed:
+                self._print(finding)
+        summary = _("Accounts: %(accounts)s. Months: %(months)s. Differences: %(differences)s.")
+        summary %= {"accounts": accounts, "months": months, "differences": differences}
+        if differences:
+            raise CommandError(summary)
+        self.stdout.write(summary)
+
+    def _print(self, finding: Finding) -> None:
+        month = _("(all months)") if finding.month == BEGINNING else finding.month
+        self.stdout.write(f"{finding.account} {month}: {say(finding.reason)}")

@@ -1,0 +1,24 @@
+from events.models import audits, proposals
+from events.models.ledger import Correction, MonthState, Progress, Reclassification, Stop
+from events.models.requests import Attachment, Event, Outcome
+from events.models.runs import Chunk, Heartbeat, Run
+from events.models.tasks import Fee, Task, TaskNote
+
+__all__ = [
+    "Attachment",
+    "Chunk",
+    "Correction",
+    "Event",
+    "Fee",
+    "Heartbeat",
+    "MonthState",
+    "Outcome",
+    "Progress",
+    "Reclassification",
+    "Run",
+    "Stop",
+    "Task",
+    "TaskNote",
+    "audits",
+    "proposals",
+]

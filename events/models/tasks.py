@@ -1,0 +1,75 @@
+"""Work for staff, and the fees that some of it collects."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.history import tracked
+from accounts.models import Account, Office, link_to
+from accounts.texts import choices, say
+from events.rules.work import FEES
+from tariffs.fields import HundredthsField, MonthField, StoredField
+
+USER = settings.AUTH_USER_MODEL
+
+
+class Task(models.Model):
+    """Made by the rules. It closes by itself when its cause is gone, or when somebody is done."""
+
+    office = link_to(Office, "tasks", verbose_name=_("Office"))
+    account = link_to(Account, "tasks", null=True, db_index=True, verbose_name=_("Account number"))
+    code = models.CharField(max_length=64)
+    reason = StoredField("formats.reasons.REASON")
+    key = models.CharField(max_length=32)  # the same cause gives the same key
+    month = MonthField(_("Billing month"), null=True)  # None if it comes from the present state
+    has_cause = models.BooleanField(default=True)
+    opened_at = models.DateTimeField(_("Opened"))
+    due_on = models.DateField(_("Due date"), null=True)
+    assignee = models.ForeignKey(
+        USER, models.PROTECT, null=True, related_name="+", verbose_name=_("Assigned to")
+    )
+    closed_at = models.DateTimeField(_("Closed"), null=True)
+    closed_by = models.ForeignKey(USER, models.PROTECT, null=True, related_name="+")
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("task"), _("tasks")
+        constraints = (
+            models.UniqueConstraint(
+                fields=("key",), condition=Q(has_cause=True), name="one_task_per_cause"
+            ),
+        )
+        indexes = (
+            models.Index(fields=("office", "id"), condition=Q(closed_at=None), name="task_open"),
+            models.Index(fields=("code",), condition=Q(has_cause=True), name="task_by_code"),
+        )
+
+    def __str__(self) -> str:
+        return say(self.reason)
+
+
+class TaskNote(models.Model):
+    task = models.ForeignKey(Task, models.CASCADE, related_name="notes")
+    text = models.TextField(_("Note"))
+    user = models.ForeignKey(USER, models.PROTECT, related_name="+")
+    written_at = models.DateTimeField(_("Recorded"))
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Fee(models.Model):
+    """The manual names these fees and gives no amounts, so the utility enters them."""
+
+    kind = models.CharField(_("Fee"), max_length=32, choices=choices(FEES))
+    from_on = models.DateField(_("From"))
+    baht = HundredthsField(_("Amount (baht)"))
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("fee"), _("fees")
+        constraints = (models.UniqueConstraint("kind", "from_on", name="one_fee_a_day"),)
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.baht}"

@@ -1,0 +1,281 @@
+"""The life of a request: submit, approve, reject, return, amend, withdraw (A).
+
+Every check of who may do what is here, so that no page, command or API can go round it.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import history
+from accounts.authority import office_by_code, reach_of
+from accounts.history import Author
+from accounts.models import Account
+from accounts.rules.roles import MANAGER, NOBODY, highest
+from accounts.texts import say
+from billing.rules.readings import Reading
+from events import corrections, masters, readings, routing
+from events.jobs import messages, news
+from events.jobs.locks import lock_account
+from events.models import Event, Outcome
+from events.models.requests import APPROVED, PENDING, REJECTED, RETURNED, WITHDRAWN
+from events.rules.kinds import KINDS
+from events.what_if import WhatIf, credit_month_for
+from formats.months import Month
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+from formats.records import Values, to_record
+from tariffs.store import current_rates
+
+NO_SUCH_KIND = Message("no_such_kind", "E", _("There is no event of the kind {kind}."))
+BAD_VALUE = Message("event_bad_value", "E", _("{column}: {fault}"))
+NEEDS_REASON = Message("needs_reason", "A", _("Give the reason."))
+NOTICE_IN_FUTURE = Message(
+    "notice_in_future", "A", _("The date of notice cannot be in the future.")
+)
+OWN_REQUEST = Message("own_request", "A", _("Nobody decides their own request."))
+NOT_YOURS = Message("not_your_request", "A", _("Only the person who made a request can amend it."))
+ALREADY_DECIDED = Message("already_decided", "A", _("The request is already {status:label}."))
+CHANGED_SINCE = Message(
+    "changed_since_seen", "A", _("The request has changed since you saw it. Look at it again.")
+)
+CORRECT_AGAIN = Message(
+    "correct_again",
+    "E12",
+    _("An approved correction is not withdrawn. Request another correction."),
+)
+EVENT_APPROVED = Message("event_approved", "E12", _("{kind:label} of {on:date} was approved."))
+EVENT_WITHDRAWN = Message("event_withdrawn", "E12", _("{kind:label} of {on:date} was withdrawn."))
+
+
+def draft(
+    *,
+    account: Account,
+    kind: str,
+    on: date,
+    values: Values,
+    today: date,
+    reason: str = "",
+    requested_on: date | None = None,
+    exception: bool = False,
+) -> Event:
+    """A well-formed request that is not stored, to preview or to submit. Notice dates from today."""
+    if kind not in KINDS:
+        raise Refused(NO_SUCH_KIND(kind=kind))
+    given = {name: value for name, value in values.items() if value is not None and value != ""}
+    for column, fault in KINDS[kind].faults_in(given):
+        raise Refused(BAD_VALUE(column=column, fault=say(fault)))
+    if (exception or KINDS[kind].needs_reason) and not reason.strip():
+        raise Refused(NEEDS_REASON())
+    if requested_on and requested_on > today:
+        raise Refused(NOTICE_IN_FUTURE())
+    event = Event(
+        account=account,
+        kind=kind,
+        on=on,
+        record=to_record(given),
+        reason=reason.strip(),
+        requested_on=requested_on or today,
+        exception=exception,
+        status=PENDING,
+    )
+    check_references(event)
+    return event
+
+
+def check_references(event: Event) -> None:
+    """The offices, masters and facts that a request names must exist, and make no loop."""
+    values = event.values
+    if "office" in values:
+        office_by_code(values["office"])
+    if "master" in values:
+        masters.check_link({event.account.number}, masters.master_named(values["master"]).number)
+    if event.declared.effect is None:
+        corrections.check(event)
+
+
+def submit(
+    *, event: Event, user: User, today: date, cut: Reading | None = None, token: str = ""
+) -> Event:
+    """Store a `draft`, with its cut reading. One that needs no approver is approved at once.
+
+    Raises `Refused` if the rules would refuse it. When the reason's message is a `Limit`, the
+    request can be sent again as an exception. The same `token` again returns the first request.
+    """
+    key = f"{user.pk}:{token}" if token else None
+    with transaction.atomic():
+        lock_account(event.account_id)
+        event.account.refresh_from_db()
+        reach_of(user, today).require(event.account.office_id)
+        if key and (first := Event.objects.filter(token=key).first()):
+            return first
+        event.token, event.requested_by, event.recorded_at = key, user, timezone.now()
+        _send_for_approval(event, user, today, cut)
+    return event
+
+
+def _send_for_approval(event: Event, user: User, today: date, cut: Reading | None) -> None:
+    if "master" in event.values:  # it changes the master's bills too
+        reach_of(user, today).require(masters.master_named(event.values["master"]).office_id)
+    what_if = WhatIf(event, current_rates(), cut)
+    outcome = what_if.up_to(what_if.after, event.on)[1]
+    if outcome and outcome.refusal:
+        raise Refused(outcome.refusal)
+    event.status, event.needed_role = PENDING, routing.needed_role(what_if, today)
+    if cut:
+        readings.enter(account=event.account, reading=cut, user=user, today=today)
+    if event.needed_role == NOBODY:
+        _take_effect(event, Author.of(user), today)
+    else:
+        history.save(event, Author.of(user))
+
+
+def raise_for_rules(
+    *,
+    account: Account,
+    kind: str,
+    cause: Reason,
+    role: str,
+    token: str,
+    author: Author,
+    today: date,
+) -> None:
+    """A request that the rules make themselves, once for each `token`."""
+    with transaction.atomic():
+        lock_account(account.pk)
+        if not Event.objects.filter(token=token).exists():
+            event = draft(
+                account=account, kind=kind, on=today, values={}, today=today, reason=say(cause)
+            )
+            event.token, event.recorded_at = token, timezone.now()
+            event.needed_role = highest(role, routing.role_for(event))
+            history.save(event, author, cause)
+
+
+@contextmanager
+def _locked(event: Event, *statuses: str) -> Iterator[None]:
+    with transaction.atomic():
+        lock_account(event.account_id)
+        event.refresh_from_db()
+        event.account.refresh_from_db()
+        if event.status not in statuses:
+            raise Refused(ALREADY_DECIDED(status=event.status))
+        yield
+
+
+def _require_approver(event: Event, user: User, today: date, role: str) -> None:
+    reach_of(user, today).require(event.account.office_id, role)
+    if event.requested_by_id == user.pk:
+        raise Refused(OWN_REQUEST())
+
+
+def _decide(event: Event, status: str, user: User, comment: str) -> None:
+    event.status, event.comment = status, comment.strip()
+    event.decided_by, event.decided_at = user, timezone.now()
+
+
+def approve(*, event: Event, revision: int, user: User, today: date, comment: str = "") -> None:
+    """`revision` is that of the request as the approver saw it."""
+    with _locked(event, PENDING):
+        if revision != event.revision:
+            raise Refused(CHANGED_SINCE())
+        check_references(event)
+        # The account's tariff may have changed while the request waited.
+        now_needed = routing.needed_role(WhatIf(event, current_rates()), today)
+        event.needed_role = highest(event.needed_role, now_needed)
+        _require_approver(event, user, today, event.needed_role)
+        _decide(event, APPROVED, user, comment)
+        _take_effect(event, Author.of(user), today)
+
+
+def _take_effect(event: Event, author: Author, today: date) -> None:
+    event.status, event.decided_at = APPROVED, timezone.now()
+    event.credit_month = credit_month_for(event)
+    history.save(event, author)
+    cause = EVENT_APPROVED(kind=f"event_{event.kind}", on=event.on)
+    if event.declared.effect is None:
+        corrections.carry_out(event, cause, author, today)
+        month = event.values.get("month", Month.containing(today))
+        Outcome.objects.create(event=event, month=month, final=True, recorded_at=event.decided_at)
+        messages.send("settle", [(event.account_id,)])
+        return
+    if "master" in event.values:
+        masters.join_groups([event.account_id, masters.master_named(event.values["master"]).pk])
+    _tell_jobs(event, cause, today)
+
+
+def _tell_jobs(event: Event, cause: Reason, today: date) -> None:
+    news.mark([news.News.dated(event.account_id, event.on)], cause, today)
+    messages.send("settle", [(event.account_id,)])
+
+
+def reject(*, event: Event, user: User, today: date, comment: str) -> None:
+    _turn_down(event, REJECTED, user, today, comment)
+
+
+def return_for_amendment(*, event: Event, user: User, today: date, comment: str) -> None:
+    _turn_down(event, RETURNED, user, today, comment)
+
+
+def _turn_down(event: Event, status: str, user: User, today: date, comment: str) -> None:
+    with _locked(event, PENDING):
+        _require_approver(event, user, today, event.needed_role)
+        if not comment.strip():
+            raise Refused(NEEDS_REASON())
+        _decide(event, status, user, comment)
+        history.save(event, Author.of(user))
+
+
+def amend(
+    *,
+    event: Event,
+    on: date,
+    values: Values,
+    user: User,
+    today: date,
+    reason: str = "",
+    exception: bool = False,
+    cut: Reading | None = None,
+) -> None:
+    """Send a pending or returned request again, changed. It keeps its date of notice."""
+    with _locked(event, PENDING, RETURNED):
+        reach_of(user, today).require(event.account.office_id)
+        if event.requested_by_id not in (user.pk, None):
+            raise Refused(NOT_YOURS())
+        changed = draft(
+            account=event.account,
+            kind=event.kind,
+            on=on,
+            values=values,
+            today=today,
+            reason=reason,
+            exception=exception,
+        )
+        event.on, event.record, event.reason = on, changed.record, changed.reason
+        event.exception, event.revision, event.requested_by = exception, event.revision + 1, user
+        event.decided_by = event.decided_at = None
+        _send_for_approval(event, user, today, cut)
+
+
+def withdraw(*, event: Event, user: User, today: date, comment: str = "") -> None:
+    """Its maker withdraws a request. Undoing an approval takes another who could have given it."""
+    with _locked(event, PENDING, RETURNED, APPROVED):
+        was_approved = event.status == APPROVED
+        own = event.requested_by_id == user.pk
+        if was_approved and event.declared.effect is None:
+            raise Refused(CORRECT_AGAIN())
+        if event.needed_role == NOBODY or (own and not was_approved):
+            reach_of(user, today).require(event.account.office_id)
+        else:
+            _require_approver(event, user, today, highest(event.needed_role, MANAGER))
+        if was_approved and not comment.strip():
+            raise Refused(NEEDS_REASON())
+        _decide(event, WITHDRAWN, user, comment)
+        history.save(event, Author.of(user))
+        if was_approved:
+            event.outcomes.filter(superseded_at=None).update(superseded_at=timezone.now())
+            _tell_jobs(event, EVENT_WITHDRAWN(kind=f"event_{event.kind}", on=event.on), today)

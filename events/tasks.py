@@ -1,0 +1,34 @@
+"""Celery's entry points. Each reads the clock and calls a job, which is safe to repeat."""
+
+from celery import shared_task
+from django.utils.timezone import localdate
+
+from events.jobs import runs, working
+from events.jobs import sweep as sweeping
+
+
+@shared_task
+def sweep() -> None:
+    sweeping.sweep(today=localdate())
+
+
+@shared_task
+def catch_up() -> None:
+    sweeping.catch_up(today=localdate())
+
+
+@shared_task
+def settle(account_id: int) -> None:
+    working.settle(account_id, today=localdate())
+
+
+@shared_task
+def close_chunk(chunk_id: int) -> None:
+    sweeping.beat("close")
+    runs.close_chunk(chunk_id, today=localdate())
+
+
+@shared_task
+def heartbeat() -> None:
+    """The sweep sends it down the close's queue, to show that a worker is there."""
+    sweeping.beat("close")
