@@ -22,6 +22,8 @@ class Among(models.Lookup):  # type: ignore[type-arg]
     def as_sql(self, compiler: Any, connection: Any) -> Any:
         column, params = self.process_lhs(compiler, connection)
         values = list(self.rhs)
+        if not values:  # an empty list does not tell PostgreSQL whether it holds ids or texts
+            return "1 = 0", ()
         if connection.vendor != "postgresql":
             return f"{column} IN (SELECT value FROM json_each(%s))", (*params, json.dumps(values))
         if values and isinstance(values[0], str):
