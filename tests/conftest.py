@@ -12,7 +12,12 @@ from kombu.utils.json import loads
 from tools import services
 from tools.product import FIXED_NOW
 
-pytest_plugins = ["tests.support.selection", "tests.support.servers", "tests.support.browser"]
+pytest_plugins = [
+    "tests.support.selection",
+    "tests.support.servers",
+    "tests.support.browser",
+    "tests.support.guards",
+]
 
 _UNTIMED = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
 hypothesis_settings.register_profile("quick", max_examples=50, derandomize=True, **_UNTIMED)

@@ -116,6 +116,7 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
     events = Event.objects.filter(account__in=rows)
     _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)
+    _refuse_any(events.filter(outcomes__final=True), BILLED_FROM)
     groups = Progress.objects.filter(account__in=rows, group__isnull=False).values("group")
     _refuse_any(Progress.objects.filter(group__in=groups).exclude(account__in=rows), BUILT_UPON)
     Outcome.objects.filter(event__in=events).delete()

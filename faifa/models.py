@@ -1,0 +1,43 @@
+"""What the API keeps: its tokens, and the answers that make a retry harmless."""
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.history import tracked
+
+
+class ApiToken(models.Model):
+    """Lets another system act as a user. The secret itself is shown once and never stored."""
+
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="api_tokens", verbose_name=_("User")
+    )
+    name = models.CharField(_("Name"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True)  # SHA-256 of the secret
+    created_at = models.DateTimeField(_("Created"))
+    last_used_on = models.DateField(_("Last used"), null=True)
+    revoked_at = models.DateTimeField(_("Revoked"), null=True)
+    history = tracked("digest", "last_used_on")
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("API token"), _("API tokens")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ApiAnswer(models.Model):
+    """The answer to a call that stored something, written in the same transaction as its work."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    key = models.CharField(max_length=100)  # the caller's Idempotency-Key
+    digest = models.CharField(max_length=64)  # SHA-256 of the call's path and body
+    body = models.TextField()
+    answered_at = models.DateTimeField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint("user", "key", name="one_answer_a_key"),)
+
+    def __str__(self) -> str:
+        return self.key
