@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts import bulk  # noqa: F401 - registers the `among` lookup
+from accounts import bulk, user_history  # noqa: F401 - `among`, and the users' history
 from accounts.history import tracked
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.roles import ROLES

@@ -3,7 +3,7 @@
 from celery import shared_task
 from django.utils.timezone import localdate
 
-from events.jobs import runs, working
+from events.jobs import runs, studies, working
 from events.jobs import sweep as sweeping
 
 
@@ -26,6 +26,12 @@ def settle(account_id: int) -> None:
 def close_chunk(chunk_id: int) -> None:
     sweeping.beat("close")
     runs.close_chunk(chunk_id, today=localdate())
+
+
+@shared_task
+def study_chunk(chunk_id: int) -> None:
+    sweeping.beat("close")
+    studies.study_chunk(chunk_id, today=localdate())
 
 
 @shared_task
