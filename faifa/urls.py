@@ -1,11 +1,27 @@
-from django.contrib import admin
-from django.urls import include, path
+from importlib.util import find_spec
+
+from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
+from django.views.i18n import set_language
 
-admin.autodiscover()
+from faifa.office import areas
+from faifa.office.site import site
 
-urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="admin:index")),
-    path("language/", include("django.conf.urls.i18n")),
-    path("admin/", admin.site.urls),
+
+def _exists(module: str) -> bool:
+    try:
+        return find_spec(module) is not None
+    except ModuleNotFoundError:
+        return False
+
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("", RedirectView.as_view(pattern_name="office:home"), name="root"),
+    path("language/", set_language, name="set_language"),
+    # Ours come first, so that our home page answers for the admin's index.
+    path("admin/", include((areas.urlpatterns, "office"))),
+    path("admin/", site.urls),
 ]
+for prefix, name in (("api/", "faifa.api.urls"), ("", "faifa.health.urls")):
+    if _exists(name):
+        urlpatterns.append(path(prefix, include(name)))

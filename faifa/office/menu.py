@@ -1,0 +1,40 @@
+"""The menu: each area lists its entries, and each user sees those that their posts allow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from accounts.authority import Reach
+from accounts.rules.roles import CLERK
+
+Test = Callable[[Reach], bool]
+
+GROUPS = {
+    "work": _("My work"),
+    "month": _("The month"),
+    "bills": _("Bills and reports"),
+    "setup": _("Set-up"),
+}
+
+
+def holds(role: str, *, or_administrator: bool = False) -> Test:
+    """Whoever has this role, or a higher one, at any office."""
+    return lambda reach: bool(reach.offices(role)) or (or_administrator and is_administrator(reach))
+
+
+def is_administrator(reach: Reach) -> bool:
+    return reach.user.is_superuser
+
+
+def has_a_post(reach: Reach) -> bool:
+    return bool(reach.offices(CLERK))
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: StrOrPromise
+    route: str  # such as "office:inbox"
+    group: str  # one of GROUPS
+    shown: Test = has_a_post  # only hides the link: the view must check for itself

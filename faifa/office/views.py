@@ -1,0 +1,62 @@
+"""What every page starts from: who is asking, what they can reach, and today's date."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from django.contrib.auth.models import User
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import Model, QuerySet
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+
+from accounts.authority import NEEDS_ROLE, OUT_OF_REACH, Reach, reach_of
+from formats.reasons import Refused
+
+M = TypeVar("M", bound=Model)
+P = ParamSpec("P")
+
+
+class OfficeRequest(HttpRequest):
+    """The type of the request that a `staff_view` is given."""
+
+    user: User
+    today: date
+    reach: Reach
+
+
+def staff_view(
+    view: Callable[Concatenate[OfficeRequest, P], HttpResponseBase],
+) -> Callable[..., HttpResponseBase]:
+    """Ask for a sign-in, set `request.today` and `request.reach`, and explain a `Refused`."""
+
+    @wraps(view)
+    def guarded(request: OfficeRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponseBase:
+        if not (request.user.is_active and request.user.is_staff):
+            return redirect_to_login(request.get_full_path())
+        if "%00" in request.META.get("QUERY_STRING", "") or "\0" in request.path:
+            raise Http404  # PostgreSQL cannot even be asked about such a text
+        request.today = timezone.localdate()
+        request.reach = reach_of(request.user, request.today)
+        try:
+            return view(request, *args, **kwargs)
+        except Refused as refused:
+            reason = refused.reason
+            status = 403 if reason.message in (NEEDS_ROLE, OUT_OF_REACH) else 409
+            return render(request, "office/refused.html", {"reason": reason}, status=status)
+
+    return never_cache(guarded)
+
+
+def get_in_reach(
+    request: OfficeRequest, rows: type[M] | QuerySet[M], office: str = "office", **lookup: Any
+) -> M:
+    """One row, or a 404 that does not tell whether another office has it.
+
+    `office` is the path from the row to its office, such as `account__office`.
+    """
+    every = rows if isinstance(rows, QuerySet) else rows._default_manager.all()
+    return get_object_or_404(request.reach.restrict(every, office), **lookup)

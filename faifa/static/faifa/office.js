@@ -1,0 +1,29 @@
+// Conveniences only: every page works without this file.
+"use strict";
+
+// A double click sends a form once. Buttons are not disabled, or their values would be left out.
+// The form is freed after a while, since a download leaves the page where it is.
+const BUSY_MS = 4000;
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
+  const question = event.submitter?.dataset.confirm;
+  if (form.hasAttribute("aria-busy") || (question && !confirm(question))) {
+    event.preventDefault();
+    return;
+  }
+  form.setAttribute("aria-busy", "true");
+  setTimeout(() => form.removeAttribute("aria-busy"), BUSY_MS);
+});
+
+// The key at "/" goes to the search box, on a Thai layout too.
+document.addEventListener("keydown", (event) => {
+  const box = document.getElementById("search-box");
+  const typing = event.target.closest("input, select, textarea");
+  if (box && event.code === "Slash" && !typing && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    box.select();
+  }
+});
+
+document.querySelector("[data-focus]")?.focus();
