@@ -1,8 +1,10 @@
 """Reading and writing many rows at once, on both databases."""
 
+import gc
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -21,15 +23,17 @@ class Among(models.Lookup):  # type: ignore[type-arg]
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
         column, params = self.process_lhs(compiler, connection)
-        values = list(self.rhs)
-        if not values:  # an empty list does not tell PostgreSQL whether it holds ids or texts
-            return "1 = 0", ()
-        if connection.vendor != "postgresql":
-            return f"{column} IN (SELECT value FROM json_each(%s))", (*params, json.dumps(values))
-        if values and isinstance(values[0], str):
-            return f"{column} = ANY(%s::text[])", (*params, values)
-        # As text: the driver takes longer over a list than the server takes over the query.
-        return f"{column} = ANY(%s::bigint[])", (*params, f"{{{','.join(map(str, values))}}}")
+        where, values = _among(column, list(self.rhs))
+        return where, (*params, values)
+
+
+def _among(column: str, values: list[Any]) -> tuple[str, object]:
+    if connection.vendor != "postgresql":
+        return f"{column} IN (SELECT value FROM json_each(%s))", json.dumps(values)
+    if values and isinstance(values[0], str):
+        return f"{column} = ANY(%s::text[])", values
+    # As text: the driver takes longer over a list than the server takes over the query.
+    return f"{column} = ANY(%s::bigint[])", f"{{{json.dumps(values)[1:-1]}}}"
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -55,15 +59,32 @@ def insert(
 
 
 def update(
-    model: type[models.Model],
-    fields: Sequence[str],
-    rows: Mapping[int, tuple[Any, ...]],
-    **all_: Any,
+    model: type[models.Model], fields: Sequence[str], rows: Mapping[int, tuple[Any, ...]]
 ) -> None:
     """Give each primary key its values, with one statement for the rows that get the same ones."""
     alike: dict[tuple[Any, ...], list[int]] = defaultdict(list)
     for key, values in rows.items():
         alike[values].append(key)
-    for values, keys in alike.items():
-        changes = dict(zip(fields, values, strict=True))
-        model._default_manager.filter(pk__among=keys).update(**changes, **all_)
+    meta, quote = model._meta, connection.ops.quote_name
+    targets: list[Any] = [meta.get_field(name) for name in fields]
+    changes = ", ".join(f"{quote(field.column)} = %s" for field in targets)
+    with connection.cursor() as cursor:
+        for values, keys in alike.items():
+            where, key_list = _among(quote(str(meta.pk.column)), keys)
+            prepared = [
+                f.get_db_prep_value(v, connection) for f, v in zip(targets, values, strict=True)
+            ]
+            statement = f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {where}"
+            cursor.execute(statement, [*prepared, key_list])
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """A chunk makes many small objects and no cycles; looking for cycles took a third of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

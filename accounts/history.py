@@ -1,7 +1,7 @@
 """Who changed a row and why, kept with django-simple-history's record of the change."""
 
 import getpass
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,3 +100,19 @@ def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Re
             f"SELECT %s, %s, %s, %s, changed.* FROM ({select}) AS changed",
             (*values, *params),
         )
+
+
+def record_each(model: Any, reasons: Mapping[int, Sequence[Reason]], author: Author) -> None:
+    """Like `record`, for changed rows that each have their own reasons, by primary key."""
+    history = model.history.model
+    names, now = [field.attname for field in history.tracked_fields], timezone.now()
+    history.objects.bulk_create(
+        history(
+            history_date=now,
+            history_type=CHANGED,
+            history_user=author.user,
+            history_change_reason=WHY.dumps(Why(author.name, reasons[row["pk"]])),
+            **{name: row[name] for name in names},
+        )
+        for row in model.objects.filter(pk__among=reasons).values("pk", *names)
+    )

@@ -40,12 +40,17 @@ class Month(int):
     def number(self) -> int:
         return self % 100
 
+    # Cached: the close asks these for every account, and only a few hundred months exist.
+    @cache  # noqa: B019
     def day(self, number: int) -> date:
         """That day of this month, or its last day if the month is shorter."""
-        return _day(self, number)
+        last = calendar.monthrange(self.year, self.number)[1]
+        return date(self.year, self.number, min(number, last))
 
-    def __add__(self, months: int) -> Month:
-        return _shifted(self, months)
+    @cache  # noqa: B019
+    def __add__(self, months: int) -> Month:  # type: ignore[override]
+        year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
+        return Month(year * 100 + index + 1)
 
     @overload  # type: ignore[override]
     def __sub__(self, other: Month) -> int: ...  # type: ignore[overload-overlap]
@@ -54,7 +59,7 @@ class Month(int):
     def __sub__(self, other: int) -> int:
         if isinstance(other, Month):
             return (self.year - other.year) * 12 + self.number - other.number
-        return _shifted(self, -other)
+        return self + -other
 
     def __str__(self) -> str:
         return f"{self.year:04d}-{self.number:02d}"
@@ -64,16 +69,3 @@ class Month(int):
 
     def __format__(self, spec: str) -> str:
         return format(str(self), spec)
-
-
-# The close asks these for every account, and only a few hundred months exist.
-@cache
-def _shifted(month: Month, months: int) -> Month:
-    year, index = divmod(month.year * 12 + month.number - 1 + months, 12)
-    return Month(year * 100 + index + 1)
-
-
-@cache
-def _day(month: Month, number: int) -> date:
-    last = calendar.monthrange(month.year, month.number)[1]
-    return date(month.year, month.number, min(number, last))

@@ -1,5 +1,6 @@
 """Versioned JSON for what the database keeps of the rules' structures."""
 
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -14,7 +15,8 @@ class UnknownVersion(Exception):
     """The data was written by a later release than this one."""
 
 
-def _read_month(kind: type, value: Any) -> Month:
+@cache
+def _read_month(kind: Any, value: int) -> Month:
     return Month(value)
 
 

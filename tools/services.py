@@ -92,12 +92,18 @@ class Postgres(Server):
 
     def create_database(self, name: str = "", *, template: str = "template1") -> str:
         """Make a database, and return its DATABASE_URL."""
+        name = name or f"faifa_{uuid.uuid4().hex}"
+        self._execute(f'CREATE DATABASE "{name}" TEMPLATE "{template}"')
+        return self.url(name)
+
+    def drop_database(self, name: str) -> None:
+        self._execute(f'DROP DATABASE "{name}" WITH (FORCE)')
+
+    def _execute(self, statement: str) -> None:
         import psycopg
 
-        name = name or f"faifa_{uuid.uuid4().hex}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f'CREATE DATABASE "{name}" TEMPLATE "{template}"')
-        return self.url(name)
+            connection.execute(statement.encode())
 
     def start(self) -> None:
         if not self.data.exists():

@@ -1,7 +1,7 @@
 """Bills, which never change once issued."""
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Case, Q, When
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Office, link_to
@@ -65,19 +65,22 @@ class Bill(models.Model):
     class Meta:
         verbose_name, verbose_name_plural = _("bill"), _("bills")
         constraints = (
+            # Cancelled bills are in it too, each apart, so that it is also the index by account.
             models.UniqueConstraint(
-                fields=("account", "month"),
-                condition=Q(cancelled_at=None),
+                "account",
+                "month",
+                Case(
+                    When(cancelled_at=None, then=0),
+                    default="id",
+                    output_field=models.BigIntegerField(),
+                ),
                 name="one_bill_in_force",
             ),
             models.UniqueConstraint(
                 fields=("replaces",), condition=Q(replaces__isnull=False), name="replaced_once"
             ),
         )
-        indexes = (
-            models.Index(fields=("account", "month"), name="bill_by_account"),
-            models.Index(fields=("month", "office"), name="bill_by_month"),
-        )
+        indexes = (models.Index(fields=("month", "office"), name="bill_by_month"),)
 
     def __str__(self) -> str:
         return self.number

@@ -1,7 +1,7 @@
 """Meter readings: facts, stored as they were read."""
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Case, Q, When
 from django.utils.translation import gettext_lazy as _
 
 from accounts.history import tracked
@@ -26,14 +26,19 @@ class Reading(models.Model):
     class Meta:
         verbose_name, verbose_name_plural = _("reading"), _("readings")
         constraints = (
+            # Cut readings are in it too, each apart, so that it is also the index by account.
             models.UniqueConstraint(
-                fields=("account", "month"), condition=Q(kind=REGULAR), name="one_regular_reading"
+                "account",
+                "month",
+                Case(
+                    When(kind=REGULAR, then=0), default="id", output_field=models.BigIntegerField()
+                ),
+                name="one_regular_reading",
             ),
             models.UniqueConstraint(
                 fields=("account", "read_on"), condition=Q(kind=CUT), name="one_cut_reading"
             ),
         )
-        indexes = (models.Index(fields=("account", "month"), name="reading_by_account"),)
 
     def __str__(self) -> str:
         return f"{self.account} {self.read_on}"

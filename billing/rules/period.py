@@ -40,6 +40,7 @@ class Period:
     terms: Terms
     utility: Utility
     readings: list[Measured] = field(default_factory=list)  # those that count, in date order
+    estimated: bool = False  # one of them is an estimate
     temporary: tuple[Measured, ...] = ()  # before `make_permanent` (E9)
     changes: tuple[Change, ...] = ()
     first_from: date | None = None  # set in a first month (E1)

@@ -74,22 +74,26 @@ def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
     given, discounts = concessions.allowance(
         period, tariff, edition, kwh=kwh, energy=energy, service=service, free=free
     )
-    owed = demand - outage + energy + service + minimum + hundredths((kwh - given) * ft_rate.rate)
-    discounts += concessions.estate_lines(period, tariff, owed)
+    ft = FT.priced(kwh - given, ft_rate.rate)
+    base = demand - outage + energy + service + minimum
+    owed = base + ft.amount
+    if state.concessions.estate_from:
+        discounts += concessions.estate_lines(period, tariff, owed)
     if period.rates.reliefs:
         discounts += concessions.relief_lines(period, tariff, kwh, owed - total_of(discounts))
-    owed -= total_of(discounts)
+    if discounts:
+        owed -= total_of(discounts)
 
     if period.temporary or period.unmetered:
         temporary = _temporary_lines(period, edition)
         lines, energy = temporary + lines, energy + total_of(temporary)
-        kwh += total_kwh(period.temporary)
-    ft = FT.priced(kwh - given, ft_rate.rate)
+        base, kwh = base + total_of(temporary), kwh + total_kwh(period.temporary)
+        ft = FT.priced(kwh - given, ft_rate.rate)
     for credit in state.credits:
         if credit.from_month <= month:
             discounts.append(OUTAGE_CREDIT.explained(credit.baht, ONE, month=credit.outage_month))
     discount = total_of(discounts)
-    subtotal = demand - outage + energy + service + minimum + ft.amount - discount + power_factor
+    subtotal = base + ft.amount - discount + power_factor
     vat = VAT.priced(subtotal, vat_rate.rate)
     by_free = _free_lines(period, tariff, subtotal, owed, vat_rate, free=free)
     given_free = total_of(by_free)
@@ -124,7 +128,7 @@ def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
         holder=state.holder,
         detail=detail,
         provisional=edition.provisional or ft_rate.provisional or vat_rate.provisional,
-        estimated=any(reading.estimated for reading in detail.readings),
+        estimated=period.estimated,
     )
 
 

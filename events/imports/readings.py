@@ -39,6 +39,7 @@ class ReadingsImporter(Importer):
         self.replace = replace and self.author.user is None
         self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
 
+    @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
         given = []
         for row, values, account in self.with_accounts(rows):

@@ -20,6 +20,7 @@ from events.rules import facts
 from events.rules.columns import COLUMN
 from events.rules.facts import Member
 from events.rules.kinds import KINDS
+from formats.money import ZERO
 from formats.months import Month
 from formats.records import from_record
 
@@ -35,6 +36,7 @@ class Place(NamedTuple):
     version: int
     group: int | None
     closed_through: Month | None
+    closed_on: date | None
     next_month: Month | None
     redo_from: Month | None
     hold_month: Month | None
@@ -124,8 +126,11 @@ def _goes_back(group: Group, states: dict[int, State]) -> bool:
 def past_entries(account_ids: Iterable[int]) -> dict[int, list[Entry]]:
     entries: dict[int, list[Entry]] = defaultdict(list)
     past = PastMonth.objects.filter(account__among=account_ids)
-    for account, *figures in past.values_list("account", "month", "kwh", "kw", "demand_charge"):
-        entries[account].append(Entry(*figures))
+    for account, month, *figures in past.values_list(
+        "account", "month", "kwh", "kw", "demand_charge"
+    ):
+        # `or ZERO`: a field that is its default is left out of the stored state.
+        entries[account].append(Entry(month, *(figure or ZERO for figure in figures)))
     return entries
 
 

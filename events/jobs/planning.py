@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from msgspec.structs import replace
@@ -56,24 +56,22 @@ class Plan:
     open: Sequence[MonthResult] = ()  # from the last of `closed` up to today
     issue: Sequence[tuple[bill_rules.Bill, Bill | None]] = ()  # each with the one it replaces
     cancel: Sequence[Bill] = ()
+    last_closed: State = field(init=False)
+    present: State = field(init=False)
+    after: int = field(init=False)  # the months after this one are being worked out; 0 for all
+    reworks: bool = field(init=False)  # some of them have been closed before
 
-    @property
-    def last_closed(self) -> State:
-        return self.closed[-1].state if self.closed else self.member.state
-
-    @property
-    def present(self) -> State:
-        return self.open[-1].state if self.open else self.last_closed
-
-    @property
-    def after(self) -> int:
-        """The months after this one are being worked out; 0 for all."""
+    def __post_init__(self) -> None:
         state = self.member.state
-        return state.month if state.month and state.closed_on else 0
+        self.last_closed = self.present = self.closed[-1].state if self.closed else state
+        self.after = state.month if state.month and state.closed_on else 0
+        self.reworks = (self.place.closed_through or 0) > self.after
 
-    @property
-    def reworks(self) -> bool:
-        return (self.place.closed_through or 0) > self.after
+    def go_on_to(self, today: date, rates: Rates) -> None:
+        """Apply the events since the last closed month."""
+        since_closed = replace(self.member, state=self.last_closed)
+        result = work_out([since_closed], rates, None, today)[self.place.number]
+        self.open, self.present = result.open, result.present
 
     def covers(self, month: Month) -> bool:
         """Whether this plan decides the month. A hold leaves it and the later ones as they are."""
@@ -88,24 +86,18 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
     careful = set(Office.objects.filter(holds_doubtful=True).values_list("code", flat=True))
     planned = []
     for group in groups:
-        pairs = list(zip(group.places, group.members, strict=True))
-        limits = [target.month_for(place, member.state, today) for place, member in pairs]
-        # A held month is tried again even if it is not to be closed, to see if the hold is over.
-        through = {
-            place.number: max(limit or place.hold_month, place.hold_month)
-            if place.hold_month
-            else limit
-            for place, limit in zip(group.places, limits, strict=True)
-        }
-        results = work_out(group.members, rates, through)
-        plans = []
-        for (place, member), limit in zip(pairs, limits, strict=True):
-            each = _within(
-                place, member, results[place.number], limit, stops.get(place.id), careful
-            )
+        limits, through = {}, {}
+        for place, member in zip(group.places, group.members, strict=True):
+            limit = limits[place.id] = target.month_for(place, member.state, today)
+            # A held month is tried again even if it is not to be closed, to see if it is still held.
+            held = place.hold_month
+            through[place.number] = held if held and held > (limit or 0) else limit
+        results, plans = work_out(group.members, rates, through), []
+        for place, member in zip(group.places, group.members, strict=True):
+            result, stop = results[place.number], stops.get(place.id)
+            each = _within(place, member, result, limits[place.id], stop, careful)
             if member.events or each.last_closed.deposit:
-                since_closed = replace(member, state=each.last_closed)
-                each.open = work_out([since_closed], rates, None, today)[place.number].open
+                each.go_on_to(today, rates)
             plans.append(each)
         planned.append(plans)
     _compare_bills([each for plans in planned for each in plans])

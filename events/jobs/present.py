@@ -1,8 +1,9 @@
 """The one writer of an account's present state: the last closed month, plus events up to today."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
-from accounts import history
+from accounts import bulk, history
 from accounts.history import Author
 from accounts.models import Account, Customer, Meter
 from accounts.present import columns_for
@@ -27,12 +28,16 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
         for account, plan in suspects.items()
     }
     for model in (Account, Customer, Meter):
-        for row in model.objects.filter(pk__among=suspects):
-            columns = wanted[row.pk][model]
-            if any(getattr(row, name) != value for name, value in columns.items()):
-                for name, value in columns.items():
-                    setattr(row, name, value)
-                history.save(row, author, *_reasons(suspects[row.pk]))
+        names = list(next(iter(wanted.values()))[model])
+        changes: dict[tuple[str, ...], dict[int, tuple[object, ...]]] = defaultdict(dict)
+        for key, *stored in model.objects.filter(pk__among=suspects).values_list("pk", *names):
+            new = wanted[key][model]
+            if differing := tuple(n for n, old in zip(names, stored, strict=True) if new[n] != old):
+                changes[differing][key] = tuple(new[name] for name in differing)
+        for differing, rows in changes.items():
+            bulk.update(model, differing, rows)
+        if reasons := {key: _reasons(suspects[key]) for rows in changes.values() for key in rows}:
+            history.record_each(model, reasons, author)
 
 
 def _may_differ(plan: Plan) -> bool:

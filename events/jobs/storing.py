@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import F
 from django.utils import timezone
 
 from accounts import bulk
@@ -26,6 +25,7 @@ from formats.reasons import REASON, REASONS
 
 _STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "state", "notes")
 _PROGRESS_FIELDS = (
+    "version",
     *("closed_through", "closed_on", "next_month", "reading_due_on", "finished", "estimated_from"),
     *("redo_from", "cause_lines", "wake_on", "hold_month", "hold_code", "hold_text", "waits"),
 )
@@ -42,7 +42,7 @@ def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: da
     store_present(plans, office_ids, author)
     store_tasks(plans, told, office_ids, author, today)
     progress = {plan.place.id: _progress(plan, today) for plan in plans}
-    bulk.update(Progress, _PROGRESS_FIELDS, progress, version=F("version") + 1)
+    bulk.update(Progress, _PROGRESS_FIELDS, progress)
 
 
 def _store_states(plans: list[Plan], revision: int) -> None:
@@ -123,7 +123,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
     place, state, hold = plan.place, plan.last_closed, plan.hold
     under_correction = bool(hold and place.closed_through and hold.month <= place.closed_through)
     if under_correction:
-        closed_through, closed_on = place.closed_through, F("closed_on")
+        closed_through, closed_on = place.closed_through, place.closed_on
     else:
         closed_through, closed_on = state.month if state.closed_on else None, state.closed_on  # type: ignore[assignment]
     last = closed_through or state.month
@@ -134,6 +134,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
         facts.take_events(state.closed_on)
         finished = not facts.any_after(state.month, state.closed_on)
     return (
+        place.version + 1,
         closed_through,
         closed_on,
         next_month,

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
+from accounts import bulk
 from accounts.rules.state import CLOSED, STATE
 from billing.models import Bill
 from billing.rules.bill import DETAIL
@@ -70,6 +71,7 @@ def verify() -> Iterator[Verdict]:
         yield _verify(set(ids))
 
 
+@bulk.without_collector()
 def _verify(ids: set[int]) -> Verdict:
     verdict = Verdict()
     while ids:

@@ -7,7 +7,7 @@ from datetime import date
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 
-from accounts import history
+from accounts import bulk, history
 from accounts.history import Author
 from accounts.models import Account
 from accounts.rules.state import CLOSED
@@ -89,6 +89,7 @@ class _Job:
                     return self.hold_for_fault(groups[0], error)
         raise AssertionError("the last try returns")
 
+    @bulk.without_collector()
     def attempt(self, groups: Sequence[list[Place]]) -> list[int]:
         # The fold runs outside the transaction, so that staff can save in the meantime.
         rates = current_rates()

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from accounts.rules.choice import billed_tariff, family_of
 from accounts.rules.classification import classify
 from accounts.rules.record import forget_charges, with_entry
-from accounts.rules.state import APPLIED, Credit, Entry
+from accounts.rules.state import Credit, Entry
 from billing.rules.bill import Bill
 from billing.rules.pricing import price
 from billing.rules.quantities import tested_kw, total_kwh
@@ -62,14 +62,13 @@ def pass_through(cycle: Cycle, *, to_the_end: bool) -> MonthResult:
 
 def _classify(cycle: Cycle) -> None:
     cycle.tested_kw = tested_kw(cycle.readings, cycle.terms)
-    if not cycle.had_supply or cycle.state.status == APPLIED:
+    if not cycle.had_supply:
         return
-    real = [reading for reading in cycle.readings if not reading.estimated]
     cycle.state, moves = classify(
         cycle.state,
         cycle.month,
         cycle.terms,
-        tested_kw=cycle.tested_kw if len(real) == len(cycle.readings) else None,
+        tested_kw=None if cycle.estimated else cycle.tested_kw,
         on_tou_meter=cycle.on_tou_meter,
         on_deposit=cycle.ends_on_deposit,
     )
@@ -153,7 +152,7 @@ def _record(cycle: Cycle, tariff: str, bill: Bill | None) -> None:
     entry = None
     if bill:
         forgotten = cycle.forgets_window or cycle.first_from
-        charge = ZERO if forgotten else bill.demand - bill.outage
+        charge = ZERO if forgotten or not bill.demand else bill.demand - bill.outage
         kwh = bill.kwh - total_kwh(cycle.temporary) if cycle.temporary else bill.kwh
         entry = Entry(month, kwh, cycle.tested_kw, charge, bill.estimated)
         if tariff in TOU_TARIFFS and state.tou.since is None:

@@ -83,12 +83,24 @@ class Cycle(Period):
     def at_end(self, ending: Ending) -> None:
         self.endings += (ending,)
 
+    def checkpoint(self) -> tuple[Any, ...]:
+        """What closing changes, to be put back if the month turns out to be held."""
+        lengths = len(self.outcomes), len(self.moves), len(self.notes)
+        return self.state, self.endings, self.calls, lengths
+
+    def go_back_to(self, checkpoint: tuple[Any, ...]) -> None:
+        self.state, self.endings, self.calls, (outcomes, moves, notes) = checkpoint
+        del self.outcomes[outcomes:], self.moves[moves:], self.notes[notes:]
+
     @property
     def on_tou_meter(self) -> bool:
         """Whether all the month's readings come from a TOU meter (C4, C7)."""
         if not self.readings:
             return self.had_supply and (self.old_meter or self.state.meter).kind == "tou"
-        return all(reading.meter.kind == "tou" for reading in self.readings)
+        for reading in self.readings:  # noqa: SIM110 - asked of every account, and twice as quick
+            if reading.meter.kind != "tou":
+                return False
+        return True
 
 
 def expected_kw(event: Event) -> Decimal:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from accounts.rules.state import CLOSED, State
+from accounts.rules.state import CLOSED
 from events.rules import groups
 from events.rules.closing import close, pass_through
 from events.rules.cycle import Cycle
@@ -39,7 +39,7 @@ class _Life:
             return False
         return not self.facts.any_after(state.month, state.closed_on)
 
-    def has_begun(self, month: Month, today: date | None) -> bool:
+    def has_begun(self, today: date | None) -> bool:
         state = self.result.present
         return bool(today and (state.closed_on is None or state.closed_on < today))
 
@@ -56,69 +56,65 @@ def work_out(
     held. With `today`, the events after that are applied too, up to that day, and nothing priced.
     """
     lives = [_Life(member, through) for member in members]
-    while waiting := [life for life in lives if life.month]:
-        month = min([life.month for life in waiting if life.month])
-        _work_out_month(
-            [life for life in waiting if life.month == month], month, lives, rates, today
-        )
+    if len(lives) == 1:
+        _alone(lives[0], rates, today)
+    else:
+        while months := [life.month for life in lives if life.month]:
+            _together(lives, min(months), rates, today)
     return {life.number: life.result for life in lives}
 
 
-def _work_out_month(
-    due: list[_Life], month: Month, lives: list[_Life], rates: Rates, today: date | None
-) -> None:
-    # While any member closes, the others are measured too, since it may depend on them.
-    closing = any(life.is_closing(month) and not life.is_over() for life in due) or any(
-        life.month and life.month > month and life.is_closing(life.month) for life in lives
+def _alone(life: _Life, rates: Rates, today: date | None) -> None:
+    while (month := life.month) and not life.is_over():
+        closing = life.is_closing(month)
+        if not (closing or life.has_begun(today)):
+            return
+        until = None if closing else today
+        cycle = measure(life.result.present, month, life.facts, rates, until)
+        _finish(life, cycle, closing=closing, held=None, today=until)
+
+
+def _together(lives: list[_Life], month: Month, rates: Rates, today: date | None) -> None:
+    """While any member has months to close, the others are measured too: it may depend on them."""
+    needed = any(
+        life.month and life.is_closing(life.month) and not life.is_over() for life in lives
     )
+    until = None if needed else today
     cycles: dict[str, Cycle] = {}
-    for life in due:
-        if (closing or life.has_begun(month, today)) and (len(lives) > 1 or not life.is_over()):
-            until = None if closing else today
+    for life in lives:
+        if life.month == month and (needed or life.has_begun(today)):
             cycles[life.number] = measure(life.result.present, month, life.facts, rates, until)
-        else:
+        elif life.month == month:
             life.month = None
     held: Mapping[str, Reason] = {}
-    if closing and len(lives) > 1:
+    if needed:
         states = {life.number: life.result.present for life in lives}
         states |= {number: cycle.state for number, cycle in cycles.items()}
         held = groups.settle(cycles, {n: state.supply.voltage for n, state in states.items()})
-    for life in due:
+    for life in lives:
         if cycle := cycles.get(life.number):
-            _finish(life, cycle, held.get(life.number), None if closing else today)
+            closing = needed and life.is_closing(month)
+            _finish(life, cycle, closing=closing, held=held.get(life.number), today=until)
 
 
-def _finish(life: _Life, cycle: Cycle, held: Reason | None, today: date | None) -> None:
+def _finish(
+    life: _Life, cycle: Cycle, *, closing: bool, held: Reason | None, today: date | None
+) -> None:
     result, month = life.result, cycle.month
-    if life.is_closing(month) and today is None:
+    if closing:
         reason = cycle.unread or held
         if reason is None:
-            before = _Snapshot(cycle)
+            before = cycle.checkpoint()
             try:
-                result.closed.append(close(cycle))
+                closed = close(cycle)
             except Refused as refusal:
                 reason = refusal.reason
-                before.restore(cycle)
-        if reason is None:
-            result.present, life.month = result.closed[-1].state, month + 1
-            return
+                cycle.go_back_to(before)
+            else:
+                result.closed.append(closed)
+                result.present, life.month = closed.state, month + 1
+                return
         result.hold = Hold(month, reason)
     ended = today is None or cycle.ends_on <= today
     result.open.append(pass_through(cycle, to_the_end=ended))
     result.present, life.month = result.open[-1].state, month + 1 if ended else None
-
-
-class _Snapshot:
-    """What classification changes in a cycle, to be put back if the month is then held."""
-
-    __slots__ = ("calls", "endings", "moves", "notes", "outcomes", "state")
-
-    def __init__(self, cycle: Cycle) -> None:
-        self.state: State = cycle.state
-        self.endings, self.calls = cycle.endings, cycle.calls
-        self.outcomes, self.moves = len(cycle.outcomes), len(cycle.moves)
-        self.notes = len(cycle.notes)
-
-    def restore(self, cycle: Cycle) -> None:
-        cycle.state, cycle.endings, cycle.calls = self.state, self.endings, self.calls
-        del cycle.outcomes[self.outcomes :], cycle.moves[self.moves :], cycle.notes[self.notes :]

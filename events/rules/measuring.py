@@ -162,6 +162,7 @@ def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
             cycle.notes.append(USE_WITHOUT_SUPPLY(kwh=quantity.kwh, on=reading.read_on))
         return
     cycle.readings.append(quantity)
+    cycle.estimated |= reading.estimated
     if not (reading.confirmed or reading.estimated):
         whole = first and reading.kind != CUT
         if doubt := doubt_about(quantity, state, cycle.cycle_days, whole_month=whole):

@@ -1,0 +1,32 @@
+import argparse
+import os
+import platform
+from contextlib import ExitStack
+
+from tools.bench.mix import PATTERNS
+from tools.bench.parts import PARTS
+from tools.bench.site import Lab
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="make bench ARGS=...",
+        description="Measure Faifa on throw-away PostgreSQL and Redis servers.",
+        epilog="\n".join(f"{name:<12}{part.__doc__}" for name, part in PARTS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("parts", nargs="*", help="by default, all but office")
+    parser.add_argument("--accounts", type=int, default=100_000, help=f"a multiple of {PATTERNS}")
+    options = parser.parse_args()
+    if options.accounts < PATTERNS or options.accounts % PATTERNS:
+        parser.error(f"--accounts must be a multiple of {PATTERNS}")
+    if unknown := set(options.parts) - PARTS.keys():
+        parser.error(f"there is no part {min(unknown)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    with ExitStack() as stack:
+        lab = Lab(stack)
+        for name in options.parts or [name for name in PARTS if name != "office"]:
+            PARTS[name](lab, options.accounts)
+
+
+main()

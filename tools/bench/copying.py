@@ -1,0 +1,64 @@
+"""Grows the pattern accounts into a district by copying their rows. Runs inside the product."""
+
+from django.db import connection, transaction
+from django.db.models import Model
+
+from accounts.models import Account, Customer, Meter, PastMonth
+from billing.models import Bill, Reading
+from events.models import Event, MonthState, Progress
+from tools.bench.mix import PATTERNS
+
+_NUMBER = "'0200' || substr(CAST(100000000 + {index} AS text), 2)"
+
+
+def grow(accounts: int) -> None:
+    """Rows go in month by month, as they would have come, so an account's months lie apart."""
+    copies = accounts // PATTERNS
+    number = _NUMBER.format(index=f"id - 1 + n * {PATTERNS}")
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("CREATE TEMPORARY TABLE copies (n bigint)")
+        cursor.executemany("INSERT INTO copies VALUES (%s)", [(n,) for n in range(1, copies)])
+        own = {
+            "id": f"id + n * {PATTERNS}",
+            "number": number,
+            "search": f"{number} || substr(search, 13)",
+        }
+        cursor.execute(_copy(Account, own, "n, id"))
+        for model in (Customer, Meter, Progress, Event, PastMonth, MonthState, Bill, Reading):
+            account = {"account_id": f"account_id + n * {PATTERNS}"}
+            if model in (MonthState, Bill, Reading):
+                for month in sorted(
+                    set(model.objects.filter(account__lte=PATTERNS).values_list("month", flat=True))
+                ):
+                    where = f"WHERE month = {int(month)} AND account_id <= {PATTERNS}"
+                    cursor.execute(_copy(model, account, "n, account_id", where))
+            else:
+                cursor.execute(
+                    _copy(model, account, "n, account_id" + (", id" if model is Event else ""))
+                )
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT setval(pg_get_serial_sequence('accounts_account', 'id'), %s)", [accounts]
+            )
+    tidy()
+
+
+def tidy() -> None:
+    """What the database does by itself between one month and the next."""
+    with connection.cursor() as cursor:
+        for statement in (
+            ("VACUUM ANALYZE", "CHECKPOINT") if connection.vendor == "postgresql" else ()
+        ):
+            cursor.execute(statement)
+
+
+def _copy(model: type[Model], changed: dict[str, str], order: str, where: str = "") -> str:
+    quote, table = connection.ops.quote_name, model._meta.db_table
+    names = [
+        str(f.column) for f in model._meta.concrete_fields if f.column != "id" or "id" in changed
+    ]
+    values = ", ".join(changed.get(name, quote(name)) for name in names)
+    return (
+        f"INSERT INTO {table} ({', '.join(map(quote, names))}) "
+        f"SELECT {values} FROM copies CROSS JOIN {table} {where} ORDER BY {order}"
+    )

@@ -1,0 +1,65 @@
+"""Twenty people at the back office, each pausing between pages."""
+
+import random
+import sys
+import time
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from statistics import quantiles
+from urllib.parse import quote
+from urllib.request import ProxyHandler, Request, build_opener
+
+from tools.bench import mix
+from tools.bench.site import inside
+from tools.product import Process, Product
+from tools.services import LOOPBACK, free_port
+
+USERS, PAUSE_SECONDS, ROUNDS = 20, 3, 6
+WEB_WORKERS = 3
+
+
+def measure(product: Product, accounts: int) -> dict[str, float]:
+    """The 95th percentile of each page, in seconds."""
+    signed_in, address = inside(product, "steps.sessions", USERS), f"{LOOPBACK}:{free_port()}"
+    paths = inside(product, "steps.paths")
+    server = [sys.executable, "-m", "gunicorn", "faifa.wsgi", "-b", address, "-w", str(WEB_WORKERS)]
+    process = Process(server, env=product.env, log=product.folder / "web.log")
+    product.processes.append(process)
+    process.wait_for_output("Listening")
+    names = [row["name"] for row in mix.District(0, 0).accounts]
+    seconds: dict[str, list[float]] = defaultdict(list)
+
+    def work(turn: int) -> None:
+        chance, (session, first_id) = random.Random(turn), signed_in[turn].split()
+        opener = build_opener(ProxyHandler({}))
+        time.sleep(PAUSE_SECONDS * turn / USERS)
+        for round_ in range(ROUNDS + 1):
+            # An office holds every twentieth account.
+            account = int(first_id) + len(mix.OFFICES) * chance.randrange(
+                accounts // len(mix.OFFICES)
+            )
+            name = chance.choice(names)
+            query = chance.choice(
+                [mix.number_of(account - 1), name.split()[1], name, f"R{turn:03d}"]
+            )
+            pages = {
+                "home": paths["home"],
+                "search": f"{paths['search']}?q={quote(query)}",
+                "account": paths["account"].replace("/0/", f"/{account}/"),
+                "inbox": paths["inbox"],
+            }
+            for page in chance.sample(list(pages), len(pages)):
+                request = Request(
+                    f"http://{address}{pages[page]}", headers={"Cookie": f"sessionid={session}"}
+                )
+                started = time.perf_counter()
+                with opener.open(request, timeout=60) as response:
+                    if "/login" in response.url or not response.read():
+                        raise RuntimeError(f"{page} was not served")
+                if round_:  # the first round starts the server's processes
+                    seconds[page].append(time.perf_counter() - started)
+                time.sleep(PAUSE_SECONDS)
+
+    with ThreadPoolExecutor(USERS) as pool:
+        list(pool.map(work, range(USERS)))
+    return {page: quantiles(times, n=20)[-1] for page, times in sorted(seconds.items())}

@@ -1,0 +1,205 @@
+"""The measurements. Each prints its figures as it gets them."""
+
+import csv
+import time
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from tools.bench import mix, pages
+from tools.bench.site import Lab, Shape, inside, peak_megabytes, timed
+from tools.product import Product
+
+BASELINE_SAMPLE = 1000
+WORKERS = 2
+SMALL = 20_000  # for what needs every month stored
+
+
+def show(what: str, figure: str) -> None:
+    print(f"{what:<58} {figure}", flush=True)
+
+
+def _close(product: Product, accounts: int, title: str, workers: int, approvals: int = 0) -> float:
+    """Accounts a second, from the start of the run to its last chunk."""
+    started = [product.worker("close") for _each in range(workers)] + [product.worker("prompt")]
+    for worker in started:
+        worker.wait_for_output("close|prompt")
+    time.sleep(3)  # for them to connect
+    done: dict[str, Any] = inside(product, "steps.close_by_workers", approvals)
+    rate: float = accounts / done["seconds"]
+    megabytes = max(map(peak_megabytes, started))
+    show(
+        f"close {accounts:,}, {title}",
+        f"{done['seconds']:.1f} s, {rate:,.0f} a second, {megabytes} MB",
+    )
+    if approvals:
+        show("  slowest approval during it, until applied", f"{done['approval_seconds']:.2f} s")
+    for worker in started:
+        worker.kill()
+    return rate
+
+
+def _floor(lab: Lab, shape: Shape, processes: int) -> float:
+    with lab.site(shape) as product, ThreadPoolExecutor(processes) as pool:
+        each = pool.map(
+            lambda part: inside(product, "references.floor", part, processes), range(processes)
+        )
+        rate: float = shape.accounts / max(each)
+    show(f"floor, {processes} process(es)", f"{rate:,.0f} a second")
+    return rate
+
+
+def close(lab: Lab, accounts: int, *, sqlite: bool = False) -> None:
+    """The close through real workers, against the baseline and the floor."""
+    shape, engine = Shape(accounts, sqlite=sqlite), "SQLite" if sqlite else "PostgreSQL"
+    with lab.site(shape) as product:
+        baseline = BASELINE_SAMPLE / inside(product, "references.baseline", BASELINE_SAMPLE)
+    show(f"baseline, {engine}", f"{baseline:,.0f} a second")
+    for workers in (1,) if sqlite else (1, WORKERS):
+        floor = _floor(lab, shape, workers)
+        with lab.site(shape) as product:
+            before = 0 if sqlite else inside(product, "steps.stored_bytes")
+            rate = _close(
+                product, accounts, f"{engine}, {workers} worker(s)", workers, 3 if sqlite else 0
+            )
+            show(
+                "  against the baseline and the floor",
+                f"{rate / baseline:.0f} times, {rate / floor:.2f}",
+            )
+            if workers == WORKERS:
+                grown = inside(product, "steps.stored_bytes") - before
+                show(
+                    "  bytes added per account, for its state and bill", f"{grown / accounts:,.0f}"
+                )
+
+
+def sqlite(lab: Lab, accounts: int) -> None:
+    """The same in embedded mode, with approvals during it."""
+    close(lab, accounts, sqlite=True)
+
+
+def scale(lab: Lab, accounts: int) -> None:
+    """Ten times the accounts: the close, approvals during it, the pages, and an import."""
+    with lab.site(Shape(accounts)) as product:
+        small = _close(product, accounts, f"{WORKERS} workers", WORKERS)
+    with lab.site(Shape(accounts * 10), last_use=True) as product:
+        large = _close(product, accounts * 10, f"{WORKERS} workers", WORKERS, approvals=10)
+        show("  time per account, against a tenth of them", f"{small / large:.2f} times")
+        inside(product, "copying.tidy")
+        _pages(product, accounts * 10)
+        _import(product, accounts * 10)
+
+
+def _pages(product: Product, accounts: int) -> None:
+    for page, seconds in pages.measure(product, accounts).items():
+        show(f"{page} page at {accounts:,} accounts, 95th percentile", f"{seconds * 1000:.0f} ms")
+    product.processes[-1].kill()
+
+
+def office(lab: Lab, accounts: int) -> None:
+    """The pages alone."""
+    with lab.site(Shape(accounts)) as product:
+        _pages(product, accounts)
+
+
+def record(lab: Lab, accounts: int) -> None:
+    """60 months stored, against 12."""
+    rates = []
+    for months in (12, 60):
+        with lab.site(Shape(SMALL, past=0, closed=months), last_use=True) as product:
+            rates.append(_close(product, SMALL, f"{months} months stored, 1 worker", 1))
+    show("  time per account, 60 months against 12", f"{rates[0] / rates[1]:.2f} times")
+
+
+def correction(lab: Lab, accounts: int) -> None:
+    """One account's correction 24 months back."""
+    with lab.site(Shape(mix.PATTERNS, past=0, closed=23, billed=False), last_use=True) as product:
+        seconds = inside(product, "steps.correction_against_close", 30)
+    times = seconds["correction"] / seconds["close"]
+    figures = f"{seconds['correction'] * 1000:.0f} ms and {seconds['close'] * 1000:.0f} ms, {times:.2f} times"
+    show("one account: correct 24 months back, and close 24 months", figures)
+
+
+def _import(product: Product, accounts: int) -> None:
+    def file(month: Any) -> Any:
+        rows = (
+            {
+                "account": mix.number_of(i),
+                "month": month,
+                "read_on": month.day(20),
+                "kwh": 80 + i % 900,
+            }
+            for i in range(accounts)
+        )
+        return mix.write(
+            product.folder / f"{month}.csv", rows, ("account", "month", "read_on", "kwh")
+        )
+
+    seconds, megabytes = timed(product, "import_readings", file(mix.MONTH + 1))
+    bare, bare_megabytes = timed(
+        product, "shell", "--no-imports", "-c", _BARE % str(file(mix.MONTH + 2))
+    )
+    show(f"import {accounts:,} readings", f"{seconds:.1f} s, {megabytes} MB")
+    show(
+        "  a bare read and bulk insert",
+        f"{bare:.1f} s, {bare_megabytes} MB; {seconds / bare:.1f} times",
+    )
+
+
+_BARE = "from tools.bench.references import bare_import; bare_import(%r)"
+
+
+def imports(lab: Lab, accounts: int) -> None:
+    """A month's readings."""
+    with lab.site(Shape(accounts)) as product:
+        _import(product, accounts)
+
+
+def commands(lab: Lab, accounts: int) -> None:
+    """The close as a command, the export, an audit, `verify`, and a correction of Ft."""
+
+    def command(title: str, *arguments: object, status: int = 0) -> float:
+        seconds, megabytes = timed(product, *arguments, status=status)
+        show(f"{title}, {accounts:,} accounts", f"{seconds:.1f} s, {megabytes} MB")
+        return seconds
+
+    with lab.site(Shape(accounts)) as product:
+        closing = command("close_month", "close_month", mix.MONTH)
+        bills = product.folder / "bills.csv"
+        command("export_bills of a month", "export_bills", "--from", mix.MONTH, "-o", bills)
+        audit = command(
+            "audit with 1% wrong",
+            "audit",
+            _spoiled(bills),
+            "-o",
+            product.folder / "audit.csv",
+            status=1,
+        )
+        show("  against the close", f"{audit / closing:.2f} times")
+        command("verify of two months", "verify")
+        ft = {
+            "from_month": mix.MONTH,
+            "to_month": mix.MONTH,
+            "applies_to": "all",
+            "baht_per_kwh": "0.1",
+        }
+        path = mix.write(product.folder / "ft.csv", [ft], ft)
+        command("import_ft --replace", "import_ft", path, "--replace")
+        command("  and replacing every bill", "close_month", mix.MONTH)
+
+
+def _spoiled(path: Path) -> Path:
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = (
+            {**row, "total": Decimal(row["total"]) + (7 if index % 100 == 0 else 0)}
+            for index, row in enumerate(csv.DictReader(file))
+        )
+        kept = ({name: row[name] for name in ("account", "month", "total")} for row in rows)
+        return mix.write(path.with_name("theirs.csv"), kept, ("account", "month", "total"))
+
+
+PARTS = {
+    part.__name__: part
+    for part in (close, correction, imports, commands, record, sqlite, office, scale)
+}

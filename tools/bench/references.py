@@ -1,0 +1,134 @@
+"""What the product is measured against. These run inside the product, and return seconds."""
+
+import csv
+import time
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.models import F, TextField
+from django.db.models.functions import Cast
+from django.utils import timezone
+
+from accounts import bulk
+from accounts.models import Account, Office
+from billing.models import Bill, Reading
+from billing.rules.bill import FIGURES
+from events.jobs import loading, locks
+from events.models import Event, MonthState, Progress
+from events.rules.facts import Member
+from events.rules.fold import work_out
+from tariffs.store import current_rates
+from tools.bench.mix import MONTH
+
+
+def baseline(sample: int) -> float:
+    """The same fold, with a transaction, `create()` and `save()` with history for each account."""
+    rates, today = current_rates(), timezone.localdate()
+    office_ids = dict(Office.objects.values_list("code", "pk"))
+    ids = list(Account.objects.order_by("pk").values_list("pk", flat=True)[:sample])
+    started = time.perf_counter()
+    for account_id in ids:
+        with transaction.atomic():
+            account = Account.objects.select_for_update().get(pk=account_id)
+            last = MonthState.objects.get(account=account, month=MONTH - 1).state
+            readings = [r.fact for r in Reading.objects.filter(account=account, month=MONTH)]
+            events = [e.fact for e in Event.objects.filter(account=account, on__gt=last.closed_on)]
+            member = Member(account.number, last, events, readings)
+            (month,) = work_out([member], rates, MONTH)[account.number].closed
+            state, bill = month.state, month.bill
+            assert bill is not None and state.closed_on is not None
+            MonthState.objects.create(
+                account=account, month=MONTH, closed_on=state.closed_on, revision=0, state=state
+            )
+            Bill.objects.create(
+                account=account,
+                month=MONTH,
+                office_id=office_ids[bill.holder.office],
+                issued_at=timezone.now(),
+                issued_on=today,
+                due_on=today + timedelta(days=settings.FAIFA_DUE_DAYS),
+                **{
+                    name: getattr(bill.holder, name)
+                    for name in ("name", "address", "route", "owner")
+                },
+                **{
+                    name: getattr(bill, name)
+                    for name in ("tariff", "detail", "provisional", "estimated", *FIGURES)
+                },
+            )
+            account.tariff = state.tariff
+            account.save()
+    return time.perf_counter() - started
+
+
+def floor(part: int, parts: int) -> float:
+    """The close's bulk reads and writes with no rules: what is read as text is written back.
+
+    It does every `parts`th chunk, so that as many processes can share it as there were workers.
+    """
+    ids = list(Progress.objects.order_by("pk").values_list("pk", flat=True))
+    chunks = list(bulk.batches(ids, settings.FAIFA_CHUNK_SIZE))[part::parts]
+    names = [
+        str(f.column)
+        for f in Bill._meta.concrete_fields
+        if f.column not in ("id", "account_id", "month")
+    ]
+    with connection.cursor() as cursor:  # last month's first bills stand in for this month's
+        columns = ", ".join(names)
+        cursor.execute(f"SELECT {columns} FROM billing_bill ORDER BY id LIMIT {len(chunks[0])}")
+        bills = [[str(v) if hasattr(v, "year") else v for v in row] for row in cursor.fetchall()]
+    month, closed_on = int(MONTH), MONTH.day(20)
+    started = time.perf_counter()
+    for chunk in chunks:
+        with bulk.without_collector():
+            loading.places_by_group(Progress.objects.filter(pk__among=chunk))
+            states = MonthState.objects.filter(account__among=chunk, month=MONTH - 1)
+            texts = list(states.values_list("account", Cast("state", TextField())))
+            readings = Reading.objects.filter(account__among=chunk, month__gt=MONTH - 1)
+            list(readings.values_list("account", "month", "read_on", Cast("figures", TextField())))
+            list(Event.objects.filter(account__among=chunk, on__gt=closed_on).values_list("pk"))
+            with transaction.atomic():
+                list(locks.locked(chunk).values_list("pk", "version"))
+                bulk.insert(
+                    MonthState,
+                    ("account_id", "month", "closed_on", "revision", "state"),
+                    [(account, month, str(closed_on), 0, text) for account, text in texts],
+                )
+                rows = [
+                    (account, month, *bill) for account, bill in zip(chunk, bills, strict=False)
+                ]
+                bulk.insert(Bill, ("account_id", "month", *names), rows)
+                Progress.objects.filter(pk__among=chunk).update(
+                    version=F("version") + 1, closed_through=MONTH, next_month=MONTH + 1
+                )
+    return time.perf_counter() - started
+
+
+def bare_import(path: str) -> float:
+    """Read the file, and bulk insert its rows into the readings' table with its constraints."""
+    columns = ("account_id", "month", "read_on", "figures", "kind", "estimated", "confirmed")
+    started = time.perf_counter()
+    with open(path, encoding="utf-8", newline="") as file, transaction.atomic():
+        rows = csv.reader(file)
+        next(rows)
+        for batch in bulk.batches(rows, 10_000):
+            found = Account.objects.filter(number__among=[row[0] for row in batch])
+            ids = dict(found.values_list("number", "pk"))
+            bulk.insert(
+                Reading,
+                columns,
+                [
+                    (
+                        ids[number],
+                        int(month.replace("-", "")),
+                        on,
+                        f'[1,[{{"kwh":"{kwh}"}}]]',
+                        "regular",
+                        False,
+                        False,
+                    )
+                    for number, month, on, kwh in batch
+                ],
+            )
+    return time.perf_counter() - started

@@ -1,0 +1,128 @@
+"""Steps of the benchmark that run inside the product."""
+
+import time
+from statistics import median
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import connection, transaction
+from django.test import Client
+from django.urls import reverse
+from django.utils import timezone
+from msgspec.structs import replace
+
+from accounts.history import Author
+from accounts.models import Account, Office, Post
+from billing.models import Bill
+from billing.rules.readings import Figures
+from events import readings, requests
+from events.jobs import runs, working
+from events.jobs.planning import Target
+from events.models import Event, Outcome, Progress, Run
+from tools.bench.mix import MONTH, number_of
+
+AUTHOR = Author("bench")
+
+
+def _poll(done: Any, seconds: float = 0.25) -> None:
+    while not done():
+        time.sleep(seconds)
+
+
+def close_by_workers(approvals: int) -> dict[str, Any]:
+    """Start the close as the button does, and wait. Meanwhile, time approvals until applied."""
+    today, started = timezone.localdate(), time.perf_counter()
+    run = runs.start_close(month=MONTH, office=None, trial=False, author=AUTHOR, today=today)
+    unfinished, waits = Run.objects.filter(pk=run.pk, finished_at=None), []
+    while len(waits) < approvals and unfinished.exists():
+        time.sleep(1)
+        waits.append(_approval_seconds(len(waits)))
+    _poll(lambda: not unfinished.exists())
+    seconds = time.perf_counter() - started
+    run.refresh_from_db()
+    issued = Bill.objects.in_force().filter(month=MONTH).count()
+    if not issued == run.report.issued.bills == run.accounts:
+        raise RuntimeError(f"{issued} bills for {run.accounts} accounts")
+    return {"seconds": seconds, "approval_seconds": max(waits, default=0)}
+
+
+def _staff(name: str, role: str, office: str) -> User:
+    user, new = User.objects.get_or_create(username=name, is_staff=True)
+    if new:
+        Post.objects.create(user=user, role=role, office=Office.objects.get(code=office))
+    return user
+
+
+def _request(index: int) -> Event:
+    today, account = timezone.localdate(), Account.objects.get(number=number_of(index))
+    event = requests.draft(
+        account=account,
+        kind="details_correction",
+        on=today,
+        values={"address": "ที่อยู่สมมติ"},
+        today=today,
+    )
+    return requests.submit(event=event, user=_staff("clerk", "clerk", "HQ"), today=today)
+
+
+def _approval_seconds(turn: int) -> float:
+    event, manager = _request(turn), _staff("manager", "office_manager", "HQ")
+    started = time.perf_counter()
+    requests.approve(event=event, revision=1, user=manager, today=timezone.localdate())
+    _poll(Outcome.objects.filter(event=event).exists, 0.02)
+    return time.perf_counter() - started
+
+
+def sessions(users: int) -> list[str]:
+    """Sign in managers of offices and of the whole district, with requests waiting for them."""
+    for index in range(100, 400):
+        _request(index)
+    offices = ["HQ", *Office.objects.exclude(code="HQ").values_list("code", flat=True)]
+    keys = []
+    for turn in range(users):
+        client, office = Client(), offices[turn // 2 if turn % 2 else 0]
+        user = _staff(f"manager{turn}", "office_manager", office)
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        first = Account.objects.filter(**({} if office == "HQ" else {"office__code": office}))
+        keys.append(f"{client.session.session_key} {first.order_by('pk')[0].pk}")
+    return keys
+
+
+def stored_bytes() -> int:
+    """Of the tables that grow every month, with their indexes."""
+    tables = ("billing_bill", "events_monthstate", "billing_reading")
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT sum(pg_total_relation_size(name::regclass)) FROM unnest(%s) name",
+            [list(tables)],
+        )
+        return int(cursor.fetchone()[0])
+
+
+def correction_against_close(repeats: int) -> dict[str, float]:
+    """Accounts with 24 open months: close them, then correct the first month's reading."""
+    today, closing, correcting = timezone.localdate(), [], []
+    for account in Account.objects.filter(meter__kind="energy", events=None).order_by("pk")[
+        : repeats + 1
+    ]:
+        rows = Progress.objects.filter(pk=account.pk)
+        started = time.perf_counter()
+        working.bring_up_to_date(rows, target=Target(MONTH), author=AUTHOR, today=today)
+        closing.append(time.perf_counter() - started)
+        first = account.readings.order_by("month")[0].fact
+        wrong = replace(first, figures=Figures({"kwh": first.figures.used["kwh"] + 200}))
+        with transaction.atomic():
+            readings.replace_stored(
+                account, wrong, readings.READING_ENTERED(on=first.read_on), AUTHOR, today
+            )
+        started = time.perf_counter()
+        working.settle(account.pk, today=today)
+        correcting.append(time.perf_counter() - started)
+        if account.bills.in_force().count() != 24 or account.bills.count() == 24:
+            raise RuntimeError("the correction replaced nothing")
+    return {"close": median(closing[1:]), "correction": median(correcting[1:])}
+
+
+def paths() -> dict[str, str]:
+    pages = {name: reverse(f"office:{name}") for name in ("home", "search", "inbox")}
+    return pages | {"account": reverse("office:account", args=[0])}
