@@ -1,0 +1,25 @@
+"""Load profiles. They explain readings and feed tariff advice; bills rest on the readings."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.history import tracked
+from accounts.models import Account
+from tariffs.fields import MonthField, StoredField
+
+
+class LoadProfile(models.Model):
+    """The intervals of one billing month, so that an account's profiles never overlap."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="load_profiles")
+    month = MonthField(_("Billing month"))
+    profile = StoredField("billing.rules.profile.PROFILE")
+    file_name = models.CharField(_("File"), max_length=255)
+    stored_at = models.DateTimeField(_("Stored"))
+    history = tracked("profile")
+
+    class Meta:
+        constraints = (models.UniqueConstraint("account", "month", name="one_load_profile"),)
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.month}"

@@ -1,12 +1,13 @@
 """`import_accounts`."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 from accounts import history
 from accounts.authority import NO_SUCH_OFFICE, OUT_OF_REACH, head_office
 from accounts.models import Account, Office
-from accounts.rules.columns import ACCOUNT_COLUMN, ACCOUNT_COLUMNS
+from accounts.rules.columns import ACCOUNT_COLUMN, ACCOUNT_COLUMNS, PUBLISHED_TARIFFS
 from accounts.rules.opening import faults_in, opening_state
 from events import masters
 from events.imports.base import (
@@ -17,11 +18,14 @@ from events.imports.base import (
     Row,
     find_accounts,
 )
+from events.imports.tariff_cells import read_tariff
 from events.new_accounts import add_accounts, put_under_master
-from formats.reasons import Message, Refused
+from formats.columns import Column
+from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Record, Values, from_record, to_record
 from formats.thai import ascii_digits
+from tariffs.store import current_rates
 
 NEW_OFFICE = Message(
     "new_office", "A", _("The office {office} was not known, and now stands under head office.")
@@ -54,6 +58,10 @@ class AccountsImporter(Importer):
         super().__init__(**options)
         self.office_ids = dict(Office.objects.values_list("code", "pk"))
         self.linked: list[tuple[int, str, str]] = []
+        self.rates = current_rates()
+
+    def columns_to_read(self) -> tuple[Column, ...]:
+        return tuple(replace(c, kind="text") if c.name == "tariff" else c for c in self.columns)
 
     def store(self, rows: list[Row]) -> None:
         known = find_accounts(
@@ -73,7 +81,7 @@ class AccountsImporter(Importer):
                 if values.get(name) in known:
                     values[name] = known[values[name]].number
             number = values["account"]
-            if faults := faults_in(values):
+            if faults := self._read_tariff(values) or faults_in(values):
                 for column, reason in faults:
                     self.refuse(row, column, reason)
             elif number in known and not self.in_reach(known[number].office_id):
@@ -90,6 +98,14 @@ class AccountsImporter(Importer):
         if new:
             add_accounts(new, self.office_ids, self.author, self.cause, self.batch.pk)
             self.result.added += len(new)
+
+    def _read_tariff(self, values: dict[str, Any]) -> list[tuple[str, Reason]]:
+        try:
+            if "tariff" in values and values["tariff"] not in PUBLISHED_TARIFFS:
+                read_tariff(values, self.rates)
+        except Refused as refusal:
+            return [("tariff", refusal.reason)]
+        return []
 
     def _compare(self, row: int, values: Values, stored: Record, imported_in: int | None) -> None:
         given, before = to_record(values), from_record(stored, ACCOUNT_COLUMN)

@@ -25,6 +25,7 @@ _IMPORT_LOCK = 0xFA1FA2
 
 IMPORTED = Message("imported", "", _("Imported from {file} (import {number})."))
 UNUSED_COLUMN = Message("unused_column", "", _("The column {column} is not used."))
+NO_ROWS = Message("no_rows", "", _("The file has a header, but no rows under it."))
 NO_SUCH_ACCOUNT = Message(
     "no_such_account", "", _("There is no account {account}. Import the accounts first.")
 )
@@ -81,8 +82,8 @@ class Importer:
         progress: Callable[[float], None] = lambda fraction: None,
     ) -> ImportResult:
         """Raises `Refused` for a file that cannot be read at all."""
-        result = self.result
-        with read_table(path, self.columns, name=name) as self.table, transaction.atomic():
+        result, columns = self.result, self.columns_to_read()
+        with read_table(path, columns, name=name) as self.table, transaction.atomic():
             wait_for_other_imports()
             self.batch = Import(
                 kind=self.kind,
@@ -92,10 +93,13 @@ class Importer:
                 stored_at=timezone.now(),
             )
             history.save(self.batch, self.author)
+            rows: list[Row] = []
             for rows in bulk.batches(self.table, BATCH):
                 self.store(rows)
                 progress(self.table.fraction_read)
             self.finish()
+            if not rows and not self.table.problems:
+                result.warnings.append(NO_ROWS())
             result.problems = sorted(self.table.problems, key=lambda problem: problem.row)
             result.more_problems = self.table.more_problems
             result.warnings += [UNUSED_COLUMN(column=header) for header in self.table.unused]
@@ -108,6 +112,10 @@ class Importer:
             if self.woke_accounts:
                 messages.send("catch_up")
         return result
+
+    def columns_to_read(self) -> tuple[Column, ...]:
+        """`columns`, unless the importer reads some cell further by itself."""
+        return self.columns
 
     def store(self, rows: list[Row]) -> None:
         raise NotImplementedError

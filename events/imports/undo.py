@@ -13,6 +13,7 @@ from accounts.history import Author
 from accounts.models import Account, Customer, Import, Meter, PastMonth
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from billing.models import Bill, Reading
+from billing.models.profiles import LoadProfile
 from billing.rules.readings import CUT, REGULAR
 from events.imports.base import BATCH, wait_for_other_imports
 from events.imports.readings import news_of
@@ -39,9 +40,15 @@ CANNOT_UNDO = Message(
     "import_cannot_undo",
     "E12",
     _(
-        "An import of rates, or one that replaced readings, is undone by importing the right values."
+        "An import of rates, or one that replaced readings, "
+        "is undone by importing the right values."
     ),
 )
+
+
+def can_undo(stored: Import) -> bool:
+    """Whether it is of a kind that `undo` takes; `undo` may still find a bill in the way."""
+    return stored.kind in _KINDS and not stored.replaced and not stored.undone_at
 
 
 def undo(*, stored: Import, author: Author, today: date) -> None:
@@ -51,7 +58,7 @@ def undo(*, stored: Import, author: Author, today: date) -> None:
         stored.refresh_from_db()
         if stored.undone_at:
             raise Refused(ALREADY_UNDONE(number=stored.pk))
-        if stored.kind not in _KINDS or stored.replaced:
+        if not can_undo(stored):
             raise Refused(CANNOT_UNDO())
         model, path, take_back = _KINDS[stored.kind]
         rows = model.objects.filter(imported_in=stored)
@@ -112,7 +119,7 @@ def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: dat
 def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
     for model in (Bill, MonthState, Reclassification):
         _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
-    for other in (Reading, PastMonth, Stop):
+    for other in (Reading, PastMonth, Stop, LoadProfile):
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
     events = Event.objects.filter(account__in=rows)
     _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)
@@ -133,4 +140,5 @@ _KINDS: dict[str, tuple[Any, str, Any]] = {
     "history": (PastMonth, "account", _past_months),
     "readings": (Reading, "account", _readings),
     "events": (Event, "account", _events),
+    "welfare_cards": (Event, "account", _events),
 }
