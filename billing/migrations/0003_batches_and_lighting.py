@@ -2,259 +2,677 @@
 
 import django.db.models.deletion
 import simple_history.models
-import tariffs.fields
 from django.conf import settings
 from django.db import migrations, models
 
+import tariffs.fields
+
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0002_head_office'),
-        ('billing', '0002_load_profiles'),
+        ("accounts", "0002_head_office"),
+        ("billing", "0002_load_profiles"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Authority',
+            name="Authority",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=32, unique=True, verbose_name='Authority code')),
-                ('name', models.CharField(max_length=200, verbose_name='Name')),
-                ('address', models.CharField(blank=True, max_length=400, verbose_name='Address')),
-                ('office', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='accounts.office', verbose_name='Office')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "code",
+                    models.CharField(max_length=32, unique=True, verbose_name="Authority code"),
+                ),
+                ("name", models.CharField(max_length=200, verbose_name="Name")),
+                ("address", models.CharField(blank=True, max_length=400, verbose_name="Address")),
+                (
+                    "office",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.office",
+                        verbose_name="Office",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'local authority',
-                'verbose_name_plural': 'local authorities',
+                "verbose_name": "local authority",
+                "verbose_name_plural": "local authorities",
             },
         ),
         migrations.CreateModel(
-            name='Batch',
+            name="Batch",
             fields=[
-                ('number', models.IntegerField(primary_key=True, serialize=False, verbose_name='Batch')),
-                ('author', models.CharField(max_length=200, verbose_name='By')),
-                ('made_at', models.DateTimeField(verbose_name='Recorded')),
-                ('issued', models.IntegerField(default=0, verbose_name='Bills issued')),
-                ('issued_baht', tariffs.fields.HundredthsField(default=0, verbose_name='Issued (baht)')),
-                ('cancelled', models.IntegerField(default=0, verbose_name='Bills cancelled')),
-                ('cancelled_baht', tariffs.fields.HundredthsField(default=0, verbose_name='Cancelled (baht)')),
-                ('office', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='accounts.office', verbose_name='Office')),
+                (
+                    "number",
+                    models.IntegerField(primary_key=True, serialize=False, verbose_name="Batch"),
+                ),
+                ("author", models.CharField(max_length=200, verbose_name="By")),
+                ("made_at", models.DateTimeField(verbose_name="Recorded")),
+                ("issued", models.IntegerField(default=0, verbose_name="Bills issued")),
+                (
+                    "issued_baht",
+                    tariffs.fields.HundredthsField(default=0, verbose_name="Issued (baht)"),
+                ),
+                ("cancelled", models.IntegerField(default=0, verbose_name="Bills cancelled")),
+                (
+                    "cancelled_baht",
+                    tariffs.fields.HundredthsField(default=0, verbose_name="Cancelled (baht)"),
+                ),
+                (
+                    "office",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.office",
+                        verbose_name="Office",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='HistoricalAreaPart',
+            name="HistoricalAreaPart",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('first_month', tariffs.fields.MonthField(verbose_name='First month')),
-                ('last_month', tariffs.fields.MonthField(null=True, verbose_name='Last month')),
-                ('route', models.CharField(blank=True, max_length=32, verbose_name='Reading route')),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('account', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='accounts.account')),
-                ('authority', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='billing.authority')),
-                ('history_user', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('office', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='accounts.office')),
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                ("first_month", tariffs.fields.MonthField(verbose_name="First month")),
+                ("last_month", tariffs.fields.MonthField(null=True, verbose_name="Last month")),
+                (
+                    "route",
+                    models.CharField(blank=True, max_length=32, verbose_name="Reading route"),
+                ),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_id",
+                    models.BigAutoField(editable=False, primary_key=True, serialize=False),
+                ),
+                ("history_date", models.DateTimeField(db_index=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                    ),
+                ),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.authority",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "office",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.office",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical area part',
-                'verbose_name_plural': 'historical area parts',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalAuthority',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('code', models.CharField(db_index=True, max_length=32, verbose_name='Authority code')),
-                ('name', models.CharField(max_length=200, verbose_name='Name')),
-                ('address', models.CharField(blank=True, max_length=400, verbose_name='Address')),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('office', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='accounts.office', verbose_name='Office')),
-            ],
-            options={
-                'verbose_name': 'historical local authority',
-                'verbose_name_plural': 'historical local authorities',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalLamps',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('fluorescent', 'fluorescent'), ('sodium', 'high-pressure sodium')], max_length=16, verbose_name='Kind of lamp')),
-                ('first_month', tariffs.fields.MonthField(verbose_name='First month')),
-                ('count', models.IntegerField(verbose_name='Number of lamps')),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('authority', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='billing.authority')),
-                ('history_user', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-            ],
-            options={
-                'verbose_name': 'historical lamps',
-                'verbose_name_plural': 'historical lampss',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalLightingMeter',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('first_month', tariffs.fields.MonthField(verbose_name='First month')),
-                ('last_month', tariffs.fields.MonthField(null=True, verbose_name='Last month')),
-                ('number', models.CharField(max_length=32, verbose_name='Meter number')),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('authority', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='billing.authority')),
-                ('history_user', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-            ],
-            options={
-                'verbose_name': 'historical lighting meter',
-                'verbose_name_plural': 'historical lighting meters',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='LightingBill',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('year', models.SmallIntegerField(verbose_name='Fiscal year')),
-                ('name', models.TextField(verbose_name='Name')),
-                ('address', models.TextField(verbose_name='Address')),
-                ('total', tariffs.fields.HundredthsField(verbose_name='Total')),
-                ('settlement', tariffs.fields.StoredField('billing.rules.lighting.SETTLEMENT')),
-                ('issued_at', models.DateTimeField(verbose_name='Issued')),
-                ('issued_on', models.DateField(verbose_name='Issue date')),
-                ('due_on', models.DateField(verbose_name='Due date')),
-                ('cancelled_at', models.DateTimeField(null=True, verbose_name='Cancelled')),
-                ('approved_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('authority', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='bills', to='billing.authority')),
-                ('cancelled_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('office', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='accounts.office', verbose_name='Office')),
-                ('replaces', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='replacement', to='billing.lightingbill')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='BatchEntry',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('cancels', models.BooleanField()),
-                ('office_code', models.TextField()),
-                ('account_number', models.TextField()),
-                ('batch', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='entries', to='billing.batch')),
-                ('bill', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='batch_entries', to='billing.bill')),
-                ('lighting_bill', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='batch_entries', to='billing.lightingbill')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='LightingMeter',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('first_month', tariffs.fields.MonthField(verbose_name='First month')),
-                ('last_month', tariffs.fields.MonthField(null=True, verbose_name='Last month')),
-                ('number', models.CharField(max_length=32, verbose_name='Meter number')),
-                ('authority', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='meters', to='billing.authority')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='HistoricalLightingUse',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('month', tariffs.fields.MonthField(verbose_name='Billing month')),
-                ('kwh', tariffs.fields.HundredthsField(verbose_name='kWh')),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('meter', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='billing.lightingmeter')),
-            ],
-            options={
-                'verbose_name': 'historical lighting use',
-                'verbose_name_plural': 'historical lighting uses',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical area part",
+                "verbose_name_plural": "historical area parts",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='LightingUse',
+            name="HistoricalAuthority",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('month', tariffs.fields.MonthField(verbose_name='Billing month')),
-                ('kwh', tariffs.fields.HundredthsField(verbose_name='kWh')),
-                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='uses', to='billing.lightingmeter')),
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "code",
+                    models.CharField(db_index=True, max_length=32, verbose_name="Authority code"),
+                ),
+                ("name", models.CharField(max_length=200, verbose_name="Name")),
+                ("address", models.CharField(blank=True, max_length=400, verbose_name="Address")),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_id",
+                    models.BigAutoField(editable=False, primary_key=True, serialize=False),
+                ),
+                ("history_date", models.DateTimeField(db_index=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "office",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.office",
+                        verbose_name="Office",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical local authority",
+                "verbose_name_plural": "historical local authorities",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalLamps",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("fluorescent", "fluorescent"),
+                            ("sodium", "high-pressure sodium"),
+                        ],
+                        max_length=16,
+                        verbose_name="Kind of lamp",
+                    ),
+                ),
+                ("first_month", tariffs.fields.MonthField(verbose_name="First month")),
+                ("count", models.IntegerField(verbose_name="Number of lamps")),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_id",
+                    models.BigAutoField(editable=False, primary_key=True, serialize=False),
+                ),
+                ("history_date", models.DateTimeField(db_index=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.authority",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical lamps",
+                "verbose_name_plural": "historical lampss",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalLightingMeter",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                ("first_month", tariffs.fields.MonthField(verbose_name="First month")),
+                ("last_month", tariffs.fields.MonthField(null=True, verbose_name="Last month")),
+                ("number", models.CharField(max_length=32, verbose_name="Meter number")),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_id",
+                    models.BigAutoField(editable=False, primary_key=True, serialize=False),
+                ),
+                ("history_date", models.DateTimeField(db_index=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.authority",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical lighting meter",
+                "verbose_name_plural": "historical lighting meters",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="LightingBill",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("year", models.SmallIntegerField(verbose_name="Fiscal year")),
+                ("name", models.TextField(verbose_name="Name")),
+                ("address", models.TextField(verbose_name="Address")),
+                ("total", tariffs.fields.HundredthsField(verbose_name="Total")),
+                ("settlement", tariffs.fields.StoredField("billing.rules.lighting.SETTLEMENT")),
+                ("issued_at", models.DateTimeField(verbose_name="Issued")),
+                ("issued_on", models.DateField(verbose_name="Issue date")),
+                ("due_on", models.DateField(verbose_name="Due date")),
+                ("cancelled_at", models.DateTimeField(null=True, verbose_name="Cancelled")),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="bills",
+                        to="billing.authority",
+                    ),
+                ),
+                (
+                    "cancelled_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "office",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.office",
+                        verbose_name="Office",
+                    ),
+                ),
+                (
+                    "replaces",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="replacement",
+                        to="billing.lightingbill",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='AreaPart',
+            name="BatchEntry",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('first_month', tariffs.fields.MonthField(verbose_name='First month')),
-                ('last_month', tariffs.fields.MonthField(null=True, verbose_name='Last month')),
-                ('route', models.CharField(blank=True, max_length=32, verbose_name='Reading route')),
-                ('account', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='lighting_areas', to='accounts.account')),
-                ('office', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='accounts.office')),
-                ('authority', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='area', to='billing.authority')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("cancels", models.BooleanField()),
+                ("office_code", models.TextField()),
+                ("account_number", models.TextField()),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="entries",
+                        to="billing.batch",
+                    ),
+                ),
+                (
+                    "bill",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="batch_entries",
+                        to="billing.bill",
+                    ),
+                ),
+                (
+                    "lighting_bill",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="batch_entries",
+                        to="billing.lightingbill",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="LightingMeter",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_month", tariffs.fields.MonthField(verbose_name="First month")),
+                ("last_month", tariffs.fields.MonthField(null=True, verbose_name="Last month")),
+                ("number", models.CharField(max_length=32, verbose_name="Meter number")),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="meters",
+                        to="billing.authority",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="HistoricalLightingUse",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                ("month", tariffs.fields.MonthField(verbose_name="Billing month")),
+                ("kwh", tariffs.fields.HundredthsField(verbose_name="kWh")),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_id",
+                    models.BigAutoField(editable=False, primary_key=True, serialize=False),
+                ),
+                ("history_date", models.DateTimeField(db_index=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.lightingmeter",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.CheckConstraint(condition=models.Q(models.Q(('account__isnull', False), ('office', None), ('route', '')), models.Q(models.Q(('route', ''), _negated=True), ('account', None), ('office__isnull', False)), _connector='OR'), name='area_account_or_route')],
+                "verbose_name": "historical lighting use",
+                "verbose_name_plural": "historical lighting uses",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="LightingUse",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", tariffs.fields.MonthField(verbose_name="Billing month")),
+                ("kwh", tariffs.fields.HundredthsField(verbose_name="kWh")),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="uses",
+                        to="billing.lightingmeter",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AreaPart",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_month", tariffs.fields.MonthField(verbose_name="First month")),
+                ("last_month", tariffs.fields.MonthField(null=True, verbose_name="Last month")),
+                (
+                    "route",
+                    models.CharField(blank=True, max_length=32, verbose_name="Reading route"),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="lighting_areas",
+                        to="accounts.account",
+                    ),
+                ),
+                (
+                    "office",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.office",
+                    ),
+                ),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="area",
+                        to="billing.authority",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("account__isnull", False), ("office", None), ("route", "")),
+                            models.Q(
+                                models.Q(("route", ""), _negated=True),
+                                ("account", None),
+                                ("office__isnull", False),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="area_account_or_route",
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
-            name='Lamps',
+            name="Lamps",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('fluorescent', 'fluorescent'), ('sodium', 'high-pressure sodium')], max_length=16, verbose_name='Kind of lamp')),
-                ('first_month', tariffs.fields.MonthField(verbose_name='First month')),
-                ('count', models.IntegerField(verbose_name='Number of lamps')),
-                ('authority', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lamps', to='billing.authority')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("fluorescent", "fluorescent"),
+                            ("sodium", "high-pressure sodium"),
+                        ],
+                        max_length=16,
+                        verbose_name="Kind of lamp",
+                    ),
+                ),
+                ("first_month", tariffs.fields.MonthField(verbose_name="First month")),
+                ("count", models.IntegerField(verbose_name="Number of lamps")),
+                (
+                    "authority",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="lamps",
+                        to="billing.authority",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(models.F('authority'), models.F('kind'), models.F('first_month'), name='one_lamp_count')],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("authority"),
+                        models.F("kind"),
+                        models.F("first_month"),
+                        name="one_lamp_count",
+                    )
+                ],
             },
         ),
         migrations.AddConstraint(
-            model_name='lightingbill',
-            constraint=models.UniqueConstraint(condition=models.Q(('cancelled_at', None)), fields=('authority', 'year'), name='one_lighting_bill_in_force'),
+            model_name="lightingbill",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("cancelled_at", None)),
+                fields=("authority", "year"),
+                name="one_lighting_bill_in_force",
+            ),
         ),
         migrations.AddIndex(
-            model_name='batchentry',
-            index=models.Index(fields=['batch', 'id'], name='entry_by_batch'),
+            model_name="batchentry",
+            index=models.Index(fields=["batch", "id"], name="entry_by_batch"),
         ),
         migrations.AddConstraint(
-            model_name='batchentry',
-            constraint=models.UniqueConstraint(fields=('bill', 'cancels'), name='bill_batched_once'),
+            model_name="batchentry",
+            constraint=models.UniqueConstraint(
+                fields=("bill", "cancels"), name="bill_batched_once"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='batchentry',
-            constraint=models.UniqueConstraint(condition=models.Q(('lighting_bill__isnull', False)), fields=('lighting_bill', 'cancels'), name='lighting_bill_batched_once'),
+            model_name="batchentry",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("lighting_bill__isnull", False)),
+                fields=("lighting_bill", "cancels"),
+                name="lighting_bill_batched_once",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='lightingmeter',
-            constraint=models.UniqueConstraint(models.F('authority'), models.F('number'), name='one_lighting_meter'),
+            model_name="lightingmeter",
+            constraint=models.UniqueConstraint(
+                models.F("authority"), models.F("number"), name="one_lighting_meter"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='lightinguse',
-            constraint=models.UniqueConstraint(models.F('meter'), models.F('month'), name='one_lighting_use'),
+            model_name="lightinguse",
+            constraint=models.UniqueConstraint(
+                models.F("meter"), models.F("month"), name="one_lighting_use"
+            ),
         ),
     ]

@@ -1,0 +1,164 @@
+"""Batches for the cashiers: every issue and every cancellation of a bill is in exactly one.
+
+A batch takes whatever no batch holds yet. "Since the last id" or "since the last time" would lose
+the bills of a chunk that began before a batch and committed after it.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db import connection, transaction
+from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Sum, Value
+from django.utils import timezone
+
+from accounts.authority import Reach, Tree, head_office, reach_of
+from accounts.history import Author
+from accounts.models import Office
+from billing.models import Bill, bill_number
+from billing.models.batches import Batch, BatchEntry
+from billing.models.lighting import LightingBill, lighting_number
+from billing.rules.lighting import months_of
+from formats.months import Month
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+NO_SUCH_BATCH = Message("no_such_batch", "", _("There is no batch {number}."))
+
+ISSUE, CANCEL = "issue", "cancel"
+_BATCH_LOCK = 0xFA1FAB
+# Each kind of bill, by its field in an entry: its model, and the path to its payer's number.
+_SOURCES: dict[str, tuple[Any, str]] = {
+    "bill": (Bill, "account__number"),
+    "lighting_bill": (LightingBill, "authority__code"),
+}
+_PRINTED = ("pk", "name", "issued_on", "due_on", "cancelled_at", "replaces", "total")
+
+
+class BatchRow(NamedTuple):
+    entry: int  # rises through the batch: a cursor for `rows_of`
+    record: str  # ISSUE or CANCEL
+    number: str
+    account: str  # a local authority's code on a lighting bill
+    name: str
+    office: str
+    month: Month
+    issued_on: date
+    due_on: date
+    cancelled_on: date | None
+    replaces: str
+    total: Decimal  # the bill's own total, also when it is cancelled
+
+
+COLUMNS = ("batch", *BatchRow._fields[1:], "count")
+
+
+def batches_in_reach(reach: Reach) -> QuerySet[Batch]:
+    """Newest first. A batch belongs to the office that it was made for."""
+    return reach.restrict(Batch.objects.select_related("office")).order_by("-number")
+
+
+def batch_numbered(number: int) -> Batch:
+    batch = Batch.objects.filter(number=number).first()
+    if batch is None:
+        raise Refused(NO_SUCH_BATCH(number=number))
+    return batch
+
+
+def make_batch(*, office: Office | None = None, author: Author, today: date) -> Batch | None:
+    """Claim all that waits at the office and under it. None if nothing does."""
+    office = office or head_office()
+    if author.user:
+        reach_of(author.user, today).require(office.pk)
+    with transaction.atomic():
+        _wait_for_other_batches()
+        number = (Batch.objects.aggregate(last=Max("number"))["last"] or 0) + 1
+        offices = Tree().below(office.pk)
+        if not sum(_claim(field, offices, number) for field in _SOURCES):
+            return None
+        return Batch.objects.create(
+            number=number,
+            office=office,
+            author=author.name,
+            made_at=timezone.now(),
+            **_control_totals(number),
+        )
+
+
+def rows_of(batch: Batch, *, after: int = 0, limit: int | None = None) -> Iterator[BatchRow]:
+    """Always the same rows in the same order; a bill's issue comes before its cancellation."""
+    entries = BatchEntry.objects.filter(batch=batch, pk__gt=after).order_by("pk")
+    stored = entries.values_list(
+        *("pk", "cancels", "account_number", "office_code", "bill__month", "lighting_bill__year"),
+        *(f"{field}__{name}" for field in _SOURCES for name in _PRINTED),
+    )
+    for entry, cancels, account, office, month, year, *both in stored[:limit].iterator(5000):
+        printed = both[len(_PRINTED) :] if year else both[: len(_PRINTED)]
+        bill_id, name, issued_on, due_on, cancelled_at, replaces, total = printed
+        numbered = lighting_number if year else bill_number
+        yield BatchRow(
+            entry=entry,
+            record=CANCEL if cancels else ISSUE,
+            number=numbered(bill_id),
+            account=account,
+            name=name,
+            office=office,
+            month=months_of(year)[-1] if year else month,
+            issued_on=issued_on,
+            due_on=due_on,
+            cancelled_on=timezone.localdate(cancelled_at) if cancels else None,
+            replaces=numbered(replaces) if replaces else "",
+            total=total,
+        )
+
+
+def table_of(batch: Batch) -> Iterator[tuple[Any, ...]]:
+    """The file's rows under `COLUMNS`. The control totals come last, so a cut file lacks them."""
+    for row in rows_of(batch):
+        yield (batch.number, *row[1:], None)
+    blank = (None,) * (len(COLUMNS) - 4)
+    for record, baht, count in (
+        ("total_issued", batch.issued_baht, batch.issued),
+        ("total_cancelled", batch.cancelled_baht, batch.cancelled),
+    ):
+        yield (batch.number, record, *blank, baht, count)
+
+
+def _wait_for_other_batches() -> None:
+    """The unique constraint is the guarantee; this lets the second of two wait and not fail."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_BATCH_LOCK])
+
+
+def _claim(field: str, offices: list[int], number: int) -> int:
+    """One statement sees one moment, so a cancellation and its replacement stay together."""
+    model, payer = _SOURCES[field]
+
+    def unclaimed(bills: QuerySet[Any], cancels: bool) -> QuerySet[Any, Any]:
+        claim = BatchEntry.objects.filter(**{field: OuterRef("pk")}, cancels=cancels)
+        waiting = bills.filter(~Exists(claim), office__among=offices)
+        return waiting.values_list("pk", Value(cancels), "office__code", payer, Value(number))
+
+    issues = unclaimed(model.objects.all(), cancels=False)
+    cancellations = unclaimed(model.objects.exclude(cancelled_at=None), cancels=True)
+    select, params = issues.union(cancellations, all=True).query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {BatchEntry._meta.db_table} "
+            f"({field}_id, cancels, office_code, account_number, batch_id) {select} ORDER BY 1, 2",
+            params,
+        )
+        return int(cursor.rowcount)
+
+
+def _control_totals(number: int) -> dict[str, Any]:
+    totals: dict[str, Any] = {}
+    for name, cancels in (("issued", False), ("cancelled", True)):
+        found = BatchEntry.objects.filter(batch=number, cancels=cancels).aggregate(
+            count=Count("pk"), **{f"{field}_baht": Sum(f"{field}__total") for field in _SOURCES}
+        )
+        totals[name] = found.pop("count")
+        totals[f"{name}_baht"] = sum((baht or 0 for baht in found.values()), Decimal("0.00"))
+    return totals
