@@ -8,14 +8,13 @@ from django.utils.translation import gettext, gettext_noop
 
 from accounts.rules.meters import REGISTERS, REGISTERS_OF, Measured
 from accounts.texts import label, say
-from billing.rules.bill import SUBTRACTED, Bill, Line
+from billing.rules.bill import BASE_COLUMNS, SUBTRACTED, Bill, Line
 from billing.rules.energy import ENERGY
 from formats.clauses import clause_of
 from formats.money import ONE, ZERO
 from formats.reasons import Reason
 from formats.thai import show_baht, show_number
 
-BASE_COLUMNS = ("demand", "outage", "energy", "service", "minimum")
 _AFTER_SUBTOTAL = ("vat", "free")
 _UNITS = {
     "kwh": gettext_noop("kWh"),

@@ -17,6 +17,7 @@ CHARGES = ("demand", "outage", "energy", "service", "minimum", "ft", "discount",
 AMOUNTS = (*CHARGES, "vat", "free", "total")
 FIGURES = ("kwh", *AMOUNTS)
 figures_of = attrgetter(*FIGURES)  # of a bill, stored or not
+BASE_COLUMNS = CHARGES[: CHARGES.index("ft")]  # what a printed bill calls the base charge
 SUBTRACTED = frozenset({"outage", "discount", "free"})
 
 
@@ -97,6 +98,10 @@ class Bill(Struct, frozen=True):
     detail: Detail
     provisional: bool  # priced on a provisional rate
     estimated: bool
+
+    @property
+    def base_charge(self) -> Decimal:
+        return self.demand - self.outage + self.energy + self.service + self.minimum
 
     @property
     def subtotal(self) -> Decimal:
