@@ -3,6 +3,7 @@
 from celery import shared_task
 from django.utils.timezone import localdate
 
+from events.audit import jobs as audits
 from events.jobs import runs, studies, working
 from events.jobs import sweep as sweeping
 
@@ -38,3 +39,8 @@ def study_chunk(chunk_id: int) -> None:
 def heartbeat() -> None:
     """The sweep sends it down the close's queue, to show that a worker is there."""
     sweeping.beat("close")
+
+
+@shared_task
+def run_audit(audit_id: int) -> None:
+    audits.run_audit(audit_id, today=localdate())

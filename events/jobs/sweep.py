@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.history import Author
 from accounts.models import HEAD_OFFICE_CODE, Office
+from events.audit import jobs as audits
 from events.jobs import deadlines, messages, runs, studies
 from events.jobs.planning import Target
 from events.jobs.working import bring_up_to_date
@@ -28,6 +29,7 @@ def sweep(*, today: date) -> None:
     catch_up(today=today)
     _resume_stalled(2 * interval)
     studies.resume_stalled(2 * interval)
+    audits.resume_stalled()
     _start_unless_running(ON_SCHEDULE, today)
     last = Heartbeat.objects.filter(part="deadlines").values_list("seen_at", flat=True).first()
     if last is None or not timedelta() <= timezone.now() - last < DEADLINES_EVERY * interval:

@@ -1,0 +1,24 @@
+"""Reads the record that advice goes by. The other modules here use no database."""
+
+from django.db.models import Max
+
+from accounts.models import Account
+from billing.models import Reading
+from billing.rules.readings import REGULAR
+from events.advice.answer import YEAR
+from events.jobs import loading
+from events.models import Progress
+from events.rules.fold import work_out
+from events.rules.variants import Life
+from tariffs.store import current_rates
+
+
+def life_of(account: Account) -> Life:
+    """Its last year at least, up to its last reading, whether or not those months are closed."""
+    readings = Reading.objects.filter(account=account, kind=REGULAR)
+    read = readings.aggregate(last=Max("month"))["last"]
+    closed = Progress.objects.get(pk=account.pk).closed_through
+    last = max(filter(None, (read, closed)), default=None)
+    group = loading.load_account(account.pk, closed and closed - YEAR)
+    rates = current_rates()
+    return Life(account.number, group.members, rates, work_out(group.members, rates, last))
