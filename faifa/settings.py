@@ -30,6 +30,8 @@ FAIFA_READING_GRACE_DAYS = env.whole_number("FAIFA_READING_GRACE_DAYS", 3, least
 FAIFA_ATTACHMENT_MB = env.whole_number("FAIFA_ATTACHMENT_MB", 10)
 FAIFA_SWEEP_SECONDS = env.whole_number("FAIFA_SWEEP_SECONDS", 30)
 FAIFA_REDELIVERY_SECONDS = env.whole_number("FAIFA_REDELIVERY_SECONDS", 3600)  # on Redis
+FAIFA_API_CALLS_A_MINUTE = env.whole_number("FAIFA_API_CALLS_A_MINUTE", 1200)
+FAIFA_METRICS_TOKEN = env.text("FAIFA_METRICS_TOKEN")
 FAIFA_LANGUAGE = env.choice("FAIFA_LANGUAGE", "en", "th")  # of the command's output
 
 # Database, files and jobs
@@ -55,6 +57,7 @@ INSTALLED_APPS = [
     "tariffs",
     "simple_history",
     "axes",
+    "ninja",  # for the files of its OpenAPI page
     # Without autodiscovery: the only site is faifa.office.site, which offers no stock pages.
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",

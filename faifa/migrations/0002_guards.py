@@ -17,9 +17,11 @@ WRITTEN_ONCE = (
     "accounts_historicalpastmonth",
     "billing_historicalreading",
     "events_historicalevent",
+    "billing_batch",
+    "billing_batchentry",
 )
-# Rows that are never deleted, and whose only change is to fill in `cancelled_at`.
-CANCELLED_ONCE = ("billing_bill",)
+# Rows that are never deleted, and whose only change is to fill in the `cancelled_*` columns.
+CANCELLED_ONCE = ("billing_bill", "billing_lightingbill")
 # Rows that are not deleted while the condition holds.
 KEPT_WHILE = {
     "accounts_account": (
@@ -47,7 +49,7 @@ def _guards(connection):
     for table in CANCELLED_ONCE:
         with connection.cursor() as cursor:
             columns = connection.introspection.get_table_description(cursor, table)
-        names = [f'"{column.name}"' for column in columns if column.name != "cancelled_at"]
+        names = [f'"{column.name}"' for column in columns if "cancelled_" not in column.name]
         old, new = (", ".join(f"{row}.{name}" for name in names) for row in ("OLD", "NEW"))
         differs = "IS DISTINCT FROM" if connection.vendor == "postgresql" else "IS NOT"
         condition = (
@@ -104,7 +106,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("faifa", "0001_initial"),
         ("accounts", "0001_initial"),
-        ("billing", "0001_initial"),
+        ("billing", "0004_fewer_indexes"),
         ("events", "0001_initial"),
     ]
     operations = [migrations.RunPython(install, lift)]

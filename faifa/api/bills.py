@@ -1,0 +1,122 @@
+"""Bills, with the line behind every figure."""
+
+from datetime import date, datetime
+from typing import Any, Literal
+
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from billing import models
+from billing.models import bill_id_of, bill_number
+from billing.rules.bill import FIGURES
+from faifa.api.callers import Call
+from faifa.api.errors import Explanation, answers, explained
+from faifa.api.paging import AccountFilter, Figure, MonthFilter, OfficeFilter, Page, Paging, where
+
+router = Router(tags=["Bills"])
+Subtracted = Field(description="A positive number that is subtracted")
+
+
+class Bill(BaseModel):
+    number: str
+    status: Literal["issued", "cancelled"]
+    account: str
+    month: str
+    office: str
+    name: str
+    address: str
+    tariff: str
+    kwh: Figure
+    demand: Figure
+    outage: Figure = Subtracted
+    energy: Figure
+    service: Figure
+    minimum: Figure
+    ft: Figure
+    discount: Figure = Subtracted
+    power_factor: Figure
+    vat: Figure
+    free: Figure = Subtracted
+    total: Figure
+    provisional: bool
+    estimated: bool
+    issued_on: date
+    due_on: date
+    cancelled_at: datetime | None
+    replaces: str | None
+
+
+class Line(Explanation):
+    part_of: str = Field(description="The bill's figure that it adds to")
+    quantity: Figure
+    unit: str
+    rate: Figure
+    amount: Figure
+
+
+class ExplainedBill(Bill):
+    starts_on: date
+    ends_on: date
+    lines: list[Line]
+    notes: list[Explanation]
+
+
+class BillQuery(Paging):
+    account: AccountFilter = None
+    month: MonthFilter = None
+    office: OfficeFilter = None
+    status: Literal["issued", "cancelled", "all"] = "issued"
+
+
+_ROWS = models.Bill.objects.select_related("account", "office").defer(
+    "account__opening", "account__first_opening", "account__search"
+)
+_AS_STORED = (
+    *("number", "status", "name", "address", "tariff", *FIGURES),
+    *("provisional", "estimated", "issued_on", "due_on", "cancelled_at"),
+)
+
+
+def _shown(bill: models.Bill) -> dict[str, Any]:
+    return {name: getattr(bill, name) for name in _AS_STORED} | {
+        "account": bill.account.number,
+        "month": str(bill.month),
+        "office": bill.office.code,
+        "replaces": bill_number(bill.replaces_id) if bill.replaces_id else None,
+    }
+
+
+@router.get("/bills", response=answers(Page[Bill]), url_name="bills")
+def list_bills(request: Call, query: Query[BillQuery]) -> Any:
+    """To get every bill and cancellation exactly once, read the batches instead."""
+    rows = where(
+        _ROWS.defer("detail"),
+        account=request.auth.account(query.account, "account") if query.account else None,
+        month=query.month,
+        office__code=query.office,
+        cancelled_at__isnull={"issued": True, "cancelled": False}.get(query.status),
+    )
+    return query.page(request.auth.reach.restrict(rows, "account__office"), _shown)
+
+
+@router.get("/bills/{number}", response=answers(ExplainedBill), url_name="bill")
+def get_bill(request: Call, number: str) -> Any:
+    bill = request.auth.one(_ROWS.filter(pk=bill_id_of(number) or 0), "account__office")
+    detail = bill.detail
+    lines = [
+        Line(
+            **explained(line.reason).model_dump(),
+            part_of=line.kind.column,
+            quantity=line.quantity,
+            unit=line.kind.unit,
+            rate=line.rate,
+            amount=line.amount,
+        )
+        for line in detail.lines
+    ]
+    return _shown(bill) | {
+        "starts_on": detail.starts_on,
+        "ends_on": detail.ends_on,
+        "lines": lines,
+        "notes": [explained(note) for note in detail.notes],
+    }

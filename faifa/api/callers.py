@@ -1,0 +1,87 @@
+"""Who is calling, what they may see, and how much they may send."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.cache import cache
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from django.utils import timezone, translation
+from ninja.security import HttpBearer
+
+from accounts.authority import Reach, reach_of
+from accounts.models import Account
+from events.imports.base import find_accounts
+from faifa.api import tokens
+from faifa.api.errors import Failure, error, not_found
+from formats.limits import MEGABYTE
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+
+M = TypeVar("M", bound=Model)
+
+MOST_BYTES = MEGABYTE
+TOO_LARGE = Message("api_too_large", "", _("The body is larger than {limit:number} bytes."))
+TOO_OFTEN = Message(
+    "api_too_often", "", _("A token may make {limit:number} calls a minute. Wait, and try again.")
+)
+
+
+@dataclass(frozen=True)
+class Caller:
+    user: User
+    today: date
+    reach: Reach
+
+    def one(self, rows: QuerySet[M, Any], office: str) -> M:
+        """The row if it is in reach. `office` is the path from it to its office."""
+        row = self.reach.restrict(rows, office).first()
+        if row is None:
+            raise not_found()
+        return row
+
+    def account(self, number: str, field: str = "") -> Account:
+        known = find_accounts({number}).get(number)
+        rows = Account.objects.filter(pk=known.id) if known else Account.objects.none()
+        account = self.reach.restrict(rows).first()
+        if account is None:
+            raise not_found(field)
+        return account
+
+
+class Call(HttpRequest):
+    auth: Caller
+
+
+class Token(HttpBearer):
+    """It runs before the body is read, so the limits are checked here too."""
+
+    def __call__(self, request: HttpRequest) -> Any:
+        thai = request.headers.get("Accept-Language", "").lower().startswith("th")
+        translation.activate("th" if thai else "en")
+        return super().__call__(request)
+
+    def authenticate(self, request: HttpRequest, token: str) -> Caller | None:
+        today = timezone.localdate()
+        found = tokens.use(secret=token, today=today)
+        if found is None:
+            return None
+        _count_call(found.digest)
+        length = request.headers.get("Content-Length", "")
+        if length.isdecimal() and (len(length) > 18 or int(length) > MOST_BYTES):
+            raise Failure(413, error(TOO_LARGE(limit=MOST_BYTES)))
+        return Caller(found.user, today, reach_of(found.user, today))
+
+
+def _count_call(token: str) -> None:
+    """In the process's own memory. django-ninja's throttles mix up the counts of threads."""
+    minute, second = divmod(timezone.now().timestamp(), 60)
+    key, limit = f"api-calls:{token}:{minute}", settings.FAIFA_API_CALLS_A_MINUTE
+    cache.add(key, 0, timeout=120)
+    if cache.incr(key) > limit:
+        wait = {"Retry-After": str(math.ceil(60 - second))}
+        raise Failure(429, error(TOO_OFTEN(limit=limit)), headers=wait)

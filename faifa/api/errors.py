@@ -1,0 +1,107 @@
+"""Every failure has one shape: a list of reasons, each with a stable code."""
+
+from typing import Any
+
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse
+from ninja import NinjaAPI
+from ninja.errors import AuthenticationError, HttpError, ValidationError
+from pydantic import BaseModel, Field
+
+from accounts.authority import NEEDS_ROLE, OUT_OF_REACH
+from accounts.texts import say
+from events.rules.cycle import Limit
+from formats.clauses import clause_of
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+
+NO_TOKEN = Message(
+    "api_no_token", "", _("Send a token that is in force, as “Authorization: Bearer TOKEN”.")
+)
+NOT_FOUND = Message("api_not_found", "", _("There is no such record within your offices."))
+NOT_JSON = Message("api_not_json", "", _("The body is not JSON in UTF-8."))
+DATABASE_DOWN = Message("api_database_down", "", _("The database does not answer. Try again."))
+
+
+class Explanation(BaseModel):
+    code: str = Field(description="Stable; match on this, not on the message")
+    message: str
+    rule: str = ""
+    clause: str = Field("", description="Of PEA's practice manual")
+
+
+class Error(Explanation):
+    field: str = Field("", description="The value to blame, such as readings.3.kwh")
+    exception_possible: bool = Field(False, description="It may be sent again as an exception")
+
+
+class Errors(BaseModel):
+    errors: list[Error]
+
+
+FAILURES = frozenset({400, 401, 403, 404, 409, 413, 422, 429, 503})
+
+
+def answers(body: Any, status: int = 200) -> dict[Any, Any]:
+    """An operation's `response`."""
+    return {status: body, FAILURES: Errors}
+
+
+def explained(reason: Reason) -> Explanation:
+    rule = reason.rule
+    return Explanation(
+        code=reason.code, message=say(reason), rule=rule, clause=clause_of(rule) if rule else ""
+    )
+
+
+def error(reason: Reason, field: str = "") -> Error:
+    is_limit = isinstance(reason.message, Limit)
+    return Error(**explained(reason).model_dump(), field=field, exception_possible=is_limit)
+
+
+class Failure(Exception):
+    def __init__(self, status: int, *errors: Error, headers: dict[str, str] | None = None) -> None:
+        super().__init__(status)
+        self.status, self.errors, self.headers = status, list(errors), headers or {}
+
+
+def not_found(field: str = "") -> Failure:
+    """Also for what is out of reach, so that the answer does not show that it exists."""
+    return Failure(404, error(NOT_FOUND(), field))
+
+
+def _invalid(fault: dict[str, Any]) -> Error:
+    source, *path = fault["loc"]
+    if source == "body":
+        path = path[1:]  # the name of the view's argument
+    return Error(code=fault["type"], message=fault["msg"], field=".".join(map(str, path)))
+
+
+def _as_failure(raised: Exception) -> Failure:
+    match raised:
+        case Failure():
+            return raised
+        case Refused(reason=reason):
+            forbidden = reason.message in (OUT_OF_REACH, NEEDS_ROLE)
+            return Failure(403 if forbidden else 422, error(reason))
+        case ValidationError():
+            return Failure(422, *map(_invalid, raised.errors))
+        case AuthenticationError():
+            return Failure(401, error(NO_TOKEN()), headers={"WWW-Authenticate": "Bearer"})
+        case HttpError():  # the only one that django-ninja raises by itself
+            return Failure(400, error(NOT_JSON()))
+    return Failure(503, error(DATABASE_DOWN()), headers={"Retry-After": "10"})
+
+
+def handle_failures(api: NinjaAPI) -> None:
+    def respond(request: HttpRequest, raised: Any) -> HttpResponse:
+        failure = _as_failure(raised)
+        response = api.create_response(
+            request, Errors(errors=failure.errors).model_dump(), status=failure.status
+        )
+        for name, value in failure.headers.items():
+            response[name] = value
+        return response
+
+    for kind in (Failure, Refused, ValidationError, HttpError, OperationalError, InterfaceError):
+        api.add_exception_handler(kind, respond)

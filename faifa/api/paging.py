@@ -1,0 +1,61 @@
+"""Lists in the order of their ids, so that a late page costs the same as the first."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, Generic, TypeVar
+
+from django.db.models import Model, QuerySet
+from pydantic import BaseModel, Field, PlainSerializer, WithJsonSchema
+
+from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, MONTH
+from events.rules.columns import DATE
+from faifa.api.inputs import Cell
+from formats.months import Month
+
+M = TypeVar("M", bound=Model)
+Item = TypeVar("Item")
+
+MOST_ITEMS = 1000
+Id = Annotated[int, Field(ge=1, lt=2**63)]
+# As text, so that no caller's JSON library rounds it through a float.
+Figure = Annotated[
+    Decimal,
+    PlainSerializer(lambda number: f"{number:f}"),
+    WithJsonSchema({"type": "string", "examples": ["1234.50"]}),
+]
+AccountNumber = Annotated[str, Cell(ACCOUNT)]
+AccountFilter = Annotated[str | None, Cell(replace(ACCOUNT, required=False))]
+OfficeFilter = Annotated[str | None, Cell(replace(ACCOUNT_COLUMN["office"], required=False))]
+MonthFilter = Annotated[Month | None, Cell(replace(MONTH, required=False))]
+DateFilter = Annotated[date | None, Cell(replace(DATE, required=False))]
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    next_cursor: str | None = Field(description="Send it as `cursor`; null on the last page")
+
+
+class Paging(BaseModel):
+    cursor: str = Field("0", pattern="^[0-9]{1,18}$", description="The last page's next_cursor")
+    limit: int = Field(100, ge=1, le=MOST_ITEMS)
+
+    def page(self, rows: QuerySet[M, Any], shown: Callable[[M], Any]) -> dict[str, Any]:
+        found = rows.filter(pk__gt=int(self.cursor)).order_by("pk")[: self.limit + 1]
+        return self.page_of([(row.pk, row) for row in found], shown)
+
+    def page_of(
+        self, found: list[tuple[int, Item]], shown: Callable[[Item], Any]
+    ) -> dict[str, Any]:
+        """`found` has each row with its id, and one row over the limit if there are more."""
+        more = len(found) > self.limit
+        return {
+            "items": [shown(row) for _id, row in found[: self.limit]],
+            "next_cursor": str(found[self.limit - 1][0]) if more else None,
+        }
+
+
+def where(rows: QuerySet[M, Any], **filters: object) -> QuerySet[M, Any]:
+    """Filter by those that were given."""
+    return rows.filter(**{name: value for name, value in filters.items() if value is not None})

@@ -1,0 +1,173 @@
+"""Sending and previewing requests. People approve them in the back office."""
+
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from ninja import Header, Router
+from pydantic import BaseModel, Field, RootModel
+
+from accounts.models import Account
+from accounts.rules.columns import ACCOUNT, DIALS
+from accounts.rules.state import State
+from billing.rules.readings import (
+    CUT,
+    PREVIOUS_DIALS,
+    QUANTITIES,
+    Reading,
+    fault_in,
+    figures_in,
+)
+from events import models, requests
+from events.imports.accounts import tidy_codes
+from events.preview import preview
+from events.rules.columns import DATE, EXCEPTION, REASON, REQUESTED_ON
+from events.rules.kinds import KINDS, Kind
+from faifa.api import events, retries
+from faifa.api.callers import Call, Caller
+from faifa.api.errors import Explanation, Failure, answers, error, explained
+from faifa.api.inputs import schema_of
+from faifa.api.paging import Figure
+from formats.money import ZERO
+from formats.months import Month
+from tariffs.rules.utilities import UTILITIES
+
+router = Router(tags=["Requests"])
+
+_CutReading = schema_of("CutReading", (*QUANTITIES, *DIALS, *PREVIOUS_DIALS))
+
+
+def _request_schema(kind: Kind) -> Any:
+    name = kind.code.title().replace("_", "")
+    values = schema_of(f"{name}Values", kind.columns)
+    required = any(column.required for column in kind.columns)
+    fields = {
+        "type": (Literal[kind.code], Field(description=f"{kind.label} (rule {kind.rule})")),
+        "values": (values, ... if required else Field(default_factory=values)),
+    }
+    if kind.cut:
+        fields["cut"] = (_CutReading | None, Field(None, description="Read on the event's date"))
+    return schema_of(f"{name}Request", (ACCOUNT, DATE, REQUESTED_ON, REASON, EXCEPTION), **fields)
+
+
+if TYPE_CHECKING:
+    _OneKind = Any
+else:
+    _OneKind = reduce(or_, map(_request_schema, KINDS.values()))
+
+
+class Request(RootModel[Annotated[_OneKind, Field(discriminator="type")]]):
+    """`type` says which `values` it takes."""
+
+
+class Standing(BaseModel):
+    status: str
+    tariff: str
+    name: str
+    office: str
+    meter: str
+
+
+class BillChange(BaseModel):
+    account: str
+    month: str
+    number: str = Field(description="Of the bill in force; empty if the month has none")
+    before: Figure | None
+    after: Figure | None = Field(description="Null: cancelled with no replacement")
+
+
+class HeldMonth(BaseModel):
+    account: str
+    month: str
+    reason: Explanation
+
+
+class MinimumChange(BaseModel):
+    month: str
+    before: Figure
+    after: Figure
+
+
+class Preview(BaseModel):
+    before: Standing
+    after: Standing
+    refusal: Explanation | None
+    set_aside: list[Explanation] = Field(description="The limits that the exception sets aside")
+    lacks_cut: bool
+    needed_role: str
+    bills: list[BillChange]
+    difference: Figure
+    holds: list[HeldMonth]
+    credit: Figure = Field(description="What a late outage takes off the next bill")
+    minimum_outlook: list[MinimumChange]
+    outlook_assumes: Explanation
+
+
+def _drafted(caller: Caller, body: Request) -> tuple[models.Event, Reading | None]:
+    given = body.root.given()
+    account, values = caller.account(given.pop("account"), "account"), given.pop("values").given()
+    tidy_codes(values)
+    if "master" in values:  # its bills change too
+        values["master"] = caller.account(values["master"], "values.master").number
+    on, kind, cut = given.pop("date"), given.pop("type"), given.pop("cut", None)
+    reading = Reading(Month.containing(on), on, figures_in(cut.given()), CUT) if cut else None
+    if reading and (fault := fault_in(reading)):
+        raise Failure(422, error(fault[1], f"cut.{fault[0]}"))
+    event = requests.draft(
+        account=account, kind=kind, on=on, values=values, today=caller.today, **given
+    )
+    return event, reading
+
+
+@router.post("/requests", response=answers(events.Event, 201), url_name="requests")
+def send_request(request: Call, body: Request, key: str = Header(..., **retries.KEY)) -> Any:  # type: ignore[type-arg]
+    """It waits for its approver, or is approved at once if its kind needs none."""
+    caller = request.auth
+
+    def submit() -> events.Event:
+        event, cut = _drafted(caller, body)
+        return events.shown(
+            requests.submit(event=event, user=caller.user, today=caller.today, cut=cut)
+        )
+
+    return retries.once(request, key, submit, status=201)
+
+
+def _standing(state: State) -> Standing:
+    return Standing(
+        status=state.status,
+        tariff=UTILITIES[state.utility].published(state.tariff),
+        name=state.holder.name,
+        office=state.holder.office,
+        meter=state.meter.kind,
+    )
+
+
+@router.post("/previews", response=answers(Preview), url_name="previews")
+def preview_request(request: Call, body: Request) -> Any:
+    """What approving the request would do. Nothing is stored."""
+    caller = request.auth
+    event, cut = _drafted(caller, body)
+    found = preview(event=event, today=caller.today, cut=cut)
+    # A master's other meters may belong to offices out of reach.
+    group = Account.objects.filter(number__in={*found.holds, *(b.account for b in found.bills)})
+    visible = set(caller.reach.restrict(group).values_list("number", flat=True))
+    bills = [bill for bill in found.bills if bill.account in visible]
+    return Preview(
+        before=_standing(found.before),
+        after=_standing(found.after),
+        refusal=explained(found.refusal) if found.refusal else None,
+        set_aside=[explained(limit) for limit in found.set_aside],
+        lacks_cut=found.lacks_cut,
+        needed_role=found.needed_role,
+        bills=[BillChange(**vars(bill) | {"month": str(bill.month)}) for bill in bills],
+        difference=sum((bill.difference for bill in bills), ZERO),
+        holds=[
+            HeldMonth(account=number, month=str(hold.month), reason=explained(hold.reason))
+            for number, hold in found.holds.items()
+            if number in visible
+        ],
+        credit=found.credit,
+        minimum_outlook=[MinimumChange(**vars(m) | {"month": str(m.month)}) for m in found.outlook],
+        outlook_assumes=explained(found.assumes),
+    )

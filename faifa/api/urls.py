@@ -1,0 +1,52 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import path
+from django.utils.translation import get_language
+from django.views.generic import RedirectView
+from ninja import NinjaAPI, Swagger
+
+from faifa.api import accounts, batches, bills, events, readings, requests
+from faifa.api.callers import Token
+from faifa.api.errors import handle_failures
+from faifa.api.inputs import ExactParser
+from faifa.office.security import POLICY
+
+
+class Api(NinjaAPI):
+    def create_response(self, request: HttpRequest, data: Any, **options: Any) -> HttpResponse:
+        response = super().create_response(request, data, **options)
+        response["Content-Language"] = get_language()
+        response["Cache-Control"] = "no-store"
+        return response
+
+
+class Docs(Swagger):
+    def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
+        response = super().render_page(request, api, **kwargs)
+        # Swagger UI keeps its icons inside its stylesheet.
+        response["Content-Security-Policy"] = f"{POLICY}; img-src 'self' data:"
+        return response
+
+
+api = Api(
+    title="Faifa API",
+    version="1",
+    description=(
+        "Read accounts, bills, events and batches; send readings and requests. A token acts as "
+        "its user, within that user's offices. Money and quantities are strings. Messages are in "
+        "English, or in Thai with `Accept-Language: th`."
+    ),
+    urls_namespace="api",
+    auth=Token(),
+    parser=ExactParser(),
+    docs=Docs({"validatorUrl": None, "defaultModelsExpandDepth": 0}),  # asks no other host
+)
+handle_failures(api)
+for area in (accounts, bills, events, batches, readings, requests):
+    api.add_router("", area.router)
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="api:openapi-view"), name="api"),
+    path("v1/", api.urls),
+]

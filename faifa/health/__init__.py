@@ -1,0 +1,1 @@
+"""Health checks and metrics, for whatever watches the service."""

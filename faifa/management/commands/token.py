@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management import BaseCommand, CommandParser
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from accounts.history import Author
+from accounts.terminal import table
+from faifa.api import tokens
+from formats.cell_text import text_of
+from formats.reasons import Message, Refused, gettext_noop
+
+NO_SUCH_TOKEN = Message("no_such_token", "", gettext_noop("There is no token {number}."))
+
+
+class Command(BaseCommand):
+    help = "Create, list and revoke the tokens of the API."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        actions = parser.add_subparsers(dest="action", required=True)
+        create = actions.add_parser("create", help="print a new token, once")
+        create.add_argument("user", help="it acts as this user, within their offices")
+        create.add_argument("name", help="of the system that will use it")
+        actions.add_parser("list", help="list the tokens")
+        actions.add_parser("revoke", help="end a token for good").add_argument("number", type=int)
+
+    def handle(self, *, action: str, **options: Any) -> None:
+        if action == "create":
+            self._create(text_of(options["user"]), options["name"])
+        elif action == "revoke":
+            self._revoke(options["number"])
+        else:
+            self._list()
+
+    def _create(self, username: str, name: str) -> None:
+        user = User.objects.filter(username=username).first()
+        if user is None:
+            raise Refused(tokens.NOT_STAFF(user=username))
+        secret = tokens.create(user=user, name=name, author=Author.operator())[1]
+        self.stderr.write(_("Copy the token now. It cannot be shown again."), str)
+        self.stdout.write(secret)
+
+    def _revoke(self, number: int) -> None:
+        token = tokens.managed_by(None).filter(pk=number).first()
+        if token is None:
+            raise Refused(NO_SUCH_TOKEN(number=number))
+        tokens.revoke(token=token, author=Author.operator())
+        self.stdout.write(_("The token “%s” is revoked.") % token.name)
+
+    def _list(self) -> None:
+        header = ("#", _("User"), _("Name"), _("Created"), _("Last used"), _("Revoked"))
+        rows = [
+            (
+                *(str(token.pk), token.user, token.name, localdate(token.created_at)),
+                token.last_used_on or "",
+                localdate(token.revoked_at) if token.revoked_at else "",
+            )
+            for token in tokens.managed_by(None)
+        ]
+        self.stdout.write(table(header, rows))
