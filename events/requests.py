@@ -118,6 +118,11 @@ def submit(
     return event
 
 
+def sent_before(user: User, token: str) -> Event | None:
+    """The request that `submit` stored for this token."""
+    return Event.objects.filter(token=f"{user.pk}:{token}").first()
+
+
 def _send_for_approval(event: Event, user: User, today: date, cut: Reading | None) -> None:
     if "master" in event.values:  # it changes the master's bills too
         reach_of(user, today).require(masters.master_named(event.values["master"]).office_id)
@@ -196,7 +201,7 @@ def _take_effect(event: Event, author: Author, today: date) -> None:
     event.status, event.decided_at = APPROVED, timezone.now()
     event.credit_month = credit_month_for(event)
     history.save(event, author)
-    cause = EVENT_APPROVED(kind=f"event_{event.kind}", on=event.on)
+    cause = EVENT_APPROVED(kind=f"event_{event.kind}", on=event.on, event=event.pk)
     if event.declared.effect is None:
         corrections.carry_out(event, cause, author, today)
         month = event.values.get("month", Month.containing(today))
@@ -261,21 +266,26 @@ def amend(
         _send_for_approval(event, user, today, cut)
 
 
+def require_withdrawer(event: Event, user: User, today: date) -> None:
+    was_approved, own = event.status == APPROVED, event.requested_by_id == user.pk
+    if was_approved and event.declared.effect is None:
+        raise Refused(CORRECT_AGAIN())
+    if event.needed_role == NOBODY or (own and not was_approved):
+        reach_of(user, today).require(event.account.office_id)
+    else:
+        _require_approver(event, user, today, highest(event.needed_role, MANAGER))
+
+
 def withdraw(*, event: Event, user: User, today: date, comment: str = "") -> None:
     """Its maker withdraws a request. Undoing an approval takes another who could have given it."""
     with _locked(event, PENDING, RETURNED, APPROVED):
         was_approved = event.status == APPROVED
-        own = event.requested_by_id == user.pk
-        if was_approved and event.declared.effect is None:
-            raise Refused(CORRECT_AGAIN())
-        if event.needed_role == NOBODY or (own and not was_approved):
-            reach_of(user, today).require(event.account.office_id)
-        else:
-            _require_approver(event, user, today, highest(event.needed_role, MANAGER))
+        require_withdrawer(event, user, today)
         if was_approved and not comment.strip():
             raise Refused(NEEDS_REASON())
         _decide(event, WITHDRAWN, user, comment)
         history.save(event, Author.of(user))
         if was_approved:
             event.outcomes.filter(superseded_at=None).update(superseded_at=timezone.now())
-            _tell_jobs(event, EVENT_WITHDRAWN(kind=f"event_{event.kind}", on=event.on), today)
+            cause = EVENT_WITHDRAWN(kind=f"event_{event.kind}", on=event.on, event=event.pk)
+            _tell_jobs(event, cause, today)
