@@ -161,6 +161,7 @@ class Meter(models.Model):
 
     class Meta:
         verbose_name, verbose_name_plural = _("meter"), _("meters")
+        indexes = (models.Index(fields=("number",), name="meter_by_number"),)
 
     def __str__(self) -> str:
         return self.number

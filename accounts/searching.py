@@ -1,0 +1,52 @@
+"""Finds accounts by any part of their number, meter number, route, name or address."""
+
+from django.db import connection
+from django.db.models import QuerySet
+
+from accounts.models import Account
+from formats.thai import ascii_digits, search_key, tidy
+
+SQLITE_INDEX = "account_search"  # made by the search migration
+TRIGRAM = 3
+COMMON = 20_000  # with more matches than this, reading the table in order soon finds enough
+MOST_WORDS = 8
+
+
+def named_by(accounts: QuerySet[Account], text: str, most: int) -> dict[str, list[int]]:
+    """The ids of those whose number, meter number or route is exactly this, by field."""
+    typed = ascii_digits(tidy(text))
+    spellings = {tidy(text), typed, typed.upper(), typed.replace(" ", "").replace("-", "")} - {""}
+    return {
+        field: list(
+            accounts.filter(**{f"{field}__in": spellings}).values_list("pk", flat=True)[:most]
+        )
+        for field in ("number", "meter__number", "route")
+    }
+
+
+def containing(accounts: QuerySet[Account], text: str, most: int) -> list[int]:
+    """The ids of some that have every word. Putting them in order would mean finding them all."""
+    words = search_key(text).split()[:MOST_WORDS]
+    if not words:
+        return []
+    if (candidates := _from_sqlite_index(words)) is not None:
+        accounts = accounts.filter(pk__among=candidates)
+    for word in words:
+        accounts = accounts.filter(search__contains=word)
+    return list(accounts.values_list("pk", flat=True)[:most])
+
+
+def _from_sqlite_index(words: list[str]) -> list[int] | None:
+    """None when it cannot help. PostgreSQL uses its own index without being asked."""
+    phrases = ['"{}"'.format(word.replace('"', '""')) for word in words if len(word) >= TRIGRAM]
+    if connection.vendor != "sqlite" or not phrases:
+        return None
+    if SQLITE_INDEX not in connection.introspection.table_names():
+        return None
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT rowid FROM {SQLITE_INDEX} WHERE {SQLITE_INDEX} MATCH %s LIMIT %s",
+            [" ".join(phrases), COMMON],
+        )
+        found = [account for (account,) in cursor.fetchall()]
+    return found if len(found) < COMMON else None
