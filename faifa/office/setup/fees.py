@@ -1,0 +1,48 @@
+"""The amounts of fees, which all staff can read."""
+
+from functools import partial
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.history import Author
+from events.fees import FEE_AMOUNT, FEE_KIND, may_set_fees, remove_fee, set_fee
+from events.models import Fee
+from events.rules.work import FEES
+from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.setup.pages import changes, posted, pressed, saved
+from faifa.office.views import OfficeRequest, staff_view
+from formats.columns import Column
+
+
+class FeeForm(OfficeForm):
+    kind = ColumnField(FEE_KIND)
+    baht = ColumnField(FEE_AMOUNT)
+    from_on = ColumnField(Column("from_on", gettext_noop("From"), "date", required=True))
+
+
+@staff_view
+def fees(request: OfficeRequest) -> HttpResponse:
+    may_set, stored = may_set_fees(request.reach), list(Fee.objects.order_by("-from_on"))
+    if request.method == "POST" and not may_set:
+        raise PermissionDenied
+    author, today = Author.of(request.user), request.today
+    for fee in stored:
+        if posted(request, f"remove-{fee.pk}"):
+            pressed(request, partial(remove_fee, fee=fee, author=author, today=today))
+            return redirect("office:fees")
+    form = FeeForm(posted(request, "set"), initial={"from_on": today})
+    if saved(request, form, partial(set_fee, author=author, today=today)):
+        return redirect("office:fees")
+    in_force = {fee.kind: fee for fee in reversed(stored) if fee.from_on <= today}
+    context = {
+        "title": _("Fees"),
+        "kinds": [(kind, [fee for fee in stored if fee.kind == kind]) for kind in FEES],
+        "in_force": list(in_force.values()),
+        "form": form if may_set else None,
+        "changes": changes(Fee.history.all()),
+    }
+    return render(request, "office/setup/fees.html", context)

@@ -1,0 +1,143 @@
+"""The tree of offices, and each office with its switches."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from accounts import offices
+from accounts.authority import Tree, head_office, posts_on
+from accounts.history import Author
+from accounts.models import Office
+from accounts.texts import label
+from events import switches
+from events.imports.offices import OFFICE_COLUMNS
+from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.paging import capped_count, paged
+from faifa.office.setup.pages import administrators_only, changes, office_field, saved
+from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from formats.thai import search_key
+
+CODE, NAME, _PARENT = OFFICE_COLUMNS
+DEEPEST_INDENT = 5
+EXPLANATIONS = {
+    switches.CLOSES_AUTOMATICALLY: gettext_lazy(
+        "When on, each account is billed by itself once its reading day has passed. "
+        "When off, bills are issued only when a manager closes the month."
+    ),
+    switches.HOLDS_DOUBTFUL: gettext_lazy(
+        "When on, a doubtful reading holds its bill until somebody confirms or corrects it. "
+        "Turning it off ends those holds."
+    ),
+}
+
+
+class EditForm(OfficeForm):
+    name = ColumnField(NAME)
+    parent = office_field(gettext_lazy("Part of"))
+
+
+class NewForm(EditForm):
+    code = ColumnField(CODE, help_text=gettext_lazy("Such as A01101. It cannot be changed later."))
+    field_order = ["code", "name", "parent"]
+
+
+class SwitchForm(OfficeForm):
+    switch = forms.ChoiceField(choices=[(code, code) for code in switches.SWITCHES])
+    on = forms.BooleanField(required=False)
+    subtree = forms.BooleanField(required=False)
+
+
+def _in_tree_order(rows: list[Office]) -> Iterator[tuple[Office, int]]:
+    """Each office with its depth, followed by those under it."""
+    shown, children = {office.pk for office in rows}, defaultdict(list)
+    for office in reversed(rows):
+        children[office.parent_id if office.parent_id in shown else None].append(office)
+    stack = [(office, 0) for office in children[None]]
+    while stack:
+        office, depth = stack.pop()
+        yield office, min(depth, DEEPEST_INDENT)
+        stack += [(child, depth + 1) for child in children[office.pk]]
+
+
+@staff_view
+def tree(request: OfficeRequest) -> HttpResponseBase:
+    every = request.reach.restrict(Office.objects.select_related("parent"), "id")
+    text = request.GET.get("find", "")
+    rows = list(_in_tree_order([o for o in every if search_key(text) in search_key(str(o))]))
+    if wants_workbook(request):
+        table = ((o.code, o.name, o.parent.code if o.parent else "") for o, _depth in rows)
+        return workbook_response("offices", [column.name for column in OFFICE_COLUMNS], table)
+    context = {"title": _("Offices"), "page": paged(request, rows, 100), "find": text}
+    return render(request, "office/setup/offices.html", context)
+
+
+@staff_view
+def new_office(request: OfficeRequest) -> HttpResponse:
+    administrators_only(request)
+    parent = request.GET.get("parent") or head_office().pk
+    form = NewForm(request.POST or None, initial={"parent": parent})
+    if saved(request, form, partial(offices.add_office, author=Author.of(request.user))):
+        return redirect("office:offices")
+    context = {"title": _("Add an office"), "form": form}
+    return render(request, "office/setup/new_office.html", context)
+
+
+@staff_view
+def office_page(request: OfficeRequest, pk: int) -> HttpResponse:
+    office = get_in_reach(request, Office, "id", pk=pk)
+    author, below = Author.of(request.user), Tree().below(pk)
+    form = EditForm(request.POST or None, initial={"name": office.name, "parent": office.parent_id})
+    if office.parent_id is None:
+        del form.fields["parent"]
+
+    def edit(name: str, parent: Office | None = None) -> None:
+        offices.rename_office(office=office, name=name, author=author)
+        if parent:
+            offices.move_office(office=office, parent=parent, author=author, today=request.today)
+
+    if request.method == "POST":
+        administrators_only(request)
+        if saved(request, form, edit):
+            return redirect("office:office", pk)
+        office.refresh_from_db()
+    under = Office.objects.filter(pk__among=below[1:])
+    context = {
+        "title": str(office),
+        "office": office,
+        "form": form,
+        "accounts": capped_count(office.accounts.all()),
+        "under": len(below) - 1,
+        "may_switch": request.reach.has(switches.role_to_switch(request.reach), pk),
+        "switches": [
+            (code, getattr(office, code), under.filter(**{code: True}).count(), explanation)
+            for code, explanation in EXPLANATIONS.items()
+        ],
+        "posts": posts_on(request.today).filter(office=office).select_related("user"),
+        "changes": changes(office.history.all()),
+    }
+    return render(request, "office/setup/office.html", context)
+
+
+@staff_view
+@require_POST
+def switch(request: OfficeRequest, pk: int) -> HttpResponse:
+    office, form = get_in_reach(request, Office, "id", pk=pk), SwitchForm(request.POST)
+    if not form.is_valid():
+        raise BadRequest
+    values = form.cleaned_data
+    count = switches.turn(
+        office=office, author=Author.of(request.user), today=request.today, **values
+    )
+    done = _("%(switch)s: offices changed: %(count)s.")
+    messages.success(request, done % {"switch": label(values["switch"]), "count": count})
+    return redirect("office:office", pk)

@@ -1,0 +1,118 @@
+"""Proposing a change of rates, and deciding one with its effect in view."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.texts import label
+from events import proposals
+from events.models.proposals import Proposal
+from faifa.office.downloads import wants_workbook
+from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.paging import paged
+from faifa.office.setup import effect, rates
+from faifa.office.setup.pages import posted, pressed, saved
+from faifa.office.setup.rate_forms import FIRST_MONTH, FORMS, LAST_MONTH
+from faifa.office.views import OfficeRequest, staff_view
+from formats.columns import Column
+from formats.months import Month
+from tariffs.rules.changes import differences
+from tariffs.rules.entries import HolidayChange
+from tariffs.store import current_rates
+
+
+class DecisionForm(OfficeForm):
+    rates_revision = forms.IntegerField(widget=forms.HiddenInput)
+    comment = ColumnField(Column("comment", gettext_noop("Comment"), length=2000))
+
+
+class MonthsForm(OfficeForm):
+    first_month = ColumnField(FIRST_MONTH)
+    last_month = ColumnField(LAST_MONTH)
+
+
+@staff_view
+def propose(request: OfficeRequest, kind: str) -> HttpResponse:
+    if not proposals.may_change_rates(request.reach):
+        raise PermissionDenied
+    if kind not in FORMS:
+        raise Http404
+    form = FORMS[kind](request.POST or None, request.GET, request.today)
+    if form.is_valid():
+        with form.refusals():
+            values = dict(form.cleaned_data)
+            reason = values.pop("reason") or ""
+            proposal = proposals.propose(
+                change=form.change(**values), reason=reason, user=request.user, today=request.today
+            )
+            return redirect("office:proposal", proposal.pk)
+    title = _("Propose: %(what)s") % {"what": label(f"change_{kind}")}
+    return render(request, form.template, {"title": title, "form": form})
+
+
+@staff_view
+def proposal_list(request: OfficeRequest) -> HttpResponse:
+    if not request.reach.everywhere:
+        raise PermissionDenied
+    rows = Proposal.objects.select_related("proposed_by", "decided_by").order_by("-pk")
+    return rates.show(request, "proposals", page=paged(request, rows))
+
+
+@staff_view
+def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    if not request.reach.everywhere:  # the effect shows every office's takings
+        raise Http404
+    proposal = get_object_or_404(Proposal, pk=pk)
+    latest = {study.as_if: study for study in proposal.studies.order_by("pk")}
+    if wants_workbook(request):
+        complete = {str(study.pk): study for study in latest.values() if study.is_complete}
+        if request.GET.get("study") not in complete:
+            raise Http404
+        return effect.workbook(complete[request.GET["study"]])
+
+    act: dict[str, Any] = {"proposal": proposal, "user": request.user, "today": request.today}
+    stored, billed = current_rates(), proposals.last_billed_month()
+    decision = DecisionForm(
+        posted(request, "approve") or posted(request, "reject"),
+        initial={"rates_revision": stored.revision},
+    )
+    initial = {"first_month": billed and billed - 2, "last_month": billed}
+    months = MonthsForm(posted(request, "try"), initial=initial)
+
+    def decide(rates_revision: int, comment: str | None) -> None:
+        if posted(request, "approve"):
+            proposals.approve(rates_revision=rates_revision, comment=comment or "", **act)
+        else:
+            proposals.reject(comment=comment or "", **act)
+
+    def try_on(first_month: Month, last_month: Month) -> None:
+        proposals.study(months=(first_month, last_month), **act)
+
+    if posted(request, "withdraw"):
+        pressed(request, lambda: proposals.withdraw(proposal=proposal, user=request.user))
+    elif posted(request, "recount"):
+        pressed(request, lambda: proposals.study(**act))
+    elif not (saved(request, decision, decide) or saved(request, months, try_on)):
+        if decision.is_bound:  # the page below shows the rates as they are now
+            decision.data = {**request.POST.dict(), "rates_revision": stored.revision}
+        waiting = proposal.is_waiting
+        context = {
+            "title": f"{proposal} #{pk}",
+            "proposal": proposal,
+            "differences": differences(stored, proposal.change)
+            if waiting
+            else proposal.differences,
+            "touches": waiting and proposals.first_billed_month_touched(proposal.change),
+            "may_act": waiting and proposals.may_change_rates(request.reach),
+            "decision": decision,
+            "months": months if billed and not isinstance(proposal.change, HolidayChange) else None,
+            "studies": [(s, effect.breakdowns(s.effect)) for _as_if, s in sorted(latest.items())],
+            "revision": stored.revision,
+        }
+        return render(request, "office/setup/proposal.html", context)
+    return redirect("office:proposal", pk)
