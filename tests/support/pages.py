@@ -15,7 +15,9 @@ def signed_in(user, language="en"):
 def sign_in_browser(page, url, user, language="en"):
     """Give the browser a session for `live_server.url`."""
     cookies = signed_in(user, language).cookies
-    page.context.add_cookies([{"name": k, "value": c.value, "url": url} for k, c in cookies.items()])
+    page.context.add_cookies(
+        [{"name": k, "value": c.value, "url": url} for k, c in cookies.items()]
+    )
 
 
 def sign_in_by_form(page, url, name, password, language="en"):

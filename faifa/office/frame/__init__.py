@@ -10,6 +10,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("search/", search.search, name="search"),
     path("accounts/<int:pk>/", account.account_page, name="account"),
+    path("accounts/<int:pk>/on/", account.account_on, name="account_on"),
     path("accounts/<int:pk>/history/", history.account_history, name="account_history"),
 ]
 MENU = [Entry(_("Home page"), "office:home", "work", shown=lambda reach: True)]

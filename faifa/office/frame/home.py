@@ -1,9 +1,105 @@
+"""The home page: what waits for this user, and whether anything needs attention."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.core.cache import cache
+from django.db.models import Count, Exists, F, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
+from accounts.authority import Reach
+from accounts.rules.roles import MANAGER
+from billing.models import Bill, Reading
+from billing.rules.readings import REGULAR
+from events import proposals, routing
+from events.models import Event, Progress, Task
+from events.models.requests import PENDING, RETURNED
+from faifa.health.checks import DOWN, Health
+from faifa.office.frame import checklist
+from faifa.office.paging import capped_count
 from faifa.office.views import OfficeRequest, staff_view
+from formats.months import Month
+from formats.reasons import Reason, Refused
+from tariffs.store import current_rates
+
+LISTED = 5
+# Counting a district's accounts takes a while, so such a count is kept for a few minutes.
+MANY_ACCOUNTS, KEPT_SECONDS = 20_000, 300
 
 
 @staff_view
-def home(request: OfficeRequest, pk: int = 0) -> HttpResponse:
-    return render(request, "office/base.html", {"title": "Faifa"})
+def home(request: OfficeRequest) -> HttpResponse:
+    reach, user, month = request.reach, request.user, Month.containing(request.today)
+    mine = Event.objects.filter(requested_by=user, status__in=(PENDING, RETURNED))
+    tasks = reach.restrict(Task.objects.filter(closed_at=None))
+    tasks = tasks.filter(Q(assignee=user) | Q(assignee=None))
+    holds = reach.restrict(Progress.objects.filter(hold_month__isnull=False), "account__office")
+    lists = {
+        "inbox": routing.inbox(reach),
+        # Returned ones first: they wait for this user.
+        "mine": reach.restrict(mine, "account__office").order_by("-status", "on", "pk"),
+        "tasks": tasks.order_by(
+            F("assignee").asc(nulls_last=True), F("due_on").asc(nulls_last=True), "pk"
+        ),
+        "holds": holds.order_by("hold_month"),
+    }
+    context = {
+        "title": _("Home page"),
+        "approves": bool(reach.offices(MANAGER)),
+        "stopped": _stopped_parts(),
+        "missing_rates": list(_missing_rates(request.today)),
+        "may_change_rates": proposals.may_change_rates(reach),
+        "proposals": proposals.waiting_for(reach)[:LISTED],
+        "month": month,
+        "progress": _progress(reach, month),
+        "counts": {name: capped_count(rows) for name, rows in lists.items()},
+        **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},
+        **_set_up(reach),
+    }
+    return render(request, "office/frame/home.html", context)
+
+
+def _stopped_parts() -> list[str]:
+    health = Health(timezone.now())
+    return [part for part in ("broker", "worker", "scheduler") if health.status(part) == DOWN]
+
+
+def _missing_rates(today: date) -> Iterator[Reason]:
+    """For this month or else the next, so that head office hears before any bill is held."""
+    rates, month = current_rates(), Month.containing(today)
+    for find in (lambda each: rates.ft_for(each, residential=False), rates.vat_for):
+        try:
+            find(month)
+            find(month + 1)
+        except Refused as refused:
+            yield refused.reason
+
+
+def _progress(reach: Reach, month: Month) -> dict[str, int]:
+    key = f"progress:{month}:{hash(frozenset(reach.roles))}"
+    counts: dict[str, int] | None = cache.get(key)
+    if counts is None:
+        closed = Q(closed_through__gte=month)
+        due = Progress.objects.filter(closed | Q(finished=False, next_month__lte=month))
+        read = Reading.objects.filter(account=OuterRef("pk"), month=month, kind=REGULAR)
+        counts = reach.restrict(due, "account__office").aggregate(
+            accounts=Count("pk"),
+            read=Count("pk", filter=closed | Q(Exists(read))),
+            closed=Count("pk", filter=closed),
+            behind=Count("pk", filter=Q(finished=False, next_month__lt=month)),
+        )
+        if counts["accounts"] > MANY_ACCOUNTS:
+            cache.set(key, counts, KEPT_SECONDS)
+    return counts
+
+
+def _set_up(reach: Reach) -> dict[str, Any]:
+    """Administrators see the checklist until it is done, and others until the first bill."""
+    if not reach.user.is_superuser and (Bill.objects.exists() or not reach.roles):
+        return {}
+    steps = checklist.steps()
+    return {"steps": steps, "next_step": checklist.next_step(steps)}

@@ -11,5 +11,6 @@ ROUTES = [
     Route("office:home", outsider=200),
     Route("office:search", query=lambda scene: {"q": "somchai"}, outsider=200),
     Route("office:account", lambda scene: [scene.account.pk]),
+    Route("office:account_on", lambda scene: [scene.account.pk]),
     Route("office:account_history", lambda scene: [scene.account.pk]),
 ]
