@@ -1,0 +1,1 @@
+"""Bills and letters as PDF. Python words them; the Typst files only lay them out."""

@@ -1,0 +1,152 @@
+"""What a monthly bill, or a year's bill for public lighting, prints."""
+
+from collections.abc import Container, Iterable, Sequence
+
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from accounts.texts import label
+from billing import explaining, lighting_report
+from billing.documents.payment import barcode
+from billing.documents.render import Sheet, language, render
+from billing.models import Bill, bill_number
+from billing.models.lighting import LightingBill, lighting_number
+from billing.rules.lighting import months_of
+from formats.thai import show_baht, show_date, show_month, show_number
+
+
+def bills_pdf(bills: Iterable[Bill], *, under_correction: Container[int] = ()) -> bytes:
+    """Select the bills' `account` and `office` with them. `under_correction` holds bill ids."""
+    sheets = [_monthly(bill, bill.pk in under_correction) for bill in bills]
+    return render("bill", _("Electricity bill"), sheets)
+
+
+def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
+    settlement, months, lang = bill.settlement, months_of(bill.year), language()
+    title, period = (
+        _("Public lighting bill"),
+        [show_month(m, lang) for m in (months[0], months[-1])],
+    )
+    facts = [
+        (_("Authority code"), bill.authority.code),
+        (_("Office code"), bill.office.code),
+        (_("Fiscal year"), lighting_report.show_year(bill.year)),
+        (_("Tariff"), settlement.lines[0].row),
+        (_("First month"), period[0]),
+        (_("Last month"), period[1]),
+        (_("Ft period"), period[1]),
+        (_("Issue date"), show_date(bill.issued_on, lang)),
+    ]
+    header, rows = lighting_report.header(), lighting_report.year_rows(settlement)
+    table = {"header": header[:-2], "rows": [row[:-2] for row in rows]}
+    excess = _("%(used)s kWh used, less %(allowance)s kWh free, leaves %(excess)s kWh to pay for.")
+    kwh = {name: getattr(settlement, f"{name}_kwh") for name in ("used", "allowance", "excess")}
+    sheet = _sheet(bill, title, bill.authority.code, explaining.worded(settlement.lines)) | {
+        "warnings": warnings_of(bill, under_correction=out_of_date),
+        "facts": facts,
+        "readings": table,
+        "text_columns": 1,
+        "notes": [excess % {name: show_baht(value) for name, value in kwh.items()}],
+    }
+    return render("bill", title, [sheet])
+
+
+def warnings_of(bill: Bill | LightingBill, *, under_correction: bool) -> list[str]:
+    """What a reader must know before trusting the figures."""
+    monthly, found = isinstance(bill, Bill), []
+    if bill.cancelled_at:
+        on = show_date(localdate(bill.cancelled_at), language())
+        found.append(_("Cancelled on %(on)s. Do not pay this bill.") % {"on": on})
+    elif under_correction:
+        found.append(_("Under correction: its facts have changed, and it may be replaced."))
+    if bill.replaces_id:
+        number = (bill_number if monthly else lighting_number)(bill.replaces_id)
+        found.append(_("This bill cancels and replaces bill %(number)s.") % {"number": number})
+    if bill.provisional if isinstance(bill, Bill) else bill.settlement.provisional:
+        found.append(_("Priced on a provisional rate. If the rate changes, it will be replaced."))
+    if isinstance(bill, Bill) and bill.estimated:
+        found.append(_("Estimated (เฉลี่ย): the meter was not read. The next reading settles it."))
+    return found
+
+
+def facts_of(bill: Bill) -> list[tuple[str, str]]:
+    """The labelled fields at the head of a monthly bill."""
+    detail, lang = bill.detail, language()
+    last = detail.readings[-1] if detail.readings else None
+    ft_months = dict.fromkeys(show_month(month, lang) for month in detail.ft_period)
+    facts = [
+        (_("Account number"), bill.account.number),
+        (_("Office code"), bill.office.code),
+        (_("Reading route"), bill.route),
+        (_("Meter number"), detail.meter_number),
+        (_("Billing month"), show_month(bill.month, lang)),
+        (_("Tariff"), bill.tariff),
+        (_("Voltage"), label(detail.voltage)),
+        (_("Multiplier"), show_number(last.meter.multiplier) if last else ""),
+        (
+            _("Period billed"),
+            " – ".join(show_date(d, lang) for d in (detail.starts_on, detail.ends_on)),
+        ),
+        (_("Date of reading"), show_date(last.read_on, lang) if last else ""),
+        (_("Ft period"), " – ".join(ft_months)),
+        (_("Issue date"), show_date(bill.issued_on, lang)),
+    ]
+    return [(name, value or "–") for name, value in facts]
+
+
+def readings_of(bill: Bill) -> Sheet | None:
+    """A header and rows of text, with a row for each register of each reading."""
+    rows = []
+    for register in explaining.registers_of(bill.priced()):
+        read_on = show_date(register.reading.read_on, language())
+        name = f"{register.name} (เฉลี่ย)" if register.reading.estimated else register.name
+        dials = (register.previous, register.present, register.multiplier)
+        rows.append([read_on, name, *(dial or "–" for dial in dials), register.used])
+    header = [
+        *(_("Date of reading"), _("Meter register"), _("Previous dial"), _("Present dial")),
+        *(_("Multiplier"), _("Quantity used")),
+    ]
+    return {"header": header, "rows": rows} if rows else None
+
+
+def _monthly(bill: Bill, under_correction: bool) -> Sheet:
+    lines, earlier = explaining.lines_of(bill.priced()), bill.detail.recent
+    recent = {
+        "title": _("Use in earlier months (kWh)"),
+        "header": [show_month(month, language()) for month, _kwh in earlier],
+        "rows": [[show_baht(kwh) for _month, kwh in earlier]],
+    }
+    return _sheet(bill, _("Electricity bill"), bill.account.number, lines) | {
+        "warnings": warnings_of(bill, under_correction=under_correction),
+        "facts": facts_of(bill),
+        "readings": readings_of(bill),
+        "notes": [note.text for note in explaining.notes_of(bill.detail.notes)],
+        "recent": recent if earlier else None,
+    }
+
+
+def _sheet(
+    bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[explaining.WordedLine]
+) -> Sheet:
+    payable = bill.total > 0 and not bill.cancelled_at
+    return {
+        "title": title,
+        "caution": _("This is not a receipt or a tax invoice."),
+        "office": bill.office.name,
+        "number": (_("Bill number"), bill.number),
+        "name": bill.name,
+        "address": bill.address,
+        "total": (_("Total (baht)"), lines[-1].baht),
+        "due": (_("Due date"), show_date(bill.due_on, language())) if payable else None,
+        "stamp": _("Cancelled") if bill.cancelled_at else None,
+        "header": (_("Item"), _("Quantity"), _("Rate"), _("Amount (baht)")),
+        "lines": [
+            {
+                "kind": line.kind,
+                "cells": (line.text, f"{line.quantity} {line.unit}", line.rate, line.baht),
+            }
+            for line in lines
+        ],
+        "recent": None,
+        "barcode": barcode(payer, bill.due_on, bill.total) if payable else None,
+    }

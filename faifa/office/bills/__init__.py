@@ -1,0 +1,32 @@
+"""Bills and letters, batches for the cashiers, public lighting, and reports."""
+
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+
+from faifa.office.bills import batches, bill, letters, lighting, lighting_facts, listing, reports
+from faifa.office.menu import Entry
+
+MENU = [
+    Entry(_("Bills"), "office:bills", "bills"),
+    Entry(_("Batches for the cashiers"), "office:batches", "bills"),
+    Entry(_("Public lighting"), "office:lighting", "bills"),
+    Entry(_("Reports"), "office:reports", "bills"),
+]
+
+urlpatterns = [
+    path("bills/", listing.bills, name="bills"),
+    path("bills/print/", listing.route_pdf, name="route_pdf"),
+    path("bills/<int:pk>/", bill.page, name="bill"),
+    path("bills/<int:pk>/pdf/", bill.pdf, name="bill_pdf"),
+    path("bills/<int:pk>/letter/", letters.of_correction, name="correction_letter"),
+    path("letters/<int:pk>/", letters.of_task, name="letter"),
+    path("batches/", batches.batch_list, name="batches"),
+    path("batches/<int:pk>/", batches.download, name="batch"),
+    path("lighting/", lighting.authorities, name="lighting"),
+    path("lighting/new/", lighting_facts.new_authority, name="new_authority"),
+    path("lighting/<int:pk>/", lighting.year_page, name="authority"),
+    path("lighting/<int:pk>/facts/<slug:record>/", lighting_facts.page, name="lighting_facts"),
+    path("lighting/bills/<int:pk>/pdf/", lighting.pdf, name="lighting_pdf"),
+    path("reports/", reports.concessions, name="reports"),
+    path("reports/breakdown/", reports.breakdown, name="breakdown"),
+]

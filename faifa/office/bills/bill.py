@@ -1,0 +1,63 @@
+"""One bill, explained, and beside the bill that it replaces or that replaced it."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from billing import explaining
+from billing.documents import bills as documents
+from billing.models import Bill
+from billing.rules.minimum import MINIMUM
+from events.models import Correction
+from faifa.office.bills.shared import bill_in_reach, pdf_response, under_correction
+from faifa.office.views import OfficeRequest, staff_view
+from formats.months import Month
+
+
+@staff_view
+def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    bill = bill_in_reach(request, pk)
+    context = {
+        "title": _("Bill %(number)s") % {"number": bill.number},
+        "bill": bill,
+        "account_in_reach": bill.account.office_id in request.reach.roles,
+        "warnings": documents.warnings_of(bill, under_correction=bool(under_correction([bill]))),
+        "facts": documents.facts_of(bill),
+        "lines": explaining.lines_of(bill.priced()),
+        "readings": documents.readings_of(bill),
+        "minimum": _minimum(bill),
+        "correction": _correction(bill),
+    }
+    return render(request, "office/bills/bill.html", context)
+
+
+@staff_view
+def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    bill = bill_in_reach(request, pk)
+    made = documents.bills_pdf([bill], under_correction=under_correction([bill]))
+    return pdf_response(bill.number, made)
+
+
+def _minimum(bill: Bill) -> dict[str, Any] | None:
+    """The month that set the floor, with its bill unless it was billed elsewhere."""
+    for line in bill.detail.lines:
+        if line.code == MINIMUM.code:
+            month = Month.parse(str(line.reason.figures["month"]))
+            source = Bill.objects.in_force().filter(account=bill.account, month=month).first()
+            return {"month": month, "demand_charge": line.quantity, "bill": source}
+    return None
+
+
+def _correction(bill: Bill) -> dict[str, Any] | None:
+    old = bill if bill.cancelled_at else bill.replaces
+    if old is None:
+        return None
+    new = old.replacements.first()
+    return {
+        "old": old,
+        "new": new,
+        "sides": [(each, explaining.lines_of(each.priced())) for each in (old, new) if each],
+        "why": Correction.objects.filter(cancelled=old).first(),
+    }

@@ -1,0 +1,74 @@
+"""Gathers what a letter says, for a task that asks for one or for a cancelled bill."""
+
+from collections.abc import Callable
+from datetime import date
+
+from django.http import Http404, HttpResponseBase
+
+from billing.documents import letters
+from billing.documents.letters import Letter
+from events.models import Correction, MonthState, Reclassification, Task
+from events.rules import work
+from events.rules.deposit import BREACHED_BY_KW
+from faifa.office.bills.shared import bill_in_reach, pdf_response
+from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from formats.months import Month
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+NO_LONGER_TRUE = Message(
+    "letter_no_longer_true", "E12", _("The cause of this letter is gone, so it must not be sent.")
+)
+
+
+@staff_view
+def of_task(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    task = get_in_reach(request, Task, "account__office", pk=pk, code__in=LETTERS)
+    if not task.has_cause:
+        raise Refused(NO_LONGER_TRUE())
+    pdf = letters.letter_pdf(LETTERS[task.code](task), task.account, today=request.today)
+    return pdf_response(f"letter-{task.account.number}", pdf)
+
+
+@staff_view
+def of_correction(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    """`pk` is the cancelled bill's."""
+    old = bill_in_reach(request, pk)
+    correction = Correction.objects.filter(cancelled=old).first()
+    if correction is None:
+        raise Http404
+    letter = letters.corrected_bill(old, old.replacements.first(), correction.causes)
+    pdf = letters.letter_pdf(letter, old.account, today=request.today, about=old)
+    return pdf_response(f"letter-{old.number}", pdf)
+
+
+def _reclassification(task: Task) -> Letter:
+    before, after, month = (str(task.reason.figures[n]) for n in ("before", "after", "month"))
+    moves = Reclassification.objects.filter(account=task.account, month=month, superseded_at=None)
+    causes = [move.reason for move in moves.order_by("pk")]
+    return letters.reclassification(before, after, Month.parse(month), causes)
+
+
+def _breach(task: Task) -> Letter:
+    on = task.reason.figures["on"]
+    closed = MonthState.objects.filter(account=task.account, month=task.month).first()
+    notes = (closed.notes or []) if closed else []
+    causes = [n for n in notes if n.message is BREACHED_BY_KW and n.figures["on"] == on]
+    collecting = Task.objects.filter(
+        account=task.account, code=work.COLLECT_BREACH_FEES.code, has_cause=True
+    )
+    owed = [other.reason.figures for other in collecting]
+    fees = [fee for figures in owed if figures["on"] == on for fee in figures["fees"]]
+    return letters.deposit_breach(_day_of(task), causes, fees)
+
+
+def _day_of(task: Task) -> date:
+    return date.fromisoformat(str(task.reason.figures["on"]))
+
+
+# By the code of the task that asks for the letter.
+LETTERS: dict[str, Callable[[Task], Letter]] = {
+    work.SEND_RECLASSIFICATION.code: _reclassification,
+    work.SEND_ANNIVERSARY.code: lambda task: letters.deposit_anniversary(_day_of(task)),
+    work.SEND_BREACH.code: _breach,
+}

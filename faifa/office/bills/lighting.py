@@ -1,0 +1,95 @@
+"""Public lighting: the authorities, each one's fiscal year, and its bill."""
+
+from django.contrib import messages
+from django.db.models import Min
+from django.http import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from accounts.rules.columns import MONTH
+from accounts.texts import say
+from billing import explaining, lighting_report
+from billing.documents.bills import lighting_pdf
+from billing.models.lighting import Authority, LightingBill
+from billing.rules.lighting import balance, fiscal_year_of
+from events import lighting
+from faifa.office.bills.shared import pdf_response
+from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.forms import OfficeForm, typed
+from faifa.office.paging import paged
+from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from formats.months import Month
+from formats.reasons import Refused
+
+
+@staff_view
+def authorities(request: OfficeRequest) -> HttpResponseBase:
+    found = request.reach.restrict(Authority.objects.select_related("office")).order_by("code")
+    last_month = typed(Month.containing(request.today) - 1)
+    form = OfficeForm({"month": request.GET.get("month", last_month)})
+    form.add_columns([MONTH])
+    if wants_workbook(request) and form.is_valid():
+        month = form.cleaned_data["month"]
+        header = [_("Authority code"), _("Name"), _("Office"), *lighting_report.header()]
+        rows = lighting.report_rows(found, through=month)
+        return workbook_response(f"lighting-{month}", [*header, _("Still missing")], rows)
+    context = {"title": _("Public lighting"), "form": form, "page": paged(request, found)}
+    return render(request, "office/bills/lighting.html", context)
+
+
+@staff_view
+def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    """A POST approves the bill that the page showed."""
+    authority = get_in_reach(request, Authority, pk=pk)
+    this_month = Month.containing(request.today)
+    since = authority.area.aggregate(first=Min("first_month"))["first"] or this_month
+    years = range(fiscal_year_of(min(since, this_month)), fiscal_year_of(this_month) + 1)
+    # Unless one is chosen, the last year that has ended, since its bill is the work at hand.
+    year = {str(year): year for year in years}.get(request.GET.get("year", ""), years[-2:][0])
+    if request.method == "POST":
+        _approve(request, authority, year)
+        return redirect(f"{request.path}?year={year}")
+    found = lighting.preview(authority, year)
+    months = [month for month in found.months if month.month <= this_month]
+    rows = map(lighting_report.shown, lighting_report.rows_of(months))
+    settlement = found.settlement
+    context = {
+        "title": authority.name,
+        "authority": authority,
+        "year": year,
+        "years": [(each, lighting_report.show_year(each)) for each in years],
+        "preview": found,
+        "balance": balance([month for month in months if not month.gaps]),
+        "header": lighting_report.header(),
+        "rows": list(zip(rows, (month.gaps for month in months), strict=True)),
+        "lines": explaining.worded(settlement.lines) if settlement and settlement.lines else [],
+        "may_approve": request.reach.has(lighting.APPROVER, authority.office_id),
+        "bills": authority.bills.filter(year=year).select_related("approved_by").order_by("-pk"),
+    }
+    return render(request, "office/bills/authority.html", context)
+
+
+@staff_view
+def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
+    stale = not bill.cancelled_at and lighting.preview(bill.authority, bill.year).out_of_date
+    return pdf_response(bill.number, lighting_pdf(bill, out_of_date=stale))
+
+
+def _approve(request: OfficeRequest, authority: Authority, year: int) -> None:
+    request.reach.require(authority.office_id, lighting.APPROVER)
+    try:
+        bill = lighting.approve(
+            authority=authority,
+            year=year,
+            seen=request.POST.get("seen", ""),
+            user=request.user,
+            today=request.today,
+        )
+    except Refused as refusal:
+        messages.error(request, say(refusal.reason))
+        return
+    if bill:
+        messages.success(request, _("Bill %(number)s is issued.") % {"number": bill.number})
+    else:
+        messages.success(request, _("The bill is cancelled, and nothing is owed for the year."))

@@ -1,0 +1,88 @@
+"""What concessions cost, and the cost breakdown."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.authority import Tree
+from billing import reports
+from billing.models import Bill
+from billing.rules.concession_costs import NAMES
+from faifa.office.bills.listing import refuse_too_many
+from faifa.office.bills.shared import latest_month, office_field
+from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.paging import paged
+from faifa.office.views import OfficeRequest, staff_view
+from formats.columns import Column
+from tariffs.shipped import shipped_breakdown
+
+
+class Period(OfficeForm):
+    first = ColumnField(Column("first", gettext_noop("First month"), "month", required=True))
+    last = ColumnField(Column("last", gettext_noop("Last month"), "month", required=True))
+
+    def __init__(self, request: OfficeRequest) -> None:
+        latest = typed(latest_month(request))
+        super().__init__({"first": latest, "last": latest, **request.GET.dict()})
+        self.reach, self.fields["office"] = request.reach, office_field(request.reach)
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if not self.errors and given["last"] < given["first"]:
+            self.add_error("last", _("The last month is before the first."))
+        return given
+
+    def bills(self) -> QuerySet[Bill]:
+        if not self.is_valid():
+            return Bill.objects.none()
+        given = self.cleaned_data
+        found = Bill.objects.in_force().filter(month__gte=given["first"], month__lte=given["last"])
+        if given["office"]:
+            found = found.filter(office__among=Tree().below(given["office"].pk))
+        return self.reach.restrict(found)
+
+
+@staff_view
+def concessions(request: OfficeRequest) -> HttpResponseBase:
+    form = Period(request)
+    found = reports.concession_rows(form.bills())
+    rows = [row._replace(concession=_(NAMES[row.concession])) for row in found]
+    header = [
+        *(_("Billing month"), _("Office"), _("Concession"), _("Name of the measure"), _("Bills")),
+        *(_("Given, before VAT"), _("Ft forgone"), _("VAT"), _("Total with Ft and VAT")),
+    ]
+    if wants_workbook(request) and form.is_valid():
+        return workbook_response("concessions", header, rows)
+    context = {
+        "title": _("What concessions cost"),
+        "form": form,
+        "page": paged(request, rows),
+        "totals": [sum(column) for column in zip(*(row[4:] for row in rows), strict=True)],
+    }
+    return render(request, "office/bills/concessions.html", context)
+
+
+@staff_view
+def breakdown(request: OfficeRequest) -> HttpResponseBase:
+    form = Period(request)
+    found = form.bills()
+    if wants_workbook(request) and form.is_valid():
+        refuse_too_many(found, "export_breakdown")
+        rows = reports.breakdown_rows(found)
+        return workbook_response("breakdown", reports.BreakdownRow._fields, rows)
+    page = paged(
+        request, found.select_related("account", "office").order_by("month", "office_id", "pk")
+    )
+    context = {
+        "title": _("Cost breakdown"),
+        "form": form,
+        "page": page,
+        "rows": [(bill.pk, reports.breakdown_row(bill)) for bill in page],
+        "edition": shipped_breakdown().edition,
+    }
+    return render(request, "office/bills/breakdown.html", context)
