@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from tests.rules.story import FT, JANUARY, PLANT, VAT, Story, satang
+from billing.rules import lighting
+from tests.rules.story import FT, JANUARY, PLANT, RATES, VAT, Story, satang
 
 DEMAND, ENERGY, SERVICE = "196.26", "3.1471", Decimal("312.24")  # row 3.1.2
 
@@ -88,3 +89,23 @@ def test_a_hotel_that_stays_a_hotel_stays_in_class_5():
     story = Story("5.1", use="lodging", meter="tou", **PLANT).read_tou(1, kw=100)
     story.event("2024-01-05", "use_change", use="lodging")
     assert story.through(1).bills[1].tariff == "5.1.2"
+
+
+def test_a_concession_follows_the_months_end():
+    story = Story("1.1.2", use="residential").read(1, 2, 3, kwh=100)
+    story.event("2024-01-19", "concession_change", veteran="yes")
+    bills = story.event("2024-02-20", "concession_change", veteran="no").through(3).bills
+    worth = (
+        satang(15, "2.3488") + satang(10, "2.9882") + satang(10, "3.2405") + satang(10, "3.6237")
+    )
+    assert [bill.discount for bill in bills.values()] == [worth, worth, 0]
+
+
+def test_lighting_beyond_the_years_allowance_goes_on_one_bill():
+    months = [
+        lighting.LightingMonth(month, Decimal(9000), 4, Decimal(1000), Decimal(34))
+        for month in lighting.months_of(2024)
+    ]
+    excess = 12 * (1000 + 34) - 12 * (9000 + 4 * 250) // 10
+    subtotal = satang(excess, "3.9086") + SERVICE + satang(excess, FT)
+    assert lighting.settle(2024, months, RATES).total == subtotal + satang(subtotal, VAT)
