@@ -79,7 +79,7 @@ LOAD_FACTOR = Message(
     "standing_load_factor",
     "K3",
     _(
-        "Load factor so far: {percent:number}%. Above {most:number}% for the year ends the contract."
+        "Load factor so far: {percent:number}%. A year above {most:number}% ends the contract."
     ),
 )
 EXCESSES = Message(
