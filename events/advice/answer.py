@@ -1,7 +1,7 @@
 """What every kind of advice gives back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
+from formats.records import Values
 
 YEAR = 12
 FEWEST_MONTHS = 3
@@ -40,6 +41,7 @@ class Choice:
     binds: Sequence[Reason]
     kind: str = ""
     on: date | None = None
+    values: Values = field(default_factory=dict)
     refusal: Reason | None = None
 
     @property

@@ -38,16 +38,12 @@ CORRECTED = Message("advice_pf_choice", "", _("Capacitors of at least {kvar:numb
 SCALED = Message(
     "advice_pf_scaled",
     "",
-    _(
-        "The year is scaled up from {count} months with a kvar reading, which cost {baht:baht} baht."
-    ),
+    _("The year is scaled up from the {count} months with kvar, which cost {baht:baht} baht."),
 )
 SAME_LOAD = Message(
     "advice_pf_same_load",
     "B3",
-    _(
-        "The same kWh and kW as from {first:month} to {last:month}, with kvar within the free share."
-    ),
+    _("The same kWh and kW as from {first:month} to {last:month}, with no excess kvar."),
 )
 OWN_WORK = Message(
     "advice_pf_own_work",

@@ -20,6 +20,7 @@ from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from formats.records import Values
 from tariffs.rules.kinds import DEMAND_TARIFFS
+from tariffs.rules.utilities import UTILITIES
 
 LONGEST_STOP = 12  # months; after a year a deposit ends the account or its record (E5)
 FURTHEST_AHEAD = 12
@@ -56,9 +57,7 @@ RATES_GO_ON = Message("advice_stop_rates", "", _("The last known rates stay in f
 DATED = Message(
     "advice_stop_dated",
     "T7",
-    _(
-        "It is requested today, takes effect on the reading day {on:date}, and fees are not counted."
-    ),
+    _("Requested today, it takes effect on the reading day {on:date}. Fees are not counted."),
 )
 METER_KEPT = Message("advice_meter_kept", "", _("Deposit, with the meter kept for lighting"))
 METER_REMOVED = Message("advice_meter_removed", "", _("Deposit, with the meter removed"))
@@ -91,6 +90,10 @@ TRANSFORMER_TERMS = Message(
 )
 
 
+def has_minimum(life: Life) -> bool:
+    return bool(life.months) and life.months[-1].state.tariff in DEMAND_TARIFFS
+
+
 def earliest_start(life: Life, today: date) -> Month:
     """The first month whose start leaves time to give notice of a deposit."""
     ready_on, month = today + timedelta(days=deposit.NOTICE_DAYS), Month.containing(today) + 1
@@ -102,13 +105,15 @@ def earliest_start(life: Life, today: date) -> Month:
 
 
 def advise_on_stop(life: Life, *, first: Month, months: int, today: date) -> Advice:
-    if not life.months or life.months[-1].bill is None:
+    if not life.months:
         return Advice(NO_BILLS())
     known, state, last = life.months[-1].month, life.months[-1].state, first + (months - 1)
     if state.status != ACTIVE:
         return Advice(WRONG_STATUS(status=state.status))
-    if state.tariff not in DEMAND_TARIFFS:
-        return Advice(NO_MINIMUM(tariff=life.months[-1].bill.tariff))
+    if life.months[-1].bill is None:
+        return Advice(NO_BILLS())
+    if not has_minimum(life):
+        return Advice(NO_MINIMUM(tariff=UTILITIES[state.utility].published(state.tariff)))
     if not known + 2 <= first <= known + FURTHEST_AHEAD:
         return Advice(NOT_IN_RANGE(last=known, earliest=known + 2, latest=known + FURTHEST_AHEAD))
 
@@ -135,7 +140,7 @@ def advise_on_stop(life: Life, *, first: Month, months: int, today: date) -> Adv
         result = outcome(Event(_CHOSEN, kind, on, dict(values), requested_on=today))
         refusal = _refusal_in(result)
         lines = [] if refusal else compared(stop, bills, bills_in(result))
-        choices.append(Choice(title, lines, binds, kind, on, refusal))
+        choices.append(Choice(title, lines, binds, kind, on, values, refusal))
     due = [bills[month] for month in stop if month in bills]
     cost, saving = sum(bill.total for bill in due), max(choice.saving for choice in choices)
     verdict = NO_BETTER(cost=cost)

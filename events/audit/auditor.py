@@ -35,7 +35,6 @@ from events.rules.facts import Hold, Member
 from events.rules.fold import work_out
 from events.rules.slips import Slips
 from events.rules.variants import Life, bills_in
-from formats.money import hundredths
 from formats.months import Month
 from formats.reasons import REASON, Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -190,18 +189,9 @@ class Auditor:
     ) -> None:
         billed, computed = found.billed, Figures.of(found.due) if found.due else None
         cause = found.cause or reason.code
-        finding = Finding(
-            number, found.month, office, cause, reason, _to_satang(billed), _to_satang(computed)
-        )
+        finding = Finding(number, found.month, office, cause, reason, billed, computed)
         self.summary.add(finding)
         self._scratch.add_finding(account_id, finding)
-
-
-def _to_satang(figures: Figures | None) -> Figures | None:
-    if figures is None:
-        return None
-    amounts = {name: hundredths(amount) for name, amount in figures.amounts.items()}
-    return Figures(amounts, figures.tariff)
 
 
 def _count(billed: Billed) -> int:

@@ -1,6 +1,7 @@
 """The columns that an audit reads, and those that it writes."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from accounts.rules.columns import ACCOUNT, MONTH
 from accounts.texts import say
@@ -8,6 +9,7 @@ from billing import exporting
 from billing.rules.bill import FIGURES
 from events.rules.audit import ROUNDING, UNEXPLAINED, Finding
 from formats.columns import Column
+from formats.money import HUNDREDTH
 from formats.reasons import gettext_noop as _
 
 CANCELLED = "cancelled"
@@ -63,11 +65,15 @@ def row_for(finding: Finding, lines: Sequence[str]) -> list[object]:
     cause = finding.cause
     if cause not in (ROUNDING.code, UNEXPLAINED.code):
         cause = f"{cause}: {say(finding.reason)}"
-    row: list[object] = [finding.account, str(finding.month), *finding.line("total")]
+    row: list[object] = [finding.account, str(finding.month), *_line(finding, "total")]
     row += [cause, finding.office]
     for line in lines:
-        row += tariffs_of(finding) if line == "tariff" else finding.line(line)
+        row += tariffs_of(finding) if line == "tariff" else _line(finding, line)
     return row
+
+
+def _line(finding: Finding, name: str) -> list[Decimal | None]:
+    return [None if amount is None else amount.quantize(HUNDREDTH) for amount in finding.line(name)]
 
 
 def tariffs_of(finding: Finding) -> list[str]:

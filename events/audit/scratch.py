@@ -15,7 +15,7 @@ Billed = dict[Month, list[Figures]]
 
 class Scratch:
     def __init__(self) -> None:
-        # With no name, SQLite makes a private file that goes with the process, even if it is killed.
+        # With no name, SQLite makes a private file that goes with the process, however it ends.
         self._db = sqlite3.connect("")
         self._db.executescript(
             """

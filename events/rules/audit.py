@@ -8,7 +8,7 @@ from msgspec import Struct
 from billing.rules.bill import FIGURES, Bill
 from events.rules import slips
 from events.rules.facts import Hold
-from formats.money import ZERO, hundredths
+from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -85,7 +85,7 @@ class Finding(Struct, frozen=True, array_like=True):
         computed = self.computed.amounts[name] if self.computed else None
         if self.cause in NOT_COMPARED or (self.billed and billed is None):
             return billed, computed, None
-        return billed, computed, hundredths((billed or ZERO) - (computed or ZERO))
+        return billed, computed, (billed or ZERO) - (computed or ZERO)
 
 
 class Total(Struct, array_like=True):

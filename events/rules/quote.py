@@ -1,7 +1,7 @@
 """One ordinary month's bill with no account, on the very tariff that was asked for."""
 
 from accounts.rules.columns import ACCOUNT_COLUMN, MONTH
-from accounts.rules.meters import REGISTERS, Meter, Registers, Supply
+from accounts.rules.meters import KWH_REGISTERS, REGISTERS, REGISTERS_OF, Meter, Registers, Supply
 from accounts.rules.opening import NO_SUCH_TARIFF, supply_with
 from accounts.rules.state import ACTIVE, Holder, State
 from billing.rules.bill import Bill
@@ -11,7 +11,7 @@ from billing.rules.readings import NO_REGISTER, QUANTITIES, Figures, Reading, me
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Values
-from tariffs.rules.kinds import TOU_TARIFFS
+from tariffs.rules.kinds import DEMAND_TARIFFS, TOU_TARIFFS
 from tariffs.rules.rates import Rates
 from tariffs.rules.utilities import UTILITIES
 
@@ -52,6 +52,14 @@ def quote(values: Values, rates: Rates) -> Bill:
             raise
         register = refusal.reason.figures["register"]
         raise Refused(LACKS_REGISTER(tariff=name, register=register)) from None
+
+
+def registers_for(tariff: str) -> tuple[str, ...]:
+    """Those of the meter that this tariff usually has."""
+    if tariff not in DEMAND_TARIFFS:
+        kind = "tou" if tariff in TOU_TARIFFS else "energy"
+        return tuple(name for name in REGISTERS_OF[kind] if name in KWH_REGISTERS)
+    return next(names for kind, names in REGISTERS_OF.items() if Meter(kind).can_measure(tariff))
 
 
 def _meter_kind(tariff: str, used: Registers) -> str:

@@ -56,16 +56,17 @@ class Slips:
 
     def __init__(self, life: Life) -> None:
         self.life, self.rates = life, life.rates
+        self._on_other_side = cache(self._bills_on_other_side)
         self._without_event = cache(self._bills_without_event)
 
     def tried(self, month: Month, due: Bill | None, named_row: str = "") -> Iterator[Trial]:
         """The likeliest first. `named_row` is the tariff that the other system says it billed."""
         if due:
             member = self.life.before(month)
-            yield from self._neighbouring_rates(member, due)
             yield from self._no_minimum(member, due)
             yield from self._missed_concession(member, due)
-            yield from self._other_side(member, month)
+            yield from self._neighbouring_rates(member, due)
+            yield from self._other_side(month)
             yield from self._old_tariff(member, month)
         yield from self._missed_event(month)
         if due and named_row and named_row != due.tariff:
@@ -110,7 +111,16 @@ class Slips:
         ):
             yield MISSED_CONCESSION(), self._bill(changed, due.month, rates)
 
-    def _other_side(self, member: Member, month: Month) -> Iterator[Trial]:
+    def _other_side(self, month: Month) -> Iterator[Trial]:
+        # In this month alone, or all along: earlier demand charges then set another floor (M1).
+        for first, last in (
+            (month, month),
+            (self.life.months[0].month, self.life.months[-1].month),
+        ):
+            yield WRONG_SIDE(), self._on_other_side(first, last).get(month)
+
+    def _bills_on_other_side(self, first: Month, last: Month) -> dict[Month, Bill]:
+        member = self.life.before(first)
         supply = member.state.supply
         events = [
             replace(event, values=event.values | {"low_side": not event.values["low_side"]})
@@ -119,7 +129,7 @@ class Slips:
             for event in member.events
         ]
         changed = with_state(member, supply=replace(supply, low_side=not supply.low_side))
-        yield WRONG_SIDE(), self._bill(replace(changed, events=events), month)
+        return bills_in(self.life.rework(replace(changed, events=events), first, last))
 
     def _old_tariff(self, member: Member, month: Month) -> Iterator[Trial]:
         tariffs = UTILITIES[member.state.utility].tariffs()
@@ -149,13 +159,15 @@ class Slips:
         ]
         for outcome in reversed(applied[-MOST_EVENTS:]):
             event = events[outcome.event_id]
-            bills = self._without_event(event.id, outcome.month)
+            bills = self._without_event(
+                event.id, outcome.month, max(month, self.life.months[-1].month)
+            )
             yield MISSED_EVENT(on=event.on, kind=f"event_{event.kind}"), bills.get(month)
 
-    def _bills_without_event(self, event_id: int, first: Month) -> dict[Month, Bill]:
+    def _bills_without_event(self, event_id: int, first: Month, last: Month) -> dict[Month, Bill]:
         member = self.life.before(first)
         changed = replace(member, events=[e for e in member.events if e.id != event_id])
-        return bills_in(self.life.rework(changed, first, self.life.months[-1].month))
+        return bills_in(self.life.rework(changed, first, last))
 
 
 def is_row_of(row: str, tariff: str) -> bool:
