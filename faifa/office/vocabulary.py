@@ -1,0 +1,15 @@
+"""Pages word reasons that jobs stored, so they need the messages of modules that they never call."""
+
+import pkgutil
+from importlib import import_module
+
+PACKAGES = ("formats", "tariffs", "accounts", "billing", "events")
+WITHOUT_MESSAGES = {"migrations", "management", "tasks"}
+
+
+def load_every_message() -> None:
+    """A `Message` or a label registers itself when its module is imported."""
+    for package in PACKAGES:
+        for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
+            if WITHOUT_MESSAGES.isdisjoint(module.name.split(".")):
+                import_module(module.name)
