@@ -1,0 +1,80 @@
+"""A new customer: the account, its meter and the request to connect it, on one form."""
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Office
+from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
+from accounts.rules.meters import Meter, Supply
+from events.models import Event
+from events.new_accounts import open_account
+from events.rules.columns import COLUMN, DATE
+from faifa.office.forms import ColumnField
+from faifa.office.requests.sending_form import SendingForm, Trial, office_list
+from faifa.office.views import OfficeRequest
+from formats.columns import Column
+
+
+def _columns(names: str) -> tuple[Column, ...]:
+    return tuple(ACCOUNT_COLUMN[name] for name in names.split())
+
+
+_CUSTOMER = _columns("account name address office route reading_day use")
+_IN_SERVICE = _columns("tariff first_month tou_basis tou_since")  # a connection picks these
+_METER = (*_columns("meter meter_number amps phases multiplier digits ct"), *DIALS)
+_SUPPLY = _columns("voltage transformer kva low_side")
+_REST = tuple(
+    column
+    for column in ACCOUNT_COLUMN.values()
+    if column not in (*_CUSTOMER, *_IN_SERVICE, *_METER, *_SUPPLY)
+)
+# Each with its heading, and whether it starts folded.
+ACCOUNT_SECTIONS = (
+    (_("The customer"), _CUSTOMER, False),
+    (_("Tariff"), _IN_SERVICE, False),
+    (_("The meter"), _METER, False),
+    (_("The supply"), _SUPPLY, False),
+    (_("Concessions, master meter and more"), _REST, True),
+)
+
+
+class CustomerForm(SendingForm):
+    def __init__(self, request: OfficeRequest) -> None:
+        super().__init__(request)
+        offices = request.reach.restrict(Office.objects.all(), "id")
+        meter, supply = Meter(), Supply()
+        self.initial = {"meter": meter.kind, "amps": meter.amps, "phases": meter.phases}
+        self.initial |= {"multiplier": meter.multiplier, "voltage": supply.voltage}
+        self.initial |= {"transformer": supply.transformer}
+        if len(offices) == 1:
+            self.initial["office"] = offices[0].code
+        for heading, columns, folded in ACCOUNT_SECTIONS:
+            if columns is _IN_SERVICE:
+                date = ColumnField(DATE, label=_("Date of connection"))
+                demand = self.field_for(COLUMN["expected_kw"])
+                self.add_section(_("Connection"), {"date": date, "expected_kw": demand})
+                continue
+            fields = {c.name: self.field_for(c, checkbox=c.kind == "flag") for c in columns}
+            fields |= self.dial_fields([c for c in columns if c in DIALS], meter.kind)
+            self.add_section(heading, fields, folded=folded)
+        self.fields["office"].widget = office_list(offices)
+
+    def _open(self, token: str = "") -> Event:
+        return open_account(
+            values=self.given(ACCOUNT_COLUMN),
+            connect_on=self.cleaned_data["date"],
+            expected_kw=self.cleaned_data["expected_kw"],
+            user=self.user,
+            today=self.today,
+            token=token,
+        )
+
+    def try_out(self) -> Trial:
+        """The preview needs a stored account, so it is entered and rolled back."""
+        with transaction.atomic():
+            trial = Trial.of(self._open(), self.today)
+            transaction.set_rollback(True)
+        return trial
+
+    def send(self, trial: Trial) -> Event:
+        return self._open(self.cleaned_data["token"])

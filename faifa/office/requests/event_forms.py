@@ -1,0 +1,180 @@
+"""The form of each kind of event, built from the kind's declaration."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account
+from accounts.rules.columns import DIALS
+from accounts.rules.meters import REGISTERS_OF
+from accounts.rules.state import State
+from billing.rules.readings import CUT, READING_COLUMN, Reading, reading_in
+from events import readings, requests
+from events.looking_back import state_on
+from events.models import Event
+from events.rules.columns import DATE, NEW_METER, REASON, REQUESTED_ON
+from events.rules.cycle import Limit
+from events.rules.kinds import Kind
+from faifa.office.forms import ColumnField
+from faifa.office.requests.guidance import HINTS
+from faifa.office.requests.sending_form import SendingForm, Trial
+from faifa.office.requests.values import figures_of, shown, values_of
+from faifa.office.views import OfficeRequest
+from formats.cells import parse_cell
+from formats.columns import Column
+from formats.months import Month
+from formats.reasons import Refused
+
+CUT_PREFIX = "cut_"
+METER_COLUMNS = {"meter", "amps", "phases", "ct", *NEW_METER.split()}
+
+
+class RequestForm(SendingForm):
+    """A new request about an account or, with `amending`, a waiting one changed."""
+
+    def __init__(
+        self, request: OfficeRequest, account: Account, kind: Kind, amending: Event | None = None
+    ) -> None:
+        super().__init__(request)
+        self.account, self.kind, self.amending = account, kind, amending
+        self.fields["reason"] = ColumnField(replace(REASON, required=kind.needs_reason))
+        if amending:
+            self.initial = amending.values | {"date": amending.on, "reason": amending.reason}
+            self.fields["revision"] = forms.IntegerField(
+                widget=forms.HiddenInput, initial=amending.revision
+            )
+        self.lay_out(request)
+
+    def lay_out(self, request: OfficeRequest) -> None:
+        raise NotImplementedError
+
+    def values(self) -> dict[str, Any]:
+        return self.given(column.name for column in self.kind.columns)
+
+    def cut(self) -> Reading | None:
+        return None
+
+    def try_out(self) -> Trial:
+        """One that breaks a limit is tried as an exception, which is how it could be sent."""
+        amending, cut = self.amending, self.cut()
+        event = requests.draft(
+            account=self.account,
+            kind=self.kind.code,
+            on=self.cleaned_data.get("date") or self.today,
+            values=self.values(),
+            today=self.today,
+            reason=self.cleaned_data["reason"] or "",
+            requested_on=amending.requested_on
+            if amending
+            else self.cleaned_data.get("requested_on"),
+        )
+        event.requested_by = self.user
+        trial = Trial.of(event, self.today, cut)
+        if trial.preview.refusal and isinstance(trial.preview.refusal.message, Limit):
+            event.exception = True
+            trial = Trial.of(event, self.today, cut)
+        if cut:
+            trial.doubts = readings.doubts_about(account=self.account, reading=cut)
+        return trial
+
+    def send(self, trial: Trial) -> Event:
+        event = trial.event
+        if event.exception and not event.reason:
+            raise Refused(requests.NEEDS_REASON())
+        if self.amending is None:
+            token = self.cleaned_data["token"]
+            return requests.submit(
+                event=event, user=self.user, today=self.today, cut=self.cut(), token=token
+            )
+        requests.amend(
+            event=self.amending,
+            on=event.on,
+            values=event.values,
+            user=self.user,
+            today=self.today,
+            reason=event.reason,
+            exception=event.exception,
+            cut=self.cut(),
+        )
+        return self.amending
+
+
+class EventForm(RequestForm):
+    def lay_out(self, request: OfficeRequest) -> None:
+        if not self.amending and "meter" in request.GET:  # from a task to fit a meter
+            self.initial["meter"] = request.GET["meter"]
+        on = self._effective_on()
+        self.state = state = state_on(account=self.account, day=on or self.today)
+        dates = {"date": ColumnField(DATE)}
+        if not self.amending:
+            hint = _("When the customer told the office")
+            dates["requested_on"] = ColumnField(REQUESTED_ON, initial=self.today, help_text=hint)
+        columns, present = self.kind.columns, values_of(state)
+        own = {c.name: self._field(c, present) for c in columns if c.name not in METER_COLUMNS}
+        self.add_section(_("The request"), dates | own)
+        if self.kind.cut and state.has_supply:
+            self._ask_for_cut(state, on)
+        meter = {
+            column.name: self._field(column, present)
+            for column in columns
+            if column.name in METER_COLUMNS and column not in DIALS
+        }
+        if meter:
+            meter |= self.dial_fields(DIALS, state.meter.kind)
+            swap = self.kind.code == "meter_swap"
+            title = _("The new meter") if swap else _("If another meter is put in")
+            note = _("Its dials are those that it shows as it goes in.")
+            self.add_section(title, meter, note, folded=not swap)
+
+    def _effective_on(self) -> date | None:
+        """Needed before the form is cleaned: the meter and the values are those of that day."""
+        if not self.is_bound:
+            return self.initial.get("date")
+        try:
+            return parse_cell(DATE, self.data.get("date", ""))  # type: ignore[no-any-return]
+        except Refused:
+            return None
+
+    def _field(self, column: Column, present: dict[str, Any]) -> ColumnField:
+        if column.name not in present:
+            return self.field_for(column, checkbox=column.kind == "flag")
+        field = self.field_for(column)
+        now = gettext("Now: %(value)s.") if column.required else gettext("Empty keeps: %(value)s.")
+        hint = HINTS.get(column.name) or field.help_text
+        field.help_text = f"{now % {'value': shown(column.name, present[column.name])}} {hint}"
+        return field
+
+    def _ask_for_cut(self, state: State, on: date | None) -> None:
+        if on and (stored := self.account.readings.filter(read_on=on).first()):
+            note = gettext("That day's reading is already stored: %(figures)s.")
+            self.add_section(_("Cut reading"), {}, note % {"figures": figures_of(stored)})
+            return
+        fields, dials = {}, state.dials or {}
+        for register in REGISTERS_OF[state.meter.kind]:
+            if register in dials:
+                name = f"{register}_dial"
+                hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials[register])}
+            else:
+                name, hint = register, gettext("Since the last reading")
+            fields[CUT_PREFIX + name] = ColumnField(READING_COLUMN[name], help_text=hint)
+        if fields:
+            note = gettext(
+                "The meter on the effective date. If it has not been read yet, leave this empty: "
+                "that month's bill waits for it."
+            )
+            self.add_section(_("Cut reading"), fields, note)
+
+    def cut(self) -> Reading | None:
+        given = self.given(name for name in self.fields if name.startswith(CUT_PREFIX))
+        if not given:
+            return None
+        on = self.cleaned_data["date"]
+        if on > self.today:
+            raise Refused(readings.READ_IN_FUTURE(on=on))
+        month = Month.containing(on) + (1 if on.day > self.state.reading_day else 0)
+        figures = {name.removeprefix(CUT_PREFIX): figure for name, figure in given.items()}
+        return reading_in(figures | {"month": month, "read_on": on, "kind": CUT})

@@ -1,0 +1,90 @@
+"""What waits for an approver. Each row's effect is fetched after the list, as previews are slow."""
+
+import re
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.authority import NEEDS_ROLE
+from accounts.rules.roles import MANAGER
+from accounts.texts import say
+from events import requests, routing
+from events.models import Event
+from events.preview import Preview, preview
+from faifa.office.downloads import wants_workbook
+from faifa.office.paging import paged
+from faifa.office.requests.deciding import find_event, foresee
+from faifa.office.requests.lists import events_workbook, for_a_list
+from faifa.office.requests.values import asked_for
+from faifa.office.views import OfficeRequest, staff_view
+from formats.reasons import Message, Refused, gettext_noop
+
+ROWS = 25
+CHOICE = re.compile(r"(?P<number>[0-9]{1,18}):(?P<revision>[0-9]{1,9})")
+
+NOT_ROUTINE = Message(
+    "not_routine", "A", gettext_noop("This one is not routine. Open it, and decide it by itself.")
+)
+
+
+def may_be_routine(event: Event) -> bool:
+    """A request that had to give a reason has it read."""
+    return not (event.exception or event.declared.needs_reason)
+
+
+def is_routine(event: Event, found: Preview) -> bool:
+    touches_bills = found.bills or found.holds or found.credit
+    return may_be_routine(event) and not (found.refusal or touches_bills)
+
+
+@staff_view
+def inbox(request: OfficeRequest) -> HttpResponseBase:
+    waiting = for_a_list(routing.inbox(request.reach))
+    if wants_workbook(request):
+        return events_workbook(_("Inbox"), waiting)
+    page = paged(request, waiting, ROWS)
+    rows = [
+        (event, asked_for(event) if event.declared.effect else [], may_be_routine(event))
+        for event in page
+    ]
+    context = {"title": _("Inbox"), "page": page, "rows": rows}
+    return render(request, "office/requests/inbox.html", context)
+
+
+@staff_view
+def effect(request: OfficeRequest, pk: int) -> HttpResponse:
+    event = find_event(request, pk)
+    context = foresee(request, event)
+    routine = "trial" in context and is_routine(event, context["trial"].preview)
+    return render(request, "office/requests/effect.html", context | {"routine": routine})
+
+
+@staff_view
+@require_POST
+def approve_together(request: OfficeRequest) -> HttpResponse:
+    """One that is refused does not stop the others."""
+    if not request.reach.offices(MANAGER):
+        raise Refused(NEEDS_ROLE(role=MANAGER))
+    chosen = filter(None, map(CHOICE.fullmatch, request.POST.getlist("chosen")[:ROWS]))
+    seen = {int(match["number"]): int(match["revision"]) for match in chosen}
+    rows = request.reach.restrict(Event.objects.filter(pk__in=seen), "account__office")
+    approved = 0
+    for event in rows.select_related("account").order_by("on", "pk"):
+        try:
+            requests.check_references(event)
+            if not is_routine(event, preview(event=event, today=request.today)):
+                raise Refused(NOT_ROUTINE())
+            requests.approve(
+                event=event, revision=seen[event.pk], user=request.user, today=request.today
+            )
+            approved += 1
+        except Refused as refused:
+            messages.warning(request, f"{event.label}, {event.account}: {say(refused.reason)}")
+    if approved:
+        messages.success(request, _("Requests approved: %(count)s.") % {"count": approved})
+    elif not seen:
+        messages.warning(request, _("Tick the requests to approve first."))
+    return redirect("office:inbox")

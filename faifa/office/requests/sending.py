@@ -1,0 +1,123 @@
+"""Pages that send a request: fill in, see the preview, then send."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from accounts.models import Account
+from accounts.texts import say
+from events import attachments, requests
+from events.models import Event
+from events.models.requests import APPROVED, PENDING, RETURNED
+from events.rules.kinds import KINDS, Kind
+from faifa.office.paging import paged
+from faifa.office.requests.correction_forms import CORRECTION_FORMS
+from faifa.office.requests.customer_form import CustomerForm
+from faifa.office.requests.event_forms import EventForm
+from faifa.office.requests.guidance import ABOUT
+from faifa.office.requests.sending_form import SendingForm, Trial
+from faifa.office.requests.values import figures_of
+from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from formats.reasons import Refused
+
+
+@staff_view
+def new_request(request: OfficeRequest, pk: int, kind: str) -> HttpResponse:
+    account = get_in_reach(request, Account.objects.select_related("customer"), pk=pk)
+    if kind not in KINDS:
+        raise Http404
+    if kind == "correct_reading" and "reading" not in request.GET:
+        page = paged(request, account.readings.order_by("-read_on", "-pk"))
+        rows = [(reading, figures_of(reading)) for reading in page]
+        context = {"title": _(KINDS[kind].label), "account": account, "page": page, "rows": rows}
+        return render(request, "office/requests/which_reading.html", context)
+    return _about_account(request, account, KINDS[kind])
+
+
+@staff_view
+def amend(request: OfficeRequest, pk: int) -> HttpResponse:
+    event = get_in_reach(request, Event, "account__office", pk=pk)
+    if request.method == "POST" and request.POST.get("revision") != str(event.revision):
+        messages.warning(request, say(requests.CHANGED_SINCE()))
+        return redirect("office:request", pk)
+    if event.status not in (PENDING, RETURNED):
+        raise Refused(requests.ALREADY_DECIDED(status=event.status))
+    if event.requested_by_id not in (request.user.pk, None):
+        raise Refused(requests.NOT_YOURS())
+    return _about_account(request, event.account, event.declared, event)
+
+
+@staff_view
+def new_customer(request: OfficeRequest) -> HttpResponse:
+    about = _(
+        "The account is entered as applied for. Supply starts once the connection is approved."
+    )
+    return _fill_in(request, CustomerForm(request), {"title": _("New customer"), "about": about})
+
+
+def _about_account(
+    request: OfficeRequest, account: Account, kind: Kind, amending: Event | None = None
+) -> HttpResponse:
+    form = CORRECTION_FORMS.get(kind.code, EventForm)(request, account, kind, amending)
+    context = {
+        "title": _(kind.label),
+        "about": ABOUT[kind.code],
+        "rule": kind.rule,
+        "account": account,
+        "amending": amending,
+        "waiting": account.events.filter(kind=kind.code, status__in=(PENDING, RETURNED)).exclude(
+            pk=amending.pk if amending else None
+        ),
+    }
+    if kind.code == "correct_history" and not amending:
+        context["past_months"] = account.past_months.order_by("-month")
+    return _fill_in(request, form, context)
+
+
+def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any]) -> HttpResponse:
+    trial = None
+    if form.is_valid():
+        if first := requests.sent_before(request.user, form.cleaned_data["token"]):
+            return redirect("office:request", first.pk)
+        with form.refusals():
+            trial = form.try_out()
+        if trial and _may_go(request, form, trial) and (event := _send(request, form, trial)):
+            done = event.status == APPROVED
+            messages.success(request, _("It is recorded.") if done else _("The request is sent."))
+            return redirect("office:request", event.pk)
+    context |= {
+        "form": form,
+        "trial": trial,
+        "not_sent": request.POST.get("action") in ("send", "exception"),
+        "files_lost": bool(request.FILES),
+        "megabytes": settings.FAIFA_ATTACHMENT_MB,
+    }
+    return render(request, "office/requests/form.html", context)
+
+
+def _may_go(request: OfficeRequest, form: SendingForm, trial: Trial) -> bool:
+    """It goes only as it was previewed, and as an exception only by that button."""
+    button = "exception" if trial.event.exception else "send"
+    pressed = (request.POST.get("action"), request.POST.get("previewed"))
+    return pressed == (button, form.digest) and not trial.preview.refusal
+
+
+def _send(request: OfficeRequest, form: SendingForm, trial: Trial) -> Event | None:
+    files = request.FILES.getlist("papers")
+    with form.refusals("papers"):
+        attachments.check(files)
+    if form.errors:
+        return None
+    lacks_reason = trial.event.exception and not trial.event.reason
+    with form.refusals("reason" if lacks_reason else None), transaction.atomic():
+        event = form.send(trial)
+        # The second of two clicks at once gets the first one's request, which has the files.
+        if event.revision > 1 or not event.attachments.exists():
+            attachments.attach(event=event, files=files, user=request.user, today=request.today)
+        return event
+    return None

@@ -1,0 +1,145 @@
+"""What every form for a request shares: its sections, its preview, and its sending."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from accounts.models import Office, Post
+from accounts.rules.meters import REGISTERS_OF
+from events import routing
+from events.models import Event
+from events.preview import Preview, preview
+from faifa.office.forms import ColumnField, OfficeForm, TokenField
+from faifa.office.requests.guidance import HINTS
+from faifa.office.requests.values import Change, changes
+from faifa.office.views import OfficeRequest
+from formats.columns import Column
+from formats.reasons import Reason
+
+# These may change between the preview and the sending, since they change no figure.
+_NOT_PREVIEWED = ("csrfmiddlewaretoken", "action", "previewed", "reason", "papers")
+
+
+@dataclass
+class Trial:
+    """A request with what approving it would do."""
+
+    event: Event
+    preview: Preview
+    approvers: list[Post]
+    doubts: list[Reason] = field(default_factory=list)  # about its cut reading
+
+    @classmethod
+    def of(cls, event: Event, today: date, cut: Any = None) -> "Trial":
+        found = preview(event=event, today=today, cut=cut)
+        if event.pk is None:
+            event.needed_role = found.needed_role
+        return cls(event, found, routing.approvers(event, today) if event.needed_role else [])
+
+    @property
+    def changes(self) -> list[Change]:
+        return changes(self.preview.before, self.preview.after)
+
+
+class Section(NamedTuple):
+    title: StrOrPromise
+    note: StrOrPromise
+    fields: list[forms.BoundField]
+    folded: bool
+
+
+class ManyFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+def files_field() -> forms.Field:
+    accept = {"accept": "application/pdf,image/jpeg,image/png"}
+    return forms.Field(label=_("Attachments"), required=False, widget=ManyFiles(accept))
+
+
+def office_list(offices: QuerySet[Office]) -> forms.Select:
+    return forms.Select(choices=[("", "—"), *((office.code, str(office)) for office in offices)])
+
+
+class SendingForm(OfficeForm):
+    token = TokenField()
+    papers = files_field()
+
+    def __init__(self, request: OfficeRequest) -> None:
+        posted = request.method == "POST"
+        super().__init__(*((request.POST, request.FILES) if posted else ()))
+        self.user, self.today = request.user, request.today
+        self._sections: list[tuple[StrOrPromise, StrOrPromise, list[str], bool]] = []
+
+    def try_out(self) -> Trial:
+        """Stores nothing. Raises `Refused` for a request that is not well formed."""
+        raise NotImplementedError
+
+    def send(self, trial: Trial) -> Event:
+        raise NotImplementedError
+
+    def add_section(
+        self,
+        title: StrOrPromise,
+        fields: dict[str, ColumnField],
+        note: StrOrPromise = "",
+        *,
+        folded: bool = False,
+    ) -> None:
+        self.fields.update(fields)
+        if fields or note:
+            self._sections.append((title, note, list(fields), folded))
+
+    def sections(self) -> list[Section]:
+        """A folded one opens when it holds a value."""
+        return [
+            Section(
+                title,
+                note,
+                [self[name] for name in names],
+                folded and not any(self[name].value() for name in names),
+            )
+            for title, note, names, folded in self._sections
+        ]
+
+    def field_for(self, column: Column, **options: Any) -> ColumnField:
+        if column.name in HINTS:
+            options.setdefault("help_text", HINTS[column.name])
+        if column.name == "office":
+            options.setdefault("widget", office_list(Office.objects.all()))
+            options.setdefault("label", _("Office"))
+        return ColumnField(column, **options)
+
+    def dial_fields(self, dials: Iterable[Column], usual_meter: str) -> dict[str, ColumnField]:
+        """Only the chosen meter's dials are on. requests.js follows the choice as it changes."""
+        chosen = (self.data if self.is_bound else self.initial).get("meter") or usual_meter
+        fields = {}
+        for column in dials:
+            register = column.name.removesuffix("_dial")
+            meters = [kind for kind, has in REGISTERS_OF.items() if register in has]
+            dial = fields[column.name] = ColumnField(column, disabled=chosen not in meters)
+            dial.widget.attrs |= {"data-meters": " ".join(meters), "data-usual": usual_meter}
+        return fields
+
+    def given(self, names: Iterable[str]) -> dict[str, Any]:
+        """The values that were filled in. An empty tick box is no value."""
+        values = {}
+        for name in names:
+            entry, value = self.fields.get(name), self.cleaned_data.get(name)
+            unticked = value is False and getattr(entry, "checkbox", False)
+            if entry and not entry.disabled and value is not None and not unticked:
+                values[name] = value
+        return values
+
+    @property
+    def digest(self) -> str:
+        """Stands for what was typed, so that only a request that was previewed is sent."""
+        typed = [(k, v) for k, v in sorted(self.data.items()) if v and k not in _NOT_PREVIEWED]
+        return hashlib.sha256(repr(typed).encode()).hexdigest()

@@ -1,0 +1,81 @@
+"""The families of tasks, and the pages that resolve each."""
+
+from datetime import date
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.models import Reading
+from billing.rules.dials import PREVIOUS_DISAGREES, QUANTITY_DISAGREES
+from billing.rules.doubts import DOUBTS
+from events.jobs.deadlines import NO_ROUTE, ROUTE_UNREAD
+from events.jobs.outcomes import ABOUT_OUTCOMES
+from events.models import Task
+from events.rules import work
+from events.rules.measuring import NO_CUT_READING
+from formats.reasons import Message
+
+
+def _codes(*messages: Message) -> frozenset[str]:
+    return frozenset(message.code for message in messages)
+
+
+LETTERS = _codes(work.SEND_RECLASSIFICATION, work.SEND_ANNIVERSARY, work.SEND_BREACH)
+METERS = _codes(work.FIT_TOU_METER, work.FIT_REQUESTED_METER)
+FEES = _codes(
+    work.COLLECT_TOU_FEE, work.COLLECT_DEPOSIT_FEES, work.COLLECT_BREACH_FEES, work.COLLECT_ADVANCE
+)
+READINGS = DOUBTS | _codes(
+    *(ROUTE_UNREAD, NO_CUT_READING, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
+    *(work.USE_WITHOUT_SUPPLY, work.UNSHARED_USE),
+)
+REPORTS = _codes(work.REPORT_DEPOSIT, work.REPORT_TERMINATION)
+FAMILIES = {
+    "readings": (gettext_lazy("Readings"), READINGS),
+    "meters": (gettext_lazy("Meters to fit"), METERS),
+    "letters": (gettext_lazy("Letters to send"), LETTERS),
+    "fees": (gettext_lazy("Fees to collect"), FEES),
+    "reports": (gettext_lazy("Reports to the district"), REPORTS),
+}
+IN_A_FAMILY = frozenset().union(*(codes for _name, codes in FAMILIES.values()))
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+
+
+def reading_of(task: Task) -> Reading | None:
+    """The stored reading that the task questions."""
+    on = task.reason.figures.get("on")
+    about_one = task.code in READINGS or task.code not in IN_A_FAMILY | ABOUT_OUTCOMES
+    if not (task.account and about_one and isinstance(on, str)):
+        return None
+    readings = task.account.readings.filter(read_on=date.fromisoformat(on))
+    return readings.order_by("kind").last()
+
+
+def links_for(task: Task, reading: Reading | None) -> list[Link]:
+    figures, account = task.reason.figures, task.account_id
+    if task.code == ROUTE_UNREAD.code:
+        route = "" if figures["route"] == NO_ROUTE else figures["route"]
+        query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})
+        return [Link(_("Key in the readings"), f"{reverse('office:reading_grid')}?{query}")]
+    if task.code in LETTERS:
+        return [Link(_("Print the letter"), reverse("office:letter", args=[task.pk]))]
+    if task.code in METERS:
+        address = reverse("office:new_request", args=[account, "meter_swap"])
+        return [Link(_("Enter the meter swap"), f"{address}?meter=tou")]
+    if task.code in ABOUT_OUTCOMES:
+        return [Link(_("Open the request"), reverse("office:request", args=[figures["event"]]))]
+    if task.code == NO_CUT_READING.code:
+        query = urlencode({"kind": "cut", "read_on": figures["on"]})
+        address = reverse("office:new_reading", args=[account])
+        return [Link(_("Enter the cut reading"), f"{address}?{query}")]
+    if reading:
+        address = reverse("office:new_request", args=[account, "correct_reading"])
+        return [Link(_("Correct the reading"), f"{address}?reading={reading.pk}")]
+    return []

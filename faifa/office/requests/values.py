@@ -1,0 +1,111 @@
+"""An account's state and a request's values, as people read them."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext
+
+from accounts.rules.state import State
+from accounts.texts import label
+from billing.models import Reading
+from billing.rules.readings import reading_in
+from events import readings
+from events.corrections import PAST_FIGURES
+from events.models import Event
+from events.models.requests import PENDING, RETURNED
+from events.rules.columns import COLUMN
+from faifa.office.forms import typed
+from faifa.templatetags import office as show
+from formats.months import Month
+
+
+class Change(NamedTuple):
+    label: str
+    before: str
+    after: str
+
+
+def values_of(state: State) -> dict[str, Any]:
+    """By column: what an event leaves as it is when that column is empty."""
+    holder, meter, supply, rights = state.holder, state.meter, state.supply, state.concessions
+    values = {name: getattr(holder, name) for name in ("name", "address", "office", "route")}
+    values |= {"use": state.use, "reading_day": state.reading_day}
+    values |= {"meter": meter.kind, "meter_number": meter.number, "phases": str(meter.phases)}
+    values |= {name: getattr(meter, name) for name in ("amps", "ct", "multiplier", "digits")}
+    for part in (supply, rights):
+        values |= {name: getattr(part, name) for name in part.__struct_fields__}
+    values["master"] = state.link.master if state.link else None
+    if contract := state.contract:
+        values |= {"contract_kw": contract.kw, "maximum_take": contract.maximum_take}
+        values["case"] = values["option"] = str(contract.option)
+    return values
+
+
+def reading_values(reading: Reading) -> dict[str, Any]:
+    when = {"month": reading.month, "read_on": reading.read_on, "kind": reading.kind}
+    return when | {"estimated": reading.estimated} | reading.figures.columns()
+
+
+def figures_of(reading: Reading) -> str:
+    return " · ".join(
+        f"{title(name)} {shown(name, figure)}" for name, figure in reading.figures.columns().items()
+    )
+
+
+def title(name: str) -> str:
+    return gettext(COLUMN[name].label)
+
+
+def shown(name: str, value: Any) -> str:
+    match value:
+        case None | "":
+            return show.NOTHING
+        case bool():
+            return label(typed(value))
+        case Month():
+            return show.month(value)
+        case date():
+            return show.day(value)
+        case Decimal() | int():
+            return show.number(value)
+    if name == "cleared":
+        return ", ".join(map(title, value.replace(",", " ").split()))
+    return label(value) if COLUMN[name].kind == "choice" else typed(value)
+
+
+def changes(before: State, after: State) -> list[Change]:
+    """What differs, besides the status and the tariff."""
+    old, new = values_of(before), values_of(after)
+    return [
+        Change(title(name), shown(name, old.get(name)), shown(name, new.get(name)))
+        for name in old | new
+        if old.get(name) != new.get(name) and name not in ("case", "option")
+    ]
+
+
+def asked_for(event: Event) -> list[Change]:
+    """The request's values. A waiting correction has the stored ones that it would replace."""
+    values = event.values
+    stored = _stored(event) if event.status in (PENDING, RETURNED) else {}
+    replaces_whole = event.kind == "correct_reading"
+    rows = []
+    for column in event.declared.columns:
+        new, old = values.get(column.name), stored.get(column.name)
+        if new is not None or (replaces_whole and old):
+            before = shown(column.name, old) if old not in (None, new) else ""
+            rows.append(Change(title(column.name), before, shown(column.name, new)))
+    return rows
+
+
+def _stored(event: Event) -> Mapping[str, Any]:
+    if event.kind == "correct_opening":
+        return event.account.opening_values
+    if event.kind == "correct_reading":
+        reading = readings.stored_like(event.account, reading_in(event.values))
+        return reading_values(reading) if reading else {}
+    if event.kind == "correct_history":
+        past = event.account.past_months.filter(month=event.values["month"])
+        return past.values(*PAST_FIGURES).first() or {}
+    return {}
