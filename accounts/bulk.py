@@ -30,7 +30,9 @@ class Among(models.Lookup):  # type: ignore[type-arg]
 def _among(column: str, values: list[Any]) -> tuple[str, object]:
     if connection.vendor != "postgresql":
         return f"{column} IN (SELECT value FROM json_each(%s))", json.dumps(values)
-    if values and isinstance(values[0], str):
+    if not values:
+        return f"{column} = ANY(%s)", "{}"  # untyped, so that it fits any column
+    if isinstance(values[0], str):
         return f"{column} = ANY(%s::text[])", values
     # As text: the driver takes longer over a list than the server takes over the query.
     return f"{column} = ANY(%s::bigint[])", f"{{{json.dumps(values)[1:-1]}}}"

@@ -1,12 +1,11 @@
 """What the commands share: progress bars, tables, and typed options."""
 
 import sys
+from argparse import ArgumentTypeError
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
-
-from django.core.management import CommandError
 
 from accounts.texts import say
 from formats.cells import parse_cell
@@ -22,7 +21,7 @@ def month_option(text: str) -> Month:
     try:
         month: Month | None = parse_cell(_MONTH, text)
     except Refused as refusal:
-        raise CommandError(say(refusal.reason)) from None
+        raise ArgumentTypeError(say(refusal.reason)) from None
     if month is None:
         raise ValueError(text)
     return month

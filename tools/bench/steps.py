@@ -93,7 +93,7 @@ def stored_bytes() -> int:
     tables = ("billing_bill", "events_monthstate", "billing_reading")
     with connection.cursor() as cursor:
         cursor.execute(
-            "SELECT sum(pg_total_relation_size(name::regclass)) FROM unnest(%s) name",
+            "SELECT sum(pg_total_relation_size(name::regclass)) FROM unnest(%s::text[]) name",
             [list(tables)],
         )
         return int(cursor.fetchone()[0])
