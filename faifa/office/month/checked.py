@@ -1,0 +1,95 @@
+"""An uploaded file waits here between its check and the user's decision to store it."""
+
+import os
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core import signing
+from django.core.files.uploadedfile import UploadedFile
+from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy
+
+from formats.limits import MEGABYTE
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+KEPT_FOR = timedelta(hours=12)
+MOST_MEGABYTES = 20  # a page waits for its import; larger files go through the command
+
+GONE = Message(
+    "checked_file_gone",
+    "",
+    _(
+        "The checked file has already been stored, or has expired. "
+        "If it is not listed, send it again."
+    ),
+)
+
+
+class UploadField(forms.FileField):
+    def __init__(self) -> None:
+        widget = forms.FileInput({"accept": ".xlsx,.xls,.csv,.tsv,.txt"})
+        super().__init__(label=gettext_lazy("File"), allow_empty_file=True, widget=widget)
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value.size > MOST_MEGABYTES * MEGABYTE:
+            text = gettext(
+                "The file is over %(most)s MB. Split it, or ask the operator to import it."
+            )
+            raise forms.ValidationError(text % {"most": MOST_MEGABYTES})
+
+
+@dataclass(frozen=True)
+class Checked:
+    token: str
+    name: str
+    options: dict[str, str]  # the rest of the form, as it was checked
+
+    @property
+    def path(self) -> Path:
+        return _folder() / self.token
+
+    def ticket(self, user: User, purpose: str) -> str:
+        """Only this user can redeem it, and only for the same purpose."""
+        return signing.dumps(vars(self), salt=f"checked:{user.pk}:{purpose}")
+
+    def discard(self) -> None:
+        self.path.unlink(missing_ok=True)
+
+
+def _folder() -> Path:
+    return Path(settings.MEDIA_ROOT) / "checked"
+
+
+def keep(upload: UploadedFile, options: dict[str, str]) -> Checked:
+    """Also removes the files that nobody came back for."""
+    now = timezone.now()
+    _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+    for old in _folder().iterdir():
+        with suppress(FileNotFoundError):
+            if old.stat().st_mtime < (now - KEPT_FOR).timestamp():
+                old.unlink()
+    checked = Checked(secrets.token_hex(16), upload.name or "", options)
+    with checked.path.open("xb") as file:
+        file.writelines(upload.chunks())
+    os.utime(checked.path, (now.timestamp(),) * 2)  # a shared disk may keep another time
+    return checked
+
+
+def redeem(ticket: str, user: User, purpose: str) -> Checked:
+    try:
+        values = signing.loads(ticket, salt=f"checked:{user.pk}:{purpose}", max_age=KEPT_FOR)
+    except signing.BadSignature:
+        raise Refused(GONE()) from None
+    checked = Checked(**values)
+    if not checked.path.exists():
+        raise Refused(GONE())
+    return checked

@@ -1,0 +1,177 @@
+"""The month's page, and the page of a trial or a close."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Count, Exists, OuterRef, Q
+from django.http import Http404, HttpResponseBase, JsonResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.authority import Reach, head_office
+from accounts.history import Author
+from accounts.models import Account, Office
+from accounts.rules.roles import MANAGER
+from accounts.rules.state import ACTIVE, ON_DEPOSIT
+from accounts.texts import say
+from billing.models import Reading
+from billing.rules.readings import REGULAR
+from events.jobs import reporting, runs
+from events.models import MonthState, Progress, Run
+from events.models.runs import CLOSE, TRIAL
+from events.rules.report import Total
+from faifa.office.downloads import workbook_response
+from faifa.office.month.scope import Scope, scope_of
+from faifa.office.paging import paged
+from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from formats.months import Month
+from formats.reasons import Message, Refused, gettext_noop
+
+RUNS_SHOWN = 8
+ROUTES_SHOWN = 12
+NOT_BEGUN = Message(
+    "month_not_begun", "T5", gettext_noop("{month:month} has not begun, so it cannot be closed.")
+)
+
+
+def _routes(scope: Scope) -> list[dict[str, Any]]:
+    """How far each route has come, those with unread meters first."""
+    of_month = {"account": OuterRef("pk"), "month": scope.month}
+    closed = Q(Exists(MonthState.objects.filter(**of_month)))
+    read = Exists(Reading.objects.filter(kind=REGULAR, **of_month))
+    still_open = Q(finished=False, next_month__lte=scope.month)
+    metered = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~Q(account__meter__kind="unmetered")
+    rows = (
+        scope.within(Progress.objects.filter(still_open | closed))
+        .values("account__office__code", "account__route")
+        .annotate(
+            accounts=Count("pk"),
+            open=Count("pk", filter=still_open),
+            unread=Count("pk", filter=still_open & metered & ~read),
+            held=Count("pk", filter=Q(hold_month__lte=scope.month)),
+        )
+        .order_by("account__office__code", "account__route")
+    )
+    routes = [row | _done(row) for row in rows]
+    return sorted(routes, key=lambda route: not route["unread"])
+
+
+def _done(row: dict[str, Any]) -> dict[str, int]:
+    return {"read": row["accounts"] - row["unread"], "closed": row["accounts"] - row["open"]}
+
+
+def _may_release(reach: Reach, office: Office | None) -> bool:
+    return reach.user.is_superuser or reach.has(MANAGER, (office or head_office()).pk)
+
+
+@staff_view
+def month_page(request: OfficeRequest) -> HttpResponseBase:
+    scope = scope_of(request)
+    routes = _routes(scope)
+    counted = ("accounts", "read", "unread", "closed", "held")
+    if request.GET.get("export"):
+        header = [_("Office"), _("Reading route"), _("Accounts"), _("Meters read")]
+        header += [_("Not read yet"), _("Month closed"), _("On hold")]
+        names = ("account__office__code", "account__route", *counted)
+        rows = ([route[name] for name in names] for route in routes)
+        return workbook_response(f"routes-{scope.month}", header, rows)
+    of_month = Run.objects.filter(month=scope.month).select_related("office").order_by("-pk")
+    here = Q(office=scope.office)
+    if scope.office_ids is None:
+        here |= Q(office=None)
+    context = {
+        "scope": scope,
+        "total": {name: sum(route[name] for route in routes) for name in counted},
+        "page": paged(request, routes, ROUTES_SHOWN),
+        "runs": scope.within(of_month, "office")[:RUNS_SHOWN],
+        "trial": of_month.filter(here, kind=TRIAL, abandoned=False).first(),
+        "may_release": _may_release(request.reach, scope.office),
+    }
+    return render(request, "office/month/month.html", context)
+
+
+@staff_view
+@require_POST
+def start(request: OfficeRequest) -> HttpResponseBase:
+    scope, trial = scope_of(request), "release" not in request.POST
+    if not scope.form.is_valid():
+        raise Http404
+    if scope.month > Month.containing(request.today):
+        raise Refused(NOT_BEGUN(month=scope.month))
+    same = {"month": scope.month, "office": scope.office}
+    run = Run.objects.filter(kind=TRIAL if trial else CLOSE, finished_at=None, **same).first()
+    run = run or runs.start_close(
+        month=scope.month,
+        office=scope.office,
+        trial=trial,
+        author=Author.of(request.user),
+        today=request.today,
+    )
+    return redirect("office:run", run.pk)
+
+
+@staff_view
+def run_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    run = get_in_reach(request, Run.objects.select_related("office"), pk=pk)
+    if "progress" in request.GET:
+        return JsonResponse({"done": run.accounts_done, "finished": bool(run.finished_at)})
+    context: dict[str, Any] = {"run": run, "is_trial": run.kind == TRIAL}
+    if not run.finished_at:
+        return render(request, "office/month/run.html", context)
+    report = run.report
+    totals = reporting.beside_last_month(run) if run.month else []
+    if name := request.GET.get("export"):
+        return workbook_response(f"run-{run.pk}-{name}", *_table(run, totals, name))
+    findings = (report.holds, report.doubts, report.moves)
+    numbers = {found.account for each in findings for found in each.listed}
+    numbers |= {mover.account for mover in report.movers}
+    accounts = request.reach.restrict(Account.objects.filter(number__among=numbers))
+    ids = dict(accounts.values_list("number", "pk"))
+    titles = (_("On hold"), _("Doubtful readings"), _("Reclassified"))
+    context |= {
+        "totals": totals,
+        "sums": [_sum(row[1] for row in totals), _sum(row[2] for row in totals)],
+        "last_month": run.month and run.month - 1,
+        "lists": [
+            (name, title, each, [(found, ids.get(found.account)) for found in each.listed])
+            for name, title, each in zip(
+                ("holds", "doubts", "moves"), titles, findings, strict=True
+            )
+        ],
+        "movers": [(m, ids.get(m.account), m.baht - m.last_month_baht) for m in report.movers],
+        "office": run.office or head_office(),
+        "may_release": _may_release(request.reach, run.office),
+    }
+    return render(request, "office/month/run.html", context)
+
+
+def _sum(totals: Iterable[Total]) -> Total:
+    whole = Total()
+    for total in totals:
+        whole.add(total.bills, total.kwh, total.baht)
+    return whole
+
+
+def _table(
+    run: Run, totals: list[tuple[str, Total, Total]], name: str
+) -> tuple[list[str], list[list[object]]]:
+    if name == "totals" and run.month:
+        figures = (_("Bills"), _("kWh"), _("Baht"))
+        header = [f"{title} {month}" for month in (run.month, run.month - 1) for title in figures]
+        return [_("Tariff"), *header], [
+            [row, now.bills, now.kwh, now.baht, last.bills, last.kwh, last.baht]
+            for row, now, last in totals
+        ]
+    if name == "movers":
+        return [_("Account number"), _("Last month"), _("This month"), _("Difference")], [
+            [m.account, m.last_month_baht, m.baht, m.baht - m.last_month_baht]
+            for m in run.report.movers
+        ]
+    if name not in ("holds", "doubts", "moves"):
+        raise Http404
+    tariffs = [_("From tariff"), _("To tariff")] if name == "moves" else []
+    return [_("Account number"), _("Billing month"), *tariffs, _("Reason")], [
+        [f.account, f.month, *((f.before, f.after) if tariffs else ()), say(f.reason)]
+        for f in getattr(run.report, name).listed
+    ]
