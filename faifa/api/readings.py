@@ -39,16 +39,23 @@ class Receipt(BaseModel):
     readings: list[Entered]
 
 
-def _enter_all(caller: Caller, body: Readings) -> Receipt:
-    errors, accounts, entered = [], dict[int, Account](), []
+def _accounts_of(caller: Caller, body: Readings) -> list[Account]:
+    errors, accounts = [], []
     for index, row in enumerate(body.readings):
         try:
-            accounts[index] = caller.account(row.account, f"readings.{index}.account")
+            accounts.append(caller.account(row.account, f"readings.{index}.account"))
         except Failure as failure:
             errors += failure.errors
+    if errors:
+        raise Failure(404, *errors)
+    return accounts
+
+
+def _enter_all(caller: Caller, body: Readings, accounts: list[Account]) -> Receipt:
+    errors, entered = [], []
     # All at once and in order, so that two calls, or a call and the close, cannot deadlock.
-    list(locked(with_their_groups(account.pk for account in accounts.values())).values_list("pk"))
-    for index, account in accounts.items():
+    list(locked(with_their_groups(account.pk for account in accounts)).values_list("pk"))
+    for index, account in enumerate(accounts):
         reading = reading_in(body.readings[index].given())
         if fault := fault_in(reading):
             errors.append(error(fault[1], f"readings.{index}.{fault[0]}"))
@@ -69,4 +76,5 @@ def _enter_all(caller: Caller, body: Readings) -> Receipt:
 @router.post("/readings", response=answers(Receipt), url_name="readings")
 def send_readings(request: Call, body: Readings, key: str = Header(..., **retries.KEY)) -> Any:  # type: ignore[type-arg]
     """All are stored, or none. To change a stored one, send a `correct_reading` request."""
-    return retries.once(request, key, lambda: _enter_all(request.auth, body), status=200)
+    accounts = _accounts_of(request.auth, body)
+    return retries.once(request, key, lambda: _enter_all(request.auth, body, accounts), status=200)

@@ -123,6 +123,7 @@ def _drafted(caller: Caller, body: Request) -> tuple[models.Event, Reading | Non
 def send_request(request: Call, body: Request, key: str = Header(..., **retries.KEY)) -> Any:  # type: ignore[type-arg]
     """It waits for its approver, or is approved at once if its kind needs none."""
     caller = request.auth
+    caller.account(body.root.account, "account")  # a replay too is only for those in reach
 
     def submit() -> events.Event:
         event, cut = _drafted(caller, body)

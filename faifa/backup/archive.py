@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from datetime import datetime
 from pathlib import PurePosixPath
+from typing import IO
 
 import msgspec
 
@@ -56,6 +57,14 @@ def table_entry(table: str) -> str:
 
 def upload_entry(name: str) -> str:
     return f"uploads/{name}"
+
+
+def opened(file: IO[bytes]) -> tuple[zipfile.ZipFile, Manifest]:
+    try:
+        zipped = zipfile.ZipFile(file)
+    except DAMAGE:
+        raise Refused(DAMAGED()) from None
+    return zipped, checked_manifest(zipped)
 
 
 def checked_manifest(archive: zipfile.ZipFile) -> Manifest:

@@ -51,11 +51,7 @@ def restore(*, path: Path, last_bill: int = 0, progress: Callable[[float], None]
     New bills are numbered after `last_bill`, the id of the last one issued since the backup.
     """
     with path.open("rb") as file, ExitStack() as undo:
-        try:
-            zipped = zipfile.ZipFile(file)
-        except archive.DAMAGE:
-            raise Refused(archive.DAMAGED()) from None
-        manifest = archive.checked_manifest(zipped)
+        zipped, manifest = archive.opened(file)
         # SQLite's schema can change inside a transaction only if its checks were off before it.
         with connection.constraint_checks_disabled(), transaction.atomic():
             if connection.introspection.table_names():

@@ -1,0 +1,221 @@
+"""Gives every model a row and every kind of event a case, through the product's own acts.
+
+It runs inside the product's shell; see stored_database.py. All the data is made up.
+"""
+
+import csv
+import io
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+
+from django.apps import apps
+from django.contrib.auth.models import User
+from django.core.files.base import ContentFile
+from django.core.management import call_command
+from django.test import Client
+from django.utils.timezone import localdate
+
+from accounts import staff
+from accounts.authority import head_office
+from accounts.history import Author
+from accounts.models import Account
+from accounts.rules.roles import CLERK, HEAD_OFFICE
+from accounts.texts import say
+from billing.batches import make_batch
+from billing.models.lighting import Authority
+from billing.rules.profile import Profile
+from events import attachments, fees, lighting, profiles, proposals, requests, stops, task_acts
+from events.audit import jobs as audits
+from events.imports.lighting import LightingImporter
+from events.jobs import sweep
+from events.models import Event, Task
+from events.rules.columns import COLUMN
+from faifa.api import tokens
+from formats.months import Month
+from formats.reasons import Reason
+from formats.records import from_record
+from tariffs.rules.entries import HolidayChange, ReliefEntry
+from tariffs.store import current_revision
+from tools.product import ROOT
+
+CASES = ROOT / "tests" / "cases"
+OPERATOR = Author.operator()
+LAST_MONTH = "2024-09"
+
+USUAL = "name=Example office=A01101 first_month=2023-10 reading_day=20"
+PLANT = (
+    "use=business tariff=3.2 voltage=medium meter=tou amps=100 phases=3 transformer=own kva=9000"
+)
+ACCOUNTS = (
+    f"account=X1 {USUAL} use=residential tariff=1.1.2 route=R1 address=ตัวอย่าง",
+    f"account=X2 {USUAL} use=residential tariff=1.1.2",
+    f"account=X3 {USUAL} use=temporary tariff=8 meter=unmetered",
+    f"account=X4 {USUAL} {PLANT}",
+    f"account=X5 {USUAL} {PLANT}",
+    f"account=X6 {USUAL} use=residential tariff=1.1.2",
+)
+# The kinds that the worked cases lack.
+EVENTS = (
+    "account=X1 date=2024-01-05 type=concession_change welfare_card=yes",
+    "account=X1 date=2024-02-05 type=route_change route=R2",
+    "account=X1 date=2024-03-05 type=details_correction name=ผู้ใช้ไฟฟ้าตัวอย่าง",
+    "account=X1 date=2024-09-05 type=reading_day_change reading_day=21",
+    "account=X2 date=2024-01-05 type=master_join master=X6 link=sub",
+    "account=X2 date=2024-03-05 type=master_leave",
+    "account=X2 date=2024-04-05 type=office_change office=HQ",
+    "account=X3 date=2023-10-05 type=unmetered_supply watts=500 days=3",
+    "account=X3 date=2023-11-05 type=free_supply ground=ceremony",
+    "account=X4 date=2023-10-05 type=standby_start contract_kw=2000 case=1",
+    "account=X4 date=2024-01-05 type=standby_change contract_kw=2500",
+    "account=X5 date=2023-10-05 type=interruptible_start contract_kw=2000 option=1",
+    "account=X5 date=2024-01-05 type=interruptible_change contract_kw=2500",
+    "account=X5 date=2024-03-05 type=contract_end by_utility=yes",
+)
+LIGHTING = (
+    "authority=L1 record=authority name=Example office=A01101",
+    "authority=L1 record=area account=X1 first_month=2023-10",
+    "authority=L1 record=lighting_meter meter_number=M1 first_month=2024-09",
+    "authority=L1 record=lighting_use meter_number=M1 month=2024-09 kwh=900",
+    "authority=L1 record=lamps lamp=sodium count=20 first_month=2023-10",
+)
+CORRECTIONS = {
+    "correct_reading": "month=2024-02 read_on=2024-02-20 kwh=260",
+    "correct_opening": "amps=30",
+    "correct_history": "month=2023-09 kwh=180",
+}
+
+
+def _values(row: str) -> dict[str, str]:
+    return dict(cell.split("=") for cell in row.split())
+
+
+def _file(*rows: str) -> Path:
+    path, cells = Path("made-up.csv"), [_values(row) for row in rows]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list({name: None for row in cells for name in row}))
+        writer.writeheader()
+        writer.writerows(cells)
+    return path
+
+
+def _run(*arguments: object) -> None:
+    call_command(*map(str, arguments), stdout=io.StringIO(), stderr=io.StringIO())
+
+
+def _user(name: str, role: str, today: date) -> User:
+    user = staff.create_user(username=name, author=OPERATOR)
+    staff.give_post(user=user, office=head_office(), role=role, author=OPERATOR, today=today)
+    return user
+
+
+def add_all() -> None:
+    today = localdate()
+    clerk = _user("clerk", CLERK, today)
+    first, second = (_user(name, HEAD_OFFICE, today) for name in ("first", "second"))
+    _facts()
+    _run("close_month", LAST_MONTH)
+    _corrections(clerk, first, today)
+    _rates(first, second, today)
+    _run("close_month", LAST_MONTH, "--trial")
+    _run("close_month", LAST_MONTH)
+    _lighting(first, today)
+    make_batch(author=OPERATOR, today=today)
+    _office_work(clerk, today)
+    _api(clerk)
+    sweep.sweep(today=today)
+
+
+def _facts() -> None:
+    _run("import_ft", CASES / "special" / "ft.csv")
+    for folder in (CASES / "lifecycle", CASES / "special"):
+        for kind in ("accounts", "history", "readings"):
+            _run(f"import_{kind}", folder / f"{kind}.csv")
+        _run("import_events", folder / "events.csv", "--approved", "EXAMPLE")
+    _run("import_accounts", _file(*ACCOUNTS))
+    _run("import_events", _file(*EVENTS), "--approved", "EXAMPLE")
+    plant = "peak_kwh=40000 off_peak_kwh=50000 peak_kw=1500 off_peak_kw=1400"
+    used = {"X1": "kwh=300", "X2": "kwh=100", "X4": plant, "X5": plant, "X6": "kwh=400"}
+    readings = [
+        f"account={account} month={month} read_on={month.day(20)} {figures}"
+        for account, figures in used.items()
+        for month in (Month(202310) + step for step in range(12))
+    ]
+    _run("import_readings", _file(*readings))
+
+
+def _corrections(clerk: User, approver: User, today: date) -> None:
+    account = Account.objects.get(number="X1")
+    for kind, row in CORRECTIONS.items():
+        values = from_record(_values(row), COLUMN)
+        event = requests.draft(
+            account=account, kind=kind, on=today, values=values, today=today, reason="Example"
+        )
+        requests.submit(event=event, user=clerk, today=today)
+        paper = ContentFile(b"%PDF-1.7 an example", name="หลักฐาน.pdf")
+        attachments.attach(event=event, files=[paper], user=clerk, today=today)
+        requests.approve(event=event, revision=event.revision, user=approver, today=today)
+
+
+def _rates(proposer: User, approver: User, today: date) -> None:
+    relief = ReliefEntry(
+        name="Example",
+        first_month=Month(202409),
+        last_month=Month(202409),
+        tariffs=("1.1.2",),
+        baht_per_bill=Decimal(10),
+    )
+    proposal = proposals.propose(change=relief, user=proposer, today=today)
+    revision = current_revision()
+    proposals.approve(proposal=proposal, rates_revision=revision, user=approver, today=today)
+    # This one still waits, and so does its study.
+    proposals.propose(change=HolidayChange(added=(date(2024, 8, 7),)), user=proposer, today=today)
+
+
+def _lighting(approver: User, today: date) -> None:
+    LightingImporter(author=OPERATOR, today=today).run(_file(*LIGHTING))
+    authority = Authority.objects.get()
+    seen = lighting.preview(authority, 2024).fingerprint
+    lighting.approve(authority=authority, year=2024, seen=seen, user=approver, today=today)
+
+
+def _office_work(clerk: User, today: date) -> None:
+    plant = Account.objects.get(number="X4")
+    starts_at = datetime.fromisoformat("2024-09-20T00:00+07:00")
+    profile = Profile(starts_at=starts_at, minutes=15, unit="kw", places=0, values=(900,) * 2880)
+    profiles.store(
+        account=plant,
+        month=Month(202410),
+        profile=profile,
+        file_name="made-up.csv",
+        author=Author.of(clerk),
+        today=today,
+    )
+    stops.hold(account=plant, reason="Example", user=clerk, today=today)
+    task_acts.add_note(task=Task.objects.earliest("pk"), text="Example", user=clerk, today=today)
+    fees.set_fee(kind="tou_fee", from_on=today, baht=Decimal(1), author=OPERATOR, today=today)
+    billed = ContentFile(b"account,month,total\nX1,2024-01,1.00\n", name="made-up.csv")
+    audit = audits.start_audit(
+        file=billed, office=head_office(), scope="accounts", user=clerk, today=today
+    )
+    audits.run_audit(audit.pk, today=today)
+
+
+def _api(clerk: User) -> None:
+    token, secret = tokens.create(user=clerk, name="Example", author=OPERATOR)
+    headers = {"Authorization": f"Bearer {secret}", "Idempotency-Key": "1", "Host": "localhost"}
+    body = {"account": "X2", "type": "disconnect", "date": "2027-01-05"}
+    Client().post("/api/v1/requests", body, "application/json", headers=headers)
+    assert Event.objects.latest("pk").requested_by == clerk
+    tokens.revoke(token=token, author=OPERATOR)
+
+
+def read_all() -> int:
+    """Decode every stored value, and word every reason, as pages would. Returns the rows read."""
+    rows = [row for model in apps.get_models() for row in model._base_manager.all()]
+    for row in rows:
+        for value in vars(row).values():
+            for reason in value if isinstance(value, list) else [value]:
+                if isinstance(reason, Reason):
+                    say(reason)
+    return len(rows)
