@@ -82,7 +82,7 @@ def update(
 
 @contextmanager
 def without_collector() -> Iterator[None]:
-    """A chunk makes many small objects and no cycles; looking for cycles took a third of its time."""
+    """A chunk makes many small objects and no cycles, so looking for cycles is wasted time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

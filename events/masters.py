@@ -43,6 +43,6 @@ def _masters_of(numbers: set[str]) -> set[str]:
 
 
 def join_groups(account_ids: list[int]) -> None:
-    """From now on they are worked out together. They stay so, since their past months are linked."""
+    """From now on they are worked out together, for good: their past months stay linked."""
     members = list(locked(with_their_groups(account_ids)).values_list("pk", flat=True))
     Progress.objects.filter(pk__among=members).update(group=members[0], version=F("version") + 1)

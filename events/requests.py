@@ -63,7 +63,7 @@ def draft(
     requested_on: date | None = None,
     exception: bool = False,
 ) -> Event:
-    """A well-formed request that is not stored, to preview or to submit. Notice dates from today."""
+    """A well-formed request, not stored, to preview or submit. Notice dates from today."""
     if kind not in KINDS:
         raise Refused(NO_SUCH_KIND(kind=kind))
     given = {name: value for name, value in values.items() if value is not None and value != ""}

@@ -63,7 +63,7 @@ def stood_on(
 
 
 def credit_month_for(event: Event) -> Month | None:
-    """E13: the first month that may take the credit, for an outage whose month is already billed."""
+    """E13: the first month that may take the credit for an outage in a billed month."""
     if event.kind != "outage":
         return None
     months = MonthState.objects.filter(account=event.account_id, closed_on__gte=event.on)

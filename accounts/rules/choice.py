@@ -1,4 +1,4 @@
-"""Which tariff an account gets by its use, its meter or its own request (C1, C4, C7, C8, E2, E9)."""
+"""The tariff that follows from an account's use, meter or request (C1, C4, C7, C8, E2, E9)."""
 
 from decimal import Decimal
 
@@ -78,6 +78,8 @@ def picked_anew(state: State, expected_kw: Decimal, terms: Terms) -> State:
 def after_change_of_use(state: State, use: str, expected_kw: Decimal, terms: Terms) -> State:
     """E9. Among the commercial uses only C6 leads down to class 2."""
     before, state = state.use, replace(state, use=use)
+    if before == use:
+        return state
     if before not in COMMERCIAL_USES or use not in COMMERCIAL_USES:
         return picked_anew(state, expected_kw, terms)
     if use == "lodging" and class_of(state.tariff) in ("3", "4"):

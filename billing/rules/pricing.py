@@ -42,7 +42,7 @@ LAST_MONTHS_FT = Message(
 
 
 def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
-    """The bill on `tariff`, which adds to `notes`. Raises `Refused` for a missing rate or register."""
+    """The bill on `tariff`; it adds to `notes`. Raises `Refused` for a missing rate or register."""
     state, month, terms = period.state, period.month, period.terms
     edition = period.rates.edition(state.utility, month)
     ft_rate, vat_rate = _ft_rate(period, tariff, notes), period.rates.vat_for(month)

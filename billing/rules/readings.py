@@ -164,7 +164,7 @@ def fault_in(reading: Reading) -> tuple[str, Reason] | None:
 def measured(
     reading: Reading, used: Registers, dials: dict[str, Dial] | None, meter: Meter, supply: Supply
 ) -> Measured:
-    """Sort a reading's quantities into the meter's registers. Raises `Refused` if they don't fit."""
+    """Sort quantities into the meter's registers. Raises `Refused` if they do not fit."""
     on, kwh = reading.read_on, used.get("kwh")
     peak, off_peak = used.get("peak_kwh"), used.get("off_peak_kwh")
     if meter.kind == "tou" and (peak is not None or off_peak is not None or kwh is None):

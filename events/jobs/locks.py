@@ -1,4 +1,4 @@
-"""The order of locks: the rates first, then accounts by id. SQLite has one writer, and needs none."""
+"""The order of locks: the rates first, then accounts by id. SQLite has one writer at a time."""
 
 from collections.abc import Iterable
 

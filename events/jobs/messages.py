@@ -9,7 +9,7 @@ log = logging.getLogger(__name__)
 
 
 def send(task: str, arguments: Iterable[tuple[int, ...]] = ((),), **options: object) -> None:
-    """Once the transaction commits, send a message to `events.tasks.<task>` for each of `arguments`."""
+    """On commit, send a message to `events.tasks.<task>` for each of `arguments`."""
 
     def publish() -> None:
         # Celery is slow to import, and most commands never need it.

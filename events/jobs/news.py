@@ -44,7 +44,7 @@ class News(NamedTuple):
 
 
 def mark(news: Iterable[News], cause: Reason, today: date) -> bool:
-    """Mark the accounts, and return whether a job has anything to do. `news` is in account order."""
+    """Mark the accounts, and return whether a job has work. `news` is in account order."""
     woken = False
     by_account = ((key, list(items)) for key, items in groupby(news, itemgetter(0)))
     for batch in bulk.batches(by_account, BATCH):

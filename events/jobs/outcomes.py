@@ -18,14 +18,16 @@ NOW_REFUSED = Message(
     "event_now_refused",
     "E12",
     _(
-        "After late news, the rules refuse an event that had been applied: {kind:label} of {on:date} (number {event})."
+        "After late news, the rules refuse an event that had been applied: "
+        "{kind:label} of {on:date} (number {event})."
     ),
 )
 NOW_APPLIED = Message(
     "event_now_applied",
     "E12",
     _(
-        "After late news, the rules apply an event that had been refused: {kind:label} of {on:date} (number {event})."
+        "After late news, the rules apply an event that had been refused: "
+        "{kind:label} of {on:date} (number {event})."
     ),
 )
 ABOUT_OUTCOMES = frozenset(message.code for message in (WAS_REFUSED, NOW_REFUSED, NOW_APPLIED))

@@ -89,7 +89,7 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
         limits, through = {}, {}
         for place, member in zip(group.places, group.members, strict=True):
             limit = limits[place.id] = target.month_for(place, member.state, today)
-            # A held month is tried again even if it is not to be closed, to see if it is still held.
+            # A held month is tried even if it is not to be closed, to see if it is still held.
             held = place.hold_month
             through[place.number] = held if held and held > (limit or 0) else limit
         results, plans = work_out(group.members, rates, through), []

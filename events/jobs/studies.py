@@ -76,7 +76,7 @@ def study_chunk(chunk_id: int, *, today: date) -> None:
     if rates.revision != study.revision:
         stop(itself, RATES_MOVED())
         return
-    rows = _billed_since(study.first_month).filter(pk__range=(chunk.first_id, chunk.last_id))
+    rows = _billed_since(study.first_month).filter(pk__gte=chunk.first_id, pk__lte=chunk.last_id)
     try:
         # A group's members outside the chunk are worked out too, and counted in their turn.
         own = range(chunk.first_id, chunk.last_id + 1)

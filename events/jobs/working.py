@@ -72,7 +72,7 @@ class _Job:
         self.target, self.author, self.today, self.on_stored = target, author, today, on_stored
 
     def isolating_faults(self, groups: Sequence[list[Place]]) -> list[int]:
-        """Returns the accounts to do again. A fault is narrowed to its group, which is held alone."""
+        """Returns the accounts to do again. A fault is narrowed to one group, which is held."""
         for tries_left in reversed(range(TRIES)):
             try:
                 return self.attempt(groups)

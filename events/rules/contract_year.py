@@ -1,10 +1,11 @@
-"""A running contract from month to month: calls, breaches, excesses, load factor (K2, K3, K5, K6)."""
+"""A running contract by month: calls, breaches, excesses, load factor (K2, K3, K5, K6)."""
 
 from dataclasses import dataclass
 from decimal import Decimal
 
 from msgspec.structs import replace
 
+from accounts.rules.choice import billed_tariff
 from accounts.rules.record import YEAR
 from accounts.rules.state import INTERRUPTIBLE, STANDBY, Contract, ContractYear
 from billing.rules.demand import billing_register
@@ -111,7 +112,8 @@ def load_factor(year: ContractYear) -> Decimal:
 def end_month(cycle: Cycle, contract: Contract, tariff: str, billed_kwh: Decimal) -> None:
     """Count a month into the contract's year, and draw what follows for the next month."""
     priced = [with_loss(reading, tariff, cycle.terms) for reading in cycle.readings]
-    peak_kw = highest([r for r in priced if not r.estimated], billing_register(tariff))
+    register = billing_register(billed_tariff(cycle.state, on_tou_meter=cycle.on_tou_meter))
+    peak_kw = highest([reading for reading in priced if not reading.estimated], register)
     year = contract.year
     year = replace(
         year,

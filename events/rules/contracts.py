@@ -42,7 +42,8 @@ STANDBY_BARRED = Limit(
     "standby_barred",
     "K3",
     _(
-        "The last standby contract ended for its load factor; none may run until after {month:month}."
+        "The last standby contract ended for its load factor; none may run "
+        "until after {month:month}."
     ),
 )
 TOO_SMALL = Limit(
@@ -108,7 +109,7 @@ def interruptible_start(cycle: Cycle, event: Event) -> None:
 
 def _check_start(cycle: Cycle, contract: Contract) -> None:
     state, classes = cycle.state, CLASSES[contract.kind]
-    if state.contract:
+    if state.contract and not cycle.contract_ends:
         raise Refused(HAS_A_CONTRACT())
     if state.status != APPLIED and class_of(state.tariff) not in classes:
         raise Refused(WRONG_CLASS(classes=classes, tariff=cycle.utility.published(state.tariff)))
@@ -126,7 +127,11 @@ def _check_interruptible_kw(cycle: Cycle, event: Event, kw: Decimal) -> None:
 
 
 def _sign(cycle: Cycle, contract: Contract) -> None:
-    cycle.change(contract=contract)
+    if cycle.contract_ends:  # the old one still prices this month
+        cycle.contract_ends = False
+        cycle.at_end(lambda ending: ending.change(contract=contract))
+    else:
+        cycle.change(contract=contract)
     if cycle.state.status != APPLIED:
         cycle.at_end(lambda ending: _run_from(ending, ending.month + 1))
 
@@ -140,15 +145,14 @@ def run_from_connection(cycle: Cycle) -> None:
 
 
 def _run_from(cycle: Cycle, month: Month) -> None:
-    state = cycle.state
-    if state.contract is None:
+    state, contract = cycle.state, cycle.state.contract
+    if contract is None:
         return
     if state.tariff == "3.1":
         state = made_mandatory(state, "3.2")
     elif state.tariff == TOD_TARIFF:
         state = replace(made_mandatory(state, "4.2"), stand_in=TOD_TARIFF)
-    running = replace(cycle.state.contract, first_month=month)  # type: ignore[type-var]
-    cycle.move(replace(state, contract=running), CONTRACT_NEEDS_TOU())
+    cycle.move(replace(state, contract=replace(contract, first_month=month)), CONTRACT_NEEDS_TOU())
 
 
 def running(cycle: Cycle, *kinds: str) -> Contract:
@@ -201,4 +205,5 @@ def contract_end(cycle: Cycle, event: Event) -> None:
     by_customer = contract.kind == INTERRUPTIBLE and not event.values.get("by_utility")
     if by_customer and first and cycle.month + 1 - first < YEAR:
         cycle.over_limit(event, END_TOO_SOON(month=first))
+    cycle.contract_ends = True
     cycle.at_end(lambda ending: ending.change(contract=None))

@@ -1,4 +1,4 @@
-"""Who the customer is and what they use the supply for (E8, E9, D), and the office's own changes."""
+"""Who the customer is, what the supply is for (E8, E9, D), and the office's own changes."""
 
 from msgspec.structs import replace
 
@@ -15,7 +15,8 @@ NOT_BY_CHANGE_OF_USE = Message(
     "not_by_change_of_use",
     "E9",
     _(
-        "A change of use cannot lead to or from temporary supply. Make the supply permanent instead."
+        "A change of use cannot lead to or from temporary supply. Make the "
+        "supply permanent instead."
     ),
 )
 USE_CHANGED = Message("use_changed", "E9", _("The use changed from {before:label} to {use:label}."))

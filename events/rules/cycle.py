@@ -40,6 +40,7 @@ class Cycle(Period):
     unread: Reason | None = None  # the first reading that is missing or unusable
     ends_on_deposit: bool = False
     stopped: bool = False  # the month holds a disconnection or a termination
+    contract_ends: bool = False
     made_permanent: bool = False
     shares_out: bool = False  # it is the master of separate meters (S2)
     bill_notes: tuple[Reason, ...] = ()
@@ -90,6 +91,7 @@ class Cycle(Period):
 
     def go_back_to(self, checkpoint: tuple[Any, ...]) -> None:
         self.state, self.endings, self.calls, (outcomes, moves, notes) = checkpoint
+        self.contract_ends = False
         del self.outcomes[outcomes:], self.moves[moves:], self.notes[notes:]
 
     @property

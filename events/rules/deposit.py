@@ -39,7 +39,8 @@ CLOSED_AFTER_YEAR = Message(
     "closed_after_year",
     "E5",
     _(
-        "The account closed: its meter was still removed when the deposit's year ended on {on:date}."
+        "The account closed: its meter was still removed when the deposit's "
+        "year ended on {on:date}."
     ),
 )
 BILLED_ON_DEPOSIT = Message(

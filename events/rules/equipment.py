@@ -40,7 +40,9 @@ def meter_swap(cycle: Cycle, event: Event) -> None:
     if new.kind == "unmetered" and old.kind != "unmetered":
         raise Refused(UNMETERED_IS_TEMPORARY())
     billed = billed_tariff(state, on_tou_meter=old.kind == "tou")
-    awaited = side_by_side and bool(state.tou.waiting or state.contract or state.stand_in)
+    # A contract signed earlier in this month has not been judged yet.
+    signed = any(earlier.kind.endswith("_start") for earlier in cycle.after_classification)
+    awaited = side_by_side and bool(state.tou.waiting or state.contract or state.stand_in or signed)
     if not new.can_measure(billed) and not awaited:
         raise Refused(CANNOT_MEASURE(meter=new.kind, tariff=cycle.utility.published(billed)))
 

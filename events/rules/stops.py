@@ -1,4 +1,4 @@
-"""Outages, maintenance stops and waivers: what eases a month's demand charge (B4, E10, E11, E13)."""
+"""Outages, maintenance stops and waivers: what eases a demand charge (B4, E10, E11, E13)."""
 
 from accounts.rules.record import highest_kw_of_year
 from accounts.rules.state import Maintenance

@@ -64,6 +64,11 @@ USE_WITHOUT_SUPPLY = Message(
     "T6",
     _("Look into {kwh:number} kWh read on {on:date}, when the account had no supply."),
 )
+CARRIED_UNBILLED = Message(
+    "carried_unbilled",
+    "E1",
+    _("Look into {kwh:number} kWh carried forward: the account closed in {month:month} unbilled."),
+)
 UNSHARED_USE = Message(
     "unshared_use",
     "S2",
@@ -99,7 +104,7 @@ OF_A_MONTH = DOUBTS | frozenset(
         *(SEND_RECLASSIFICATION, SEND_BREACH, REPORT_DEPOSIT, REPORT_TERMINATION),
         *(COLLECT_TOU_FEE, COLLECT_DEPOSIT_FEES, COLLECT_BREACH_FEES, COLLECT_ADVANCE),
         *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
-        *(REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
+        *(CARRIED_UNBILLED, REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
     )
 )
 

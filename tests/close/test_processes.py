@@ -13,6 +13,7 @@ from tests.support import cases
 from tools.bench.mix import columns_of, write
 from tools.product import BANGKOK, ROOT
 
+RUN = "from events.models import Run"
 BOTH = pytest.mark.parametrize("kind", ["product", "full_product"])
 
 
@@ -59,30 +60,31 @@ def test_two_closes_at_once_and_doubled_messages_give_one_bill_each(request, kin
     product.worker("close"), product.worker("close")
     closes = [product.start("close_month", "2026-11") for _each in range(2)]
     product.python(
-        "from datetime import date; from accounts.history import Author; from events.jobs import runs\n"
+        "from datetime import date; from accounts.history import Author\n"
+        "from events.jobs import runs\n"
         "from formats.months import Month\n"
         "runs.tell_workers(runs.start_close(month=Month(202611), office=None, trial=False,"
         " author=Author('test'), today=date(2026, 12, 24)))"
     )
     assert [close.wait() for close in closes] == [0, 0]
-    unfinished = (
-        "from events.models import Run; print(Run.objects.filter(finished_at=None).count())"
-    )
+    unfinished = f"{RUN}; print(Run.objects.filter(finished_at=None).count())"
     wait_until(lambda: product.python(unfinished) == "0")
     expected = figures(cases.rows("lifecycle", "bills"))
     assert figures(exported(product, "--all")) == expected
-    counted = "from events.models import Run; print(sum(r.report.issued.bills for r in Run.objects.all()))"
+    counted = f"{RUN}; print(sum(run.report.issued.bills for run in Run.objects.all()))"
     assert product.python(counted) == str(len(expected))
 
 
 def test_an_approval_replaces_the_bills_with_no_further_command(full_product, wait_until):
     full_product.worker("prompt")
     full_product.python(
-        "from pathlib import Path; from tests.support.world import World; from events import requests\n"
+        "from pathlib import Path; from tests.support.world import World\n"
+        "from events import requests\n"
         "world = World(Path('.')); account = world.account()\n"
         "world.read(account, '2024-01', 100, 100); world.close('2024-02')\n"
         "event = world.request(account, '2024-02-05', 'transfer', {'name': 'New owner'})\n"
-        "requests.approve(event=event, revision=1, user=world.user('office_manager'), today=world.today)"
+        "manager = world.user('office_manager')\n"
+        "requests.approve(event=event, revision=1, user=manager, today=world.today)"
     )
     wait_until(lambda: len(exported(full_product, "--all")) == 3)
     old, new = exported(full_product, "--all", "--from", "2024-02")
@@ -108,7 +110,8 @@ def test_a_master_with_500_meters_closes_rightly_on_two_workers(full_product, wa
     )
     full_product.set_clock(datetime(2024, 1, 21, 9, tzinfo=BANGKOK))
     full_product.worker(), full_product.worker(), full_product.scheduler()
-    done = "from events.models import Progress as P; print(P.objects.filter(closed_through=202401).count())"
+    done = "from events.models import Progress\n"
+    done += "print(Progress.objects.filter(closed_through=202401).count())"
     wait_until(lambda: full_product.python(done) == "501")
     bills = exported(full_product, "--all")
     assert [(b["account"], Decimal(b["kwh"])) for b in bills] == [

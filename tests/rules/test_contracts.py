@@ -59,7 +59,6 @@ def test_tou_rates_follow_the_contracts_meter_and_outlast_the_contract():
     assert (bills[4].demand, bills[4].minimum) == (satang(600, PEAK), 0)
 
 
-@pytest.mark.xfail(strict=True, reason="the swap does not see a contract signed in its own month")
 def test_the_tou_meter_can_go_in_as_soon_as_the_contract_is_signed():
     story = tod_standby().event("2024-01-15", "meter_swap", meter="tou")
     assert story.through(1).refusals == [None, None]
@@ -106,7 +105,6 @@ def test_an_exception_lets_a_change_come_early():
     assert told.bills[3].demand == satang(400, PEAK) + satang(100, "29.44")
 
 
-@pytest.mark.xfail(strict=True, reason="a month billed as 2.1 counts its highest kW at any time")
 def test_off_peak_demand_is_no_excess_in_the_month_of_a_deposit():
     story = standby().event("2024-02-10", "deposit", meter_removed="yes")
     story.read(
@@ -127,7 +125,6 @@ def test_a_new_standby_contract_needs_twelve_months_without():
     assert told.bills[26].demand == satang(400, PEAK) + satang(100, STANDBY)
 
 
-@pytest.mark.xfail(strict=True, reason="a contract that ends with this month still blocks the next")
 def test_one_contract_can_follow_another_with_no_month_between():
     story = interruptible().event("2025-02-10", "contract_end")
     story.event("2025-02-10", "standby_start", contract_kw=6000, case=1)

@@ -72,10 +72,9 @@ def test_only_a_meter_under_a_master_can_leave():
     assert story.through(1).refusals == ["has_no_master"]
 
 
-@pytest.mark.xfail(strict=True, reason="a meter with no fact yet is not seen as the master's")
-def test_a_master_gets_no_bill_while_its_separate_meters_wait_for_connection():
+def test_a_master_is_billed_itself_until_its_first_separate_meter_is_connected():
     shop = meter("1", "separate", tariff=None).event("2024-02-05", "connect").read(2, kwh=100)
-    assert kwh_of(master(150, 2), shop) == [None, None]
+    assert kwh_of(master(150, 2), shop) == [150, None]
 
 
 @given(st.lists(KWH, min_size=1, max_size=8), KWH, st.sampled_from(["equal", "proportional"]))

@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 
-import pytest
 from msgspec.structs import replace
 
 from billing.rules import lighting
@@ -84,7 +83,6 @@ def test_a_new_reading_day_applies_from_the_next_month():
     ]
 
 
-@pytest.mark.xfail(strict=True, reason="a change of use that keeps `lodging` counts as leaving it")
 def test_a_hotel_that_stays_a_hotel_stays_in_class_5():
     story = Story("5.1", use="lodging", meter="tou", **PLANT).read_tou(1, kw=100)
     story.event("2024-01-05", "use_change", use="lodging")
@@ -109,3 +107,9 @@ def test_lighting_beyond_the_years_allowance_goes_on_one_bill():
     excess = 12 * (1000 + 34) - 12 * (9000 + 4 * 250) // 10
     subtotal = satang(excess, "3.9086") + SERVICE + satang(excess, FT)
     assert lighting.settle(2024, months, RATES).total == subtotal + satang(subtotal, VAT)
+
+
+def test_carried_kwh_that_no_bill_takes_become_a_task():
+    story = Story(use="residential").event("2024-01-15", "connect").read(1, kwh=12)
+    told = story.event("2024-01-20", "disconnect").event("2024-02-10", "terminate").through(2)
+    assert not told.bills and "carried_unbilled" in told.notes(2)

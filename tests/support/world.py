@@ -34,8 +34,14 @@ IMPORTERS = {
 OPERATOR = Author("system:test")
 HOME = {"use": "residential", "tariff": "1.1.2"}
 FACTORY = {
-    **{"use": "business", "tariff": "3.1", "voltage": "medium", "meter": "demand"},
-    **{"amps": 100, "phases": 3, "transformer": "own", "kva": 500},
+    "use": "business",
+    "tariff": "3.1",
+    "voltage": "medium",
+    "meter": "demand",
+    "amps": 100,
+    "phases": 3,
+    "transformer": "own",
+    "kva": 500,
 }
 
 

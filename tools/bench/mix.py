@@ -69,7 +69,7 @@ def number_of(index: int) -> str:
 
 @dataclass
 class District:
-    """`PATTERNS` accounts with `past` months of imported history, then `closed` months billed here."""
+    """`PATTERNS` accounts: `past` months of imported history, then `closed` months here."""
 
     past: int
     closed: int

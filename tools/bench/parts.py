@@ -117,7 +117,8 @@ def correction(lab: Lab, accounts: int) -> None:
     with lab.site(Shape(mix.PATTERNS, past=0, closed=23, billed=False), last_use=True) as product:
         seconds = inside(product, "steps.correction_against_close", 30)
     times = seconds["correction"] / seconds["close"]
-    figures = f"{seconds['correction'] * 1000:.0f} ms and {seconds['close'] * 1000:.0f} ms, {times:.2f} times"
+    both = " and ".join(f"{seconds[name] * 1000:.0f} ms" for name in ("correction", "close"))
+    figures = f"{both}, {times:.2f} times"
     show("one account: correct 24 months back, and close 24 months", figures)
 
 
