@@ -1,4 +1,4 @@
-"""Stores what an office knows of an authority's lighting. The import and the page both call this."""
+"""Stores the facts of an authority's lighting, for both the import and the page."""
 
 from collections.abc import Callable
 from typing import Any

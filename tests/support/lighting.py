@@ -26,7 +26,7 @@ def use(month, kwh):
 
 
 def village(world, name="Example Municipality", unread=()):
-    """Route V1 has a home of 400 kWh and a shop. The meter gives 100 kWh a month; two lamps burn."""
+    """Route V1 has a home of 400 kWh and a shop. It lights two lamps, and 100 kWh a month."""
     for number, columns, kwh in (("V-HOME", {}, 400), ("V-SHOP", SHOP, 90)):
         account = world.account(number, route="V1", first_month="2023-10", **columns)
         world.read(account, "2023-10", *[kwh] * 12)
