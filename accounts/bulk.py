@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 @models.ForeignObject.register_lookup
 @models.Field.register_lookup
-class Among(models.Lookup):  # type: ignore[type-arg]
+class Among(models.Lookup[Any]):
     """`field__among=values`: like `__in`, but one parameter however many ids or texts there are."""
 
     lookup_name = "among"
@@ -27,7 +27,7 @@ class Among(models.Lookup):  # type: ignore[type-arg]
         return where, (*params, values)
 
 
-def _among(column: str, values: list[Any]) -> tuple[str, object]:
+def _among(column: str, values: list[Any]) -> tuple[str, Any]:
     if connection.vendor != "postgresql":
         return f"{column} IN (SELECT value FROM json_each(%s))", json.dumps(values)
     if not values:

@@ -48,8 +48,8 @@ def add_accounts(
     ]
     bulk.insert(Account, list(own[0]), [list(columns.values()) for columns in own])
     ids = dict(Account.objects.filter(number__among=states).values_list("number", "pk"))
-    for model in (Customer, Meter):
-        _insert(model, [{"account_id": ids[n]} | columns[model] for n, columns in shown.items()])
+    for part in (Customer, Meter):
+        _insert(part, [{"account_id": ids[n]} | columns[part] for n, columns in shown.items()])
     progress = []
     for number, state in states.items():
         month = state.month + 1 if state.month else None

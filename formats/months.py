@@ -48,11 +48,11 @@ class Month(int):
         return date(self.year, self.number, min(number, last))
 
     @cache  # noqa: B019
-    def __add__(self, months: int) -> Month:  # type: ignore[override]
+    def __add__(self, months: int) -> Month:
         year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
         return Month(year * 100 + index + 1)
 
-    @overload  # type: ignore[override]
+    @overload
     def __sub__(self, other: Month) -> int: ...  # type: ignore[overload-overlap]
     @overload
     def __sub__(self, other: int) -> Month: ...

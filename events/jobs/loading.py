@@ -126,11 +126,11 @@ def _goes_back(group: Group, states: dict[int, State]) -> bool:
 def past_entries(account_ids: Iterable[int]) -> dict[int, list[Entry]]:
     entries: dict[int, list[Entry]] = defaultdict(list)
     past = PastMonth.objects.filter(account__among=account_ids)
-    for account, month, *figures in past.values_list(
+    for account, month, kwh, kw, charge in past.values_list(
         "account", "month", "kwh", "kw", "demand_charge"
     ):
         # `or ZERO`: a field that is its default is left out of the stored state.
-        entries[account].append(Entry(month, *(figure or ZERO for figure in figures)))
+        entries[account].append(Entry(month, kwh, kw or ZERO, charge or ZERO))
     return entries
 
 
@@ -152,6 +152,7 @@ def _events(states: dict[int, State]) -> dict[int, list[facts.Event]]:
         "account", "pk", "kind", "on", "record", "requested_on", "exception", "credit_month"
     )
     events: dict[int, list[facts.Event]] = defaultdict(list)
+    rest: list[Any]
     for account, number, kind, on, record, *rest in rows:
         if on > (states[account].closed_on or date.min):
             events[account].append(

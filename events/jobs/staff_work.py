@@ -71,6 +71,7 @@ def store_tasks(
     current = Q(month=None) | Q(month__gt=since) | Q(key__among=wanted) | Q(closed_at=None)
     gone, moved = [], []
     for task in Task.objects.filter(current, account__among=by_id, has_cause=True):
+        assert task.account_id is not None
         plan = by_id[task.account_id]
         if task.code in ABOUT_OUTCOMES:
             if task.account_id in told and _overtaken(task, told[task.account_id]):

@@ -125,7 +125,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
     if under_correction:
         closed_through, closed_on = place.closed_through, place.closed_on
     else:
-        closed_through, closed_on = state.month if state.closed_on else None, state.closed_on  # type: ignore[assignment]
+        closed_through, closed_on = state.month if state.closed_on else None, state.closed_on
     last = closed_through or state.month
     next_month = last + 1 if last else Facts(plan.member).first_month()
     finished = False

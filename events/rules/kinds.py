@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMNS
 from accounts.rules.roles import (
@@ -86,7 +87,7 @@ def _names(declared: tuple[Column, ...]) -> str:
     return " ".join(column.name for column in declared if column is not ACCOUNT)
 
 
-_CONTRACT = {"stays_in_closing_month": True, "after_classification": True}
+_CONTRACT: dict[str, Any] = {"stays_in_closing_month": True, "after_classification": True}
 
 # fmt: off
 _KINDS = (

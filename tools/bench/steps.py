@@ -33,7 +33,8 @@ def close_by_workers(approvals: int) -> dict[str, Any]:
     """Start the close as the button does, and wait. Meanwhile, time approvals until applied."""
     today, started = timezone.localdate(), time.perf_counter()
     run = runs.start_close(month=MONTH, office=None, trial=False, author=AUTHOR, today=today)
-    unfinished, waits = Run.objects.filter(pk=run.pk, finished_at=None), []
+    unfinished = Run.objects.filter(pk=run.pk, finished_at=None)
+    waits: list[float] = []
     while len(waits) < approvals and unfinished.exists():
         time.sleep(1)
         waits.append(_approval_seconds(len(waits)))
