@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from itertools import pairwise
 
 from django.db import transaction
@@ -13,7 +14,7 @@ from accounts import history
 from accounts.authority import reach_of
 from accounts.history import Author
 from accounts.models import Account
-from accounts.rules.meters import KWH_REGISTERS
+from accounts.rules.meters import KWH_REGISTERS, REGISTERS_OF
 from billing.models.profiles import LoadProfile
 from billing.rules.profile import GAP, Profile, findings, midnight, registers
 from billing.rules.readings import CUT, REGULAR, Reading, figures_in
@@ -84,9 +85,17 @@ def stored_profiles(account: Account) -> list[Profile]:
 
 
 def convert(
-    *, account: Account, month: Month, profile: Profile, cuts: Sequence[date] = ()
+    *,
+    account: Account,
+    month: Month,
+    profile: Profile,
+    cuts: Sequence[date] = (),
+    kvar: Decimal | None = None,
 ) -> Conversion:
-    """Nothing is stored. The month is cut at `cuts`, and wherever an approved event needs it."""
+    """Nothing is stored. The month is cut at `cuts`, and wherever an approved event needs it.
+
+    A profile has no reactive demand, so `kvar`, the month's highest, comes from the user.
+    """
     if profile.account and profile.account.lstrip("0") != account.number.lstrip("0"):
         raise Refused(OTHER_ACCOUNT(theirs=profile.account, account=account.number))
     group, rates = loading.load_account(account.pk, month), current_rates()
@@ -102,6 +111,8 @@ def convert(
     found: list[Reason] = []
     for on, start, end, meter in parts:
         used = registers(profile, meter=meter, start=start, end=end, holidays=rates.holidays)
+        if kvar is not None and "kvar" in REGISTERS_OF[meter]:
+            used["kvar"] = kvar
         reading = Reading(month, on, figures_in(used), REGULAR if on == cycle.ends_on else CUT)
         found += findings(profile, holidays=rates.holidays, start=start, end=end)
         old = stored.get(readings.slot(reading))
@@ -125,6 +136,7 @@ def store(
     author: Author,
     today: date,
     cuts: Sequence[date] = (),
+    kvar: Decimal | None = None,
     accept_gaps: bool = False,
 ) -> Conversion:
     """Keep the profile, and enter the readings that the month lacks. A stored reading stays."""
@@ -132,7 +144,7 @@ def store(
         reach_of(author.user, today).require(account.office_id)
     with transaction.atomic():
         lock_account(account.pk)
-        conversion = convert(account=account, month=month, profile=profile, cuts=cuts)
+        conversion = convert(account=account, month=month, profile=profile, cuts=cuts, kvar=kvar)
         if conversion.needs_acceptance and not accept_gaps:
             raise Refused(HAS_GAPS())
         cause = FROM_PROFILE(file=file_name)

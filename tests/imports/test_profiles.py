@@ -51,8 +51,8 @@ def test_a_tou_month_is_sorted_by_the_calendar_and_billed(world):
 
 def test_a_month_read_on_its_last_day_is_the_calendar_month(world):
     world.account("F1", FACTORY, first_month="2024-03", reading_day=31)
-    assert "Warning" not in run(steady(world, "2024-03-01", days=31))
-    assert figures() == [("regular", {"kw": 100, "kwh": 31 * 2400})]
+    assert "Warning" not in run(steady(world, "2024-03-01", days=31), "--kvar=70")
+    assert figures() == [("regular", {"kvar": 70, "kw": 100, "kwh": 31 * 2400})]
 
 
 def test_it_is_cut_where_asked_and_where_an_event_needs_it(world, factory):

@@ -11,8 +11,10 @@ from accounts.models import Account
 from accounts.terminal import month_option, table
 from accounts.texts import label, say
 from billing.rules.profile_files import read_profile
+from billing.rules.readings import READING_COLUMN
 from events import profiles
 from events.imports.base import NO_SUCH_ACCOUNT, find_accounts
+from formats.cells import parse_cell
 from formats.dates import read_date
 from formats.reasons import Refused
 from formats.tables import raw_rows
@@ -37,6 +39,7 @@ class Command(BaseCommand):
         add("--stamps", choices=("start", "end"), help="which end of its interval a time is")
         add("--column", default="", help="the header of the values, if there are several")
         add("--cut", type=date_option, action="append", default=[], metavar="DATE")
+        add("--kvar", default="", help="the month's highest, for the power-factor charge")
         add("--accept-gaps", action="store_true", help="bill missing intervals as no use")
         add("--check", action="store_true", help="report, and store nothing")
 
@@ -51,6 +54,7 @@ class Command(BaseCommand):
             "month": options["month"],
             "profile": read_profile(raw_rows(path), **how),
             "cuts": options["cut"],
+            "kvar": parse_cell(READING_COLUMN["kvar"], options["kvar"]),
         }
         conversion = profiles.convert(**given)
         for finding in conversion.findings:

@@ -10,6 +10,7 @@ from formats.writing import write_template
 
 class Command(BaseCommand):
     help = "Write an empty workbook for an import, with a sheet that explains its columns."
+    needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=IMPORTERS)

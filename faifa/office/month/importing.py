@@ -6,6 +6,7 @@ from typing import IO, Any
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.http import FileResponse, Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -20,7 +21,6 @@ from accounts.history import Author
 from accounts.models import Import, Post
 from accounts.rules.columns import MONTH
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
-from accounts.staff import require_administrator
 from accounts.texts import say
 from events.imports.base import Importer, ImportResult
 from events.imports.kinds import IMPORTERS
@@ -87,9 +87,9 @@ def _upload_for(request: OfficeRequest, kind: str) -> Upload:
     if kind not in UPLOADS:
         raise Http404
     upload = UPLOADS[kind]
-    if upload.role == ADMINISTRATOR:
-        require_administrator(Author.of(request.user))
-    elif not upload.is_open_to(request):
+    if not upload.is_open_to(request):
+        if upload.role == ADMINISTRATOR:
+            raise PermissionDenied
         raise Refused(NEEDS_ROLE(role=upload.role))
     return upload
 

@@ -1,5 +1,6 @@
 """An account's load profiles, and the upload that turns one into readings."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -55,6 +56,9 @@ class ProfileForm(OfficeForm):
         required=False,
         max_length=100,
     )
+    kvar = ColumnField(
+        READING_COLUMN["kvar"], help_text=_("The month's highest, for the power-factor charge")
+    )
     cut = ColumnField(
         READING_COLUMN["read_on"],
         required=False,
@@ -71,6 +75,7 @@ def _given(account: Account, file: checked.Checked) -> dict[str, Any]:
         "month": Month.parse(options["month"]),
         "profile": read_profile(raw_rows(file.path, name=file.name), **how),
         "cuts": [read_date(options["cut"])] if "cut" in options else [],
+        "kvar": Decimal(options["kvar"]) if "kvar" in options else None,
     }
 
 
