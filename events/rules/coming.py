@@ -78,9 +78,7 @@ CONTRACT_MONTHS = Message(
 LOAD_FACTOR = Message(
     "standing_load_factor",
     "K3",
-    _(
-        "Load factor so far: {percent:number}%. A year above {most:number}% ends the contract."
-    ),
+    _("Load factor so far: {percent:number}%. A year above {most:number}% ends the contract."),
 )
 EXCESSES = Message(
     "standing_excesses",
@@ -149,12 +147,17 @@ def _toward_a_tariff(state: State, month: Month, terms: Terms) -> Iterator[Sign]
             yield Sign(NEAR_LARGE(kwh=max(short, 0), month=month))
 
 
+def has_floor(state: State) -> bool:
+    """Whether a floor is worth showing: not for those who never pay a minimum (M4, K1)."""
+    contract = state.running_contract
+    return not (state.minimum_exempt or (contract and contract.kind == STANDBY))
+
+
 def _dates(state: State, month: Month, terms: Terms, today: date) -> Iterator[Reason]:
     if (year_ends := work.anniversary(state)) and today <= year_ends:
         yield (DEPOSIT_ENDS if state.has_supply else DEPOSIT_CLOSES)(on=year_ends)
-    contract, entry = state.running_contract, highest_in_window(state, month, terms)
-    excused = state.minimum_exempt or (contract and contract.kind == STANDBY)
-    if entry and state.status == ACTIVE and state.tariff in DEMAND_TARIFFS and not excused:
+    entry = highest_in_window(state, month, terms)
+    if entry and state.status == ACTIVE and state.tariff in DEMAND_TARIFFS and has_floor(state):
         last = entry.month + (terms.window_months - 1)
         yield FLOOR(
             month=month, floor=floor_for(state, month, terms), set_in=entry.month, last=last

@@ -14,6 +14,7 @@ from django.utils.translation import get_language
 
 from accounts import texts
 from accounts.authority import reach_of
+from events.rules.kinds import KINDS
 from faifa.office import forms
 from faifa.office.menu import GROUPS
 from formats import thai
@@ -56,7 +57,12 @@ def clause(rule: str) -> str:
 
 @register.filter
 def reason(value: Reason | None) -> str:
-    return format_html("{} {}", texts.say(value), clause(value.rule)) if value else ""
+    if not value:
+        return ""
+    # A reason that is about any kind of event cites the rule of the kind that it names.
+    kind = KINDS.get(str(value.figures.get("kind")).removeprefix("event_"))
+    rule = kind.rule if kind and value.rule == "E" else value.rule
+    return format_html("{} {}", texts.say(value), clause(rule))
 
 
 @register.filter

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from billing.rules.minimum import floor_for
+from events.rules.coming import has_floor
 from formats.money import ZERO
 from formats.months import Month
 from formats.thai import show_date, show_number
@@ -77,6 +78,7 @@ def _points(account: Account, rates: Rates) -> dict[Month, Point]:
         month, state = closed.month, closed.state
         if entry := next((entry for entry in state.record if entry.month == month), None):
             floor = floor_for(state, month, rates.terms(state.utility, month))
+            floor = floor if has_floor(state) else ZERO
             style = "estimated" if entry.estimated else ""
             points[month] = Point(month, entry.kwh, entry.kw, floor=floor or None, style=style)
     for bill in account.bills.filter(cancelled_at=None).order_by("-month")[:MOST_MONTHS]:

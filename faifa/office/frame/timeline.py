@@ -16,7 +16,6 @@ SORTS = {
     "bill": _("Bills"),
 }
 _WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill")
-_FIGURE_LABELS = {column.name: column.label for column in READING_COLUMNS}
 
 
 class Item(NamedTuple):
@@ -27,7 +26,10 @@ class Item(NamedTuple):
     @property
     def figures(self) -> list[tuple[str, Any]]:
         """A reading's figures, with their untranslated labels."""
-        return [(_FIGURE_LABELS[name], n) for name, n in self.row.figures.columns().items()]
+        given = self.row.figures.columns()
+        return [
+            (column.label, given[column.name]) for column in READING_COLUMNS if column.name in given
+        ]
 
 
 def timeline(account: Account, only: str = "") -> list[Item]:

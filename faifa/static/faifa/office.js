@@ -26,4 +26,16 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+// A drop-down closes with Escape, or with a click elsewhere.
+for (const drop of document.querySelectorAll("details.drop, details.user")) {
+  document.addEventListener("click", (event) => {
+    if (!drop.contains(event.target)) drop.open = false;
+  });
+  drop.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    drop.open = false;
+    drop.querySelector("summary").focus();
+  });
+}
+
 document.querySelector("[data-focus]")?.focus();
