@@ -1,4 +1,4 @@
-"""Pages word reasons that jobs stored, so they need the messages of modules that they never call."""
+"""Pages word reasons that jobs stored, so they need messages from modules they never call."""
 
 import pkgutil
 from importlib import import_module

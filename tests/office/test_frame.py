@@ -167,7 +167,7 @@ def test_pages_pass_axe_and_a_double_click_posts_once(live_server, world, page):
         const form = document.querySelector(".tools form");
         const send = () => new SubmitEvent("submit", {bubbles: true, cancelable: true});
         const seen = [];
-        window.addEventListener("submit", (e) => { seen.push(e.defaultPrevented); e.preventDefault(); });
+        window.onsubmit = (e) => { seen.push(e.defaultPrevented); e.preventDefault(); };
         form.dispatchEvent(send());
         form.dispatchEvent(send());
         return seen;
