@@ -24,7 +24,7 @@ from formats.columns import Column
 from formats.reasons import Reason
 
 # These may change between the preview and the sending, since they change no figure.
-_NOT_PREVIEWED = ("csrfmiddlewaretoken", "action", "previewed", "reason", "papers")
+_NOT_PREVIEWED = ("reason", "papers")
 
 
 @dataclass
@@ -141,5 +141,6 @@ class SendingForm(OfficeForm):
     @property
     def digest(self) -> str:
         """Stands for what was typed, so that only a request that was previewed is sent."""
-        typed = [(k, v) for k, v in sorted(self.data.items()) if v and k not in _NOT_PREVIEWED]
+        names = [n for n, f in self.fields.items() if not f.disabled and n not in _NOT_PREVIEWED]
+        typed = [(name, self.data[name]) for name in names if self.data.get(name)]
         return hashlib.sha256(repr(typed).encode()).hexdigest()

@@ -38,8 +38,9 @@ def task(scene):
 
 def with_rows(scene):
     """Something for each list to show, or to give away."""
-    scene.world.approve(scene.world.request(scene.account, "2026-12-01", "deposit"))
-    scene.world.request(scene.account, "2026-12-02", "terminate")
+    if not scene.account.events.exists():
+        scene.world.approve(scene.world.request(scene.account, "2026-12-01", "deposit"))
+        scene.world.request(scene.account, "2026-12-02", "terminate")
     return {}
 
 
