@@ -1,13 +1,13 @@
 #import "common.typ": data, grey, letterhead, paper, rule, unbroken
 #show: paper
 #set block(spacing: 4mm)
-#set table(stroke: (x, y) => (bottom: rule), inset: (x: 5pt, y: 5pt))
+#set table(stroke: (x, y) => (bottom: rule), inset: (x: 5pt, y: 4pt))
 
 #let small(words) = text(size: 0.87em, fill: grey, words)
 #let field((name, value)) = small(name) + linebreak() + unbroken(value)
 
 #let figures(found, sides) = table(
-  columns: found.header.map(_ => 1fr),
+  columns: (1.3fr, ..found.header.slice(1).map(_ => 1fr)),
   align: (x, y) => bottom + if x < sides { left } else { right },
   table.header(..found.header.map(small)),
   ..found.rows.flatten(),
@@ -16,7 +16,7 @@
 #let charges(sheet) = table(
   columns: (1fr, auto, auto, auto),
   align: (left, right, right, right),
-  inset: (x, y) => (left: if x > 0 { 16pt } else { 5pt }, rest: 5pt),
+  inset: (x, y) => (left: if x > 0 { 16pt } else { 5pt }, right: 5pt, y: 4pt),
   table.header(..sheet.header.map(small)),
   ..for line in sheet.lines {
     line.cells.map(cell => if line.kind == "charge" { cell } else {
@@ -25,7 +25,7 @@
   },
 )
 
-#let barcode(code) = block(breakable: false, width: 100%, above: 7mm, align(center, {
+#let barcode(code) = block(breakable: false, width: 100%, align(center, {
   let module = calc.min(0.3mm, 165mm / code.modules)
   block(width: code.modules * module, height: 12mm, below: 2mm, for (start, width) in code.bars {
     place(left, dx: start * module, rect(width: width * module, height: 12mm, fill: black))
@@ -40,6 +40,8 @@
     rotate(-25deg, text(size: 90pt, weight: "bold", fill: rgb(190, 0, 0, 15%), sheet.stamp))
   }
   page(footer: footer, foreground: stamp, {
+    // At the foot of the first page, with the total.
+    if sheet.barcode != none { place(bottom, float: true, barcode(sheet.barcode)) }
     grid(
       columns: (1fr, auto),
       column-gutter: 8mm,
@@ -85,6 +87,5 @@
         figures(sheet.recent, 6)
       })
     }
-    if sheet.barcode != none { barcode(sheet.barcode) }
   })
 }

@@ -62,7 +62,8 @@ def warnings_of(bill: Bill | LightingBill, *, under_correction: bool) -> list[st
     if bill.replaces_id:
         number = (bill_number if monthly else lighting_number)(bill.replaces_id)
         found.append(_("This bill cancels and replaces bill %(number)s.") % {"number": number})
-    if bill.provisional if isinstance(bill, Bill) else bill.settlement.provisional:
+    provisional = bill.provisional if isinstance(bill, Bill) else bill.settlement.provisional
+    if provisional and not bill.cancelled_at:
         found.append(_("Priced on a provisional rate. If the rate changes, it will be replaced."))
     if isinstance(bill, Bill) and bill.estimated:
         found.append(_("Estimated (เฉลี่ย): the meter was not read. The next reading settles it."))

@@ -2,7 +2,7 @@
 #let grey = luma(85)
 #let rule = 0.5pt + luma(175)
 
-#let paper(size: 9.5pt, margin: 16mm, body) = {
+#let paper(size: 9.5pt, margin: (x: 16mm, y: 14mm), body) = {
   set document(title: data.title, date: none)
   set page(paper: "a4", margin: margin)
   set text(font: "Sarabun", size: size, lang: data.language, hyphenate: false)

@@ -15,7 +15,7 @@ from formats.clauses import clause_of
 from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Reason
-from formats.thai import show_baht, show_date, show_month
+from formats.thai import show_baht, show_date, show_month, show_number
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,16 @@ def corrected_bill(old: Bill, new: Bill | None, causes: Sequence[Reason]) -> Let
         figures = {"number": new.number, "baht": show_baht(new.total)}
         figures["on"] = show_date(new.due_on, language())
         closing = [replaced % figures, _if_paid(new.total - old.total)]
-    return Letter(_("Correction of your electricity bill"), opening, _cited(causes), closing)
+    points = _cited(causes) or [_("The readings or other facts behind it were corrected.")]
+    changed = _("%(what)s: %(old)s before, and %(new)s now.")
+    if new and new.owner == old.owner:
+        for what, before, now in (
+            (_("Billed kWh"), show_number(old.kwh), show_number(new.kwh)),
+            (_("Tariff"), old.tariff, new.tariff),
+        ):
+            if before != now:
+                points.append(changed % {"what": what, "old": before, "new": now})
+    return Letter(_("Correction of your electricity bill"), opening, points, closing)
 
 
 def _if_paid(difference: Decimal) -> str:

@@ -95,8 +95,10 @@ def test_a_bill_says_where_it_stands_through_a_correction(world, get, settings):
     assert f"replaces bill {old.number}" in text_of(get("bill_pdf", new.pk))
     difference, page = f"{new.total - old.total}", get("bill", new.pk).text
     assert f"+{difference}" in page and old.number in page and "Imported from" in page
+    assert f"<mark>{new.ft}</mark>" in page and f"<mark>{new.service}</mark>" not in page
     letter = text_of(get("correction_letter", old.pk))
     assert f"{difference} baht remains" in letter and HOSTILE in letter
+    assert "200 before, and 300 now" in letter and ".csv" not in letter
 
 
 def test_the_page_links_to_the_month_that_set_the_minimum(world, get):

@@ -55,9 +55,10 @@ def _correction(bill: Bill) -> dict[str, Any] | None:
     if old is None:
         return None
     new = old.replacements.first()
+    before, after = (explaining.lines_of(each.priced()) if each else [] for each in (old, new))
     return {
         "old": old,
         "new": new,
-        "sides": [(each, explaining.lines_of(each.priced())) for each in (old, new) if each],
+        "sides": [(old, before, after), (new, after, before)] if new else [(old, before, [])],
         "why": Correction.objects.filter(cancelled=old).first(),
     }

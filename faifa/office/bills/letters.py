@@ -7,6 +7,8 @@ from django.http import Http404, HttpResponseBase
 
 from billing.documents import letters
 from billing.documents.letters import Letter
+from events.imports.base import IMPORTED
+from events.imports.undo import UNDONE
 from events.models import Correction, MonthState, Reclassification, Task
 from events.rules import work
 from events.rules.deposit import BREACHED_BY_KW
@@ -37,7 +39,9 @@ def of_correction(request: OfficeRequest, pk: int) -> HttpResponseBase:
     correction = Correction.objects.filter(cancelled=old).first()
     if correction is None:
         raise Http404
-    letter = letters.corrected_bill(old, old.replacements.first(), correction.causes)
+    # The name of an imported file means nothing to the customer.
+    causes = [cause for cause in correction.causes if cause.message not in (IMPORTED, UNDONE)]
+    letter = letters.corrected_bill(old, old.replacements.first(), causes)
     pdf = letters.letter_pdf(letter, old.account, today=request.today, about=old)
     return pdf_response(f"letter-{old.number}", pdf)
 
