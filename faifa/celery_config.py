@@ -43,7 +43,7 @@ if settings.REDIS_URL:
         "visibility_timeout": settings.FAIFA_REDELIVERY_SECONDS,
     }
 else:
-    broker_url = "filesystem://"
+    broker_url = "filesystem://localhost"  # never contacted; without a name kombu warns
     broker_transport = "faifa.broker:Transport"
     broker_transport_options = {
         "data_folder_in": str(settings.FAIFA_HOME / "messages"),

@@ -1,0 +1,191 @@
+"""Builds the demo: offices and staff, imports, closes, and something waiting for every role."""
+
+import secrets
+import tempfile
+from datetime import date, timedelta
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from accounts import offices, staff
+from accounts.authority import office_by_code
+from accounts.history import Author
+from accounts.models import Account
+from accounts.rules import roles
+from accounts.texts import say
+from events import proposals, requests, switches
+from events.imports.accounts import AccountsImporter
+from events.imports.base import Importer
+from events.imports.events import EventsImporter
+from events.imports.lighting import LightingImporter
+from events.imports.readings import ReadingsImporter
+from events.jobs import deadlines, runs, working
+from events.models import Event, Run
+from events.rates import change_rates
+from faifa.demo import district as made_up
+from faifa.demo.district import District, Row
+from formats.months import Month
+from formats.records import to_record
+from formats.writing import write_csv
+from tariffs.rules.changes import RateChange
+from tariffs.rules.entries import FtPeriod, ReliefEntry, VatPeriod
+from tariffs.store import current_rates
+
+AUTHOR = Author("demo")
+MADE_UP: dict[str, Any] = {"source": "Made up for the demo (สมมติ)", "standing": "provisional"}
+ADMINISTRATOR = "admin"
+# Each user's role and office. A second at head office, since nobody approves their own rates.
+STAFF = {
+    "clerk": (roles.CLERK, made_up.OFFICE),
+    "branch": (roles.BRANCH_MANAGER, made_up.BRANCH),
+    "manager": (roles.OFFICE_MANAGER, made_up.OFFICE),
+    "division": (roles.DIVISION_DIRECTOR, made_up.DISTRICT),
+    "department": (roles.DEPARTMENT_DIRECTOR, made_up.DISTRICT),
+    "headoffice": (roles.HEAD_OFFICE, "HQ"),
+    "headoffice2": (roles.HEAD_OFFICE, "HQ"),
+}
+DAYS_SINCE_READING = 4  # enough for the unread route to be overdue
+
+
+def is_built() -> bool:
+    return Account.objects.filter(imported_in__author=AUTHOR.name).exists()
+
+
+def last_read_month(today: date) -> Month:
+    day = today - timedelta(days=DAYS_SINCE_READING)
+    return Month.containing(day) - (day.day < made_up.READING_DAY)
+
+
+@transaction.atomic
+def build(today: date) -> Run:
+    """Returns the run that closed the months. Nothing is left if it is interrupted."""
+    district = District(last_read_month(today))
+    _add_offices_and_staff(today)
+    make_up_missing_rates(today)
+    first, last = made_up.MEA_MONTHS
+    relief = ReliefEntry(
+        name="มาตรการสมมติ",
+        first_month=district.first + 2,
+        last_month=district.first + 3,
+        tariffs=("1.1.1", "1.1.2"),
+        to_kwh=Decimal(300),
+        baht_per_kwh=Decimal("0.2"),
+        **MADE_UP,
+    )
+    for change in (
+        relief,
+        FtPeriod(first_month=first, last_month=last, baht_per_kwh=Decimal("0.25"), **MADE_UP),
+    ):
+        _change(change, today)
+    options: dict[str, Any] = {"author": AUTHOR, "today": today}
+    for importer in (
+        AccountsImporter(**options),
+        ReadingsImporter(**options),
+        EventsImporter(approved="DEMO", **options),
+        LightingImporter(**options),
+    ):
+        _import(importer, district.rows[importer.kind])
+    run = runs.start_close(
+        month=district.last, office=None, trial=False, by_command=True, **options
+    )
+    for chunk in runs.chunks_left(run):
+        runs.close_chunk(chunk, today=today)
+    _leave_work_waiting(district, today)
+    deadlines.fire(today=today)
+    top = office_by_code(made_up.DISTRICT)
+    switches.turn(office=top, switch="closes_automatically", on=True, subtree=True, **options)
+    run.refresh_from_db()
+    return run
+
+
+def new_password() -> str:
+    """One password for all the demo's users, new at each start."""
+    password = secrets.token_hex(6) + "-demo"
+    for user in User.objects.filter(username__in=[ADMINISTRATOR, *STAFF]):
+        staff.reset_password(user=user, password=password, author=AUTHOR)
+    return password
+
+
+def make_up_missing_rates(today: date) -> None:
+    """Past the shipped Ft and VAT, carry the last ones on through next month."""
+    rates, through = current_rates(), Month.containing(today) + 1
+    last_ft, last_vat = max(month for month, _group in rates.ft), max(rates.vat)
+    if last_ft < through:
+        baht = rates.ft[last_ft, "other"].rate
+        _change(
+            FtPeriod(first_month=last_ft + 1, last_month=through, baht_per_kwh=baht, **MADE_UP),
+            today,
+        )
+    if last_vat < through:
+        percent = rates.vat[last_vat].rate * 100
+        _change(
+            VatPeriod(first_month=last_vat + 1, last_month=through, percent=percent, **MADE_UP),
+            today,
+        )
+
+
+def _change(change: RateChange, today: date) -> None:
+    change_rates(change=change, author=AUTHOR, reason=MADE_UP["source"], today=today)
+
+
+def _add_offices_and_staff(today: date) -> None:
+    for code, name, parent in made_up.OFFICES:
+        offices.add_office(code=code, name=name, parent=office_by_code(parent), author=AUTHOR)
+    staff.create_user(username=ADMINISTRATOR, administrator=True, author=AUTHOR)
+    for username, (role, office) in STAFF.items():
+        user = staff.create_user(username=username, author=AUTHOR)
+        staff.give_post(
+            user=user, office=office_by_code(office), role=role, author=AUTHOR, today=today
+        )
+
+
+def _import(importer: Importer, rows: list[Row]) -> None:
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"demo-{importer.kind}.csv"
+        with path.open("w", encoding="utf-8", newline="") as file:
+            write_csv(
+                file, header, ([to_record(row).get(name, "") for name in header] for row in rows)
+            )
+        for problem in importer.run(path).problems:
+            raise RuntimeError(
+                f"{path.name}, row {problem.row}, {problem.column}: {say(problem.reason)}"
+            )
+
+
+def _leave_work_waiting(district: District, today: date) -> None:
+    users = {user.username: user for user in User.objects.all()}
+    soon = today + timedelta(days=10)
+
+    def ask(story: str, kind: str, on: date, values: Row, **options: Any) -> Event:
+        account = Account.objects.get(number=district.numbers[story])
+        event = requests.draft(
+            account=account, kind=kind, on=on, values=values, today=today, **options
+        )
+        return requests.submit(event=event, user=users["clerk"], today=today)
+
+    sale = ask("sold", "transfer", (district.last - 1).day(8), {"name": "บ้านสมมติ เจ้าของใหม่"})
+    requests.approve(event=sale, revision=sale.revision, user=users["manager"], today=today)
+    working.settle(sale.account_id, today=today)
+    unclear = ask("returned", "details_correction", today, {"name": "บ้านสมมติ ชื่อใหม่"})
+    requests.return_for_amendment(
+        event=unclear, user=users["manager"], today=today, comment="กรุณาแนบสำเนาทะเบียนบ้าน"
+    )
+    ask("home", "transfer", today, {"name": "ผู้รับโอนสมมติ"})
+    ask("applied", "connect", soon, {})
+    ask("hotel", "transformer_change", soon, {"kva": Decimal(400)}, reason="ปิดอาคารหนึ่งหลัง")
+    ask("mill", "deposit", soon, {"allowed_kw": Decimal(60)}, reason="หยุดสีข้าวนอกฤดู")
+    urgent = {"exception": True, "reason": "น้ำท่วมโรงงาน จึงแจ้งล่วงหน้าไม่ทัน"}
+    ask("sawmill", "deposit", today + timedelta(days=2), {"meter_removed": True}, **urgent)
+    ask("mill", "minimum_waiver", (district.last - 1).day(10), {"months": 2}, reason="ไฟไหม้โกดัง")
+    ask("ice", "standby_start", soon, {"contract_kw": Decimal(700), "case": "1"})
+    first = max(month for month, _group in current_rates().ft) + 1
+    change = FtPeriod(
+        first_month=first, last_month=first + 3, baht_per_kwh=Decimal("0.1234"), **MADE_UP
+    )
+    proposals.propose(
+        change=change, reason="ค่า Ft สมมติงวดถัดไป", user=users["headoffice2"], today=today
+    )

@@ -1,0 +1,43 @@
+from datetime import datetime
+
+import pytest
+from django.contrib.auth.models import User
+from django.utils.timezone import localdate
+
+from accounts.authority import reach_of
+from billing.models import Bill
+from events import proposals, routing
+from events.jobs import verifying
+from events.models import Progress, Task
+from events.rates import install_shipped_rates
+from faifa.demo import building
+from tariffs.models import FtRate
+from tools.product import BANGKOK
+
+
+@pytest.mark.parametrize("day", [(2026, 12, 24), (2032, 2, 29)])
+def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day):
+    clock.move_to(datetime(*day, 9, tzinfo=BANGKOK))
+    today = localdate()
+    install_shipped_rates(today=today)
+    run = building.build(today)
+
+    assert run.report.issued.bills > 1500 and run.report.moves.count >= 2
+    held = set(Progress.objects.exclude(hold_month=None).values_list("hold_code", flat=True))
+    assert held == {"no_reading", "no_cut_reading"}
+    codes = {line.code for bill in Bill.objects.all() for line in bill.detail.lines}
+    assert codes >= {"minimum", "veteran", "army", "estate", "relief", "free_electricity"}
+    assert codes >= {"standby_shortfall", "interruptible_demand", "unmetered", "free_supply"}
+    for name in ("branch", "manager", "division", "department", "headoffice"):
+        reach = reach_of(User.objects.get(username=name), today)
+        assert routing.inbox(reach).filter(needed_role=building.STAFF[name][0]).exists(), name
+    assert proposals.waiting_for(reach).exists()
+    assert Task.objects.filter(code="route_unread", closed_at=None).exists()
+    assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
+    assert not any(verdict.differences for verdict in verifying.verify())
+
+
+def test_it_keeps_out_of_a_database_in_use(product):
+    product.python("from django.contrib.auth.models import User; User.objects.create(username='a')")
+    done = product.run("demo", "--no-serve", check=False)
+    assert done.returncode == 1 and "empty database" in done.stderr
