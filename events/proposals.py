@@ -38,9 +38,7 @@ ALREADY_DECIDED = Message("proposal_decided", "", _("This proposal is no longer 
 RATES_NOT_AS_SEEN = Message(
     "proposal_not_as_seen",
     "A",
-    _(
-        "The rates have changed since you opened this page. Read the differences again."
-    ),
+    _("The rates have changed since you opened this page. Read the differences again."),
 )
 SAY_WHY = Message("proposal_say_why", "", _("Say why the proposal is rejected."))
 NOTHING_BILLED = Message(
