@@ -15,6 +15,7 @@ from events.rules.fold import work_out
 from events.rules.measuring import WRONG_STATUS
 from events.rules.outlook import idle, rates_continued
 from events.rules.variants import Life, bills_in
+from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -159,7 +160,7 @@ def _as_usual(life: Life, first: Month) -> Member:
     member = life.before(known + 1)
     for name in REGISTERS_OF[member.state.meter.kind]:
         if values := [v for read in readings if (v := getattr(read, name, None)) is not None]:
-            used[name] = sum(values) if name.endswith("kwh") else max(values)
+            used[name] = sum(values, ZERO) if name.endswith("kwh") else max(values)
     months = (known + step for step in range(1, first - known))
     usual = [
         Reading(month, month.day(member.state.reading_day), Figures(used), confirmed=True)

@@ -193,7 +193,7 @@ def _latest_known_split(
     life: Life, metered: Mapping[Month, Measured], profiles: Sequence[Profile]
 ) -> dict[Month, Registers]:
     found: dict[Month, Registers] = {}
-    for month, read in reversed(metered.items()):
+    for month, read in reversed(list(metered.items())):
         if used := _from_registers(read) or _from_profile(life, month, read, profiles):
             found[month] = used
         elif found:

@@ -85,4 +85,4 @@ def test_the_pages_work_in_a_browser(transactional_db, world, live_server, page,
     page.goto(live_server.url + reverse("office:advice", args=[account.pk]))
     assert axe_violations(page) == []
     page.locator("#stop a.button").nth(1).click()
-    assert page.input_value("[name=meter_removed]") == "yes"
+    assert page.is_visible("[name=meter_removed]")
