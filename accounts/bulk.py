@@ -45,9 +45,16 @@ def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 
 def insert(
-    model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]
+    model: type[models.Model],
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    *,
+    searched: bool = False,
 ) -> None:
-    """Insert rows of database values: plain ints for months and money, text for dates and JSON."""
+    """Insert rows of database values: plain ints for months and money, text for dates and JSON.
+
+    SQLite writes out a search index after each statement, so `searched` rows go many at a time.
+    """
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -55,6 +62,11 @@ def insert(
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
+        elif searched:
+            for batch in batches(rows, 500):
+                marks = ", ".join([f"({', '.join(['%s'] * len(columns))})"] * len(batch))
+                values = [value for row in batch for value in row]
+                cursor.execute(f"INSERT INTO {target} VALUES {marks}", values)
         else:
             marks = ", ".join(["%s"] * len(columns))
             cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(rows))

@@ -46,7 +46,7 @@ def add_accounts(
         | shown[v["account"]][Account]
         for v in rows
     ]
-    bulk.insert(Account, list(own[0]), [list(columns.values()) for columns in own])
+    bulk.insert(Account, list(own[0]), [list(columns.values()) for columns in own], searched=True)
     ids = dict(Account.objects.filter(number__among=states).values_list("number", "pk"))
     for part in (Customer, Meter):
         _insert(part, [{"account_id": ids[n]} | columns[part] for n, columns in shown.items()])
