@@ -17,7 +17,7 @@ from tariffs.rules.rates import Rates
 
 
 class WhatIf:
-    """`before` is the group without the event, and `after` with it and its cut reading."""
+    """`before` is the group without the event, and `after` with it. Both have its cut reading."""
 
     def __init__(self, event: Event, rates: Rates, cut: Reading | None = None) -> None:
         self.event, self.rates, self.number = event, rates, event.account.number
@@ -27,17 +27,14 @@ class WhatIf:
             replace(member, events=[e for e in member.events if e.id != self.fact.id])
             for member in self.group.members
         ]
-        self.after = [
-            self._with_event(m, cut) if m.number == self.number else m for m in self.before
-        ]
+        if cut:  # as it will be once the request is stored, so that the approver sees the same
+            self.before = [_with_cut(m, cut) if m.number == self.number else m for m in self.before]
+        self.after = [self._with_event(m) if m.number == self.number else m for m in self.before]
 
-    def _with_event(self, member: Member, cut: Reading | None) -> Member:
+    def _with_event(self, member: Member) -> Member:
         if self.event.declared.effect is None:
             return corrections.amended(member, self.event)
-        readings = [*member.readings]
-        if cut and not any((r.kind, r.read_on) == (cut.kind, cut.read_on) for r in readings):
-            readings.append(cut)
-        return replace(member, events=[*member.events, self.fact], readings=readings)
+        return replace(member, events=[*member.events, self.fact])
 
     def closed_again(self, members: list[Member]) -> dict[str, Result]:
         """The months that are closed now, worked out on these members."""
@@ -49,6 +46,11 @@ class WhatIf:
         member = next(member for member in members if member.number == self.number)
         state, outcomes = stood_on(member, self.closed_again(members)[self.number], self.rates, day)
         return state, next((o for o in outcomes if o.event_id == self.fact.id), None)
+
+
+def _with_cut(member: Member, cut: Reading) -> Member:
+    stored = any((r.kind, r.read_on) == (cut.kind, cut.read_on) for r in member.readings)
+    return member if stored else replace(member, readings=[*member.readings, cut])
 
 
 def stood_on(

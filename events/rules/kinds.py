@@ -68,6 +68,11 @@ class Kind:
     needs_a_value: bool = False
     needs_reason: bool = False
 
+    @property
+    def is_correction(self) -> bool:
+        """For templates, which would call `effect`."""
+        return self.effect is None
+
     def approver_for(self, values: Values) -> str:
         return self.approver if isinstance(self.approver, str) else self.approver(values)
 
