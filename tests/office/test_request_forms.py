@@ -206,3 +206,18 @@ def test_a_new_customer_is_stored_only_when_sent(world):
     assert (event.kind, event.account.status) == ("connect", "applied")
     world.approve(event)
     assert (event.account.status, event.account.tariff) == ("active", "3.2")
+
+
+def test_the_approver_sees_the_outlook_that_the_clerk_saw(world, form):
+    account = world.account("F1", FACTORY)
+    world.read(account, "2024-01", {"kwh": 40_000, "kw": 200, "kvar": 50})
+    world.close("2024-01")
+    page = form(account, "deposit")
+    page.press("preview", date="10/1/2024", requested_on="1/1/2024", cut_kwh="9000", cut_kw="180")
+    assert "January 2024 is already billed" in page.text
+    seen = page.press("preview", date="10/2/2024").response.context["trial"].preview
+    assert "is already billed" not in page.text
+    stored = page.client.get(reverse("office:request", args=[page.send().pk]))
+    assert seen.outlook_difference < 0
+    assert stored.context["trial"].preview.outlook == seen.outlook
+    assert "10 Feb 2024" in stored.content.decode()

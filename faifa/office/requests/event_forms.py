@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from accounts.rules.columns import DIALS
-from accounts.rules.meters import REGISTERS_OF
+from accounts.rules.meters import KWH_REGISTERS, REGISTERS_OF
 from accounts.rules.state import State
 from billing.rules.readings import CUT, READING_COLUMN, Reading, reading_in
 from events import readings, requests
@@ -20,17 +20,26 @@ from events.rules.columns import DATE, NEW_METER, REASON, REQUESTED_ON
 from events.rules.cycle import Limit
 from events.rules.kinds import Kind
 from faifa.office.forms import ColumnField
+from faifa.office.month.keying import month_of_cut
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.sending_form import SendingForm, Trial
 from faifa.office.requests.values import figures_of, shown, values_of
 from faifa.office.views import OfficeRequest
 from formats.cells import parse_cell
 from formats.columns import Column
-from formats.months import Month
-from formats.reasons import Refused
+from formats.reasons import Message, Refused, gettext_noop
 
 CUT_PREFIX = "cut_"
 METER_COLUMNS = {"meter", "amps", "phases", "ct", *NEW_METER.split()}
+
+CUT_ADDS_TO_BILLED_MONTH = Message(
+    "cut_adds_to_billed_month",
+    "T6",
+    gettext_noop(
+        "{month:month} is already billed. The cut reading is stored as you send this, and its kWh "
+        "are added to that month. If the month's regular reading includes them, correct that too."
+    ),
+)
 
 
 class RequestForm(SendingForm):
@@ -79,6 +88,9 @@ class RequestForm(SendingForm):
             trial = Trial.of(event, self.today, cut)
         if cut:
             trial.doubts = readings.doubts_about(account=self.account, reading=cut)
+            closed_on = self.account.progress.closed_on
+            if closed_on and cut.read_on <= closed_on and cut.figures.used.keys() & KWH_REGISTERS:
+                trial.doubts.append(CUT_ADDS_TO_BILLED_MONTH(month=cut.month))
         return trial
 
     def send(self, trial: Trial) -> Event:
@@ -108,7 +120,7 @@ class EventForm(RequestForm):
         if not self.amending and "meter" in request.GET:  # from a task to fit a meter
             self.initial["meter"] = request.GET["meter"]
         on = self._effective_on()
-        self.state = state = state_on(account=self.account, day=on or self.today)
+        state = state_on(account=self.account, day=on or self.today)
         dates = {"date": ColumnField(DATE)}
         if not self.amending:
             hint = _("When the customer told the office")
@@ -175,6 +187,6 @@ class EventForm(RequestForm):
         on = self.cleaned_data["date"]
         if on > self.today:
             raise Refused(readings.READ_IN_FUTURE(on=on))
-        month = Month.containing(on) + (1 if on.day > self.state.reading_day else 0)
+        month = month_of_cut(self.account, on)
         figures = {name.removeprefix(CUT_PREFIX): figure for name, figure in given.items()}
         return reading_in(figures | {"month": month, "read_on": on, "kind": CUT})

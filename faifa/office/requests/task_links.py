@@ -72,7 +72,7 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     if task.code in ABOUT_OUTCOMES:
         return [Link(_("Open the request"), reverse("office:request", args=[figures["event"]]))]
     if task.code == NO_CUT_READING.code:
-        query = urlencode({"kind": "cut", "read_on": figures["on"]})
+        query = urlencode({"read_on": figures["on"]})
         address = reverse("office:new_reading", args=[account])
         return [Link(_("Enter the cut reading"), f"{address}?{query}")]
     if reading:

@@ -17,6 +17,7 @@ from events.models import Event
 from events.models.requests import PENDING, RETURNED
 from events.rules.columns import COLUMN
 from faifa.office.forms import typed
+from faifa.office.month.keying import labelled_figures
 from faifa.templatetags import office as show
 from formats.months import Month
 
@@ -49,9 +50,7 @@ def reading_values(reading: Reading) -> dict[str, Any]:
 
 
 def figures_of(reading: Reading) -> str:
-    return " · ".join(
-        f"{title(name)} {shown(name, figure)}" for name, figure in reading.figures.columns().items()
-    )
+    return " · ".join(f"{name} {show.number(n)}" for name, n in labelled_figures(reading.fact))
 
 
 def title(name: str) -> str:
