@@ -191,11 +191,18 @@ def test_a_refused_restore_leaves_nothing_and_a_good_one_can_follow(empty, tmp_p
     assert "only into an empty" in product.run("restore", NEWEST, check=False).stderr
 
 
-def test_a_backup_overwrites_nothing_and_names_a_lost_attachment(empty, tmp_path):
-    product = empty("sqlite")
-    product.run("restore", NEWEST)
-    lost = next(name for name in uploads(product) if name.startswith("attachments"))
-    (product.home / "uploads" / lost).unlink()
-    done = product.run("backup", tmp_path / "b.zip", check=False)
-    assert done.returncode == 1 and lost in done.stderr and contents(tmp_path / "b.zip")
-    assert "exists already" in product.run("backup", tmp_path / "b.zip", check=False).stderr
+LOSE_AN_ATTACHMENT = """
+from pathlib import Path
+from django.utils import timezone
+from tests.support.world import World
+world = World(Path())
+event = world.request(world.account(), "2027-01-05", "disconnect")
+event.attachments.create(file="attachments/lost.pdf", added_at=timezone.now())
+"""
+
+
+def test_a_backup_overwrites_nothing_and_names_a_lost_attachment(product):
+    product.python(LOSE_AN_ATTACHMENT)
+    done = product.run("backup", "b.zip", check=False)
+    assert done.returncode == 1 and "lost.pdf" in done.stderr and contents(product.folder / "b.zip")
+    assert "exists already" in product.run("backup", "b.zip", check=False).stderr
