@@ -13,6 +13,7 @@ from accounts.history import Author
 from accounts.models import Account, Customer, Import, Meter, PastMonth
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from billing.models import Bill, Reading
+from billing.models.lighting import AreaPart
 from billing.models.profiles import LoadProfile
 from billing.rules.readings import CUT, REGULAR
 from events.imports.base import BATCH, wait_for_other_imports
@@ -119,7 +120,7 @@ def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: dat
 def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
     for model in (Bill, MonthState, Reclassification):
         _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
-    for other in (Reading, PastMonth, Stop, LoadProfile):
+    for other in (Reading, PastMonth, Stop, LoadProfile, AreaPart):
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
     events = Event.objects.filter(account__in=rows)
     _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)

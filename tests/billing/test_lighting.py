@@ -14,6 +14,7 @@ from accounts.texts import say
 from billing import batches
 from billing.models.lighting import Authority, LightingBill, LightingUse
 from events import lighting
+from events.imports.undo import undo
 from formats.reasons import Refused
 from tests.support.lighting import YEAR, approve, load, try_load, use, village
 from tests.support.pages import signed_in
@@ -156,3 +157,11 @@ def test_staff_enter_the_last_month_and_approve_on_the_pages(world):
     again = {"authority": "LA1", "name": "Impostor", "office": "A01101"}
     assert "Another local authority" in clerk.post(reverse("office:new_authority"), again).text
     assert Authority.objects.get().name == authority.name
+
+
+def test_an_account_that_an_area_names_keeps_its_import_from_being_undone(world):
+    account = world.account()
+    authority = {"record": "authority", "name": "Town", "office": "A01101"}
+    load(world, [authority, {"record": "area", "account": "H1", "first_month": "2024-01"}])
+    with pytest.raises(Refused, match="import_built_upon"):
+        undo(stored=account.imported_in, author=OPERATOR, today=world.today)
