@@ -135,7 +135,8 @@ def locked_out() -> set[str]:
     since = timezone.now() - settings.AXES_COOLOFF_TIME
     recent = AccessAttempt.objects.filter(attempt_time__gte=since).values("username")
     failures = recent.annotate(failures=Sum("failures_since_start"))
-    return {row["username"] for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    locked = failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)
+    return {name for row in locked if (name := row["username"])}
 
 
 @transaction.atomic

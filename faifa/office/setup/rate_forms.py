@@ -122,7 +122,7 @@ class ReliefForm(ChangeForm):
 
     def change(self, **values: Any) -> RateChange:
         given = {name: value for name, value in values.items() if value is not None}
-        return entries.ReliefEntry(**given | {"tariffs": tuple(values["tariffs"])})
+        return entries.ReliefEntry(tariffs=tuple(given.pop("tariffs")), **given)
 
 
 class ReliefRemovalForm(ChangeForm):
