@@ -85,5 +85,7 @@ class Input(BaseModel):
 
 
 def schema_of(name: str, columns: Iterable[Column], **others: Any) -> Any:
-    fields = {c.name: (Annotated[Any, Cell(c)], ... if c.required else None) for c in columns}
+    fields: dict[str, Any] = {
+        c.name: (Annotated[Any, Cell(c)], ... if c.required else None) for c in columns
+    }
     return create_model(name, __base__=Input, **fields, **others)
