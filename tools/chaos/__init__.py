@@ -1,0 +1,1 @@
+"""The fault run: bills random lives while things break, then compares with a quiet run."""

@@ -1,0 +1,124 @@
+"""Starts a command of the product with a probe in it. The product has no hook for tests."""
+
+import os
+import random
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import django
+from celery import Task, signals
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models import QuerySet
+from kombu.exceptions import OperationalError
+
+from tools.chaos.probe import ALL_LOST, COMMITTED, FOLDED, SOME_MISHANDLED, WRITTEN, Probe
+
+JOBS = {f"events.tasks.{name}" for name in ("settle", "catch_up", "close_chunk")}
+SHARE_OF_EACH_MISHAP = 0.04
+
+
+def wrap(owner: object, name: str, around: Callable[..., Any]) -> None:
+    """From now on `around(original, *arguments)` is called in place of `owner.name`."""
+    original = getattr(owner, name)
+    setattr(owner, name, lambda *arguments, **options: around(original, *arguments, **options))
+
+
+def watch_work(probe: Probe) -> None:
+    from events.jobs import working
+
+    def attempt(original: Any, *arguments: Any, **options: Any) -> Any:
+        with probe.working():
+            return original(*arguments, **options)
+
+    def plan(original: Any, *arguments: Any, **options: Any) -> Any:
+        planned = original(*arguments, **options)
+        probe.reach(FOLDED)
+        return planned
+
+    def commit(original: Any, connection: Any) -> None:
+        probe.reach(WRITTEN)
+        original(connection)
+        probe.reach(COMMITTED)
+
+    def ready(**details: Any) -> None:
+        probe.ready = True
+
+    def task_ended(task: Any, **details: Any) -> None:
+        probe.sweeps += task.name == "events.tasks.sweep"
+        probe.jobs += task.name in JOBS
+
+    wrap(working._Job, "attempt", attempt)
+    wrap(working, "plan", plan)
+    wrap(BaseDatabaseWrapper, "commit", commit)
+    signals.worker_ready.connect(ready, weak=False)
+    signals.beat_init.connect(ready, weak=False)
+    signals.task_postrun.connect(task_ended, weak=False)
+
+
+def mishandle_messages(probe: Probe, chance: random.Random) -> None:
+    """A doubled or delayed message counts only once the broker has taken it."""
+
+    def send(original: Any, task: Any, *arguments: Any, **options: Any) -> None:
+        def deliver_late() -> None:
+            with suppress(OperationalError, OSError):
+                original(task, *arguments, **options)
+                probe.delayed += 1
+
+        mishap = ""
+        if task.name in JOBS and probe.post == ALL_LOST:
+            mishap = "lose"
+        elif task.name in JOBS and probe.post == SOME_MISHANDLED:
+            weights = (*[SHARE_OF_EACH_MISHAP] * 3, 1 - 3 * SHARE_OF_EACH_MISHAP)
+            [mishap] = chance.choices(("lose", "delay", "double", ""), weights)
+        if mishap == "lose":
+            probe.lost += 1
+        elif mishap == "delay":
+            timer = threading.Timer(chance.uniform(0.2, 3), deliver_late)
+            timer.daemon = True
+            timer.start()
+        else:
+            original(task, *arguments, **options)
+            if mishap == "double":
+                original(task, *arguments, **options)
+                probe.doubled += 1
+
+    wrap(Task, "apply_async", send)
+
+
+def turn_off(safeguard: str) -> None:
+    """For a control run, which must then fail."""
+    from events.jobs import locks, sweep, working
+
+    if safeguard == "sweep":
+        patch.object(sweep, "sweep", lambda **options: None).start()
+    elif safeguard == "locks":
+        patch.object(QuerySet, "select_for_update", lambda self, **options: self).start()
+        patch.object(locks, "lock_rates", lambda **options: None).start()
+        patch.object(working, "_changed_since_read", lambda groups: set()).start()
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "faifa.settings"
+    django.setup()
+    path = Path(os.environ["CHAOS_PROBE"])
+    probe = Probe.open(path)
+    watch_work(probe)
+    mishandle_messages(probe, random.Random(os.environ["CHAOS_SEED"] + path.name))
+    turn_off(os.environ["CHAOS_WITHOUT"])
+    if sys.argv[1] == "driver":
+        from tools.chaos import driver
+
+        driver.serve(probe)
+    else:
+        from faifa import cli
+
+        cli.main()
+
+
+if __name__ == "__main__":
+    main()

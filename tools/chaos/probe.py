@@ -1,0 +1,53 @@
+"""A few numbers that the run shares with one process, to aim a fault and to count what hit.
+
+They are a file mapped into memory, which can be read after a SIGKILL and written on a full disk.
+"""
+
+import ctypes
+import mmap
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+# Where a process can be made to wait for its fault.
+ANYWHERE, FOLDED, WRITTEN, COMMITTED = range(4)
+# What happens to the messages that it sends.
+DELIVERED, SOME_MISHANDLED, ALL_LOST = range(3)
+
+
+class Probe(ctypes.Structure):
+    _fields_ = [
+        (name, ctypes.c_int32)
+        for name in (
+            *("trap", "post"),  # the run sets these, and the process sets the others
+            *("ready", "busy", "caught", "sweeps", "jobs", "doubled", "delayed", "lost"),
+        )
+    ]
+
+    @classmethod
+    def create(cls, path: Path) -> Self:
+        path.write_bytes(bytes(ctypes.sizeof(cls)))
+        return cls.open(path)
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        with path.open("r+b") as file:
+            return cls.from_buffer(mmap.mmap(file.fileno(), 0))
+
+    def reach(self, point: int) -> None:
+        """In the process: stay here for as long as the run wants."""
+        while self.busy and self.trap == point:
+            self.caught = True
+            time.sleep(0.005)
+        self.caught = False
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """In the process: a fault that comes now hits work in flight."""
+        self.busy = True
+        try:
+            yield
+        finally:
+            self.busy = False
