@@ -71,7 +71,9 @@ class OpeningForm(RequestForm):
     def lay_out(self, request: OfficeRequest) -> None:
         self.stored = self.account.opening_values
         cleared = self.initial.pop("cleared", "").replace(",", " ").split()
-        self.initial = {k: v for k, v in (self.stored | self.initial).items() if k not in cleared}
+        self.initial = {
+            k: v for k, v in {**self.stored, **self.initial}.items() if k not in cleared
+        }
         for heading, columns, folded in ACCOUNT_SECTIONS:
             fields = {c.name: self.field_for(c) for c in columns if c.name != "account"}
             unread = [c for c in columns if c.name.endswith("_dial") and c.name not in self.initial]

@@ -71,7 +71,7 @@ def _about_account(
         "account": account,
         "amending": amending,
         "waiting": account.events.filter(kind=kind.code, status__in=(PENDING, RETURNED)).exclude(
-            pk=amending.pk if amending else None
+            pk=amending.pk if amending else 0
         ),
     }
     if kind.code == "correct_history" and not amending:

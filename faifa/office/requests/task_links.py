@@ -54,7 +54,7 @@ def reading_of(task: Task) -> Reading | None:
     about_one = task.code in READINGS or task.code not in IN_A_FAMILY | ABOUT_OUTCOMES
     if not (task.account and about_one and isinstance(on, str)):
         return None
-    readings = task.account.readings.filter(read_on=date.fromisoformat(on))
+    readings = Reading.objects.filter(account=task.account, read_on=date.fromisoformat(on))
     return readings.order_by("kind").last()
 
 

@@ -62,7 +62,7 @@ class AssignForm(OfficeForm):
         field = self.fields["assignee"]
         assert isinstance(field, forms.ModelChoiceField)
         staff = {*posts.values_list("user", flat=True), request.user.pk, task.assignee_id}
-        field.queryset = User.objects.filter(pk__in=staff - {None}).order_by("username")
+        field.queryset = User.objects.filter(pk__in=[pk for pk in staff if pk]).order_by("username")
         field.label_from_instance = person  # type: ignore[method-assign, assignment]
         self.initial["assignee"] = task.assignee_id
 

@@ -46,7 +46,7 @@ def values_of(state: State) -> dict[str, Any]:
 
 def reading_values(reading: Reading) -> dict[str, Any]:
     when = {"month": reading.month, "read_on": reading.read_on, "kind": reading.kind}
-    return when | {"estimated": reading.estimated} | reading.figures.columns()
+    return {**when, "estimated": reading.estimated, **reading.fact.figures.columns()}
 
 
 def figures_of(reading: Reading) -> str:
@@ -100,7 +100,7 @@ def asked_for(event: Event) -> list[Change]:
 
 def _stored(event: Event) -> Mapping[str, Any]:
     if event.kind == "correct_opening":
-        return event.account.opening_values
+        return dict(event.account.opening_values)
     if event.kind == "correct_reading":
         reading = readings.stored_like(event.account, reading_in(event.values))
         return reading_values(reading) if reading else {}
