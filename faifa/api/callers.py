@@ -39,7 +39,7 @@ class Caller:
 
     def one(self, rows: QuerySet[M, Any], office: str) -> M:
         """The row if it is in reach. `office` is the path from it to its office."""
-        row = self.reach.restrict(rows, office).first()
+        row: M | None = self.reach.restrict(rows, office).first()
         if row is None:
             raise not_found()
         return row
@@ -47,7 +47,7 @@ class Caller:
     def account(self, number: str, field: str = "") -> Account:
         known = find_accounts({number}).get(number)
         rows = Account.objects.filter(pk=known.id) if known else Account.objects.none()
-        account = self.reach.restrict(rows).first()
+        account: Account | None = self.reach.restrict(rows).first()
         if account is None:
             raise not_found(field)
         return account

@@ -27,12 +27,14 @@ class Explanation(BaseModel):
     code: str = Field(description="Stable; match on this, not on the message")
     message: str
     rule: str = ""
-    clause: str = Field("", description="Of PEA's practice manual")
+    clause: str = Field(default="", description="Of PEA's practice manual")
 
 
 class Error(Explanation):
-    field: str = Field("", description="The value to blame, such as readings.3.kwh")
-    exception_possible: bool = Field(False, description="It may be sent again as an exception")
+    field: str = Field(default="", description="The value to blame, such as readings.3.kwh")
+    exception_possible: bool = Field(
+        default=False, description="It may be sent again as an exception"
+    )
 
 
 class Errors(BaseModel):

@@ -161,7 +161,9 @@ def preview_request(request: Call, body: Request) -> Any:
         set_aside=[explained(limit) for limit in found.set_aside],
         lacks_cut=found.lacks_cut,
         needed_role=found.needed_role,
-        bills=[BillChange(**vars(bill) | {"month": str(bill.month)}) for bill in bills],
+        bills=[
+            BillChange.model_validate(vars(bill) | {"month": str(bill.month)}) for bill in bills
+        ],
         difference=sum((bill.difference for bill in bills), ZERO),
         holds=[
             HeldMonth(account=number, month=str(hold.month), reason=explained(hold.reason))
@@ -169,6 +171,8 @@ def preview_request(request: Call, body: Request) -> Any:
             if number in visible
         ],
         credit=found.credit,
-        minimum_outlook=[MinimumChange(**vars(m) | {"month": str(m.month)}) for m in found.outlook],
+        minimum_outlook=[
+            MinimumChange.model_validate(vars(m) | {"month": str(m.month)}) for m in found.outlook
+        ],
         outlook_assumes=explained(found.assumes),
     )

@@ -16,7 +16,7 @@ from faifa.office.security import POLICY
 class Api(NinjaAPI):
     def create_response(self, request: HttpRequest, data: Any, **options: Any) -> HttpResponse:
         response = super().create_response(request, data, **options)
-        response["Content-Language"] = get_language()
+        response["Content-Language"] = get_language() or "en"
         response["Cache-Control"] = "no-store"
         return response
 

@@ -7,6 +7,9 @@ it. So a later migration that alters any table named here starts with `RunPython
 and ends with `RunPython(install, lift)`. tests/operations/test_guards.py notices if it does not.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 from django.db import migrations
 
 # Rows that are written once, and then neither changed nor deleted.
@@ -41,7 +44,7 @@ KEPT_WHILE = {
 }
 
 
-def _guards(connection):
+def _guards(connection: Any) -> Iterator[tuple[str, str, str, str]]:
     """Each guard's table, statement, message and the condition on which it refuses."""
     for table in WRITTEN_ONCE:
         for statement in ("update", "delete"):
@@ -61,7 +64,7 @@ def _guards(connection):
         yield table, "delete", message, condition
 
 
-def _on_sqlite(connection):
+def _on_sqlite(connection: Any) -> Iterator[str]:
     for table, statement, message, condition in _guards(connection):
         yield (
             f"CREATE TRIGGER guard_{table}_{statement} BEFORE {statement} ON {table} "
@@ -69,7 +72,7 @@ def _on_sqlite(connection):
         )
 
 
-def _on_postgresql(connection):
+def _on_postgresql(connection: Any) -> Iterator[str]:
     for table, statement, message, condition in _guards(connection):
         yield from _trigger(table, statement, "ROW", message, condition)
         if statement == "delete":  # TRUNCATE fires no trigger on rows
@@ -77,7 +80,7 @@ def _on_postgresql(connection):
             yield from _trigger(table, "truncate", "STATEMENT", message, "TRUE")
 
 
-def _trigger(table, statement, each, message, condition):
+def _trigger(table: str, statement: str, each: str, message: str, condition: str) -> Iterator[str]:
     name = f"guard_{table}_{statement}"
     yield (
         f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
@@ -87,13 +90,13 @@ def _trigger(table, statement, each, message, condition):
     yield f"CREATE TRIGGER {name} BEFORE {statement} ON {table} FOR EACH {each} EXECUTE FUNCTION {name}()"
 
 
-def install(apps, editor):
+def install(apps: Any, editor: Any) -> None:
     statements = _on_postgresql if editor.connection.vendor == "postgresql" else _on_sqlite
     for sql in statements(editor.connection):
         editor.execute(sql, None)
 
 
-def lift(apps, editor):
+def lift(apps: Any, editor: Any) -> None:
     for table in (*WRITTEN_ONCE, *CANCELLED_ONCE, *KEPT_WHILE):
         for statement in ("update", "delete", "truncate"):
             if editor.connection.vendor == "postgresql":
