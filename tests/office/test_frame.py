@@ -173,3 +173,10 @@ def test_pages_pass_axe_and_a_double_click_posts_once(live_server, world, page):
         return seen;
     }""")
     assert stopped == [False, True]
+
+
+def test_changing_a_password_is_explained_in_thai(world):
+    typed = {"old_password": "x", "new_password1": "123", "new_password2": "123"}
+    response = signed_in(world.user("clerk"), "th").post(reverse("admin:password_change"), typed)
+    assert len(response.context["form"].errors["new_password2"]) == 3
+    assert "password" not in re.sub(r"<[^>]*>", "", response.text).lower()
