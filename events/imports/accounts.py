@@ -142,8 +142,8 @@ class AccountsImporter(Importer):
     def finish(self) -> None:
         """A master may come later in the file than its meters."""
         meters: dict[str, list[tuple[int, str]]] = defaultdict(list)
-        for row, number, master in self.linked:
-            meters[master].append((row, number))
+        for row, number, master_number in self.linked:
+            meters[master_number].append((row, number))
         for number, rows in meters.items():
             try:
                 master = masters.master_named(number)

@@ -69,7 +69,7 @@ def _folder() -> Path:
     return Path(settings.MEDIA_ROOT) / "checked"
 
 
-def keep(upload: UploadedFile, options: dict[str, str]) -> Checked:
+def keep(upload: "UploadedFile[Any]", options: dict[str, str]) -> Checked:
     """Also removes the files that nobody came back for."""
     now = timezone.now()
     _folder().mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -48,7 +48,7 @@ def _routes(scope: Scope) -> list[dict[str, Any]]:
         .annotate(
             accounts=Count("pk"),
             open=Count("pk", filter=still_open),
-            unread=Count("pk", filter=still_open & metered & ~read),
+            unread=Count("pk", filter=still_open & metered & Q(~read)),
             held=Count("pk", filter=Q(hold_month__lte=scope.month)),
         )
         .order_by("account__office__code", "account__route")

@@ -119,7 +119,8 @@ def _sheet(request: OfficeRequest, account: Account) -> tuple[WhichReading, Shee
     usual = account.progress.next_month or Month.containing(request.today)
     which = WhichReading({"month": usual} | {k: v for k, v in request.GET.items() if v})
     which.is_valid()
-    month, cut_on = which.cleaned_data.get("month", usual), which.cleaned_data.get("read_on")
+    month: Month = which.cleaned_data.get("month", usual)
+    cut_on = which.cleaned_data.get("read_on")
     month = month_of_cut(account, cut_on) if cut_on else month
     if not which.errors:
         which = WhichReading({"month": month, "read_on": cut_on})

@@ -112,8 +112,9 @@ def _stored(request: OfficeRequest, account: Account) -> dict[str, Any]:
 def account_profiles(request: OfficeRequest, pk: int) -> HttpResponseBase:
     account = get_in_reach(request, Account.objects.select_related("customer", "progress"), pk=pk)
     purpose, ticket = f"profile:{pk}", request.POST.get("ticket")
-    sent = (request.POST, request.FILES) if request.method == "POST" and not ticket else ()
-    form = ProfileForm(*sent, initial={"month": account.progress.next_month})
+    form = ProfileForm(initial={"month": account.progress.next_month})
+    if request.method == "POST" and not ticket:
+        form = ProfileForm(request.POST, request.FILES)
     shown: dict[str, Any] = {}
     if ticket:
         file = checked.redeem(ticket, request.user, purpose)
