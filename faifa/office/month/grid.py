@@ -119,7 +119,7 @@ def _sheet(request: OfficeRequest, account: Account) -> tuple[WhichReading, Shee
     usual = account.progress.next_month or Month.containing(request.today)
     which = WhichReading({"month": usual} | {k: v for k, v in request.GET.items() if v})
     which.is_valid()
-    month: Month = which.cleaned_data.get("month", usual)
+    month: Month = which.cleaned_data.get("month") or usual
     cut_on = which.cleaned_data.get("read_on")
     month = month_of_cut(account, cut_on) if cut_on else month
     if not which.errors:
