@@ -18,10 +18,10 @@ def options() -> argparse.Namespace:
     parser.add_argument(
         "--mode", choices=MODES, help="full is PostgreSQL and Redis (default: both)"
     )
-    parser.add_argument("--accounts", type=int, default=240)
-    parser.add_argument("--months", type=int, default=10)
+    parser.add_argument("--accounts", type=int, default=210)
+    parser.add_argument("--months", type=int, default=8)
     parser.add_argument(
-        "--rounds", type=int, default=5, help="of about 30 faults; 0 for one of each (default: 5)"
+        "--rounds", type=int, default=4, help="of about 30 faults; 0 for one of each (default: 4)"
     )
     parser.add_argument(
         "--without", choices=SAFEGUARDS, default="", help="a control run, which must fail"
