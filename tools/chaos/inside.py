@@ -19,7 +19,7 @@ from kombu.exceptions import OperationalError
 from tools.chaos.probe import ALL_LOST, COMMITTED, FOLDED, SOME_MISHANDLED, WRITTEN, Probe
 
 JOBS = {f"events.tasks.{name}" for name in ("settle", "catch_up", "close_chunk")}
-SHARE_OF_EACH_MISHAP = 0.04
+SHARE_OF_EACH_MISHAP = 0.1
 
 
 def wrap(owner: object, name: str, around: Callable[..., Any]) -> None:
