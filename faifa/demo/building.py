@@ -172,7 +172,7 @@ def _leave_work_waiting(district: District, today: date) -> None:
     working.settle(sale.account_id, today=today)
     unclear = ask("returned", "details_correction", today, {"name": "บ้านสมมติ ชื่อใหม่"})
     requests.return_for_amendment(
-        event=unclear, user=users["manager"], today=today, comment="กรุณาแนบสำเนาทะเบียนบ้าน"
+        event=unclear, user=users["manager"], today=today, comment="โปรดแนบสำเนาทะเบียนบ้าน"
     )
     ask("home", "transfer", today, {"name": "ผู้รับโอนสมมติ"})
     ask("applied", "connect", soon, {})

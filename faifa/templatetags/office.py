@@ -17,6 +17,7 @@ from accounts.authority import reach_of
 from events.rules.kinds import KINDS
 from faifa.office import forms
 from faifa.office.menu import GROUPS
+from faifa.office.shipped_sources import show_source
 from formats import thai
 from formats.clauses import clause_of
 from formats.months import Month
@@ -35,6 +36,7 @@ _TONES = {
 _TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split()}
 
 register.filter("typed", forms.typed)
+register.filter("source", show_source)
 
 
 def _language() -> str:

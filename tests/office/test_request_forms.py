@@ -221,3 +221,11 @@ def test_the_approver_sees_the_outlook_that_the_clerk_saw(world, form):
     assert seen.outlook_difference < 0
     assert stored.context["trial"].preview.outlook == seen.outlook
     assert "10 Feb 2024" in stored.content.decode()
+
+
+def test_a_link_from_advice_fills_the_form_in(world, form):
+    account = world.account("F1", FACTORY)
+    page = form(account, "deposit", "?date=2027-01-21&meter_removed=yes&allowed_kw=much")
+    assert (page.values["date"], page.values["meter_removed"]) == ("21/01/2027", "on")
+    assert "allowed_kw" not in page.values
+    assert page.send().values == {"meter_removed": True}

@@ -12,12 +12,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.history import Author
+from accounts.models import Office
 from accounts.texts import label, say
 from billing import lighting_facts as facts
 from billing.models.lighting import AreaPart, Authority, Lamps, LightingMeter, LightingUse
 from events.imports.base import find_accounts
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.paging import paged
+from faifa.office.requests.sending_form import office_list
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.reasons import Refused
 
@@ -56,6 +58,9 @@ class FactForm(OfficeForm):
         needed, optional = facts.FIELDS[record]
         for name in (*more, *needed, *optional):
             self.fields[name] = ColumnField(_COLUMN[name], required=name not in optional)
+        if office := self.fields.get("office"):
+            office.label = _("Office")
+            office.widget = office_list(request.reach.restrict(Office.objects.all(), "id"))
 
     @transaction.atomic
     def stored(self, *, replace: bool, **fixed: str) -> Any:

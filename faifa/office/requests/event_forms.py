@@ -1,5 +1,6 @@
 """The form of each kind of event, built from the kind's declaration."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -82,10 +83,10 @@ class RequestForm(SendingForm):
             else self.cleaned_data.get("requested_on"),
         )
         event.requested_by = self.user
-        trial = Trial.of(event, self.today, cut)
+        trial = Trial.of(event, self.reach, self.today, cut)
         if trial.preview.refusal and isinstance(trial.preview.refusal.message, Limit):
             event.exception = True
-            trial = Trial.of(event, self.today, cut)
+            trial = Trial.of(event, self.reach, self.today, cut)
         if cut:
             trial.doubts = readings.doubts_about(account=self.account, reading=cut)
             closed_on = self.account.progress.closed_on
@@ -117,8 +118,8 @@ class RequestForm(SendingForm):
 
 class EventForm(RequestForm):
     def lay_out(self, request: OfficeRequest) -> None:
-        if not self.amending and "meter" in request.GET:  # from a task to fit a meter
-            self.initial["meter"] = request.GET["meter"]
+        if not self.amending:
+            self._start_from_link(request)
         on = self._effective_on()
         state = state_on(account=self.account, day=on or self.today)
         dates = {"date": ColumnField(DATE)}
@@ -141,6 +142,13 @@ class EventForm(RequestForm):
             title = _("The new meter") if swap else _("If another meter is put in")
             note = _("Its dials are those that it shows as it goes in.")
             self.add_section(title, meter, note, folded=not swap)
+
+    def _start_from_link(self, request: OfficeRequest) -> None:
+        """A task or a piece of advice links here with the values that it knows."""
+        for column in (DATE, *self.kind.columns):
+            if request.GET.get(column.name):
+                with suppress(Refused):
+                    self.initial[column.name] = parse_cell(column, request.GET[column.name])
 
     def _effective_on(self) -> date | None:
         """Needed before the form is cleaned: the meter and the values are those of that day."""
