@@ -55,6 +55,7 @@ def tracked(*excluded: str) -> Any:
         history_change_reason_field=models.TextField(null=True),
         history_id_field=models.BigAutoField(),
         user_db_constraint=False,
+        no_db_index=["imported_in", "office"],  # history is read by row or by account
     )
 
 

@@ -98,6 +98,7 @@ TEMPLATES = [
 ]
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # straight from the packages, with no collectstatic
+SIMPLE_HISTORY_DATE_INDEX = False  # no query goes by date alone, and imports would pay for it
 SIMPLE_HISTORY_REVERT_DISABLED = True  # only hides the button; the admin must refuse the POST
 
 # Language and time

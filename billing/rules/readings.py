@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -131,10 +132,9 @@ FIGURES: Codec[Figures] = Codec(Figures)
 def figures_in(values: Values) -> Figures:
     """The figures among a row's values. Equal figures are stored as equal text."""
     parts: tuple[Registers, Registers, Registers] = ({}, {}, {})
-    for column in sorted(values):
-        if column in _PART_AND_REGISTER:
-            part, name = _PART_AND_REGISTER[column]
-            parts[part][name] = values[column].normalize() + 0  # + 0: 100, not 1E+2
+    for column in sorted([column for column in values if column in _PART_AND_REGISTER]):
+        part, name = _PART_AND_REGISTER[column]
+        parts[part][name] = values[column].normalize() + ZERO  # 100, not 1E+2
     return Figures(parts[0], parts[1] or None, parts[2] or None)
 
 
@@ -156,9 +156,14 @@ def fault_in(reading: Reading) -> tuple[str, Reason] | None:
             return f"{name}_previous", PREVIOUS_ALONE()
     if not figures.used and not figures.dials:
         return "kwh", EMPTY_READING()
-    if not reading.month - 1 <= Month.containing(reading.read_on) <= reading.month + 1:
+    if not _is_near(reading.read_on, reading.month):
         return "read_on", FAR_FROM_MONTH(on=reading.read_on, month=reading.month)
     return None
+
+
+@lru_cache(maxsize=4096)  # a file of a million rows has a few dozen dates
+def _is_near(day: date, month: Month) -> bool:
+    return abs(Month.containing(day) - month) <= 1
 
 
 def measured(

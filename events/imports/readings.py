@@ -1,16 +1,14 @@
 """`import_readings`."""
 
-from collections.abc import Iterator
-from itertools import starmap
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 from msgspec.structs import astuple, replace
 
 from accounts import bulk, history
 from billing.models import Reading
 from billing.rules import readings as rules
-from events.imports.base import BATCH, TWICE_IN_FILE, Importer, Row
+from events.imports.base import TWICE_IN_FILE, Importer, Row
 from events.jobs import news
 from events.readings import slot
 from formats.reasons import Message
@@ -41,14 +39,14 @@ class ReadingsImporter(Importer):
 
     @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
-        given = []
+        given, batch = [], self.batch.pk
         for row, values, account in self.with_accounts(rows):
             reading = rules.reading_in(values)
             if fault := rules.fault_in(reading):
                 self.refuse(row, *fault)
             else:
                 given.append((row, account.id, reading))
-        stored, batch = self._stored(given), self.batch.pk
+        stored = self._stored(given)
         new, replaced = [], []
         for row, account_id, reading in given:
             key = (account_id, slot(reading))
@@ -102,12 +100,7 @@ class ReadingsImporter(Importer):
             return
         rows = Reading.objects.filter(imported_in=self.batch)
         history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
-        self.woke_accounts = news.mark(news_of(rows), self.cause, self.today)
-
-
-def news_of(rows: QuerySet[Reading]) -> Iterator[news.News]:
-    facts = rows.order_by("account").values_list("account", "kind", "month", "read_on")
-    return starmap(news.News.of_reading, facts.iterator(BATCH))
+        self.woke_accounts = news.mark_readings(rows, self.cause, self.today)
 
 
 def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:

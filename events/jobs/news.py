@@ -3,22 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
-from itertools import groupby
+from itertools import groupby, starmap
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import F, TextField, Value
+from django.db.models import Case, F, Q, QuerySet, TextField, Value, When
 from django.db.models.functions import Coalesce, Concat, Least
 
 from accounts import bulk
 from accounts.models import Account
 from accounts.rules.state import ACTIVE
-from billing.rules.readings import CUT
+from billing.models import Reading
+from billing.rules.readings import CUT, REGULAR
 from events.jobs.loading import BEGINNING
 from events.jobs.locks import locked, with_their_groups
-from events.models import Progress
+from events.models import MonthState, Progress
 from formats.months import Month
 from formats.reasons import REASON, Reason
+from tariffs.store import lock_rates
 
 BATCH = 10_000
 
@@ -52,18 +54,45 @@ def mark(news: Iterable[News], cause: Reason, today: date) -> bool:
     return woken
 
 
+def mark_readings(readings: QuerySet[Reading], cause: Reason, today: date) -> bool:
+    """`mark` for the readings of a whole file. The routine ones never leave the database."""
+    lock_rates(exclusive=False)
+    accounts = Progress.objects.filter(pk__in=readings.values("account"))
+    for _locked in accounts.order_by("pk").select_for_update().values_list("pk").iterator(BATCH):
+        pass
+    routine = Q(
+        kind=REGULAR,
+        month__gte=F("account__progress__next_month"),
+        account__status=ACTIVE,
+        account__progress__group=None,
+        account__progress__hold_month=None,
+        account__progress__estimated_from=None,
+        account__progress__redo_from=None,
+    )
+    others = readings.alias(is_routine=Case(When(routine, then=True), default=False))
+    facts = others.filter(is_routine=False).order_by("account")
+    items = facts.values_list("account", "kind", "month", "read_on").iterator(BATCH)
+    woken = mark(starmap(News.of_reading, items), cause, today)
+    accounts.update(finished=False, **_changes(None))
+    return woken
+
+
 def _mark_batch(news: dict[int, list[News]], cause: Reason, today: date) -> bool:
     fields = ("pk", "group", "closed_through", "closed_on", "estimated_from", "hold_month")
     rows = list(locked(with_their_groups(news)).values_list(*fields))
     unsettled = Account.objects.filter(pk__among=news).exclude(status=ACTIVE)
     not_active = set(unsettled.values_list("pk", flat=True))
+    for account, month in _estimates_in_doubt(rows, news):
+        news[account].append(News(account, month))
     in_group: dict[int, list[News]] = defaultdict(list)
     for account, group, *_rest in rows:
         if group and account in news:
-            in_group[group].append(min(news[account], key=itemgetter(1))._replace(on=None))
+            # By month alone, since the members' months end on different days.
+            first = min(item.month for item in news[account])
+            in_group[group].append(News(account, first, None, _is_routine(news[account])))
 
     marked: dict[tuple[Month | None, bool], list[int]] = defaultdict(list)
-    for account, group, closed_through, closed_on, estimated_from, hold_month in rows:
+    for account, group, closed_through, closed_on, _estimated_from, hold_month in rows:
         items = in_group[group] if group else news[account]
         late = [
             item.month
@@ -71,15 +100,35 @@ def _mark_batch(news: dict[int, list[News]], cause: Reason, today: date) -> bool
             if closed_through
             and (item.on <= closed_on if item.on else item.month <= closed_through)
         ]
-        if estimated_from and any(item.is_reading for item in items):
-            late.append(estimated_from)
-        # The month's ordinary reading of an active account changes nothing until the close.
-        routine = account not in not_active and all(n.is_reading and not n.on for n in items)
+        routine = account not in not_active and _is_routine(items)
         marked[min(late, default=None), bool(late or hold_month or not routine)].append(account)
     for (redo_from, woken), accounts in marked.items():
         changes = _changes(today if woken else None, redo_from, cause)
         Progress.objects.filter(pk__among=accounts).update(finished=False, **changes)
     return any(woken for _month, woken in marked)
+
+
+def _is_routine(items: list[News]) -> bool:
+    """The month's ordinary reading of an active account changes nothing until the close."""
+    return all(item.is_reading and not item.on for item in items)
+
+
+def _estimates_in_doubt(rows: list[Any], news: dict[int, list[News]]) -> list[tuple[int, Month]]:
+    """R3: a reading can lower the estimates before it. Gives the first month of each such run."""
+    found = []
+    late: dict[Month, list[int]] = defaultdict(list)
+    for account, _group, closed_through, _closed_on, estimated_from, _hold_month in rows:
+        if months := [item.month for item in news.get(account, ()) if item.is_reading]:
+            if estimated_from:
+                found.append((account, estimated_from))
+            if closed_through and min(months) <= closed_through:
+                late[min(months)].append(account)
+    for month, accounts in late.items():
+        before = MonthState.objects.filter(account__among=accounts, month=month - 1)
+        for account, state in before.values_list("account", "state"):
+            if state.estimates:
+                found.append((account, state.estimates.first_month))
+    return found
 
 
 def mark_from_opening(
