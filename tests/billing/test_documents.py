@@ -1,5 +1,3 @@
-import shutil
-import subprocess
 from datetime import date
 from decimal import Decimal
 
@@ -14,7 +12,7 @@ from events.models import Task
 from faifa.office.bills import listing
 from tests.support import lighting
 from tests.support.pages import signed_in
-from tests.support.selection import needs
+from tests.support.pdfs import text_in
 from tests.support.world import FACTORY
 
 HOSTILE = '#panic("x") *a* <b>c</b> =1+1 $x$ @y'
@@ -31,11 +29,8 @@ def get(world):
 
 
 def text_of(response):
-    program = needs(shutil.which("pdftotext"), "pdftotext", "poppler-utils")
     assert response["Content-Type"] == "application/pdf"
-    command = [program, "-layout", "-", "-"]
-    done = subprocess.run(command, input=b"".join(response), capture_output=True, check=True)
-    return " ".join(done.stdout.decode().split())
+    return text_in(b"".join(response))
 
 
 def january(world, number="H1", reading=200, **columns):
