@@ -66,7 +66,9 @@ TAKEN = Message(
     "area_taken", "P2", _("It is already in the area of {authority} in some of these months.")
 )
 DIFFERS = Message(
-    "lighting_differs", "", _("Other values are stored for this. To change them, use --replace.")
+    "lighting_differs",
+    "",
+    _("Other values are stored for this. Change them on the authority's page."),
 )
 HAS_USE = Message(
     "lighting_meter_has_use", "", _("The meter has kWh for {month:month}. Remove those first.")

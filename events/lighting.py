@@ -80,6 +80,10 @@ def preview(authority: Authority, year: int) -> Preview:
         return Preview(months, None, refusal.reason, in_force)
 
 
+def is_out_of_date(bill: LightingBill) -> bool:
+    return not bill.cancelled_at and preview(bill.authority, bill.year).out_of_date
+
+
 def approve(
     *, authority: Authority, year: int, seen: str, user: User, today: date
 ) -> LightingBill | None:

@@ -20,14 +20,14 @@ NONE_FOR_ROW = Message("no_breakdown_row", "P3", _("The rates of {row} have no b
 NONE_FOR_CONTRACT = Message("no_breakdown_contract", "P3", _("Contracts have no breakdown."))
 
 
-def parts_of(bill: Bill, breakdown: Breakdown) -> Parts:
+def parts_of(bill: Bill, breakdown: Breakdown, *, under_contract: bool = False) -> Parts:
     """They add up to the base charge. Raises `Refused` for a bill that has no breakdown.
 
     Reading: an outage and the minimum come from demand charges, so they are split as one.
     """
     if bill.detail.edition != breakdown.edition:
         raise Refused(NONE_FOR_EDITION(edition=bill.detail.edition))
-    if any(line.code in _OF_CONTRACTS for line in bill.detail.lines):
+    if under_contract or any(line.code in _OF_CONTRACTS for line in bill.detail.lines):
         raise Refused(NONE_FOR_CONTRACT())
     found, demand, from_demand = [Parts(ZERO, ZERO, ZERO, ZERO)], None, ZERO
     above: dict[str, Decimal] = defaultdict(Decimal)  # the kWh of each row's earlier blocks

@@ -18,6 +18,7 @@ from formats.cell_text import plain, text_of
 from formats.cells import parse_cell
 from formats.columns import Column
 from formats.dates import looks_like_date, read_date, read_time
+from formats.figures import NUMBER
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from tariffs.rules.calendar import BANGKOK
@@ -27,6 +28,7 @@ INTERVAL_MINUTES = (1, 3, 5, 15, 30, 60)  # these never straddle an edge of a TO
 MOST_INTERVALS = 110_000  # three years of quarter hours
 VALUE = Column("value", "", "number", maximum=10_000_000, places=6)
 
+_ROWS_SAMPLED = 100
 _STAMP = re.compile(r"(.+?)[ T](\d\d?[:.]\d\d(?::\d\d)?(?: ?(?:[AP]M|น\.?))?)(?:\.0+)?", re.I)
 _WITH_ZONE = re.compile(r"20\d\d-\d\d-\d\d[ T][\d:.]+(?:Z|[-+]\d\d(?::?\d\d)?)")
 _END_OF_DAY = re.compile(r"24[:.]00(?::00)?|1 day, 0:00:00")
@@ -154,18 +156,43 @@ def _split(rows: Iterable[Sequence[object]]) -> tuple[list[list[str]], list[Row]
     """The rows above the data, and the data: rows that start with a date. Summaries do not."""
     heading: list[list[str]] = []
     data: list[Row] = []
-    for number, raw in enumerate(rows, 1):
-        with _reading(number, raw):
-            cells = [plain(text_of(cell)) for cell in raw]
-        if sum(map(bool, cells)) > 1 and _starts_with_date(cells[0]):
-            data.append(Row(number, cells))
-        elif any(cells) and not data:
-            heading.append(cells)
-        if len(data) + len(heading) > 2 * MOST_INTERVALS:
-            raise Refused(TOO_LONG(most=MOST_INTERVALS))
+    for row in _with_dates_first(_filled(rows)):
+        if not _starts_with_date(row.cells[0]):
+            if not data:
+                heading.append(row.cells)
+        elif any(row.cells[1:]):  # a time with no value is a gap
+            data.append(row)
     if not data:
         raise Refused(NO_INTERVALS())
     return heading, data
+
+
+def _filled(rows: Iterable[Sequence[object]]) -> list[Row]:
+    filled = []
+    for number, raw in enumerate(rows, 1):
+        with _reading(number, raw):
+            cells = [plain(text_of(cell)) for cell in raw]
+        if any(cells):
+            filled.append(Row(number, cells))
+        if len(filled) > 2 * MOST_INTERVALS:
+            raise Refused(TOO_LONG(most=MOST_INTERVALS))
+    return filled
+
+
+def _with_dates_first(rows: list[Row]) -> list[Row]:
+    """Columns to the left of the times go to the end, if it is plain which column has the times."""
+    dated = Counter(
+        place
+        for row in rows[:_ROWS_SAMPLED]
+        for place, cell in enumerate(row.cells)
+        if _starts_with_date(cell)
+    )
+    places = [place for place, count in dated.items() if 2 * count > max(dated.values())]
+    if len(places) != 1 or not (first := places[0]):
+        return rows
+    width = max(len(row.cells) for row in rows)
+    padded = ((number, cells + [""] * (width - len(cells))) for number, cells in rows)
+    return [Row(number, cells[first:] + cells[:first]) for number, cells in padded]
 
 
 @contextmanager
@@ -244,6 +271,13 @@ def _value_column(header: list[str], data: list[Row], stamp_width: int, name: st
         raise Refused(NO_INTERVALS())
     if name:
         places &= {place for place, cell in enumerate(header) if cell.casefold() == name.casefold()}
+    elif len(places) > 1:  # a column of remarks is no rival
+        places = {
+            place
+            for row in data
+            for place, cell in enumerate(row.cells)
+            if place in places and NUMBER.fullmatch(cell)
+        }
     if len(places) != 1:
         raise Refused(NEEDS_COLUMN(headers=[cell[:40] for cell in header[:20] if cell] or "–"))
     return places.pop()

@@ -5,6 +5,7 @@ from events.imports.base import Importer
 from events.imports.events import EventsImporter
 from events.imports.ft import FtImporter
 from events.imports.history import HistoryImporter
+from events.imports.lighting import LightingImporter
 from events.imports.offices import OfficesImporter
 from events.imports.readings import ReadingsImporter
 from events.imports.staff import StaffImporter
@@ -16,6 +17,7 @@ _IMPORTERS: tuple[type[Importer], ...] = (
     HistoryImporter,
     EventsImporter,
     WelfareCardsImporter,
+    LightingImporter,
     OfficesImporter,
     StaffImporter,
     FtImporter,

@@ -17,7 +17,6 @@ from billing.models.lighting import AreaPart
 from billing.models.profiles import LoadProfile
 from billing.rules.readings import CUT, REGULAR
 from events.imports.base import BATCH, wait_for_other_imports
-from events.imports.readings import news_of
 from events.jobs import messages, news
 from events.jobs.locks import locked, with_their_groups
 from events.models import Event, MonthState, Outcome, Progress, Reclassification, Stop, Task
@@ -45,6 +44,23 @@ CANNOT_UNDO = Message(
         "is undone by importing the right values."
     ),
 )
+CORRECT_ON_PAGE = {
+    "offices": Message(
+        "offices_cannot_undo",
+        "",
+        _("An import of offices cannot be undone. Rename or move them on their pages."),
+    ),
+    "staff": Message(
+        "staff_cannot_undo",
+        "",
+        _("An import of staff cannot be undone. End a wrong post on that person's page."),
+    ),
+    "lighting": Message(
+        "lighting_cannot_undo",
+        "",
+        _("A lighting import cannot be undone. Correct its facts on the authority's page."),
+    ),
+}
 
 
 def can_undo(stored: Import) -> bool:
@@ -60,7 +76,7 @@ def undo(*, stored: Import, author: Author, today: date) -> None:
         if stored.undone_at:
             raise Refused(ALREADY_UNDONE(number=stored.pk))
         if not can_undo(stored):
-            raise Refused(CANNOT_UNDO())
+            raise Refused(CORRECT_ON_PAGE.get(stored.kind, CANNOT_UNDO)())
         model, path, take_back = _KINDS[stored.kind]
         rows = model.objects.filter(imported_in=stored)
         accounts = Account.objects.filter(pk__in=rows.values(path))
@@ -96,7 +112,7 @@ def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
         kind=CUT, read_on__lte=F("account__progress__closed_on")
     )
     _refuse_any(rows.filter(closed), BILLED_FROM)
-    news.mark(news_of(rows), cause, today)
+    news.mark_readings(rows, cause, today)
     _delete(rows, author, cause)
 
 

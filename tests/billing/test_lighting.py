@@ -6,8 +6,10 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
+from django.db import connection
 from django.urls import reverse
+from msgspec.structs import replace
 
 from accounts.history import Author
 from accounts.texts import say
@@ -16,8 +18,9 @@ from billing.models.lighting import Authority, LightingBill, LightingUse
 from events import lighting
 from events.imports.undo import undo
 from formats.reasons import Refused
+from tests.support.guards import guards_lifted
 from tests.support.lighting import YEAR, approve, load, try_load, use, village
-from tests.support.pages import signed_in
+from tests.support.pages import axe_violations, sign_in_browser, signed_in
 from tests.support.world import OPERATOR
 
 
@@ -165,3 +168,50 @@ def test_an_account_that_an_area_names_keeps_its_import_from_being_undone(world)
     load(world, [authority, {"record": "area", "account": "H1", "first_month": "2024-01"}])
     with pytest.raises(Refused, match="import_built_upon"):
         undo(stored=account.imported_in, author=OPERATOR, today=world.today)
+
+
+def test_verify_lists_an_out_of_date_bill_apart(world, capsys):
+    authority = village(world)
+    bill = approve(world, authority)
+    call_command("verify")
+    assert bill.number not in capsys.readouterr().out
+    load(world, [use("2024-03", 900)], replace=True)
+    call_command("verify")
+    assert f"LA1 2024-09: Lighting bill {bill.number} is out of date" in capsys.readouterr().out
+    approve(world, authority)
+    call_command("verify")
+    assert "out of date" not in capsys.readouterr().out
+
+
+def test_verify_finds_a_bill_that_disagrees_with_its_own_lines(world, capsys):
+    bill = approve(world, village(world))
+    right = bill.settlement
+    energy, service, ft, vat = right.lines
+    for total, changes in (
+        (bill.total + 1, {}),
+        (bill.total, {"used_kwh": right.used_kwh + 1, "allowance_kwh": right.allowance_kwh + 1}),
+        (bill.total, {"months": right.months[::-1]}),
+        (bill.total, {"lines": [replace(energy, rate=Decimal(4)), service, ft, vat]}),
+        (bill.total - service.amount, {"lines": [energy, ft, vat]}),
+    ):
+        with guards_lifted():
+            LightingBill.objects.update(total=total, settlement=replace(right, **changes))
+        with pytest.raises(CommandError, match="Differences: 1"):
+            call_command("verify")
+        assert f"{bill.number} disagree with its own lines" in capsys.readouterr().out
+    with guards_lifted(), connection.cursor() as cursor:
+        cursor.execute("UPDATE billing_lightingbill SET settlement = '[]'")
+    with pytest.raises(CommandError, match="Differences: 1"):
+        call_command("verify")
+    assert f"{bill.number} cannot be read" in capsys.readouterr().out
+
+
+def test_the_list_marks_an_out_of_date_bill(page, live_server, world):
+    approve(world, village(world))
+    sign_in_browser(page, live_server.url, world.user("clerk"))
+    page.goto(live_server.url + reverse("office:lighting"))
+    assert page.inner_text("[data-standing].good") == "Up to date"
+    load(world, [use("2024-03", 900)], replace=True)
+    page.reload()
+    assert page.inner_text("[data-standing].warn") == "Out of date"
+    assert axe_violations(page) == []

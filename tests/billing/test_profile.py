@@ -230,3 +230,26 @@ def test_damaged_files_raise_nothing_but_refusals():
         except Refused:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["kwh,time", "1.5,2024-01-05 00:15", "2.5,2024-01-05 00:30"],
+        ["kwh,date,time", "1.5,05/01/2567,00:15", "2.5,05/01/2567,00:30"],
+        ["Meter 7", ",time,kwh", ",2024-01-05 00:15,1.5", ",2024-01-05 00:30,2.5"],
+        ["time,kwh,Remarks", "2024-01-05 00:15,1.5,checked", "2024-01-05 00:30,2.5,"],
+        ["time,kwh", "2024-01-05 00:00,", "2024-01-05 00:15,1.5", "2024-01-05 00:30,2.5"],
+    ],
+)
+def test_column_order_remarks_and_an_empty_first_value_do_not_matter(lines):
+    profile = read_profile([line.split(",") for line in lines], stamps="end")
+    assert (profile.unit, profile.values, profile.places) == ("kwh", (15, 25), 1)
+    assert f"{profile.starts_at:%F %R}" == "2024-01-05 00:00"
+
+
+def test_a_second_column_of_numbers_is_never_guessed_away():
+    rows = [["no", "time", "kwh"], ["1", "2024-01-05 00:15", "7"], ["2", "2024-01-05 00:30", "8"]]
+    with pytest.raises(Refused, match="profile_needs_column"):
+        read_profile(rows, stamps="end")
+    assert read_profile(rows, stamps="end", column="kwh").values == (7, 8)

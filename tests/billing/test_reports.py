@@ -112,3 +112,17 @@ def test_free_electricity_is_split_from_its_vat(world):
     (row,) = exported("export_concessions")
     figures = [Decimal(row[name]) for name in ("given_before_vat", "vat", "total_with_ft_and_vat")]
     assert figures == [bill.priced().subtotal, bill.vat, bill.free] and bill.free
+
+
+@pytest.mark.parametrize("ends_on", ["2016-05-10", "2016-04-10"])
+def test_a_standby_month_at_exactly_its_contract_demand_has_no_breakdown(world, ends_on):
+    plant = world.account("F1", FACTORY | TOU, tariff="3.2", first_month="2016-03")
+    used = {"peak_kwh": 9000, "off_peak_kwh": 9000, "peak_kw": 200, "off_peak_kw": 50}
+    world.read(plant, "2016-03", *[used] * 4)
+    world.happened(plant, "2016-03-10", "standby_start", contract_kw=200, case=1)
+    world.happened(plant, ends_on, "contract_end")
+    world.close("2016-06")
+    rows = exported("export_breakdown")
+    assert len({row["base_charge"] for row in rows}) == 1  # nothing on the bills tells them apart
+    without = {row["month"]: row["no_breakdown"] for row in rows if not row["generation"]}
+    assert without == dict.fromkeys(["2016-04", ends_on[:7]], "Contracts have no breakdown.")

@@ -13,11 +13,13 @@ from python_calamine import CalamineWorkbook
 
 from accounts.models import Import, Office
 from billing.models import Bill, Reading
+from billing.models.lighting import Authority
+from events.imports.kinds import IMPORTERS
 from events.models import Run
 from tests.imports.test_profiles import steady
 from tests.support.access import Scene
 from tests.support.pages import axe_violations, sign_in_browser, signed_in
-from tests.support.world import FACTORY
+from tests.support.world import FACTORY, OPERATOR
 
 APRIL = "?office=A01101&month=2024-04"
 HEADER = "account,month,read_on,kwh\n"
@@ -164,6 +166,35 @@ def test_the_kinds_that_need_more_than_a_clerk(world, client, kind, role, conten
     assert entitled.post(address, {"ticket": ticket, "store": ""}, follow=True).status_code == 200
     assert Import.objects.get(kind=kind).added == 1
     assert cells(entitled.get(f"{address}template/"))[0][0] == content.split("\n")[0].split(",")[0]
+
+
+def test_a_clerk_sends_lighting_facts_for_their_own_offices(world, client):
+    address, header = "/admin/imports/lighting/", "authority,record,name,office\n"
+    elsewhere = send(client, address, f"{header}LA1,authority,Town,A02101\n")
+    assert [problem.reason.code for problem in elsewhere.context["problems"]] == ["out_of_reach"]
+    ticket = send(client, address, f"{header}LA1,authority,Town,A01101\n").context["ticket"]
+    assert not Authority.objects.exists()
+    client.post(address, {"ticket": ticket, "store": ""})
+    assert "Change them on" in send(client, address, f"{header}LA1,authority,City,A01101\n").text
+    assert Authority.objects.get().name == "Town"
+
+
+@pytest.mark.parametrize(
+    ("kind", "row", "advice"),
+    [
+        ("offices", {"office": "B01", "name": "Second"}, "Rename or move them"),
+        ("staff", {"user": "malee", "office": "A01101", "role": "clerk"}, "End a wrong post"),
+        (
+            "lighting",
+            {"authority": "LA1", "record": "authority", "name": "Town", "office": "A01101"},
+            "Correct its facts",
+        ),
+    ],
+)
+def test_an_import_that_cannot_be_undone_says_how_to_put_it_right(world, kind, row, advice):
+    stored = IMPORTERS[kind](author=OPERATOR, today=world.today).run(world.file([row])).stored
+    address = reverse("office:undo_import", args=[stored.pk])
+    assert advice in signed_in(Scene(world).user("administrator")).post(address, follow=True).text
 
 
 def test_a_load_profile_is_shown_with_its_gaps_before_it_is_stored(world, client):

@@ -1,3 +1,4 @@
+from itertools import chain
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -7,6 +8,7 @@ from accounts.terminal import progress_bar
 from accounts.texts import say
 from events.jobs.loading import BEGINNING
 from events.jobs.verifying import verify
+from events.jobs.verifying_lighting import verify_lighting
 from events.models import Progress
 from events.rules.report import Finding, Findings
 
@@ -17,7 +19,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         total, accounts, months, differences, apart = Progress.objects.count(), 0, 0, 0, Findings()
         with progress_bar("verify") as progress:
-            for verdict in verify():
+            for verdict in chain(verify(), verify_lighting()):
                 accounts, months = accounts + verdict.accounts, months + verdict.months
                 differences += len(verdict.differences)
                 for finding in verdict.differences:

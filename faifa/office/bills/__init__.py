@@ -27,6 +27,7 @@ urlpatterns = [
     path("lighting/<int:pk>/", lighting.year_page, name="authority"),
     path("lighting/<int:pk>/facts/<slug:record>/", lighting_facts.page, name="lighting_facts"),
     path("lighting/bills/<int:pk>/pdf/", lighting.pdf, name="lighting_pdf"),
+    path("lighting/bills/<int:pk>/standing/", lighting.standing, name="lighting_standing"),
     path("reports/", reports.concessions, name="reports"),
     path("reports/breakdown/", reports.breakdown, name="breakdown"),
 ]

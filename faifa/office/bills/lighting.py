@@ -1,8 +1,8 @@
 """Public lighting: the authorities, each one's fiscal year, and its bill."""
 
 from django.contrib import messages
-from django.db.models import Min
-from django.http import HttpResponseBase
+from django.db.models import Min, Prefetch
+from django.http import HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
@@ -21,6 +21,8 @@ from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Refused
 
+YEARS_LISTED = 3
+
 
 @staff_view
 def authorities(request: OfficeRequest) -> HttpResponseBase:
@@ -33,7 +35,11 @@ def authorities(request: OfficeRequest) -> HttpResponseBase:
         header = [_("Authority code"), _("Name"), _("Office"), *lighting_report.header()]
         rows = lighting.report_rows(found, through=month)
         return workbook_response(f"lighting-{month}", [*header, _("Still missing")], rows)
-    context = {"title": _("Public lighting"), "form": form, "page": paged(request, found)}
+    since = fiscal_year_of(Month.containing(request.today)) - YEARS_LISTED
+    bills = LightingBill.objects.filter(cancelled_at=None, year__gte=since).defer("settlement")
+    found = found.prefetch_related(Prefetch("bills", bills.order_by("-year"), "recent_bills"))
+    page = paged(request, found)
+    context = {"title": _("Public lighting"), "form": form, "page": page}
     return render(request, "office/bills/lighting.html", context)
 
 
@@ -72,8 +78,16 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 @staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
-    stale = not bill.cancelled_at and lighting.preview(bill.authority, bill.year).out_of_date
-    return pdf_response(bill.number, lighting_pdf(bill, out_of_date=stale))
+    return pdf_response(bill.number, lighting_pdf(bill, out_of_date=lighting.is_out_of_date(bill)))
+
+
+@staff_view
+def standing(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    """The badge beside a bill on the list of authorities."""
+    bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
+    if bill.cancelled_at or lighting.is_out_of_date(bill):
+        return JsonResponse({"tone": "warn", "text": _("Out of date")})
+    return JsonResponse({"tone": "good", "text": _("Up to date")})
 
 
 def _approve(request: OfficeRequest, authority: Authority, year: int) -> None:

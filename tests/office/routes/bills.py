@@ -70,6 +70,7 @@ ROUTES = [
         post=lambda scene: {"meter_number": "LM1", "month": "2024-10", "kwh": "5"},
     ),
     Route("office:lighting_pdf", lighting_bill),
+    Route("office:lighting_standing", lighting_bill),
     Route("office:reports", query=its_month, outsider=200),
     Route("office:breakdown", query=its_month, outsider=200),
 ]

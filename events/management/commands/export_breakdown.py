@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from billing.management.reporting import ReportCommand
 from billing.models import Bill
-from billing.reports import BreakdownRow, breakdown_rows
+from events.breakdown import BreakdownRow, breakdown_rows
 
 
 class Command(ReportCommand):
