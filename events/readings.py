@@ -85,6 +85,8 @@ def replace_stored(
     if remove:
         history.delete(row, author, cause)
     else:
+        if row.pk and replace(row.fact, confirmed=reading.confirmed) != reading:
+            row.imported_in = None  # so that undoing that import cannot take this one away
         for name in Reading.__struct_fields__:
             setattr(row, name, getattr(reading, name))
         history.save(row, author, cause)

@@ -273,7 +273,10 @@ def require_withdrawer(event: Event, user: User, today: date) -> None:
     if event.needed_role == NOBODY or (own and not was_approved):
         reach_of(user, today).require(event.account.office_id)
     else:
-        _require_approver(event, user, today, highest(event.needed_role, MANAGER))
+        role = highest(event.needed_role, MANAGER)
+        if was_approved and role == MANAGER:  # an import does not work out the tariff after it
+            role = highest(role, routing.needed_role(WhatIf(event, current_rates()), today))
+        _require_approver(event, user, today, role)
 
 
 def withdraw(*, event: Event, user: User, today: date, comment: str = "") -> None:

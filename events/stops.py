@@ -12,7 +12,8 @@ from accounts.history import Author
 from accounts.models import Account
 from events.jobs import messages, news
 from events.jobs.locks import lock_account
-from events.models import Stop
+from events.jobs.planning import HELD_BY_HAND
+from events.models import Progress, Stop
 from events.requests import NEEDS_REASON
 from formats.reasons import Refused
 
@@ -36,6 +37,9 @@ def release(*, account: Account, user: User, today: date) -> None:
         lock_account(account.pk)
         if stop := account.stops.filter(released_at=None).first():
             stop.released_at = timezone.now()
+            # Or the job would try that month, and hold it for a reading that is not yet due.
+            by_hand = Progress.objects.filter(pk=account.pk, hold_code=HELD_BY_HAND.code)
+            by_hand.update(hold_month=None, hold_code="", hold_text="")
             _save(stop, user, today)
 
 

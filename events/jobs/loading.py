@@ -38,6 +38,7 @@ class Place(NamedTuple):
     closed_through: Month | None
     closed_on: date | None
     next_month: Month | None
+    reading_due_on: date | None
     redo_from: Month | None
     hold_month: Month | None
     wake_on: date | None

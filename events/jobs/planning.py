@@ -12,6 +12,7 @@ from accounts.rules.state import State
 from billing.models import Bill
 from billing.rules import bill as bill_rules
 from billing.rules.doubts import DOUBTS
+from billing.rules.readings import REGULAR
 from events.jobs.loading import Group, Place
 from events.models import Stop
 from events.rules.facts import Hold, Member, MonthResult, Result
@@ -39,6 +40,9 @@ class Target:
         if self.on_schedule:
             month = Month.containing(today)
             month = month if month.day(state.reading_day) < today else month - 1
+            # `state` can be from before a change of reading day, as a group may start further back.
+            if place.next_month and place.reading_due_on and place.reading_due_on < today:
+                month = max(month, place.next_month)
         if self.account_ids is not None and place.id not in self.account_ids:
             month = None
         closed = place.closed_through
@@ -95,7 +99,7 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
         results, plans = work_out(group.members, rates, through), []
         for place, member in zip(group.places, group.members, strict=True):
             result, stop = results[place.number], stops.get(place.id)
-            each = _within(place, member, result, limits[place.id], stop, careful)
+            each = _within(place, member, result, limits[place.id], stop, careful, today)
             if member.events or each.last_closed.deposit:
                 each.go_on_to(today, rates)
             plans.append(each)
@@ -111,13 +115,15 @@ def _within(
     limit: Month | None,
     stop: Stop | None,
     careful_offices: set[str],
+    today: date,
 ) -> Plan:
     """The result, less what a person or the office has chosen to hold, and less later months."""
     closed, hold = result.closed, result.hold
     if stop:
-        untouched = place.redo_from or place.next_month
-        closed = [month for month in closed if untouched and month.month < untouched]
-        first = untouched or (result.closed[0].month if result.closed else None)
+        first = place.redo_from or place.next_month
+        if closed and not place.closed_through:  # new facts may have moved its first month
+            first = closed[0].month
+        closed = [month for month in closed if first and month.month < first]
         reason = HELD_BY_HAND(user=stop.held_by.get_username(), reason=stop.reason.rstrip("."))
         hold = Hold(first, reason) if first else None
     elif careful_offices and member.state.holder.office in careful_offices:
@@ -128,7 +134,17 @@ def _within(
                 break
     if closed and closed[-1].month > (limit or 0):
         closed = [month for month in closed if limit and month.month <= limit]
+    while closed and _is_still_to_come(closed[-1], place, member, today):
+        closed = closed[:-1]
     return Plan(place, member, closed, hold)
+
+
+def _is_still_to_come(month: MonthResult, place: Place, member: Member, today: date) -> bool:
+    """A month without supply needs no reading, so only the calendar says that it is not over."""
+    if month.bill or month.month <= (place.closed_through or 0):
+        return False
+    read = any(r.month == month.month and r.kind == REGULAR for r in member.readings)
+    return not read and (month.state.closed_on or today) > today
 
 
 def _compare_bills(plans: list[Plan]) -> None:

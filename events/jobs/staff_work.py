@@ -12,7 +12,8 @@ from accounts import history
 from accounts.history import Author
 from events.jobs.outcomes import ABOUT_OUTCOMES
 from events.jobs.planning import Plan
-from events.models import Task
+from events.models import Event, Task
+from events.models.requests import WITHDRAWN
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_READING
 from events.rules.work import OF_A_MONTH, standing_work
@@ -69,19 +70,25 @@ def store_tasks(
             wanted.setdefault(task.key, task)
     since = min(plan.after for plan in plans)
     current = Q(month=None) | Q(month__gt=since) | Q(key__among=wanted) | Q(closed_at=None)
-    gone, moved = [], []
+    gone, moved, about_events = [], [], {}
     for task in Task.objects.filter(current, account__among=by_id, has_cause=True):
         assert task.account_id is not None
         plan = by_id[task.account_id]
         if task.code in ABOUT_OUTCOMES:
             if task.account_id in told and _overtaken(task, told[task.account_id]):
                 gone.append(task.pk)
+            else:
+                about_events[task.pk] = int(task.reason.figures["event"])
         elif not wanted.pop(task.key, None) and (task.month is None or plan.covers(task.month)):
             gone.append(task.pk)
         office_id = office_ids[plan.present.holder.office]
         if task.office_id != office_id and task.closed_at is None:
             task.office_id, task.assignee = office_id, None
             moved.append(task)
+    if about_events:
+        events = Event.objects.filter(pk__among=about_events.values(), status=WITHDRAWN)
+        withdrawn = set(events.values_list("pk", flat=True))
+        gone += [task for task, event in about_events.items() if event in withdrawn]
     for task in moved:
         history.save(task, author)
     end_causes(gone, author)

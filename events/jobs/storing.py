@@ -127,7 +127,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
     else:
         closed_through, closed_on = state.month if state.closed_on else None, state.closed_on
     last = closed_through or state.month
-    next_month = last + 1 if last else Facts(plan.member).first_month()
+    next_month = last + 1 if last else Facts(plan.member).first_month(state)
     finished = False
     if state.status == CLOSED and state.month and state.closed_on and not hold:
         facts = Facts(plan.member)
@@ -143,7 +143,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
         state.estimates.first_month if state.estimates else None,
         hold.month if hold and under_correction else None,
         place.cause_lines if under_correction else "",
-        _next_wake(plan, today) if plan.open or plan.member.events else None,
+        _next_wake(plan, today) if state.deposit or plan.member.events else None,
         *(
             (hold.month, hold.reason.code, REASON.dumps(hold.reason), True)
             if hold

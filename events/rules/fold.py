@@ -24,7 +24,7 @@ class _Life:
     def __init__(self, member: Member, through: Through) -> None:
         self.number, self.facts, self.result = member.number, Facts(member), Result(member.state)
         last = member.state.month
-        self.month = last + 1 if last else self.facts.first_month()
+        self.month = last + 1 if last else self.facts.first_month(member.state)
         self.through = (
             through if through is None or isinstance(through, int) else through[self.number]
         )

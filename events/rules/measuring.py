@@ -61,11 +61,15 @@ class Facts:
         self.readings = readings
         self.next_event = self.next_reading = 0
 
-    def first_month(self) -> Month | None:
-        """Where an account that is not yet in service starts: with its earliest fact."""
-        months = [Month.containing(event.on) for event in self.events[:1]]
-        months += [Month.containing(reading.read_on) for reading in self.readings[:1]]
-        return min([*months, *self.regular], default=None)
+    def first_month(self, state: State) -> Month | None:
+        """Where an account that is not yet in service starts: its earliest fact's billing month."""
+        days = [event.on for event in self.events[:1]]
+        days += [reading.read_on for reading in self.readings if reading.kind == CUT]
+        months = list(self.regular)
+        if days:
+            month = Month.containing(min(days))
+            months.append(month if min(days) <= self.closing_date(month, state) else month + 1)
+        return min(months, default=None)
 
     def closing_date(self, month: Month, state: State) -> date:
         regular = self.regular.get(month)
