@@ -1,9 +1,11 @@
 """What approving a request would do, through the real fold and writing nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from accounts.authority import Reach
+from accounts.models import Account
 from accounts.rules.state import State
 from billing.models import Bill
 from billing.rules.readings import Reading
@@ -62,6 +64,23 @@ class Preview:
     credit: Decimal  # what a late outage would take off the next bill's subtotal (E13)
     outlook: list[MinimumChange]  # empty if no coming month would have a minimum charge
     assumes: Reason
+    elsewhere: int = 0  # accounts that `within` left out of `bills` and `holds`
+
+    def within(self, reach: Reach) -> "Preview":
+        """As this user may see it: a group's other accounts may belong to other offices."""
+        touched = {*self.holds, *(bill.account for bill in self.bills)}
+        accounts = reach.restrict(Account.objects.filter(number__among=touched))
+        seen = set(accounts.values_list("number", flat=True))
+        return replace(
+            self,
+            bills=[bill for bill in self.bills if bill.account in seen],
+            holds={number: hold for number, hold in self.holds.items() if number in seen},
+            elsewhere=len(touched - seen),
+        )
+
+    @property
+    def touches_bills(self) -> bool:
+        return bool(self.bills or self.holds or self.credit or self.elsewhere)
 
     @property
     def difference(self) -> Decimal:
@@ -73,7 +92,7 @@ class Preview:
 
 
 def preview(*, event: Event, today: date, cut: Reading | None = None) -> Preview:
-    """For a stored request, or a `requests.draft`. The caller checks that the user may see it."""
+    """For a stored request, or a `requests.draft`. Show it only `within` the user's reach."""
     what_if = WhatIf(event, current_rates(), cut)
     day = event.on if event.declared.effect else today
     after, outcome = what_if.up_to(what_if.after, day)

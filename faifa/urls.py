@@ -4,7 +4,7 @@ from django.views.i18n import set_language
 
 from faifa.office import areas
 from faifa.office.site import site
-from faifa.office.vocabulary import load_every_message
+from faifa.vocabulary import load_every_message
 
 load_every_message()
 

@@ -12,6 +12,7 @@ Codes are stored, so a released code is never renamed or removed.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from decimal import Decimal
 
 from msgspec import Struct
@@ -19,7 +20,22 @@ from msgspec import Struct
 from formats.stored import Codec
 
 Figure = str | list[str]
-MESSAGES: dict[str, Message] = {}
+
+
+class _Messages(dict[str, "Message"]):
+    """By code. A stored code may be from a module that this process has not imported yet."""
+
+    load_the_rest: Callable[[], None] | None = None  # the project knows its modules, and sets it
+
+    def __missing__(self, code: str) -> Message:
+        if self.load_the_rest:
+            self.load_the_rest()
+        if (found := self.get(code)) is None:
+            raise KeyError(code)
+        return found
+
+
+MESSAGES = _Messages()
 
 
 def gettext_noop(text: str) -> str:
@@ -57,7 +73,7 @@ class Message:
 
 
 class Refused(Exception):
-    """Something that a person asked for cannot be done; `reason` says why. Never a fault of ours."""
+    """What a person asked for cannot be done; `reason` says why. Never a fault of ours."""
 
     def __init__(self, reason: Reason) -> None:
         super().__init__(reason)

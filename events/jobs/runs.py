@@ -3,17 +3,16 @@
 import logging
 from datetime import date
 
-from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from accounts import bulk
 from accounts.authority import Tree, head_office, reach_of
 from accounts.history import Author
 from accounts.models import Office
 from accounts.rules.roles import CLERK, MANAGER
-from events.jobs import loading, messages, reporting
+from events.jobs import chunking, loading, messages, reporting
 from events.jobs.planning import Plan, Target, plan
 from events.jobs.working import bring_up_to_date
 from events.models import Chunk, Progress, Run
@@ -23,6 +22,11 @@ from formats.months import Month
 from tariffs.store import current_rates
 
 log = logging.getLogger(__name__)
+
+
+def role_to_close(user: User) -> str:
+    """Until an office has a manager, its administrator sets it up and makes the first close."""
+    return CLERK if user.is_superuser else MANAGER
 
 
 def start_close(
@@ -40,19 +44,14 @@ def start_close(
     caller runs the chunks itself (`by_command`).
     """
     if author.user:
-        # Until an office has a manager, its administrator sets it up and makes the first close.
-        role = CLERK if trial or author.user.is_superuser else MANAGER
+        role = CLERK if trial else role_to_close(author.user)
         reach_of(author.user, today).require((office or head_office()).pk, role)
     kind = TRIAL if trial else CLOSE
     return start(Run(kind=kind, month=month, office=office, by_command=by_command), author, today)
 
 
 def start(run: Run, author: Author, today: date) -> Run:
-    ids = accounts_due(run, today).order_by("pk").values_list("pk", flat=True)
-    chunks = [
-        Chunk(run=run, first_id=batch[0], last_id=batch[-1], accounts=len(batch))
-        for batch in bulk.batches(ids.iterator(20_000), settings.FAIFA_CHUNK_SIZE)
-    ]
+    chunks = [Chunk(run=run, **span) for span in chunking.spans(accounts_due(run, today))]
     run.author, run.user, run.accounts = author.name, author.user, sum(c.accounts for c in chunks)
     run.started_at = run.progressed_at = timezone.now()
     run.finished_at = None if chunks else run.started_at

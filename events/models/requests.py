@@ -68,6 +68,7 @@ class Event(models.Model):
             models.Index(fields=("account", "on"), name="event_by_account"),
             models.Index(fields=("on",), condition=Q(status=PENDING), name="event_inbox"),
             models.Index(fields=("kind", "on"), name="event_by_kind"),
+            models.Index(fields=("on",), condition=Q(exception=True), name="event_exceptions"),
         )
 
     def __str__(self) -> str:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from ninja import Header, Router
 from pydantic import BaseModel, Field, RootModel
 
-from accounts.models import Account
 from accounts.rules.columns import ACCOUNT, DIALS
 from accounts.rules.state import State
 from billing.rules.readings import (
@@ -28,7 +27,6 @@ from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained
 from faifa.api.inputs import schema_of
 from faifa.api.paging import Figure
-from formats.money import ZERO
 from formats.months import Month
 from tariffs.rules.utilities import UTILITIES
 
@@ -98,6 +96,7 @@ class Preview(BaseModel):
     bills: list[BillChange]
     difference: Figure
     holds: list[HeldMonth]
+    elsewhere: int = Field(description="Accounts of other offices that it touches, not listed")
     credit: Figure = Field(description="What a late outage takes off the next bill")
     minimum_outlook: list[MinimumChange]
     outlook_assumes: Explanation
@@ -149,11 +148,7 @@ def preview_request(request: Call, body: Request) -> Any:
     """What approving the request would do. Nothing is stored."""
     caller = request.auth
     event, cut = _drafted(caller, body)
-    found = preview(event=event, today=caller.today, cut=cut)
-    # A master's other meters may belong to offices out of reach.
-    group = Account.objects.filter(number__in={*found.holds, *(b.account for b in found.bills)})
-    visible = set(caller.reach.restrict(group).values_list("number", flat=True))
-    bills = [bill for bill in found.bills if bill.account in visible]
+    found = preview(event=event, today=caller.today, cut=cut).within(caller.reach)
     return Preview(
         before=_standing(found.before),
         after=_standing(found.after),
@@ -162,14 +157,15 @@ def preview_request(request: Call, body: Request) -> Any:
         lacks_cut=found.lacks_cut,
         needed_role=found.needed_role,
         bills=[
-            BillChange.model_validate(vars(bill) | {"month": str(bill.month)}) for bill in bills
+            BillChange.model_validate(vars(bill) | {"month": str(bill.month)})
+            for bill in found.bills
         ],
-        difference=sum((bill.difference for bill in bills), ZERO),
+        difference=found.difference,
         holds=[
             HeldMonth(account=number, month=str(hold.month), reason=explained(hold.reason))
             for number, hold in found.holds.items()
-            if number in visible
         ],
+        elsewhere=found.elsewhere,
         credit=found.credit,
         minimum_outlook=[
             MinimumChange.model_validate(vars(m) | {"month": str(m.month)}) for m in found.outlook

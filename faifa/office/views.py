@@ -8,9 +8,10 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
 from django.db.models import Model, QuerySet
-from django.http import Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
 from accounts.authority import NEEDS_ROLE, OUT_OF_REACH, Reach, reach_of
@@ -49,6 +50,13 @@ def staff_view(
             return render(request, "office/refused.html", {"reason": reason}, status=status)
 
     return never_cache(guarded)
+
+
+def go_back(request: HttpRequest, otherwise: str, *arguments: object) -> HttpResponse:
+    """To the page that the form names in `next`, if it is one of ours."""
+    address = request.POST.get("next", "")
+    ours = address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
+    return redirect(address) if ours else redirect(otherwise, *arguments)
 
 
 def get_in_reach(

@@ -10,17 +10,11 @@ from decimal import Decimal
 import pytest
 
 from tests.support import cases
-from tools.bench.mix import columns_of, write
+from tests.support.products import load, load_folder
 from tools.product import BANGKOK, ROOT
 
 RUN = "from events.models import Run"
 BOTH = pytest.mark.parametrize("kind", ["product", "full_product"])
-
-
-def load(product, kind, rows, *options):
-    if rows:
-        path = write(product.folder / f"{kind}.csv", rows, columns_of(rows))
-        product.run(f"import_{kind}", path, *options)
 
 
 def exported(product, *options):
@@ -30,13 +24,6 @@ def exported(product, *options):
 def figures(rows):
     names = cases.rows("real", "bills")[0]
     return sorted(tuple(row[name] for name in names) for row in rows)
-
-
-def load_folder(product, folder, *, events=True):
-    for kind in ("ft", "accounts", "history", "readings"):
-        load(product, kind, cases.rows(folder, kind))
-    if events:
-        load(product, "events", cases.rows(folder, "events"), "--approved", "CASES")
 
 
 @BOTH

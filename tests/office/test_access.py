@@ -3,9 +3,7 @@
 Each file in routes/ lists `ROUTES`, as tests/support/access.py describes them.
 """
 
-from importlib import import_module
 from io import BytesIO
-from pathlib import Path
 from urllib.parse import urlencode
 from zipfile import ZipFile
 
@@ -15,14 +13,10 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
-from tests.support.access import SECRET, Scene
+from tests.support.access import SECRET, Scene, every_route
 from tests.support.pages import signed_in
 
-ROUTES = [
-    route
-    for file in sorted(Path(__file__).with_name("routes").glob("*.py"))
-    for route in import_module(f"tests.office.routes.{file.stem}").ROUTES
-]
+ROUTES = every_route()
 WRITES = ("INSERT", "UPDATE", "DELETE")
 
 
@@ -45,9 +39,7 @@ class Visit:
 
     def __init__(self, scene, route, user, method):
         args, query, data = route.args(scene), route.query(scene), route.post(scene)
-        given = {"kwargs": args} if isinstance(args, dict) else {"args": args}
-        address = f"/{route.name}" if "/" in route.name else reverse(route.name, **given)
-        address += f"?{urlencode(query)}" if query else ""
+        address = route.address(args) + (f"?{urlencode(query)}" if query else "")
         client, options = Client(), {}
         if user and route.headers:
             options["headers"] = route.headers(scene, user)

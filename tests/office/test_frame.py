@@ -87,10 +87,12 @@ def test_templates_hold_nothing_that_the_policy_would_block():
     assert templates and not [file.name for file in templates if blocked.search(file.read_text())]
 
 
-def test_a_new_web_process_knows_the_messages_of_jobs(new_product):
-    new_product.run("migrate")
-    code = "import faifa.urls, formats.reasons as r; print(r.MESSAGES['by_event'].rule)"
-    assert str(new_product.python(code)).split()[-1] == "E"
+def test_a_new_process_loads_a_stored_message_when_it_meets_it(product):
+    code = (
+        "from formats.reasons import MESSAGES, Reason;"
+        "print('by_event' in MESSAGES, Reason('by_event').rule)"
+    )
+    assert product.python(code) == "False E"
 
 
 class Sample(OfficeForm):
@@ -103,8 +105,10 @@ class Sample(OfficeForm):
 def test_fields_read_thai_dates_and_digits():
     form = Sample({"on": "๒๙/๐๒/๒๕๖๗", "month": "ก.พ. 2567", "kwh": "๑,๒๐๐.๕", "flag": "no"})
     assert form.is_valid() and form.cleaned_data == {
-        "on": date(2024, 2, 29), "month": Month(202402),
-        "kwh": Decimal("1200.5"), "flag": False,
+        "on": date(2024, 2, 29),
+        "month": Month(202402),
+        "kwh": Decimal("1200.5"),
+        "flag": False,
     }
 
 

@@ -12,6 +12,7 @@ from billing.models import Reading
 from events import requests
 from events.models import Attachment, Event
 from events.rules.kinds import KINDS
+from faifa.office.requests.guidance import ABOUT
 from tests.support.pages import signed_in
 from tests.support.world import FACTORY
 
@@ -229,3 +230,7 @@ def test_a_link_from_advice_fills_the_form_in(world, form):
     assert (page.values["date"], page.values["meter_removed"]) == ("21/01/2027", "on")
     assert "allowed_kw" not in page.values
     assert page.send().values == {"meter_removed": True}
+
+
+def test_every_kind_of_event_is_introduced_on_its_form():
+    assert ABOUT.keys() == KINDS.keys()

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
+from pathlib import Path
 
 from django.contrib.auth.models import User
+from django.urls import reverse
 
 ADMINISTRATOR = "administrator"
 SECRET = "Somchai Confidential"  # the customer's name, which no outsider may be shown
@@ -60,3 +63,13 @@ class Route:
     stranger: int = 302  # to the sign-in page; 401 in the API
     public: bool = False  # open to all; it must only keep the secret
     headers: Callable | None = None  # (scene, user) -> headers in place of a session; sends JSON
+
+    def address(self, args):
+        given = {"kwargs": args} if isinstance(args, dict) else {"args": args}
+        return f"/{self.name}" if "/" in self.name else reverse(self.name, **given)
+
+
+def every_route():
+    files = sorted((Path(__file__).parents[1] / "office/routes").glob("*.py"))
+    modules = [import_module(f"tests.office.routes.{file.stem}") for file in files]
+    return [route for module in modules for route in module.ROUTES]

@@ -9,11 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from accounts.history import Author
-from accounts.models import Office
 from billing import batches
-from faifa.office.bills.shared import office_field
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm
+from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.writing import write_csv
@@ -28,7 +27,6 @@ def batch_list(request: OfficeRequest) -> HttpResponseBase:
         return workbook_response("batches", header, found.values_list(*columns))
     form = OfficeForm(request.POST if request.method == "POST" else None)
     form.fields["office"] = office_field(request.reach, required=True)
-    form.initial["office"] = _top_office(request)
     if form.is_valid():
         with form.refusals():
             office, author = form.cleaned_data["office"], Author.of(request.user)
@@ -54,8 +52,3 @@ def download(request: OfficeRequest, pk: int) -> HttpResponseBase:
     return FileResponse(  # which closes the file
         text.detach(), as_attachment=True, filename=f"{name}.csv", content_type="text/csv"
     )
-
-
-def _top_office(request: OfficeRequest) -> str | None:
-    offices = request.reach.restrict(Office.objects.all(), "pk")
-    return offices.exclude(parent__in=offices).values_list("code", flat=True).first()

@@ -13,9 +13,10 @@ from billing import exporting
 from billing.documents.bills import bills_pdf
 from billing.models import Bill
 from events.imports.base import find_accounts
-from faifa.office.bills.shared import latest_month, office_field, pdf_response, under_correction
-from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.bills.shared import latest_month, pdf_response, under_correction
+from faifa.office.downloads import MOST_IN_A_WORKBOOK, wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import capped_count, paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
@@ -23,7 +24,6 @@ from formats.reasons import Message, Refused, gettext_noop
 
 BILLS_IN_A_PDF = 250  # some seconds of rendering
 MOST_PARTS = 40
-MOST_IN_A_WORKBOOK = 100_000
 
 TOO_MANY = Message(
     "too_many_bills",

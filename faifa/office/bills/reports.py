@@ -12,10 +12,12 @@ from accounts.authority import Tree
 from billing import reports
 from billing.models import Bill
 from billing.rules.concession_costs import NAMES
+from events.breakdown import BreakdownRow, breakdown_rows, rows_for
 from faifa.office.bills.listing import refuse_too_many
-from faifa.office.bills.shared import latest_month, office_field
+from faifa.office.bills.shared import latest_month
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
@@ -73,8 +75,8 @@ def breakdown(request: OfficeRequest) -> HttpResponseBase:
     found = form.bills()
     if wants_workbook(request) and form.is_valid():
         refuse_too_many(found, "export_breakdown")
-        rows = reports.breakdown_rows(found)
-        return workbook_response("breakdown", reports.BreakdownRow._fields, rows)
+        rows = breakdown_rows(found)
+        return workbook_response("breakdown", BreakdownRow._fields, rows)
     page = paged(
         request, found.select_related("account", "office").order_by("month", "office_id", "pk")
     )
@@ -82,7 +84,7 @@ def breakdown(request: OfficeRequest) -> HttpResponseBase:
         "title": _("Cost breakdown"),
         "form": form,
         "page": page,
-        "rows": [(bill.pk, reports.breakdown_row(bill)) for bill in page],
+        "rows": [(bill.pk, row) for bill, row in zip(page, rows_for(page.rows), strict=True)],
         "edition": shipped_breakdown().edition,
     }
     return render(request, "office/bills/breakdown.html", context)

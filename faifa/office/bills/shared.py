@@ -3,25 +3,27 @@
 from collections.abc import Iterable
 from io import BytesIO
 
-from django import forms
-from django.db.models import Max, Q
+from django.db.models import Q, QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext_lazy as _
 
 from accounts.authority import Reach
-from accounts.models import Office
 from billing.models import Bill
 from events.models import Progress
+from events.proposals import last_billed_month
 from faifa.office.downloads import safe_name
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 
 
-def bill_in_reach(request: OfficeRequest, pk: int) -> Bill:
+def bills_in_reach(reach: Reach) -> QuerySet[Bill]:
     """A bill belongs to the office that issued it, and to the one that has the account now."""
-    offices = request.reach.roles
-    bills = Bill.objects.filter(Q(office__among=offices) | Q(account__office__among=offices))
+    offices = reach.roles
+    return Bill.objects.filter(Q(office__among=offices) | Q(account__office__among=offices))
+
+
+def bill_in_reach(request: OfficeRequest, pk: int) -> Bill:
+    bills = bills_in_reach(request.reach)
     return get_object_or_404(bills.select_related("account", "office"), pk=pk)
 
 
@@ -34,18 +36,7 @@ def under_correction(bills: Iterable[Bill]) -> set[int]:
 
 
 def latest_month(request: OfficeRequest) -> Month:
-    latest: Month | None = Bill.objects.aggregate(latest=Max("month"))["latest"]
-    return latest or Month.containing(request.today)
-
-
-def office_field(reach: Reach, *, required: bool = False) -> forms.Field:
-    return forms.ModelChoiceField(
-        reach.restrict(Office.objects.all(), "pk"),
-        to_field_name="code",
-        label=_("Office"),
-        required=required,
-        empty_label=None if required else _("All my offices"),
-    )
+    return last_billed_month() or Month.containing(request.today)
 
 
 def pdf_response(name: str, pdf: bytes) -> FileResponse:

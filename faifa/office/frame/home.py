@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.core.cache import cache
 from django.db.models import Count, Exists, F, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -20,15 +19,14 @@ from events.models import Event, Progress, Task
 from events.models.requests import PENDING, RETURNED
 from faifa.health.checks import DOWN, Health
 from faifa.office.frame import checklist
-from faifa.office.paging import capped_count
+from faifa.office.month.closing import METERED
+from faifa.office.paging import capped_count, counted_lately
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from formats.reasons import Reason, Refused
 from tariffs.store import current_rates
 
 LISTED = 5
-# Counting a district's accounts takes a while, so such a count is kept for a few minutes.
-MANY_ACCOUNTS, KEPT_SECONDS = 20_000, 300
 
 
 @staff_view
@@ -80,21 +78,19 @@ def _missing_rates(today: date) -> Iterator[Reason]:
 
 
 def _progress(reach: Reach, month: Month) -> dict[str, int]:
-    key = f"progress:{month}:{hash(frozenset(reach.roles))}"
-    counts: dict[str, int] | None = cache.get(key)
-    if counts is None:
+    def count() -> dict[str, int]:
         closed = Q(closed_through__gte=month)
         due = Progress.objects.filter(closed | Q(finished=False, next_month__lte=month))
         read = Reading.objects.filter(account=OuterRef("pk"), month=month, kind=REGULAR)
-        counts = reach.restrict(due, "account__office").aggregate(
+        return reach.restrict(due, "account__office").aggregate(
             accounts=Count("pk"),
-            read=Count("pk", filter=closed | Q(Exists(read))),
+            read=Count("pk", filter=closed | Q(Exists(read)) | ~METERED),
             closed=Count("pk", filter=closed),
             behind=Count("pk", filter=Q(finished=False, next_month__lt=month)),
         )
-        if counts["accounts"] > MANY_ACCOUNTS:
-            cache.set(key, counts, KEPT_SECONDS)
-    return counts
+
+    key = f"progress:{month}:{hash(frozenset(reach.roles))}"
+    return counted_lately(key, count, accounts=lambda counts: counts["accounts"])
 
 
 def _set_up(reach: Reach) -> dict[str, Any]:

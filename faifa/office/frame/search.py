@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from accounts import searching
 from accounts.models import Account
-from billing.models import Bill
 from billing.models.bills import bill_id_of
+from faifa.office.bills.shared import bills_in_reach
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
@@ -24,7 +24,7 @@ def search(request: OfficeRequest) -> HttpResponseBase:
     exact = searching.named_by(accounts, text, MOST_FOUND)
     if len(exact["number"]) == 1 and not exact["meter__number"] and not exact["route"]:
         return redirect("office:account", exact["number"][0])
-    bills = request.reach.restrict(Bill.objects.all(), "account__office")
+    bills = bills_in_reach(request.reach)
     bill_id = bill_id_of(ascii_digits(text))
     if bill_id and not any(exact.values()) and bills.filter(pk=bill_id).exists():
         return redirect("office:bill", bill_id)

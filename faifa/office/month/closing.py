@@ -12,7 +12,6 @@ from django.views.decorators.http import require_POST
 from accounts.authority import Reach, head_office
 from accounts.history import Author
 from accounts.models import Account, Office
-from accounts.rules.roles import MANAGER
 from accounts.rules.state import ACTIVE, ON_DEPOSIT
 from accounts.texts import say
 from billing.models import Reading
@@ -23,13 +22,14 @@ from events.models.runs import CLOSE, TRIAL
 from events.rules.report import Total
 from faifa.office.downloads import workbook_response
 from faifa.office.month.scope import Scope, scope_of
-from faifa.office.paging import paged
+from faifa.office.paging import counted_lately, paged
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused, gettext_noop
 
 RUNS_SHOWN = 8
 ROUTES_SHOWN = 12
+METERED = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~Q(account__meter__kind="unmetered")
 NOT_BEGUN = Message(
     "month_not_begun", "T5", gettext_noop("{month:month} has not begun, so it cannot be closed.")
 )
@@ -41,14 +41,13 @@ def _routes(scope: Scope) -> list[dict[str, Any]]:
     closed = Q(Exists(MonthState.objects.filter(**of_month)))
     read = Exists(Reading.objects.filter(kind=REGULAR, **of_month))
     still_open = Q(finished=False, next_month__lte=scope.month)
-    metered = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~Q(account__meter__kind="unmetered")
     rows = (
         scope.within(Progress.objects.filter(still_open | closed))
         .values("account__office__code", "account__route")
         .annotate(
             accounts=Count("pk"),
             open=Count("pk", filter=still_open),
-            unread=Count("pk", filter=still_open & metered & Q(~read)),
+            unread=Count("pk", filter=still_open & METERED & Q(~read)),
             held=Count("pk", filter=Q(hold_month__lte=scope.month)),
         )
         .order_by("account__office__code", "account__route")
@@ -62,13 +61,17 @@ def _done(row: dict[str, Any]) -> dict[str, int]:
 
 
 def _may_release(reach: Reach, office: Office | None) -> bool:
-    return reach.user.is_superuser or reach.has(MANAGER, (office or head_office()).pk)
+    return reach.has(runs.role_to_close(reach.user), (office or head_office()).pk)
 
 
 @staff_view
 def month_page(request: OfficeRequest) -> HttpResponseBase:
     scope = scope_of(request)
-    routes = _routes(scope)
+    routes = counted_lately(
+        f"routes:{scope.office.pk}:{scope.month}",
+        lambda: _routes(scope),
+        accounts=lambda found: sum(route["accounts"] for route in found),
+    )
     counted = ("accounts", "read", "unread", "closed", "held")
     if request.GET.get("export"):
         header = [_("Office"), _("Reading route"), _("Accounts"), _("Meters read")]

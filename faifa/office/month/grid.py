@@ -7,7 +7,6 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
@@ -34,7 +33,7 @@ from faifa.office.month.keying import (
 )
 from faifa.office.month.scope import scope_of
 from faifa.office.paging import paged
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, go_back, staff_view
 from formats.months import Month
 from formats.reasons import Reason, Refused
 from tariffs.store import current_rates
@@ -181,7 +180,4 @@ def confirm_reading(request: OfficeRequest, pk: int) -> HttpResponseBase:
     reading = get_in_reach(request, Reading, "account__office", pk=pk)
     readings.confirm(reading=reading, user=request.user, today=request.today)
     messages.success(request, say(readings.READING_CONFIRMED(on=reading.read_on)))
-    back = request.POST.get("next", "")
-    if back.startswith("/") and url_has_allowed_host_and_scheme(back, None):
-        return redirect(back)
-    return redirect("office:new_reading", reading.account_id)
+    return go_back(request, "office:new_reading", reading.account_id)

@@ -1,14 +1,13 @@
 """Uploads: a file is checked, shown, and stored only when the user says so."""
 
 from dataclasses import dataclass
-from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
-from django.http import FileResponse, Http404, HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -25,10 +24,10 @@ from accounts.texts import say
 from events.imports.base import Importer, ImportResult
 from events.imports.kinds import IMPORTERS
 from events.imports.undo import UNDONE, can_undo, undo
-from faifa.office.downloads import XLSX, wants_workbook, workbook_response
+from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.month import checked
-from faifa.office.month.scope import offices_of
+from faifa.office.offices_in_reach import offices_of
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
@@ -63,6 +62,10 @@ UPLOADS = {
         _("The month's whole list of verified cards. Accounts that are not on it lose theirs."),
         OFFICE_MANAGER,
     ),
+    "lighting": Upload(
+        _("Public lighting"),
+        _("Local authorities, with their areas, lighting meters, monthly kWh and lamps."),
+    ),
     "offices": Upload(_("Offices"), _("Offices, and what each is part of."), ADMINISTRATOR),
     "staff": Upload(
         _("Staff"), _("A row for each post. Passwords are set afterwards."), ADMINISTRATOR
@@ -77,7 +80,9 @@ class UploadForm(OfficeForm):
         sent = request.method == "POST" and "ticket" not in request.POST
         super().__init__(*((request.POST, request.FILES) if sent else ()))
         if kind == "welfare_cards":
-            managed = [o for o in offices_of(request) if request.reach.has(OFFICE_MANAGER, o.pk)]
+            managed = [
+                o for o in offices_of(request.reach) if request.reach.has(OFFICE_MANAGER, o.pk)
+            ]
             choices = [(office.code, str(office)) for office in managed]
             self.fields["office"] = forms.ChoiceField(label=_("Office"), choices=choices)
             self.fields["month"] = ColumnField(MONTH)
@@ -117,9 +122,10 @@ def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
             file.discard()
             return _stored(request, kind, result)
         if "errors" in request.POST:
-            stream = TemporaryFile()  # noqa: SIM115 - the response closes it
-            write_problems(stream, file.path, result.problems, say, columns=columns)
-            return _workbook(stream, f"{kind}-errors")
+            return written_workbook(
+                f"{kind}-errors",
+                lambda to: write_problems(to, file.path, result.problems, say, columns=columns),
+            )
         context |= _verdict(request, kind, file, result)
     elif form.is_valid():
         options = {name: str(v) for name, v in form.cleaned_data.items() if name != "file"}
@@ -152,17 +158,10 @@ def _stored(request: OfficeRequest, kind: str, result: ImportResult) -> HttpResp
     return redirect(f"office:{kind}" if UPLOADS[kind].role == ADMINISTRATOR else "office:imports")
 
 
-def _workbook(stream: IO[bytes], name: str) -> FileResponse:
-    stream.seek(0)
-    return FileResponse(stream, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX)
-
-
 @staff_view
 def template(request: OfficeRequest, kind: str) -> HttpResponseBase:
     _upload_for(request, kind)
-    stream = TemporaryFile()  # noqa: SIM115 - the response closes it
-    write_template(stream, IMPORTERS[kind].columns, gettext)
-    return _workbook(stream, kind)
+    return written_workbook(kind, lambda to: write_template(to, IMPORTERS[kind].columns, gettext))
 
 
 def _visible(request: OfficeRequest) -> QuerySet[Import]:

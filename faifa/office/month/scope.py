@@ -15,6 +15,7 @@ from accounts.models import Office
 from accounts.rules.columns import MONTH
 from events.models import Progress
 from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.offices_in_reach import offices_of
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 
@@ -46,16 +47,9 @@ class Scope:
         return urlencode({"office": self.office.code, "month": str(self.month)})
 
 
-def offices_of(request: OfficeRequest) -> list[Office]:
-    """The user's offices, their highest first."""
-    roles = request.reach.roles
-    offices = Office.objects.filter(pk__among=roles)
-    return sorted(offices, key=lambda office: (office.parent_id in roles, office.code))
-
-
 def scope_of(request: OfficeRequest) -> Scope:
     """From `?office=` (a code) and `?month=`. A month that cannot be read shows as an error."""
-    offices, code = offices_of(request), request.GET.get("office", "")
+    offices, code = offices_of(request.reach), request.GET.get("office", "")
     office = next((o for o in offices if code in ("", o.code)), None)
     if office is None:
         raise Http404

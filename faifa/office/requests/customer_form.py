@@ -72,7 +72,7 @@ class CustomerForm(SendingForm):
     def try_out(self) -> Trial:
         """The preview needs a stored account, so it is entered and rolled back."""
         with transaction.atomic():
-            trial = Trial.of(self._open(), self.today)
+            trial = Trial.of(self._open(), self.reach, self.today)
             transaction.set_rollback(True)
         return trial
 

@@ -14,9 +14,11 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from accounts.history import why
+from accounts.rules.roles import NOBODY
 from accounts.texts import say
 from billing.models import Bill
 from events import attachments, requests, routing
+from events.imports.base import IMPORTED
 from events.models import Attachment, Correction, Event
 from events.models.requests import APPROVED, PENDING, RETURNED, SCHEDULED, WITHDRAWN
 from events.rules.columns import REASON
@@ -26,7 +28,7 @@ from faifa.office.requests.sending_form import Trial, files_field
 from faifa.office.requests.values import asked_for, figures_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.money import ZERO
-from formats.reasons import Refused
+from formats.reasons import Reason, Refused
 
 DONE = {
     "approve": gettext_lazy("The request is approved."),
@@ -103,7 +105,7 @@ def foresee(request: OfficeRequest, event: Event) -> dict[str, Any]:
     """What it names may be gone since it was sent; it must still open, to be turned down."""
     try:
         requests.check_references(event)
-        return {"trial": Trial.of(event, request.today)}
+        return {"trial": Trial.of(event, request.reach, request.today)}
     except Refused as refused:
         return {"obstacle": refused.reason}
 
@@ -140,6 +142,13 @@ def _versions(event: Event) -> list[dict[str, Any]]:
     ]
 
 
+def _is_from(event: Event, cause: Reason) -> bool:
+    """A row that needed no decision here took effect with its import, which the bills name."""
+    if cause.message is IMPORTED and (event.reference or event.needed_role == NOBODY):
+        return cause.figures["number"] == str(event.imported_in_id)
+    return cause.figures.get("event") == str(event.pk)
+
+
 def _what_came_of(request: OfficeRequest, event: Event) -> dict[str, Any]:
     progress = event.account.progress
     near = Q(cancelled__account=event.account_id)
@@ -150,7 +159,7 @@ def _what_came_of(request: OfficeRequest, event: Event) -> dict[str, Any]:
     caused = [
         row
         for row in rows.select_related("cancelled__account").order_by("cancelled__month", "pk")
-        if any(cause.figures.get("event") == str(event.pk) for cause in row.causes)
+        if any(_is_from(event, cause) for cause in row.causes)
     ]
     replacements = Bill.objects.filter(replaces__among=[row.pk for row in caused])
     new = {bill.replaces_id: bill for bill in replacements}

@@ -2,8 +2,6 @@
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -11,7 +9,7 @@ from accounts.models import Account
 from events import stops
 from events.rules.columns import REASON
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, go_back, staff_view
 
 
 class HoldForm(OfficeForm):
@@ -29,7 +27,7 @@ def hold_account(request: OfficeRequest, pk: int) -> HttpResponse:
             messages.success(request, _("The account is held: no bill is issued or cancelled."))
     for error in form.errors.get("reason", ()):
         messages.error(request, str(error))
-    return _back(request, account)
+    return go_back(request, "office:account", pk)
 
 
 @staff_view
@@ -38,10 +36,4 @@ def release_account(request: OfficeRequest, pk: int) -> HttpResponse:
     account = get_in_reach(request, Account, pk=pk)
     stops.release(account=account, user=request.user, today=request.today)
     messages.success(request, _("The hold is released."))
-    return _back(request, account)
-
-
-def _back(request: OfficeRequest, account: Account) -> HttpResponse:
-    address = request.POST.get("next", "")
-    ours = address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
-    return redirect(address) if ours else redirect("office:account", account.pk)
+    return go_back(request, "office:account", pk)

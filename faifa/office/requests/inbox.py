@@ -36,8 +36,7 @@ def may_be_routine(event: Event) -> bool:
 
 
 def is_routine(event: Event, found: Preview) -> bool:
-    touches_bills = found.bills or found.holds or found.credit
-    return may_be_routine(event) and not (found.refusal or touches_bills)
+    return may_be_routine(event) and not (found.refusal or found.touches_bills)
 
 
 @staff_view

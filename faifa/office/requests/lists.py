@@ -14,13 +14,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.authority import Tree
-from accounts.models import Office
 from accounts.texts import choices, label
 from events.models import Event, Outcome
 from events.models.requests import APPROVED, DECISIONS
 from events.rules.columns import COLUMN
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.requests.values import asked_for
 from faifa.office.views import OfficeRequest, staff_view
@@ -41,18 +41,11 @@ ALL = ("", gettext_lazy("All"))
 class OfficeFilter(OfficeForm):
     """An office stands for itself and all under it."""
 
-    office = forms.ModelChoiceField(
-        Office.objects.none(),
-        label=gettext_lazy("Office"),
-        required=False,
-        to_field_name="code",
-        empty_label=ALL[1],
-    )
+    office = forms.Field()
 
     def __init__(self, request: OfficeRequest, **usual: str) -> None:
         super().__init__(usual | request.GET.dict())
-        offices = request.reach.restrict(Office.objects.all(), "id")
-        self.fields["office"].queryset = offices  # type: ignore[attr-defined]
+        self.fields["office"] = office_field(request.reach)
 
     def in_office(self, rows: QuerySet[M], path: str) -> QuerySet[M]:
         if not self.is_valid():

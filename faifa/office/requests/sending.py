@@ -66,7 +66,7 @@ def _about_account(
     form = CORRECTION_FORMS.get(kind.code, EventForm)(request, account, kind, amending)
     context = {
         "title": _(kind.label),
-        "about": ABOUT[kind.code],
+        "about": ABOUT.get(kind.code, ""),
         "rule": kind.rule,
         "account": account,
         "amending": amending,

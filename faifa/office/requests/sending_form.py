@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from accounts.authority import Reach
 from accounts.models import Office, Post
 from accounts.rules.meters import REGISTERS_OF
 from events import routing
@@ -37,8 +38,8 @@ class Trial:
     doubts: list[Reason] = field(default_factory=list)  # about its cut reading
 
     @classmethod
-    def of(cls, event: Event, today: date, cut: Any = None) -> "Trial":
-        found = preview(event=event, today=today, cut=cut)
+    def of(cls, event: Event, reach: Reach, today: date, cut: Any = None) -> "Trial":
+        found = preview(event=event, today=today, cut=cut).within(reach)
         if event.pk is None:
             event.needed_role = found.needed_role
         return cls(event, found, routing.approvers(event, today) if event.needed_role else [])
@@ -75,7 +76,7 @@ class SendingForm(OfficeForm):
     def __init__(self, request: OfficeRequest) -> None:
         posted = request.method == "POST"
         super().__init__(*((request.POST, request.FILES) if posted else ()))
-        self.user, self.today = request.user, request.today
+        self.user, self.reach, self.today = request.user, request.reach, request.today
         self._sections: list[tuple[StrOrPromise, StrOrPromise, list[str], bool]] = []
 
     def try_out(self) -> Trial:

@@ -10,7 +10,6 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext, gettext_lazy
 
 from accounts.authority import Reach
-from accounts.models import Office
 from events.audit.columns import LABELS, header_for, row_for, tariffs_of
 from events.audit.jobs import start_audit
 from events.audit.wording import coverage
@@ -19,6 +18,7 @@ from events.rules.audit import CAUSES, Finding
 from events.rules.slips import is_row_of
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm
+from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 
@@ -29,12 +29,7 @@ class UploadForm(OfficeForm):
         help_text=gettext_lazy("Excel or CSV, with the columns account, month and total"),
         widget=forms.FileInput({"accept": ".csv,.txt,.xlsx,.xls"}),
     )
-    office = forms.ModelChoiceField(
-        Office.objects.none(),
-        label=gettext_lazy("Office"),
-        help_text=gettext_lazy("With the offices under it"),
-        empty_label=None,
-    )
+    office = forms.Field()
     scope = forms.ChoiceField(
         label=gettext_lazy("Look for missing bills in"),
         choices=list(SCOPES.items()),
@@ -43,9 +38,10 @@ class UploadForm(OfficeForm):
 
     def __init__(self, reach: Reach, *data: Any) -> None:
         super().__init__(*data)
-        offices = reach.restrict(Office.objects.order_by("code"), "pk")
-        self.fields["office"].queryset = offices  # type: ignore[attr-defined]
-        self.initial["office"] = offices.exclude(parent__in=offices).first()
+        hint = gettext("With the offices under it")
+        self.fields["office"] = office_field(
+            reach, required=True, help_text=hint, to_field_name="id"
+        )
 
 
 @staff_view

@@ -1,4 +1,7 @@
-"""Pages word reasons that jobs stored, so they need messages from modules they never call."""
+"""A process words reasons that others stored, so it needs messages from modules it never calls.
+
+A web server loads them all as it starts. A command or a worker does so at the first unknown code.
+"""
 
 import pkgutil
 from importlib import import_module

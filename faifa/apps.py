@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+from faifa.vocabulary import load_every_message
+from formats.reasons import MESSAGES
+
+
+class FaifaConfig(AppConfig):
+    name = "faifa"
+
+    def ready(self) -> None:
+        MESSAGES.load_the_rest = load_every_message

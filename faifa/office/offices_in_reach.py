@@ -1,0 +1,28 @@
+"""The user's offices, as forms offer them."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from accounts.authority import Reach
+from accounts.models import Office
+
+
+def offices_of(reach: Reach) -> list[Office]:
+    """Their highest first."""
+    offices = Office.objects.filter(pk__among=reach.roles)
+    return sorted(offices, key=lambda office: (office.parent_id in reach.roles, office.code))
+
+
+def office_field(reach: Reach, *, required: bool = False, **options: Any) -> forms.Field:
+    """A required one starts at the user's highest office."""
+    if required:
+        options["initial"] = next(iter(offices_of(reach)), None)
+    return forms.ModelChoiceField(
+        reach.restrict(Office.objects.all(), "pk"),
+        label=_("Office"),
+        required=required,
+        empty_label=None if required else _("All my offices"),
+        **{"to_field_name": "code", **options},
+    )
