@@ -1,5 +1,6 @@
 """Entering, estimating and confirming readings. A stored one is changed only by a request."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.contrib.auth.models import User
@@ -17,11 +18,13 @@ from billing.rules.readings import CUT, Reading, fault_in
 from events.jobs import loading, messages, news
 from events.jobs.locks import lock_account
 from events.rules.estimates import estimate_from
+from events.rules.facts import Member
 from events.rules.fold import work_out
-from events.rules.measuring import NO_READING
+from events.rules.measuring import NO_CUT_READING, NO_READING
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from tariffs.rules.rates import Rates
 from tariffs.store import current_rates
 
 _AT_ENTRY = DOUBTS | {PREVIOUS_DISAGREES.code, QUANTITY_DISAGREES.code}
@@ -124,8 +127,15 @@ def doubts_about(*, account: Account, reading: Reading) -> list[Reason]:
     member = loading.load_account(account.pk, reading.month - 1).member(account.pk)
     others = [old for old in member.readings if slot(old) != slot(reading)]
     member = replace(member, readings=[*others, reading])
-    result = work_out([member], current_rates(), reading.month + 1)[member.number]
+    return doubts_in(member, [reading], current_rates())
+
+
+def doubts_in(member: Member, readings: Sequence[Reading], rates: Rates) -> list[Reason]:
+    """The same for some of a member's readings."""
+    through = max(reading.month for reading in readings) + 1
+    result = work_out([member], rates, through)[member.number]
     found = [note for month in result.closed for note in month.notes if note.code in _AT_ENTRY]
-    if result.hold and result.hold.reason.message is not NO_READING:
+    if result.hold and result.hold.reason.message not in (NO_READING, NO_CUT_READING):
         found.append(result.hold.reason)
-    return [reason for reason in found if reason.figures.get("on") == str(reading.read_on)]
+    dates = {str(reading.read_on) for reading in readings}
+    return [reason for reason in found if reason.figures.get("on") in dates]

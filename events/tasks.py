@@ -36,9 +36,9 @@ def study_chunk(chunk_id: int) -> None:
 
 
 @shared_task
-def heartbeat() -> None:
-    """The sweep sends it down the close's queue, to show that a worker is there."""
-    sweeping.beat("close")
+def heartbeat(sent_second: int) -> None:
+    """The sweep sends it down the close's queue, to learn how far its workers have come."""
+    sweeping.heard_through_queue(sent_second)
 
 
 @shared_task

@@ -22,6 +22,7 @@ class Channel(filesystem.Channel):
         super().__init__(*args, **kwargs)  # type: ignore[no-untyped-call]
         self.folder = Path(self.data_folder_in)
         self.folder.mkdir(exist_ok=True)
+        self._listed: dict[str, list[Path]] = {}
 
     def _put(self, queue: str, payload: object, **kwargs: Any) -> None:  # type: ignore[override]
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4()}.draft"
@@ -32,7 +33,11 @@ class Channel(filesystem.Channel):
             draft.unlink(missing_ok=True)
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
-        for path in sorted(self.folder.glob(f"*.{queue}.msg")):
+        # Listed only when the last listing is used up, or a long queue would drain ever slower.
+        listed = self._listed.get(queue) or sorted(self.folder.glob(f"*.{queue}.msg"), reverse=True)
+        self._listed[queue] = listed
+        while listed:
+            path = listed.pop()
             try:
                 content = path.read_bytes()
                 path.unlink()  # succeeds for one worker only

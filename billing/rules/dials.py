@@ -42,6 +42,14 @@ DIAL_TOO_LONG = Message(
         "{digits} digits can show. Correct the reading."
     ),
 )
+MULTIPLIER_DISAGREES = Message(
+    "multiplier_disagrees",
+    "R1",
+    _(
+        "The reading of {on:date} gives the multiplier {given:number}; the meter's is "
+        "{ours:number}. Correct the one that is wrong."
+    ),
+)
 PREVIOUS_DISAGREES = Message(
     "previous_disagrees",
     "R1",
@@ -85,6 +93,9 @@ def quantities(
         return state, figures.used, None
     if reading.estimated and not figures.dials:
         return *_estimate(state, meter, reading, later, notes), None
+    if figures.multiplier not in (None, meter.multiplier):
+        given, ours = figures.multiplier, meter.multiplier
+        raise Refused(MULTIPLIER_DISAGREES(on=reading.read_on, given=given, ours=ours))
     billed = state.estimates.used if state.estimates else {}
     used, known, shown = dict(figures.used), dict(state.dials or {}), {}
     for name in known.keys() - (figures.dials or {}).keys():

@@ -6,7 +6,15 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from accounts.rules.columns import ACCOUNT, DIAL_PLACES, DIALS, MONTH, MOST_KW, MOST_KWH
+from accounts.rules.columns import (
+    ACCOUNT,
+    ACCOUNT_COLUMN,
+    DIAL_PLACES,
+    DIALS,
+    MONTH,
+    MOST_KW,
+    MOST_KWH,
+)
 from accounts.rules.meters import (
     KW_REGISTERS,
     KWH_REGISTERS,
@@ -94,6 +102,7 @@ READING_COLUMNS = (
     *QUANTITIES,
     *DIALS,
     *PREVIOUS_DIALS,
+    ACCOUNT_COLUMN["multiplier"],
     Column("estimated", _("Estimated"), "flag"),
 )
 READING_COLUMN = {column.name: column for column in READING_COLUMNS}
@@ -110,11 +119,13 @@ class Figures(Struct, frozen=True, array_like=True, omit_defaults=True):
     used: Registers
     dials: Registers | None = None
     previous: Registers | None = None
+    multiplier: Decimal | None = None  # as the file gave it, to check against the meter's
 
     def columns(self) -> Registers:
         """The figures by column name: the reverse of `figures_in`."""
         parts = {"": self.used, "_dial": self.dials or {}, "_previous": self.previous or {}}
-        return {f"{name}{end}": n for end, part in parts.items() for name, n in part.items()}
+        given = {f"{name}{end}": n for end, part in parts.items() for name, n in part.items()}
+        return given | ({"multiplier": self.multiplier} if self.multiplier else {})
 
 
 class Reading(Struct, frozen=True):
@@ -135,7 +146,8 @@ def figures_in(values: Values) -> Figures:
     for column in sorted([column for column in values if column in _PART_AND_REGISTER]):
         part, name = _PART_AND_REGISTER[column]
         parts[part][name] = values[column].normalize() + ZERO  # 100, not 1E+2
-    return Figures(parts[0], parts[1] or None, parts[2] or None)
+    multiplier = values.get("multiplier") if parts[1] else None  # quantities are already multiplied
+    return Figures(parts[0], parts[1] or None, parts[2] or None, multiplier)
 
 
 def reading_in(values: Values) -> Reading:

@@ -15,7 +15,7 @@ from accounts import bulk
 from accounts.authority import Tree, reach_of
 from accounts.models import Office
 from events.audit.auditor import Auditor
-from events.jobs import messages
+from events.jobs import chunking, messages
 from events.models.audits import DONE, FAILED, QUEUED, RUNNING, Audit, AuditFinding
 from events.rules.audit import FINDING
 from formats.reasons import Message, Reason, Refused
@@ -50,9 +50,11 @@ def start_audit(
     return audit
 
 
-def resume_stalled() -> None:
+def resume_stalled(patience: timedelta) -> None:
     """For the sweep: a lost message, or a worker that was killed."""
-    _tell_workers(list(_to_be_taken().values_list("pk", flat=True)))
+    _to_be_taken().filter(status=RUNNING).update(status=QUEUED)
+    queued = Audit.objects.filter(status=QUEUED)
+    _tell_workers([audit.pk for audit in chunking.stalled(queued, patience)])
 
 
 def run_audit(audit_id: int, *, today: date) -> None:

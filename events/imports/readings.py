@@ -1,28 +1,41 @@
 """`import_readings`."""
 
+from collections import defaultdict
 from typing import Any
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from msgspec.structs import astuple, replace
 
 from accounts import bulk, history
+from accounts.texts import say
 from billing.models import Reading
 from billing.rules import readings as rules
 from events.imports.base import TWICE_IN_FILE, Importer, Row
-from events.jobs import news
-from events.readings import slot
+from events.jobs import loading, news
+from events.models import Progress
+from events.readings import doubts_in, slot
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 from formats.records import as_text
+from tariffs.store import current_rates
 
 NEEDS_REPLACE = Message(
     "reading_needs_replace",
     "E12",
     _(
         'The stored reading has "{stored}", not "{given}". '
-        "To change it, use --replace or request a correction."
+        "To change it, request a correction; an operator can use --replace."
     ),
 )
+ABOUT_ACCOUNT = Message("about_account", "R2", _("Account {account}: {text}"))
+LEFT_TO_TRIAL = Message(
+    "doubts_left_to_trial",
+    "R2",
+    _(
+        "A file of over {most:number} readings is not checked for doubtful ones. A trial close lists them."
+    ),
+)
+MOST_CHECKED = 10_000  # checking is a trial close of these accounts
 _FACT = rules.Reading.__struct_fields__
 _COLUMNS = ("account_id", *_FACT, "imported_in_id")
 
@@ -101,6 +114,22 @@ class ReadingsImporter(Importer):
         rows = Reading.objects.filter(imported_in=self.batch)
         history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
         self.woke_accounts = news.mark_readings(rows, self.cause, self.today)
+        if self.result.added + self.result.replaced > MOST_CHECKED:
+            self.result.warnings.append(LEFT_TO_TRIAL(most=MOST_CHECKED))
+        else:
+            self._warn_of_doubts(rows)
+
+    def _warn_of_doubts(self, rows: QuerySet[Reading]) -> None:
+        new: dict[int, list[rules.Reading]] = defaultdict(list)
+        for account_id, *values in rows.values_list("account", *_FACT):
+            new[account_id].append(rules.Reading(*values))
+        rates = current_rates()
+        for group in loading.load(loading.places_by_group(Progress.objects.filter(pk__among=new))):
+            for place, member in zip(group.places, group.members, strict=True):
+                for doubt in doubts_in(member, new[place.id], rates) if place.id in new else ():
+                    self.result.warnings.append(
+                        ABOUT_ACCOUNT(account=place.number, text=say(doubt))
+                    )
 
 
 def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:

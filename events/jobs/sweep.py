@@ -1,6 +1,6 @@
 """Asks what is due and unfinished, so that missed days and lost messages catch up."""
 
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
@@ -9,7 +9,7 @@ from django.utils import timezone
 from accounts.history import Author
 from accounts.models import HEAD_OFFICE_CODE, Office
 from events.audit import jobs as audits
-from events.jobs import deadlines, messages, runs, studies
+from events.jobs import chunking, deadlines, messages, runs, studies
 from events.jobs.planning import Target
 from events.jobs.working import bring_up_to_date
 from events.models import Heartbeat, Progress, Run
@@ -25,11 +25,12 @@ def sweep(*, today: date) -> None:
     """Safe to run twice, also at the same time."""
     beat("scheduler")
     interval = timedelta(seconds=settings.FAIFA_SWEEP_SECONDS)
-    messages.send("heartbeat", queue="close", expires=10 * interval.total_seconds())
+    sent = [(int(timezone.now().timestamp()),)]
+    messages.send("heartbeat", sent, queue="close", expires=10 * interval.total_seconds())
     catch_up(today=today)
     _resume_stalled(2 * interval)
     studies.resume_stalled(2 * interval)
-    audits.resume_stalled()
+    audits.resume_stalled(2 * interval)
     _start_unless_running(ON_SCHEDULE, today)
     last = Heartbeat.objects.filter(part="deadlines").values_list("seen_at", flat=True).first()
     if last is None or not timedelta() <= timezone.now() - last < DEADLINES_EVERY * interval:
@@ -48,9 +49,14 @@ def catch_up(*, today: date) -> None:
         bring_up_to_date(woken.filter(pk__among=ids), target=Target(), author=AUTHOR, today=today)
 
 
-def beat(part: str) -> None:
+def heard_through_queue(sent_second: int) -> None:
+    beat("close")
+    beat(chunking.QUEUE_FRONT, datetime.fromtimestamp(sent_second, UTC))
+
+
+def beat(part: str, at: datetime | None = None) -> None:
     Heartbeat.objects.bulk_create(
-        [Heartbeat(part=part, seen_at=timezone.now())],
+        [Heartbeat(part=part, seen_at=at or timezone.now())],
         update_conflicts=True,
         unique_fields=["part"],
         update_fields=["seen_at"],
@@ -73,9 +79,5 @@ def _resume_stalled(patience: timedelta) -> None:
     # Somebody stopped the command, so it is theirs to run again.
     stopped = unfinished.filter(by_command=True, progressed_at__lt=now - ABANDONED_AFTER)
     stopped.update(abandoned=True, finished_at=now)
-    quiet = unfinished.filter(by_command=False).exclude(
-        progressed_at__range=(now - patience, now + patience)
-    )
-    for run in quiet:
-        Run.objects.filter(pk=run.pk).update(progressed_at=now)
+    for run in chunking.stalled(unfinished.filter(by_command=False), patience):
         runs.tell_workers(run)

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from django.utils import timezone
 
 from accounts import history
 from accounts.history import Author
@@ -251,7 +252,14 @@ class TestSchedule:
     ):
         world.read(account, "2024-01", 100)
         sweep.sweep(today=date(2024, 1, 21))  # this transaction never commits, so nothing is sent
-        clock.shift(timedelta(minutes=5))
-        with django_capture_on_commit_callbacks(execute=True):
-            sweep.sweep(today=date(2024, 1, 21))
-        assert sent_tasks().count(("events.tasks.close_chunk", "close")) == 1
+
+        def chunks_sent_by_a_later_sweep():
+            clock.shift(timedelta(minutes=5))
+            with django_capture_on_commit_callbacks(execute=True):
+                sweep.sweep(today=date(2024, 1, 21))
+            return sent_tasks().count(("events.tasks.close_chunk", "close"))
+
+        assert chunks_sent_by_a_later_sweep() == 0  # they may be waiting for a worker
+        sweep.heard_through_queue(int(timezone.now().timestamp()))
+        assert chunks_sent_by_a_later_sweep() == 1
+        assert chunks_sent_by_a_later_sweep() == 1

@@ -6,6 +6,7 @@ from io import BytesIO
 import pytest
 from django.db.models import Sum
 from django.urls import reverse
+from django.utils import timezone
 from msgspec.structs import replace
 from python_calamine import CalamineWorkbook
 
@@ -200,6 +201,7 @@ def test_a_stalled_study_is_resumed_and_one_on_old_rates_is_stopped(
     assert sent_tasks() == [message] * 2
     studies.study_chunk(StudyChunk.objects.earliest("pk").pk, today=world.today)
     clock.shift(timedelta(minutes=5))
+    sweep.heard_through_queue(int(timezone.now().timestamp()))
     with hq.committing(execute=True):
         sweep.sweep(today=world.today)
     assert sent_tasks().count(message) == 3

@@ -177,6 +177,7 @@ def test_a_killed_job_is_resumed_and_stores_each_finding_once(
     jobs.run_audit(job.pk, today=world.today)
     assert not job.findings.exists()  # it may still be alive
     Audit.objects.update(progressed_at=timezone.now() - timedelta(minutes=6))
+    sweep.heard_through_queue(int(timezone.now().timestamp()))
     with django_capture_on_commit_callbacks(execute=True):
         sweep.sweep(today=world.today)
     assert ("events.tasks.run_audit", "close") in sent_tasks()
