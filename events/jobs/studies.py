@@ -3,14 +3,12 @@
 import logging
 from datetime import date, timedelta
 
-from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from accounts import bulk
 from accounts.models import Office
-from events.jobs import loading, messages
+from events.jobs import chunking, loading, messages
 from events.jobs.loading import Place
 from events.jobs.planning import Target, plan
 from events.models import Progress
@@ -37,11 +35,8 @@ STUDY_FAILED = Message(
 
 
 def start(study: Study) -> Study:
-    ids = _billed_since(study.first_month).order_by("pk").values_list("pk", flat=True)
-    chunks = [
-        StudyChunk(study=study, first_id=batch[0], last_id=batch[-1], accounts=len(batch))
-        for batch in bulk.batches(ids.iterator(20_000), settings.FAIFA_CHUNK_SIZE)
-    ]
+    spans = chunking.spans(_billed_since(study.first_month))
+    chunks = [StudyChunk(study=study, **span) for span in spans]
     study.accounts = sum(chunk.accounts for chunk in chunks)
     study.started_at = study.progressed_at = timezone.now()
     study.finished_at = None if chunks else study.started_at
@@ -59,10 +54,7 @@ def stop(studies: QuerySet[Study], reason: Reason) -> None:
 
 
 def resume_stalled(patience: timedelta) -> None:
-    now = timezone.now()
-    unfinished = Study.objects.filter(finished_at=None)
-    for study in unfinished.exclude(progressed_at__range=(now - patience, now + patience)):
-        Study.objects.filter(pk=study.pk).update(progressed_at=now)
+    for study in chunking.stalled(Study.objects.filter(finished_at=None), patience):
         _tell_workers(study)
 
 
