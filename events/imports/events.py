@@ -97,7 +97,7 @@ class EventsImporter(Importer):
             else None
         ):
             values["master"] = master.number
-        faults = kind.faults_in(values)
+        faults = kind.faults_in(values, in_file=True)
         if not reason and not self.reference and (exception or kind.needs_reason):
             faults.append(("reason", requests.NEEDS_REASON()))
         for column, fault in faults:

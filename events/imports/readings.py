@@ -32,7 +32,8 @@ LEFT_TO_TRIAL = Message(
     "doubts_left_to_trial",
     "R2",
     _(
-        "A file of over {most:number} readings is not checked for doubtful ones. A trial close lists them."
+        "A file of over {most:number} readings is not checked for doubtful ones. "
+        "A trial close lists them."
     ),
 )
 MOST_CHECKED = 10_000  # checking is a trial close of these accounts

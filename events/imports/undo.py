@@ -16,6 +16,7 @@ from billing.models import Bill, Reading
 from billing.models.lighting import AreaPart
 from billing.models.profiles import LoadProfile
 from billing.rules.readings import CUT, REGULAR
+from events import requests
 from events.imports.base import BATCH, wait_for_other_imports
 from events.jobs import messages, news
 from events.jobs.locks import locked, with_their_groups
@@ -86,6 +87,9 @@ def undo(*, stored: Import, author: Author, today: date) -> None:
                 reach.require(office, CLERK if stored.user == author.user else OFFICE_MANAGER)
             if stored.kind == "events" and stored.user == author.user:
                 _refuse_any(rows.exclude(decided_by=None), BUILT_UPON)
+            if stored.kind == "events":  # undoing an approval takes one who could have given it
+                for event in rows.filter(status=APPROVED).select_related("account"):
+                    requests.require_withdrawer(event, author.user, today)
         ids = list(accounts.order_by("pk").values_list("pk", flat=True))
         for batch in bulk.batches(ids, BATCH):
             list(locked(with_their_groups(batch)).values_list("pk"))

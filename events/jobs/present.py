@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from django.db.models import Model
+
 from accounts import bulk, history
 from accounts.history import Author
-from accounts.models import Account, Customer, Meter
 from accounts.present import columns_for
+from accounts.rules.state import State
 from events.jobs.planning import Plan
 from events.models.ledger import causes_in
 from events.rules.deposit import BREACHED_BY_KW, CLOSED_AFTER_YEAR
@@ -23,21 +25,30 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
     suspects = {plan.place.id: plan for plan in plans if _may_differ(plan)}
     if not suspects:
         return
-    wanted = {
-        account: columns_for(plan.place.number, plan.present, office_ids)
-        for account, plan in suspects.items()
-    }
-    for model in (Account, Customer, Meter):
-        names = list(next(iter(wanted.values()))[model])
-        changes: dict[tuple[str, ...], dict[int, tuple[object, ...]]] = defaultdict(dict)
-        for key, *stored in model.objects.filter(pk__among=suspects).values_list("pk", *names):
-            new = wanted[key][model]
-            if differing := tuple(n for n, old in zip(names, stored, strict=True) if new[n] != old):
-                changes[differing][key] = tuple(new[name] for name in differing)
-        for differing, rows in changes.items():
-            bulk.update(model, differing, rows)
-        if reasons := {key: _reasons(suspects[key]) for rows in changes.values() for key in rows}:
-            history.record_each(model, reasons, author)
+    states = {account: (plan.place.number, plan.present) for account, plan in suspects.items()}
+    for model, rows in columns_that_differ(states, office_ids).items():
+        alike: dict[tuple[str, ...], dict[int, tuple[object, ...]]] = defaultdict(dict)
+        for account, columns in rows.items():
+            alike[tuple(columns)][account] = tuple(columns.values())
+        for names, values in alike.items():
+            bulk.update(model, names, values)
+        history.record_each(model, {key: _reasons(suspects[key]) for key in rows}, author)
+
+
+def columns_that_differ(
+    states: Mapping[int, tuple[str, State]], office_ids: Mapping[str, int]
+) -> dict[type[Model], dict[int, dict[str, object]]]:
+    """For each account's number and state: what its rows should show, where they do not."""
+    wanted = {key: columns_for(*state, office_ids) for key, state in states.items()}
+    found: dict[type[Model], dict[int, dict[str, object]]] = defaultdict(dict)
+    for model, names in next(iter(wanted.values()), {}).items():
+        for key, *stored in model._default_manager.filter(pk__among=states).values_list(
+            "pk", *names
+        ):
+            pairs = zip(wanted[key][model].items(), stored, strict=True)
+            if differing := {name: new for (name, new), old in pairs if new != old}:
+                found[model][key] = differing
+    return found
 
 
 def _may_differ(plan: Plan) -> bool:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 
 import msgspec
 from django.conf import settings
@@ -10,13 +11,15 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 
 from accounts import bulk
-from accounts.rules.state import CLOSED, STATE
+from accounts.models import Office
+from accounts.rules.state import CLOSED, STATE, State
 from billing.models import Bill
 from billing.rules.bill import DETAIL
 from events.jobs import loading
 from events.jobs.loading import Place
+from events.jobs.present import columns_that_differ
 from events.models import MonthState, Outcome, Progress
-from events.rules.facts import MonthResult, Result
+from events.rules.facts import Member, MonthResult, Result
 from events.rules.fold import work_out
 from events.rules.report import Finding
 from formats.months import Month
@@ -29,6 +32,7 @@ from tariffs.store import current_rates, current_revision
 UNREADABLE = (msgspec.MsgspecError, UnknownVersion, KeyError, ValueError, ArithmeticError)
 
 STATE_DIFFERS = Message("verify_state", "", _("The stored state is not what the facts give."))
+SHOWN_DIFFERS = Message("verify_shown", "", _("What the account shows is not what the facts give."))
 BILL_DIFFERS = Message(
     "verify_bill",
     "",
@@ -112,11 +116,11 @@ def _findings(groups: list[list[Place]], rates: Rates) -> dict[int, tuple[int, l
             for p in groups[0]
         }
     stored = _Stored(loaded)
-    found = {}
+    found, at_rest = {}, {}
     for group in loaded:
         through = {place.number: place.closed_through for place in group.places}
         results = work_out(group.members, rates, through)
-        for place in group.places:
+        for place, member in zip(group.places, group.members, strict=True):
             result = results[place.number]
             differences = [
                 Finding(place.number, month, reason)
@@ -124,7 +128,21 @@ def _findings(groups: list[list[Place]], rates: Rates) -> dict[int, tuple[int, l
                 if place.redo_from is None or month < place.redo_from
             ]
             found[place.id] = (len(result.closed), differences)
+            if last := _state_at_rest(place, member, result):
+                at_rest[place.id] = (place.number, last)
+    office_ids = dict(Office.objects.values_list("code", "pk"))
+    for account in set().union(*columns_that_differ(at_rest, office_ids).values()):
+        number, state = at_rest[account]
+        found[account][1].append(Finding(number, state.month or loading.BEGINNING, SHOWN_DIFFERS()))
     return found
+
+
+def _state_at_rest(place: Place, member: Member, result: Result) -> State | None:
+    """The last closed state, if nothing since can have changed what the account shows."""
+    state = result.closed[-1].state if result.closed else member.state
+    since = state.closed_on or date.min
+    moving = place.redo_from or place.wake_on or result.hold or state.deposit
+    return None if moving or any(event.on > since for event in member.events) else state
 
 
 class _Stored:

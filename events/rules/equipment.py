@@ -68,9 +68,10 @@ def _retire_old_meter(cycle: Cycle, new_dials: Registers | None) -> None:
 
 
 def transformer_change(cycle: Cycle, event: Event) -> None:
-    supply, kva = cycle.state.supply, event.values["kva"]
+    supply = cycle.state.supply
+    kva = event.values.get("kva", supply.kva)
     if kva == supply.kva:
-        raise Refused(SAME_SIZE(kva=kva))
+        raise Refused(SAME_SIZE(kva=kva or ZERO))
     larger = kva > (supply.kva or ZERO)
     cycle.changes += (Change(event.on, len(cycle.readings), supply.voltage, larger),)
     cycle.forgets_window |= not larger
@@ -79,7 +80,7 @@ def transformer_change(cycle: Cycle, event: Event) -> None:
 
 def voltage_change(cycle: Cycle, event: Event) -> None:
     supply = cycle.state.supply
-    if event.values["voltage"] == supply.voltage:
+    if event.values.get("voltage", supply.voltage) == supply.voltage:
         raise Refused(SAME_VOLTAGE(voltage=supply.voltage))
     cycle.changes += (Change(event.on, len(cycle.readings), supply.voltage),)
     cycle.forgets_window = True

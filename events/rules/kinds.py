@@ -26,6 +26,7 @@ from formats.records import Values
 
 OPEN = (APPLIED, ACTIVE, ON_DEPOSIT, DISCONNECTED)
 CONNECTED = (ACTIVE, ON_DEPOSIT, DISCONNECTED)
+KEPT_IF_EMPTY = ("kva", "voltage", "use")
 
 VALUE_NEEDED = Message(
     "event_value_needed", "E", _("This kind of event ({kind}) needs a value here.")
@@ -76,14 +77,18 @@ class Kind:
     def approver_for(self, values: Values) -> str:
         return self.approver if isinstance(self.approver, str) else self.approver(values)
 
-    def faults_in(self, values: Values) -> list[tuple[str, Reason]]:
-        """Values that are missing or out of place, each with its column."""
+    def faults_in(self, values: Values, *, in_file: bool = False) -> list[tuple[str, Reason]]:
+        """Values that are missing or out of place, each with its column.
+
+        In a file an empty cell keeps the account's value, and the rules then judge the event.
+        """
         own = {column.name for column in self.columns}
         faults = [(name, VALUE_NOT_USED(kind=self.code)) for name in values if name not in own]
         for column in self.columns:
-            if column.required and column.name not in values:
+            kept = in_file and column.name in KEPT_IF_EMPTY
+            if column.required and column.name not in values and not kept:
                 faults.append((column.name, VALUE_NEEDED(kind=self.code)))
-        if self.needs_a_value and not values:
+        if self.needs_a_value and not values and not in_file:
             faults.append((self.columns[0].name, NOTHING_GIVEN()))
         return faults
 

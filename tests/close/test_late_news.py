@@ -3,12 +3,18 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+import pytest
+
+from accounts.history import Author
+from accounts.models import Account
 from accounts.texts import say
 from billing.models import Bill
 from events import looking_back, requests
+from events.imports.undo import undo
 from events.jobs import sweep, verifying
 from events.models import Correction, Event, Outcome, Progress, Task
 from formats.months import Month
+from formats.reasons import Refused
 from tests.support.world import FACTORY
 
 PLANT = {"kwh": 30_000, "kw": 100}
@@ -175,3 +181,29 @@ class TestLateOutage:
         world.settle(account)
         assert world.bills(account)["2024-01"].outage == self.CREDIT
         assert Event.objects.get(pk=outage.pk).credit_month is None and world.differences() == []
+
+
+def test_verify_names_an_account_that_shows_what_its_facts_do_not_give(world):
+    account = world.account()
+    world.read(account, "2024-01", 100)
+    world.close("2024-01")
+    Account.objects.update(tariff="8")
+    (found,) = world.differences()
+    assert (found.account, found.month, found.reason.code) == ("H1", 202401, "verify_shown")
+
+
+def test_an_imported_change_that_names_nothing_new_is_stored_and_then_refused(world):
+    account = world.account(like=FACTORY)
+    kinds = ("transformer_change", "voltage_change")
+    events = [world.happened(account, "2024-01-05", kind) for kind in kinds]
+    world.settle(account)
+    assert [event.outcome.refusal.code for event in events] == ["same_size", "same_voltage"]
+
+
+def test_undoing_an_import_does_not_go_round_an_approval(world):
+    waiver = world.happened(world.account(), "2024-01-05", "minimum_waiver", reason="Fire")
+    act = {"stored": waiver.imported_in, "today": world.today}
+    with pytest.raises(Refused, match="needs_role"):
+        undo(author=Author.of(world.user("office_manager")), **act)
+    undo(author=Author.of(world.user("department_director")), **act)
+    assert Event.objects.get().status == "withdrawn"
