@@ -64,7 +64,7 @@ def _about_account(
     request: OfficeRequest, account: Account, kind: Kind, amending: Event | None = None
 ) -> HttpResponse:
     form = CORRECTION_FORMS.get(kind.code, EventForm)(request, account, kind, amending)
-    context = {
+    context: dict[str, Any] = {
         "title": _(kind.label),
         "about": ABOUT.get(kind.code, ""),
         "rule": kind.rule,
