@@ -5,7 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from billing.rules.lighting import fiscal_year_of, months_of
 from formats.months import Month
+from tariffs.rules.calendar import is_working_day
+from tariffs.shipped import shipped_rates
 
 Row = dict[str, Any]
 Use = tuple[float, float]  # a month's kWh and kW
@@ -36,6 +39,8 @@ class District:
 
     def __init__(self, last: Month) -> None:
         self.first, self.last = last - (MONTHS - 1), last
+        # The lit route starts early enough for a whole fiscal year to be settled (P2).
+        self.lit_from = min(self.first, months_of(fiscal_year_of(last + 1) - 1)[0])
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self.numbers: dict[str, str] = {}
         self.random = random.Random(2569)
@@ -132,6 +137,16 @@ class District:
         steel = self.add("steel", "โรงหลอมสมมติ", WORKS, self.usual(1_900_000, 7000))
         terms = {"contract_kw": 2000, "maximum_take": 3500, "option": 1}
         self.happen(steel, self.first + 3, 10, "interruptible_start", **terms)
+        holidays = shipped_rates().holidays
+        for month, complied in ((self.last - 5, "yes"), (self.last - 2, "no")):
+            day = next(day for day in range(8, 20) if is_working_day(month.day(day), holidays))
+            self.happen(
+                steel, month, day, "interruption", complied=complied, time="14:00", minutes=120
+            )
+        # The cost breakdown (P3) exists for the edition of 2015 alone.
+        then = PLANT | {"first_month": Month(201603)}
+        former = self.add("former", "โรงงานสมมติ ปี 2559", then, self.usual(70_000, 300, months=2))
+        self.happen(former, Month(201604), READING_DAY, "terminate")
 
     def _concessions_and_groups(self) -> None:
         self.add("free", "บ้านสมมติ บัตรสวัสดิการ", SMALL_HOME, self.usual(35), welfare_card="yes")
@@ -141,7 +156,12 @@ class District:
             "estate", "โรงงานสมมติ ในนิคม", PLANT, self.usual(80_000, 330), estate_from=self.first
         )
         mall = self.add("mall", "ศูนย์การค้าสมมติ", PLANT, self.usual(90_000, 360))
-        village = self.add("village", "มิเตอร์ประธาน หมู่บ้านสมมติ", HOME, self.usual(560), amps=50)
+        village = self.add(
+            "village",
+            "มิเตอร์ประธาน หมู่บ้านสมมติ",
+            HOME | {"amps": 50, "share": "proportional"},
+            self.usual(560),
+        )
         for count in (1, 2):
             stall = SHOP | {"meter": "energy", "master": mall, "link": "sub"}
             self.add(f"stall{count}", f"ร้านสมมติในศูนย์การค้า {count}", stall, self.usual(2400))
@@ -158,15 +178,15 @@ class District:
         camp = self.add("camp", "ศูนย์ช่วยเหลือสมมติ", temporary, self.usual(400))
         self.happen(camp, self.last - 2, 1, "free_supply", ground="relief_unit", months=6)
         named = {"name": "เทศบาลตำบลสมมติ", "office": OFFICE}
-        since = {"first_month": self.first}
+        since = {"first_month": self.lit_from}
         used = [
             {
                 "record": "lighting_use",
                 "meter_number": "DEMO-L1",
-                "month": self.first + step,
+                "month": self.lit_from + step,
                 "kwh": 1500,
             }
-            for step in range(MONTHS)
+            for step in range(self.last - self.lit_from + 1)
         ]
         self.rows["lighting"] = [
             {"authority": LIGHTING_AUTHORITY} | row
@@ -185,6 +205,7 @@ class District:
             for _each in range(homes):
                 count, small = len(self.numbers) + 1, self.random.random() < 0.4
                 kwh = self.random.uniform(55, 135) if small else self.random.uniform(150, 520)
-                uses = self.usual(kwh, months=MONTHS - (route == UNREAD_ROUTE))
+                first = self.lit_from if route == LIGHTING_ROUTE else self.first
+                uses = self.usual(kwh, months=self.last - first + (route != UNREAD_ROUTE))
                 columns = (SMALL_HOME if small else HOME) | {"office": office, "route": route}
-                self.add(f"home{count}", f"บ้านสมมติ หลังที่ {count}", columns, uses)
+                self.add(f"home{count}", f"บ้านสมมติ หลังที่ {count}", columns, uses, first_month=first)

@@ -6,7 +6,9 @@ from django.utils.timezone import localdate
 
 from accounts.authority import reach_of
 from billing.models import Bill
-from events import proposals, routing
+from billing.models.lighting import Authority
+from billing.rules.lighting import fiscal_year_of
+from events import lighting, proposals, routing
 from events.jobs import verifying
 from events.models import Progress, Task
 from events.rates import install_shipped_rates
@@ -28,6 +30,9 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     codes = {line.code for bill in Bill.objects.all() for line in bill.detail.lines}
     assert codes >= {"minimum", "veteran", "army", "estate", "relief", "free_electricity"}
     assert codes >= {"standby_shortfall", "interruptible_demand", "unmetered", "free_supply"}
+    assert "failed_call" in codes
+    ended = fiscal_year_of(building.last_read_month(today) + 1) - 1
+    assert lighting.preview(Authority.objects.get(), ended).settlement
     for name in ("branch", "manager", "division", "department", "headoffice"):
         reach = reach_of(User.objects.get(username=name), today)
         assert routing.inbox(reach).filter(needed_role=building.STAFF[name][0]).exists(), name
