@@ -117,3 +117,14 @@ def test_a_route_is_keyed_by_keyboard_alone(page, live_server, world, route):
         "H2": ({"kwh_dial": 9000}, True, False),
         "H3": ({"kwh": 190}, False, False),
     }
+
+
+def test_a_missing_cut_reading_is_one_click_away_and_both_pages_count_alike(world, client):
+    account = world.account(first_month="2026-11")
+    world.read(account, "2026-11", 200)
+    world.happened(account, "2026-12-06", "disconnect")
+    world.close("2026-12")
+    page = client.get(reverse("office:new_reading", args=[account.pk]))
+    assert 'href="?read_on=2026-12-06"' in page.text
+    # Its meter has no regular reading to wait for.
+    assert client.get(reverse("office:home")).context["progress"]["read"] == 1
