@@ -201,7 +201,8 @@ def _take_effect(event: Event, author: Author, today: date) -> None:
     event.status, event.decided_at = APPROVED, timezone.now()
     event.credit_month = credit_month_for(event)
     history.save(event, author)
-    cause = EVENT_APPROVED(kind=f"event_{event.kind}", on=event.on, event=event.pk)
+    on = event.values.get("read_on", event.on)  # a corrected reading goes by its own date
+    cause = EVENT_APPROVED(kind=f"event_{event.kind}", on=on, event=event.pk)
     if event.declared.effect is None:
         corrections.carry_out(event, cause, author, today)
         month = event.values.get("month", Month.containing(today))

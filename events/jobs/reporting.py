@@ -70,7 +70,7 @@ def totals_in_force(month: Month, office_id: int | None) -> dict[str, Total]:
 
 
 def beside_last_month(run: Run) -> list[tuple[str, Total, Total]]:
-    """For each row: the run's bills of its month, and the month before's.
+    """For each row: the run's bills of its month, and all of the month before's.
 
     Where the run itself has the month before (a trial of two open months), that is used.
     """

@@ -72,7 +72,7 @@ def transformer_change(cycle: Cycle, event: Event) -> None:
     kva = event.values.get("kva", supply.kva)
     if kva == supply.kva:
         raise Refused(SAME_SIZE(kva=kva or ZERO))
-    larger = kva > (supply.kva or ZERO)
+    larger = (kva or ZERO) > (supply.kva or ZERO)
     cycle.changes += (Change(event.on, len(cycle.readings), supply.voltage, larger),)
     cycle.forgets_window |= not larger
     cycle.change(supply=supply_with(supply, event.values))

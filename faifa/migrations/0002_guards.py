@@ -108,8 +108,8 @@ def lift(apps: Any, editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [
         ("faifa", "0001_initial"),
-        ("accounts", "0001_initial"),
-        ("billing", "0004_fewer_indexes"),
+        ("accounts", "0003_search"),
+        ("billing", "0001_initial"),
         ("events", "0001_initial"),
     ]
     operations = [migrations.RunPython(install, lift)]

@@ -5,8 +5,9 @@ SQLite drops a table's triggers when a migration rebuilds it. After such a chang
 """
 
 from contextlib import suppress
+from typing import Any
 
-from django.db import DatabaseError, migrations, models, transaction
+from django.db import DatabaseError, migrations, transaction
 
 ADD = "INSERT INTO account_search(rowid, search) VALUES (new.id, new.search);"
 DROP = "INSERT INTO account_search(account_search, rowid, search) VALUES ('delete', old.id, old.search);"
@@ -27,7 +28,7 @@ POSTGRESQL = [
 ]
 
 
-def install(apps, schema_editor):
+def install(apps: Any, schema_editor: Any) -> None:
     connection = schema_editor.connection
     # Without the extension, or the right to create it, search reads the table: slower, not wrong.
     with suppress(DatabaseError), transaction.atomic(connection.alias):
@@ -35,7 +36,7 @@ def install(apps, schema_editor):
             schema_editor.execute(statement)
 
 
-def remove(apps, schema_editor):
+def remove(apps: Any, schema_editor: Any) -> None:
     if schema_editor.connection.vendor == "postgresql":
         schema_editor.execute("DROP INDEX IF EXISTS account_search")
         return
@@ -45,9 +46,8 @@ def remove(apps, schema_editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("accounts", "0003_setup")]
+    dependencies = [("accounts", "0002_head_office")]
 
     operations = [
-        migrations.AddIndex("meter", models.Index(fields=["number"], name="meter_by_number")),
         migrations.RunPython(install, remove),
     ]
