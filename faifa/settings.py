@@ -25,7 +25,7 @@ FAIFA_BILLER_ID = env.text("FAIFA_BILLER_ID")
 if FAIFA_BILLER_ID and not re.fullmatch("[0-9]{15}", FAIFA_BILLER_ID):
     raise ImproperlyConfigured("FAIFA_BILLER_ID must be 15 digits, or unset for no barcode.")
 FAIFA_FONTS = Path(__file__).parent / "static/faifa/fonts"  # the pages' fonts, for PDFs too
-FAIFA_CHUNK_SIZE = env.whole_number("FAIFA_CHUNK_SIZE", 2000)
+FAIFA_CHUNK_SIZE = env.whole_number("FAIFA_CHUNK_SIZE", 4000)
 FAIFA_READING_GRACE_DAYS = env.whole_number("FAIFA_READING_GRACE_DAYS", 3, least=0)
 FAIFA_ATTACHMENT_MB = env.whole_number("FAIFA_ATTACHMENT_MB", 10)
 FAIFA_SWEEP_SECONDS = env.whole_number("FAIFA_SWEEP_SECONDS", 30)

@@ -80,28 +80,25 @@ def classify(
 ) -> tuple[State, list[Move]]:
     """`tested_kw` is None when nothing was really measured: no supply, or an estimate."""
     moves: list[Move] = []
-
-    def take(step: Step) -> bool:
-        nonlocal state
-        if step is None:
-            return False
-        moves.extend(move_between(state, *step))
-        state = step[0]
-        return True
-
     by_size = not on_deposit and state.running_contract is None
     if by_size and state.tariff in HOME_TARIFFS:
-        take(_three_month_rule(state, month, terms))
+        state = _taken(_three_month_rule(state, month, terms), state, moves)
     if on_tou_meter and state.tou.waiting:
-        take(_chosen_tou(state))
+        state = _taken(_chosen_tou(state), state, moves)
     if not by_size or class_of(state.tariff) == "1":
         return state, moves
     if UTILITIES[state.utility].shrinks_on_record_alone:
-        take(_shrunk_on_record(state, month, terms))
-        take(_grown(state, month, tested_kw, terms))
-    elif not take(_grown(state, month, tested_kw, terms)):
-        take(_shrunk(state, month, tested_kw, terms))
-    return state, moves
+        state = _taken(_shrunk_on_record(state, month, terms), state, moves)
+        return _taken(_grown(state, month, tested_kw, terms), state, moves), moves
+    step = _grown(state, month, tested_kw, terms) or _shrunk(state, month, tested_kw, terms)
+    return _taken(step, state, moves), moves
+
+
+def _taken(step: Step, state: State, moves: list[Move]) -> State:
+    if step is None:
+        return state
+    moves += move_between(state, *step)
+    return step[0]
 
 
 def _three_month_rule(state: State, month: Month, terms: Terms) -> Step:

@@ -46,7 +46,7 @@ SMALL_METER_AMPS = 5
 Registers = dict[str, Decimal]
 
 
-class Meter(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Meter(Struct, frozen=True, omit_defaults=True):
     kind: str = "energy"
     amps: int = 15
     phases: int = 1
@@ -67,7 +67,7 @@ class Meter(Struct, frozen=True, array_like=True, omit_defaults=True):
         return self.kind in ("demand", "tod", "tou") or tariff not in DEMAND_TARIFFS
 
 
-class Supply(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Supply(Struct, frozen=True, omit_defaults=True):
     voltage: str = "low"
     transformer: str = "shared"
     kva: Decimal | None = None
@@ -80,7 +80,7 @@ class Dial(Struct, frozen=True, array_like=True):
     used: Decimal  # multiplied, and less any estimates that this dial settles
 
 
-class Measured(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Measured(Struct, frozen=True, omit_defaults=True):
     """One reading as quantities, with the holiday registers merged into off-peak.
 
     It keeps the meter and supply of its own time, since the loss is added reading by reading.

@@ -24,7 +24,7 @@ CONTRACT_KINDS = labelled(standby=_("standby"), interruptible=_("interruptible")
 STANDBY, INTERRUPTIBLE = CONTRACT_KINDS
 
 
-class Holder(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Holder(Struct, frozen=True, array_like=True):
     name: str
     office: str
     address: str = ""
@@ -32,7 +32,7 @@ class Holder(Struct, frozen=True, array_like=True, omit_defaults=True):
     owner: str = ""  # changes with a transfer but not with a corrected name; empty for the first
 
 
-class Concessions(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Concessions(Struct, frozen=True, omit_defaults=True):
     juristic: bool = False
     welfare_card: bool = False
     veteran: bool = False
@@ -40,7 +40,8 @@ class Concessions(Struct, frozen=True, array_like=True, omit_defaults=True):
     estate_from: Month | None = None
 
 
-class Entry(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+# Short keys, and none for a zero: twelve of these are read and written for every bill.
+class Entry(Struct, frozen=True, omit_defaults=True, gc=False, rename={"month": "m", "kwh": "u"}):
     """One month of the record (T8). A month that left the minimum's window has no charge."""
 
     month: Month

@@ -21,7 +21,7 @@ BASE_COLUMNS = CHARGES[: CHARGES.index("ft")]  # what a printed bill calls the b
 SUBTRACTED = frozenset({"outage", "discount", "free"})
 
 
-class Line(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Line(Struct, frozen=True, array_like=True):
     """One line. Its code gives its wording, its rule and clause, and the total that it is in."""
 
     code: str
@@ -64,7 +64,7 @@ class LineKind(Message):
         return Line(self.code, amount, quantity, rate, row, self(**figures).figures or None)
 
 
-class Detail(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Detail(Struct, frozen=True, array_like=True):
     """All that the bill prints besides its totals and its addressee."""
 
     starts_on: date

@@ -1,9 +1,9 @@
 """The quantities that are priced: transformer loss, tested kW, and stretches (Q1 to Q3)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from accounts.rules.meters import Measured
@@ -16,8 +16,7 @@ LATE_READING_DAYS = 2  # E2
 _SCALED = ("kw", "peak_kwh", "off_peak_kwh", "peak_kw", "partial_kw", "off_peak_kw")
 
 
-@dataclass(frozen=True, slots=True)
-class Stretch:
+class Stretch(Struct, frozen=True):
     voltage: str
     readings: Sequence[Measured]
     days: int

@@ -113,7 +113,7 @@ _PART_AND_REGISTER = {
 }
 
 
-class Figures(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Figures(Struct, frozen=True, array_like=True):
     """What was written down. Dials are stored as read, and turned into quantities by the fold."""
 
     used: Registers

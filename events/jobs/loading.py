@@ -1,7 +1,7 @@
 """Reads accounts' states and facts from the database, as the fold takes them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
@@ -25,6 +25,8 @@ from formats.months import Month
 from formats.records import from_record
 
 BEGINNING = Month(190001)
+MONTHS_IN_MEMORY = 12_000
+LONGEST_GUESS = 60  # months, for an account that is out of date from its beginning
 FOLD_KINDS = [code for code, kind in KINDS.items() if kind.effect]
 
 
@@ -70,6 +72,22 @@ def places_by_group(rows: QuerySet[Progress]) -> list[list[Place]]:
         for place in _places(Progress.objects.filter(group__among=shared)):
             groups[place.group].append(place)
     return [[place] for place in places if not place.group] + list(groups.values())
+
+
+def in_parts(groups: list[list[Place]], through: Month | None) -> Iterator[list[list[Place]]]:
+    """As many groups at a time as have about `MONTHS_IN_MEMORY` months to work out."""
+    part: list[list[Place]] = []
+    months = 0
+    for places in groups:
+        part.append(places)
+        for place in places:
+            first, last = place.redo_from or place.next_month, through or place.closed_through
+            months += min(last - first, LONGEST_GUESS) + 1 if first and last and first < last else 1
+        if months >= MONTHS_IN_MEMORY:
+            yield part
+            part, months = [], 0
+    if part:
+        yield part
 
 
 def load_account(account_id: int, since: Month | None = None) -> Group:

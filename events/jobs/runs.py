@@ -101,9 +101,11 @@ def close_chunk(chunk_id: int, *, today: date) -> None:
     target = Target(month=run.month, on_schedule=run.kind == ON_SCHEDULE, account_ids=ids)
     rows = Progress.objects.filter(pk__among=ids)
     if run.kind == TRIAL:
-        groups = loading.load(loading.places_by_group(rows))
-        plans = [each for group in plan(groups, current_rates(), target, today) for each in group]
-        report = reporting.of_trial([each for each in plans if each.place.id in ids], run.month)
+        report = Report()
+        for part in loading.in_parts(loading.places_by_group(rows), run.month):
+            planned = plan(loading.load(part), current_rates(), target, today)
+            own = [each for group in planned for each in group if each.place.id in ids]
+            report.merge(reporting.of_trial(own, run.month))
     else:
 
         def count(plans: list[Plan]) -> None:

@@ -70,7 +70,7 @@ def verify() -> Iterator[Verdict]:
     """A verdict for each chunk of accounts. It writes nothing, and may run beside the close."""
     after = 0
     rows = Progress.objects.order_by("pk").values_list("pk", flat=True)
-    while ids := list(rows.filter(pk__gt=after)[: settings.FAIFA_CHUNK_SIZE // 4 + 1]):
+    while ids := list(rows.filter(pk__gt=after)[: settings.FAIFA_CHUNK_SIZE // 8 + 1]):
         after = ids[-1]
         yield _verify(set(ids))
 

@@ -57,7 +57,9 @@ def bring_up_to_date(
     job = _Job(target, author, today, on_stored)
     groups = loading.places_by_group(rows)
     while groups:
-        again = job.isolating_faults(groups)
+        through = Month.containing(today) if target.on_schedule else target.month
+        parts = loading.in_parts(groups, through)
+        again = [account for part in parts for account in job.isolating_faults(part)]
         groups = loading.places_by_group(Progress.objects.filter(pk__among=again)) if again else []
 
 

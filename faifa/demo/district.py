@@ -54,7 +54,7 @@ class District:
         """An account with a reading for each of `uses`, from its first month."""
         count = len(self.numbers) + 1
         number = self.numbers[story] = f"9999{count:08d}"
-        row = (
+        row: Row = (
             {
                 "account": number,
                 "name": name,
@@ -177,9 +177,9 @@ class District:
         self.happen(fair, self.last, 3, "unmetered_supply", watts=1200, days=5)
         camp = self.add("camp", "ศูนย์ช่วยเหลือสมมติ", temporary, self.usual(400))
         self.happen(camp, self.last - 2, 1, "free_supply", ground="relief_unit", months=6)
-        named = {"name": "เทศบาลตำบลสมมติ", "office": OFFICE}
-        since = {"first_month": self.lit_from}
-        used = [
+        named: Row = {"name": "เทศบาลตำบลสมมติ", "office": OFFICE}
+        since: Row = {"first_month": self.lit_from}
+        used: list[Row] = [
             {
                 "record": "lighting_use",
                 "meter_number": "DEMO-L1",
@@ -188,16 +188,14 @@ class District:
             }
             for step in range(self.last - self.lit_from + 1)
         ]
-        self.rows["lighting"] = [
-            {"authority": LIGHTING_AUTHORITY} | row
-            for row in (
-                {"record": "authority"} | named,
-                {"record": "area", "route": LIGHTING_ROUTE} | since,
-                {"record": "lighting_meter", "meter_number": "DEMO-L1"} | since,
-                {"record": "lamps", "lamp": "fluorescent", "count": 12} | since,
-                *used,
-            )
+        facts: list[Row] = [
+            {"record": "authority"} | named,
+            {"record": "area", "route": LIGHTING_ROUTE} | since,
+            {"record": "lighting_meter", "meter_number": "DEMO-L1"} | since,
+            {"record": "lamps", "lamp": "fluorescent", "count": 12} | since,
+            *used,
         ]
+        self.rows["lighting"] = [{"authority": LIGHTING_AUTHORITY} | row for row in facts]
 
     def _ordinary(self) -> None:
         routes = ((OFFICE, LIGHTING_ROUTE, 40), (BRANCH, "R02", 30), (OTHER_OFFICE, "R03", 30))

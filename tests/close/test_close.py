@@ -12,7 +12,7 @@ from accounts.models import Office
 from accounts.texts import say
 from billing.models import Bill
 from events import stops
-from events.jobs import planning, reporting, runs, sweep
+from events.jobs import loading, planning, reporting, runs, sweep
 from events.models import Progress, Run, Task
 from formats.months import Month
 from formats.reasons import Refused
@@ -263,3 +263,13 @@ class TestSchedule:
         sweep.heard_through_queue(int(timezone.now().timestamp()))
         assert chunks_sent_by_a_later_sweep() == 1
         assert chunks_sent_by_a_later_sweep() == 1
+
+
+def test_a_chunk_with_many_months_is_worked_in_parts(world, monkeypatch):
+    monkeypatch.setattr(loading, "MONTHS_IN_MEMORY", 5)
+    for index in range(5):
+        world.read(world.account(f"H{index}"), "2024-01", 100, 100, 100)
+    groups = loading.places_by_group(Progress.objects.all())
+    assert [len(part) for part in loading.in_parts(groups, Month(202403))] == [2, 2, 1]
+    for trial in (True, False):
+        assert world.close("2024-03", trial=trial).report.issued.bills == 15

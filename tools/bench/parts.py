@@ -25,7 +25,7 @@ def _close(product: Product, accounts: int, title: str, workers: int, approvals:
     started = [product.worker("close") for _each in range(workers)] + [product.worker("prompt")]
     for worker in started:
         worker.wait_for_output("close|prompt")
-    time.sleep(3)  # for them to connect
+    time.sleep(4)  # for them to load and connect
     done: dict[str, Any] = inside(product, "steps.close_by_workers", approvals)
     rate: float = accounts / done["seconds"]
     megabytes = max(map(peak_megabytes, started))
