@@ -9,7 +9,7 @@ from django.utils import timezone
 from accounts.history import Author
 from accounts.models import HEAD_OFFICE_CODE, Office
 from events.audit import jobs as audits
-from events.jobs import chunking, deadlines, messages, runs, studies
+from events.jobs import chunking, counting, deadlines, messages, runs, studies
 from events.jobs.planning import Target
 from events.jobs.working import bring_up_to_date
 from events.models import Heartbeat, Progress, Run
@@ -17,7 +17,9 @@ from events.models.runs import CATCH_UP, ON_SCHEDULE
 
 PROMPT_ACCOUNTS = 200  # more than this go to the close's queue, and leave approvals theirs
 ABANDONED_AFTER = timedelta(minutes=30)
-DEADLINES_EVERY = 20  # sweeps: looking for unread routes reads every account's progress
+DEADLINES_EVERY = (
+    20  # sweeps: counting, and looking for unread routes, read every account's progress
+)
 AUTHOR = Author.job("sweep")
 
 
@@ -35,6 +37,7 @@ def sweep(*, today: date) -> None:
     last = Heartbeat.objects.filter(part="deadlines").values_list("seen_at", flat=True).first()
     if last is None or not timedelta() <= timezone.now() - last < DEADLINES_EVERY * interval:
         deadlines.fire(today=today)
+        counting.recount(today=today)
         beat("deadlines")
 
 

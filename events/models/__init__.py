@@ -1,7 +1,7 @@
 from events.models import audits, proposals
 from events.models.ledger import Correction, MonthState, Progress, Reclassification, Stop
 from events.models.requests import Attachment, Event, Outcome
-from events.models.runs import Chunk, Heartbeat, Run
+from events.models.runs import Chunk, Heartbeat, OfficeCount, Run
 from events.models.tasks import Fee, Task, TaskNote
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Fee",
     "Heartbeat",
     "MonthState",
+    "OfficeCount",
     "Outcome",
     "Progress",
     "Reclassification",

@@ -65,3 +65,18 @@ class Heartbeat(models.Model):
 
     def __str__(self) -> str:
         return self.part
+
+
+class OfficeCount(models.Model):
+    """An office's own accounts in a month, as the sweep last counted them for the home page."""
+
+    office = models.OneToOneField(Office, models.CASCADE, primary_key=True, related_name="+")
+    month = MonthField()
+    accounts = models.IntegerField()
+    read = models.IntegerField()
+    closed = models.IntegerField()
+    behind = models.IntegerField()
+    counted_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.office_id} {self.month}"

@@ -8,12 +8,14 @@ from django.core.cache import cache
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from events.jobs.counting import MANY_ACCOUNTS
+
 T = TypeVar("T")
 
 PAGE_SIZE = 50
 COUNT_CAP = 1000
 LAST_PAGE = 10_000
-MANY_ACCOUNTS, KEPT_SECONDS = 20_000, 300
+KEPT_SECONDS = 300
 
 
 @dataclass(frozen=True)

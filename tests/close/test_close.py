@@ -12,7 +12,7 @@ from accounts.models import Office
 from accounts.texts import say
 from billing.models import Bill
 from events import stops
-from events.jobs import loading, planning, reporting, runs, sweep
+from events.jobs import counting, loading, planning, reporting, runs, sweep
 from events.models import Progress, Run, Task
 from formats.months import Month
 from formats.reasons import Refused
@@ -273,3 +273,15 @@ def test_a_chunk_with_many_months_is_worked_in_parts(world, monkeypatch):
     assert [len(part) for part in loading.in_parts(groups, Month(202403))] == [2, 2, 1]
     for trial in (True, False):
         assert world.close("2024-03", trial=trial).report.issued.bills == 15
+
+
+def test_many_accounts_are_counted_by_the_sweep_and_a_few_at_once(world, monkeypatch):
+    monkeypatch.setattr(counting, "MANY_ACCOUNTS", 1)
+    month, both = Month(202612), [world.offices[code].pk for code in ("A01101", "A02101")]
+    one, _other = (world.account(c, office=c, first_month=month) for c in ("A01101", "A02101"))
+    sweep.sweep(today=world.today)
+    world.read(one, "2026-12", 100)
+    counts, counted_at = counting.counts_for(both, month)
+    assert (counts["accounts"], counts["read"], bool(counted_at)) == (2, 0, True)
+    counts, counted_at = counting.counts_for(both[:1], month)
+    assert (counts["accounts"], counts["read"], counted_at) == (1, 1, None)

@@ -16,7 +16,7 @@ from accounts.models import Account, Office, Post
 from billing.models import Bill
 from billing.rules.readings import Figures
 from events import readings, requests
-from events.jobs import runs, working
+from events.jobs import counting, runs, working
 from events.jobs.planning import Target
 from events.models import Event, Outcome, Progress, Run
 from tools.bench.mix import MONTH, number_of
@@ -78,6 +78,7 @@ def sessions(users: int) -> list[str]:
     """Sign in managers of offices and of the whole district, with requests waiting for them."""
     for index in range(100, 400):
         _request(index)
+    counting.recount(today=timezone.localdate())  # as the sweep does every ten minutes
     offices = ["HQ", *Office.objects.exclude(code="HQ").values_list("code", flat=True)]
     keys = []
     for turn in range(users):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef, Q
+from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -12,15 +12,14 @@ from django.utils.translation import gettext as _
 
 from accounts.authority import Reach
 from accounts.rules.roles import MANAGER
-from billing.models import Bill, Reading
-from billing.rules.readings import REGULAR
+from billing.models import Bill
 from events import proposals, routing
+from events.jobs import counting
 from events.models import Event, Progress, Task
 from events.models.requests import PENDING, RETURNED
 from faifa.health.checks import DOWN, Health
 from faifa.office.frame import checklist
-from faifa.office.month.closing import METERED
-from faifa.office.paging import capped_count, counted_lately
+from faifa.office.paging import capped_count
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from formats.reasons import Reason, Refused
@@ -45,6 +44,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         ),
         "holds": holds.order_by("hold_month"),
     }
+    progress, counted_at = counting.counts_for(reach.roles, month)
     context = {
         "title": _("Home page"),
         "approves": bool(reach.offices(MANAGER)),
@@ -53,7 +53,8 @@ def home(request: OfficeRequest) -> HttpResponse:
         "may_change_rates": proposals.may_change_rates(reach),
         "proposals": proposals.waiting_for(reach)[:LISTED],
         "month": month,
-        "progress": _progress(reach, month),
+        "progress": dict(progress),
+        "counted_at": counted_at,
         "counts": {name: capped_count(rows) for name, rows in lists.items()},
         **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},
         **_set_up(reach),
@@ -75,22 +76,6 @@ def _missing_rates(today: date) -> Iterator[Reason]:
             find(month + 1)
         except Refused as refused:
             yield refused.reason
-
-
-def _progress(reach: Reach, month: Month) -> dict[str, int]:
-    def count() -> dict[str, int]:
-        closed = Q(closed_through__gte=month)
-        due = Progress.objects.filter(closed | Q(finished=False, next_month__lte=month))
-        read = Reading.objects.filter(account=OuterRef("pk"), month=month, kind=REGULAR)
-        return reach.restrict(due, "account__office").aggregate(
-            accounts=Count("pk"),
-            read=Count("pk", filter=closed | Q(Exists(read)) | ~METERED),
-            closed=Count("pk", filter=closed),
-            behind=Count("pk", filter=Q(finished=False, next_month__lt=month)),
-        )
-
-    key = f"progress:{month}:{hash(frozenset(reach.roles))}"
-    return counted_lately(key, count, accounts=lambda counts: counts["accounts"])
 
 
 def _set_up(reach: Reach) -> dict[str, Any]:

@@ -12,11 +12,11 @@ from django.views.decorators.http import require_POST
 from accounts.authority import Reach, head_office
 from accounts.history import Author
 from accounts.models import Account, Office
-from accounts.rules.state import ACTIVE, ON_DEPOSIT
 from accounts.texts import say
 from billing.models import Reading
 from billing.rules.readings import REGULAR
 from events.jobs import reporting, runs
+from events.jobs.counting import METERED
 from events.models import MonthState, Progress, Run
 from events.models.runs import CLOSE, TRIAL
 from events.rules.report import Total
@@ -29,7 +29,6 @@ from formats.reasons import Message, Refused, gettext_noop
 
 RUNS_SHOWN = 8
 ROUTES_SHOWN = 12
-METERED = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~Q(account__meter__kind="unmetered")
 NOT_BEGUN = Message(
     "month_not_begun", "T5", gettext_noop("{month:month} has not begun, so it cannot be closed.")
 )
