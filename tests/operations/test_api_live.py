@@ -26,7 +26,7 @@ def before_call(context, case, kwargs):
     if "type" in body:
         if turn % 4 == 0:  # one that the rules allow, whatever was generated
             body.clear()
-            body.update(type="outage", minutes=30)
+            body.update(type="outage", values={"minutes": 30})
         body.update(account=account, date=f"{month}-10", requested_on="2023-01-01", reason="Why")
     for row in body["readings"] if isinstance(body.get("readings"), list) else ():
         if isinstance(row, dict):
