@@ -8,6 +8,7 @@ import json
 import logging
 import traceback
 from datetime import UTC, datetime
+from typing import Any
 
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
@@ -20,6 +21,9 @@ class JsonFormatter(logging.Formatter):
             "logger": record.name,
             "message": record.getMessage(),
         }
+        request: Any = getattr(record, "request", None)
+        if match := getattr(request, "resolver_match", None):  # a path may hold an account number
+            line["message"] = record.getMessage().replace(request.path, f"/{match.route}")
         # Plain values only: libraries attach whole requests, whose query may name a customer.
         for name, value in vars(record).items():
             if name not in _STANDARD and isinstance(value, str | int | float):

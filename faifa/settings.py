@@ -3,6 +3,7 @@
 import os
 import re
 from datetime import timedelta
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,6 @@ INSTALLED_APPS = [
     "tariffs",
     "simple_history",
     "axes",
-    "ninja",  # for the files of its OpenAPI page
     # Without autodiscovery: the only site is faifa.office.site, which offers no stock pages.
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
@@ -80,11 +80,14 @@ MIDDLEWARE = [
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
+# For the files of the API's reference page. As an installed app, it would slow every command.
+NINJA_FOLDER = Path(str(distribution("django-ninja").locate_file("ninja")))
 ROOT_URLCONF = "faifa.urls"
 WSGI_APPLICATION = "faifa.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [NINJA_FOLDER / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -97,6 +100,7 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "/static/"
+STATICFILES_DIRS = [NINJA_FOLDER / "static"]
 WHITENOISE_USE_FINDERS = True  # straight from the packages, with no collectstatic
 SIMPLE_HISTORY_DATE_INDEX = False  # no query goes by date alone, and imports would pay for it
 SIMPLE_HISTORY_REVERT_DISABLED = True  # only hides the button; the admin must refuse the POST

@@ -115,12 +115,17 @@ def advise_on_stop(life: Life, *, first: Month, months: int, today: date) -> Adv
         return Advice(NO_BILLS())
     if not has_minimum(life):
         return Advice(NO_MINIMUM(tariff=UTILITIES[state.utility].published(state.tariff)))
-    if not known + 2 <= first <= known + FURTHEST_AHEAD:
-        return Advice(NOT_IN_RANGE(last=known, earliest=known + 2, latest=known + FURTHEST_AHEAD))
+    earliest = known + 2
+    while (earliest - 1).day(state.reading_day) < today:  # a change cannot be dated back
+        earliest += 1
+    if not earliest <= first <= known + FURTHEST_AHEAD:
+        return Advice(NOT_IN_RANGE(last=known, earliest=earliest, latest=known + FURTHEST_AHEAD))
 
     usual = _as_usual(life, first)
     others = [
-        idle(replace(member, state=life.results[member.number].present), known + 1, last)
+        idle(
+            replace(member, state=life.results[member.number].present, readings=[]), known + 1, last
+        )
         for member in life.members
         if member.number != life.number
     ]
@@ -153,10 +158,10 @@ def advise_on_stop(life: Life, *, first: Month, months: int, today: date) -> Adv
 
 def _as_usual(life: Life, first: Month) -> Member:
     """The account after its last known month, using as much as then until the stop."""
-    known = life.months[-1].month
-    # Alone, so that the readings are as metered, before a master's netting (S1).
-    alone = bills_in(work_out([life.before(known)], life.rates, known)[life.number])
-    readings, used = alone[known].detail.readings, {}
+    known, bill = life.months[-1].month, life.months[-1].bill
+    assert bill is not None
+    # As billed, after a master's netting (S1), since its meters are taken to be idle.
+    readings, used = bill.detail.readings, {}
     member = life.before(known + 1)
     for name in REGISTERS_OF[member.state.meter.kind]:
         if values := [v for read in readings if (v := getattr(read, name, None)) is not None]:

@@ -17,9 +17,7 @@ from events.models.runs import CATCH_UP, ON_SCHEDULE
 
 PROMPT_ACCOUNTS = 200  # more than this go to the close's queue, and leave approvals theirs
 ABANDONED_AFTER = timedelta(minutes=30)
-DEADLINES_EVERY = (
-    20  # sweeps: counting, and looking for unread routes, read every account's progress
-)
+DEADLINES_EVERY = 20  # sweeps: counts and unread routes take every account's progress
 AUTHOR = Author.job("sweep")
 
 

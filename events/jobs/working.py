@@ -87,7 +87,8 @@ class _Job:
                         groups[half:]
                     )
                 if not tries_left:
-                    log.exception("A job failed", extra={"account_id": groups[0][0].id})
+                    where = {"job": self.author.name, "account_id": groups[0][0].id}
+                    log.exception("A job failed", extra=where)
                     return self.hold_for_fault(groups[0], error)
         raise AssertionError("the last try returns")
 

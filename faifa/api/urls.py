@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 from django.utils.translation import get_language
@@ -22,6 +23,9 @@ class Api(NinjaAPI):
 
 
 class Docs(Swagger):
+    # Where ninja is not an installed app it takes this template, whose own loads from another host.
+    template_cdn = str(settings.NINJA_FOLDER / "templates" / Swagger.template)
+
     def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
         response = super().render_page(request, api, **kwargs)
         # Swagger UI keeps its icons inside its stylesheet.

@@ -67,6 +67,8 @@ def _write(
         needed = {name for model in stored.values() for name in _files_of(model)}
     # A file is saved before its row is committed, so all that the snapshot names are there now.
     uploads = _write_uploads(zipped)
+    # Unless its row has let go of it since, as a finished audit does.
+    needed &= {name for model in stored.values() for name in _files_of(model)}
     manifest = Manifest(archive.FORMAT, version("faifa"), now, applied, tables, uploads)
     zipped.writestr(archive.MANIFEST, msgspec.json.format(_ENCODER.encode(manifest)))
     return manifest, sorted(needed.difference(uploads))

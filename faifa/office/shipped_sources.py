@@ -11,7 +11,7 @@ SHIPPED_SOURCES = {
     ),
     gettext_noop(
         "Class 1 from a public transcription of PEA's September 2026 tariff; every other class "
-        "carried over from 2023; real bills confirm 1.1.2 and 4.2.2"
+        "carried over from 2023; a real bill confirms 1.1.2"
     ),
     gettext_noop("MEA's tariff as published by the Energy Policy and Planning Office"),
     gettext_noop("Pages of MEA and the Energy Regulatory Commission"),

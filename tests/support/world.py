@@ -54,9 +54,9 @@ class World:
         self.offices = {"HQ": Office.objects.get_or_create(code=HEAD_OFFICE_CODE)[0]}
         tree = {"A": "HQ", "A01101": "A", "A01102": "A01101", "A02101": "A"}
         for code, parent in tree.items():
-            self.offices[code] = Office.objects.create(
-                code=code, name=f"Office {code}", parent=self.offices[parent]
-            )
+            self.offices[code] = Office.objects.get_or_create(
+                code=code, defaults={"name": f"Office {code}", "parent": self.offices[parent]}
+            )[0]
 
     def user(self, role, office=None, name=None):
         """The same arguments give the same user. Directors sit at the district."""

@@ -84,7 +84,7 @@ def test_history_names_the_user_and_the_whole_reason(django_user_model):
 
 def test_an_editions_history_keeps_its_old_lines():
     enter(edition(202609, service="30.00"))
-    new, old = TariffEdition.history.filter(utility="pea", first_month=202609)
+    old, new = TariffEdition.history.filter(first_month=202609).order_by("history_id")
     assert (old.lines, new.lines) == (edition(202609).lines, edition(202609, service="30").lines)
 
 

@@ -144,3 +144,23 @@ def test_every_account_of_the_cases_gets_an_answer(world, folder):
             assert say(advice.verdict)
             answered += bool(advice.choices)
     assert answered > 10
+
+
+def test_a_masters_stop_is_priced_on_what_its_sub_meters_leave(world):
+    master, alone = world.account("M", FACTORY), world.account("ALONE", FACTORY)
+    shop = world.account("S", HOME, master="M", link="sub")
+    world.read(master, "2024-01", {"kwh": 60_000, "kw": 300})
+    world.read(shop, "2024-01", 30_000)
+    world.read(alone, "2024-01", {"kwh": 30_000, "kw": 150})
+    stop = {"first": Month(202404), "months": 3, "today": date(2024, 2, 1)}
+    of_master, of_alone = (advise_on_stop(life_of(each), **stop) for each in (master, alone))
+    assert of_master.choices and of_master.verdict == of_alone.verdict
+
+
+def test_a_stop_cannot_start_before_today(world):
+    account = world.account("A1", FACTORY)
+    world.read(account, "2024-01", BUSY)
+    advice = advise_on_stop(
+        life_of(account), first=Month(202403), months=3, today=date(2024, 2, 24)
+    )
+    assert (advice.choices, advice.verdict.figures["earliest"]) == ([], "2024-04")
