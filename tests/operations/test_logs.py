@@ -13,5 +13,6 @@ def test_a_failed_request_is_logged_by_its_route_and_not_its_account(rf):
         {"msg": "Failed: %s", "args": (request.path,), "request": request}
     )
     assert (
-        json.loads(JsonFormatter().format(record))["message"] == "Failed: /api/v1/accounts/<number>"
+        json.loads(JsonFormatter().format(record))["message"]
+        == "Failed: /api/v1/accounts/<path:number>"
     )

@@ -163,4 +163,4 @@ def test_a_stop_cannot_start_before_today(world):
     advice = advise_on_stop(
         life_of(account), first=Month(202403), months=3, today=date(2024, 2, 24)
     )
-    assert (advice.choices, advice.verdict.figures["earliest"]) == ([], "2024-04")
+    assert (advice.choices, advice.verdict.figures["earliest"]) == ((), "2024-04")
