@@ -57,6 +57,7 @@ services:
   postgres:
     image: postgres:15
     restart: unless-stopped
+    command: [postgres, -c, random_page_cost=1.1]
     shm_size: 256mb
     environment:
       POSTGRES_USER: faifa

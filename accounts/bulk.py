@@ -1,13 +1,13 @@
 """Reading and writing many rows at once, on both databases."""
 
 import gc
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
+import msgspec
 from django.db import connection, models
 
 T = TypeVar("T")
@@ -29,13 +29,17 @@ class Among(models.Lookup[Any]):
 
 def _among(column: str, values: list[Any]) -> tuple[str, Any]:
     if connection.vendor != "postgresql":
-        return f"{column} IN (SELECT value FROM json_each(%s))", json.dumps(values)
+        return f"{column} IN (SELECT value FROM json_each(%s))", _json(values)
     if not values:
         return f"{column} = ANY(%s)", "{}"  # untyped, so that it fits any column
     if isinstance(values[0], str):
         return f"{column} = ANY(%s::text[])", values
     # As text: the driver takes longer over a list than the server takes over the query.
-    return f"{column} = ANY(%s::bigint[])", f"{{{json.dumps(values)[1:-1]}}}"
+    return f"{column} = ANY(%s::bigint[])", f"{{{_json(values)[1:-1]}}}"
+
+
+def _json(values: list[Any]) -> str:
+    return msgspec.json.encode(values, enc_hook=int).decode()  # the hook is for a `Month`
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:

@@ -7,8 +7,9 @@ A process that only sends messages need not import it: Celery's default app read
 import os
 import sys
 
-from celery import Celery
-from celery.signals import setup_logging
+from celery import Celery, Task
+from celery.signals import setup_logging, task_prerun
+from django.db import close_old_connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faifa.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page into each worker
@@ -24,3 +25,12 @@ def _keep_django_logging(**kwargs: object) -> None:
 
 
 setup_logging.connect(_keep_django_logging)
+
+
+def _check_connection(task: Task, **kwargs: object) -> None:
+    """Workers keep their connection between tasks, so one that has broken must be let go."""
+    if not task.request.is_eager:  # an eager task shares its caller's transaction
+        close_old_connections()
+
+
+task_prerun.connect(_check_connection)

@@ -9,6 +9,9 @@ QUEUES = ("close", "prompt")
 task_default_queue = "prompt"
 task_routes = {"events.tasks.close_chunk": {"queue": "close"}}
 
+# Without it Celery connects to the database anew for each task.
+CELERY_DB_REUSE_MAX = 1000
+
 task_ignore_result = True
 task_acks_late = True
 worker_prefetch_multiplier = 1

@@ -1,7 +1,7 @@
 """Model fields for months, exact amounts and the rules' own structures."""
 
 from decimal import Decimal, InvalidOperation
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from django import forms
@@ -20,6 +20,7 @@ else:
     Field = models.Field
 
 MONTH_FORMAT = _("Write the month as YYYY-MM, such as 2026-09.")
+_stored_month = cache(Month)  # the close reads five months for each account, out of a few hundred
 
 
 def _month(value: Any) -> Month:
@@ -45,7 +46,7 @@ class MonthField(Field):
         return "IntegerField"
 
     def from_db_value(self, value: int | None, expression: Any, connection: Any) -> Month | None:
-        return None if value is None else Month(value)
+        return None if value is None else _stored_month(value)
 
     def to_python(self, value: Any) -> Month | None:
         return None if value is None else _month(value)

@@ -97,9 +97,12 @@ def close_chunk(chunk_id: int, *, today: date) -> None:
     run = chunk.run
     rows = accounts_due(run, today).filter(pk__gte=chunk.first_id, pk__lte=chunk.last_id)
     ids = frozenset(rows.values_list("pk", flat=True))
+    in_range = Progress.objects.filter(pk__gte=chunk.first_id, pk__lte=chunk.last_id)
     # A group's members outside the chunk are worked out with the rest, and closed in their turn.
     target = Target(month=run.month, on_schedule=run.kind == ON_SCHEDULE, account_ids=ids)
-    rows = Progress.objects.filter(pk__among=ids)
+    # A whole range is read in one pass, and a list of ids one by one.
+    whole = len(ids) == chunk.last_id - chunk.first_id + 1
+    rows = in_range if whole else in_range.filter(pk__among=ids)
     if run.kind == TRIAL:
         report = Report()
         for part in loading.in_parts(loading.places_by_group(rows), run.month):

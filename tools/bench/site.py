@@ -20,6 +20,7 @@ POSTGRES_SETTINGS = {
     "shared_buffers": "2GB",
     "max_wal_size": "8GB",
     "maintenance_work_mem": "512MB",
+    "random_page_cost": "1.1",
 }
 
 

@@ -24,7 +24,7 @@ from tools.bench.mix import MONTH, number_of
 AUTHOR = Author("bench")
 
 
-def _poll(done: Any, seconds: float = 0.25) -> None:
+def _poll(done: Any, seconds: float = 0.1) -> None:
     while not done():
         time.sleep(seconds)
 
