@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 import msgspec
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
 
 T = TypeVar("T")
@@ -22,16 +23,17 @@ class Among(models.Lookup[Any]):
     prepare_rhs = False
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
+        values = list(self.rhs)
+        if not values:
+            raise EmptyResultSet  # as `__in` does, so that no query is sent for nothing
         column, params = self.process_lhs(compiler, connection)
-        where, values = _among(column, list(self.rhs))
-        return where, (*params, values)
+        where, parameter = _among(column, values)
+        return where, (*params, parameter)
 
 
 def _among(column: str, values: list[Any]) -> tuple[str, Any]:
     if connection.vendor != "postgresql":
         return f"{column} IN (SELECT value FROM json_each(%s))", _json(values)
-    if not values:
-        return f"{column} = ANY(%s)", "{}"  # untyped, so that it fits any column
     if isinstance(values[0], str):
         return f"{column} = ANY(%s::text[])", values
     # As text: the driver takes longer over a list than the server takes over the query.

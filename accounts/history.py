@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
 from django.utils import timezone
 from msgspec import Struct
@@ -84,9 +85,11 @@ def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Re
     """Write the history that a bulk write leaves out: a version of each row as it now stands."""
     history, quote = rows.model.history.model, connection.ops.quote_name
     fields = history.tracked_fields
-    select, params = (
-        rows.order_by().values_list(*(f.attname for f in fields)).query.sql_with_params()
-    )
+    versions = rows.order_by().values_list(*(field.attname for field in fields))
+    try:
+        select, params = versions.query.sql_with_params()
+    except EmptyResultSet:
+        return
     own = ("history_date", "history_type", "history_user_id", "history_change_reason")
     columns = ", ".join(map(quote, (*own, *(field.column for field in fields))))
     values = (

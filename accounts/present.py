@@ -10,6 +10,8 @@ from accounts.rules.state import State
 from formats.thai import search_key
 from tariffs.rules.utilities import UTILITIES
 
+PATH_FROM_ACCOUNT: dict[type[Model], str] = {Account: "", Customer: "customer__", Meter: "meter__"}
+
 
 def columns_for(
     number: str, state: State, office_ids: Mapping[str, int]

@@ -7,7 +7,8 @@ from django.db.models import Model
 
 from accounts import bulk, history
 from accounts.history import Author
-from accounts.present import columns_for
+from accounts.models import Account
+from accounts.present import PATH_FROM_ACCOUNT, columns_for
 from accounts.rules.state import State
 from events.jobs.planning import Plan
 from events.models.ledger import causes_in
@@ -41,13 +42,14 @@ def columns_that_differ(
     """For each account's number and state: what its rows should show, where they do not."""
     wanted = {key: columns_for(*state, office_ids) for key, state in states.items()}
     found: dict[type[Model], dict[int, dict[str, object]]] = defaultdict(dict)
-    for model, names in next(iter(wanted.values()), {}).items():
-        for key, *stored in model._default_manager.filter(pk__among=states).values_list(
-            "pk", *names
-        ):
-            pairs = zip(wanted[key][model].items(), stored, strict=True)
-            if differing := {name: new for (name, new), old in pairs if new != old}:
-                found[model][key] = differing
+    columns = [
+        (model, name) for model, names in next(iter(wanted.values()), {}).items() for name in names
+    ]
+    paths = [PATH_FROM_ACCOUNT[model] + name for model, name in columns]
+    for key, *stored in Account.objects.filter(pk__among=states).values_list("pk", *paths):
+        for (model, name), old in zip(columns, stored, strict=True):
+            if (new := wanted[key][model][name]) != old:
+                found[model].setdefault(key, {})[name] = new
     return found
 
 

@@ -115,7 +115,7 @@ def record(lab: Lab, accounts: int) -> None:
 def correction(lab: Lab, accounts: int) -> None:
     """One account's correction 24 months back."""
     with lab.site(Shape(mix.PATTERNS, past=0, closed=23, billed=False), last_use=True) as product:
-        seconds = inside(product, "steps.correction_against_close", 30)
+        seconds = inside(product, "steps.correction_against_close", 200)
     times = seconds["correction"] / seconds["close"]
     both = " and ".join(f"{seconds[name] * 1000:.0f} ms" for name in ("correction", "close"))
     figures = f"{both}, {times:.2f} times"

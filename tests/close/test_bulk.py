@@ -1,0 +1,19 @@
+"""Lists of ids that are empty, as most are when one account is corrected."""
+
+from accounts import history
+from accounts.history import Author
+from accounts.models import Account
+
+
+def test_an_empty_list_matches_nothing_and_sends_no_query(world, django_assert_num_queries):
+    world.account()
+    nobody = Account.objects.filter(pk__among=[])
+    with django_assert_num_queries(0):
+        assert list(nobody) == []
+        assert nobody.update(route="R9") == 0
+        history.record(nobody, history.CHANGED, Author("test"))
+
+
+def test_excluding_an_empty_list_keeps_every_row(world):
+    account = world.account()
+    assert list(Account.objects.exclude(pk__among=[])) == [account]
