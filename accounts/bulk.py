@@ -34,9 +34,10 @@ class Among(models.Lookup[Any]):
 def _among(column: str, values: list[Any]) -> tuple[str, Any]:
     if connection.vendor != "postgresql":
         return f"{column} IN (SELECT value FROM json_each(%s))", _json(values)
-    if isinstance(values[0], str):
-        return f"{column} = ANY(%s::text[])", values
     # As text: the driver takes longer over a list than the server takes over the query.
+    if isinstance(values[0], str):
+        texts = '","'.join([text.replace("\\", "\\\\").replace('"', '\\"') for text in values])
+        return f"{column} = ANY(%s::text[])", f'{{"{texts}"}}'
     return f"{column} = ANY(%s::bigint[])", f"{{{_json(values)[1:-1]}}}"
 
 
@@ -59,6 +60,7 @@ def insert(
 ) -> None:
     """Insert rows of database values: plain ints for months and money, text for dates and JSON.
 
+    PostgreSQL stores the first rows while a generator makes the next; it must send no query.
     SQLite writes out a search index after each statement, so `searched` rows go many at a time.
     """
     quote = connection.ops.quote_name
@@ -96,6 +98,14 @@ def update(
             ]
             statement = f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {where}"
             cursor.execute(statement, [*prepared, key_list])
+
+
+def update_statistics(model: type[models.Model]) -> None:
+    """After a large insert, lest PostgreSQL take the new rows for few and join them singly."""
+    if connection.vendor == "postgresql":
+        table = connection.ops.quote_name(model._meta.db_table)
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {table}")
 
 
 @contextmanager

@@ -49,14 +49,17 @@ class Why(Struct, frozen=True, array_like=True):
 WHY: Codec[Why] = Codec(Why)
 
 
-def tracked(*excluded: str) -> Any:
-    """History for a model; `excluded` names fields that are derived from others."""
+def tracked(*excluded: str, by_account: bool = False) -> Any:
+    """History for a model; `excluded` names fields that are derived from others.
+
+    History is read by row or by account. With `by_account` it has no index for the first.
+    """
     return HistoricalRecords(
         excluded_fields=list(excluded),
         history_change_reason_field=models.TextField(null=True),
         history_id_field=models.BigAutoField(),
         user_db_constraint=False,
-        no_db_index=["imported_in", "office"],  # history is read by row or by account
+        no_db_index=["imported_in", "office", *(["id"] if by_account else [])],
     )
 
 

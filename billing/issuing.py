@@ -34,7 +34,7 @@ def issue(
     bulk.insert(
         Bill,
         _COLUMNS,
-        [
+        (
             (
                 account_id,
                 int(bill.month),
@@ -52,5 +52,5 @@ def issue(
                 replaces,
             )
             for account_id, bill, replaces in bills
-        ],
+        ),
     )

@@ -468,12 +468,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="HistoricalReading",
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, verbose_name="ID")),
                 ("month", tariffs.fields.MonthField(verbose_name="Billing month")),
                 ("read_on", models.DateField(verbose_name="Date of reading")),
                 (

@@ -21,7 +21,7 @@ class Reading(models.Model):
     estimated = models.BooleanField(_("Estimated"), default=False)
     confirmed = models.BooleanField(_("Confirmed"), default=False)
     imported_in = link_to(Import, null=True, db_index=True)
-    history = tracked()
+    history = tracked(by_account=True)
 
     class Meta:
         verbose_name, verbose_name_plural = _("reading"), _("readings")

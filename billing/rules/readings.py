@@ -143,7 +143,7 @@ FIGURES: Codec[Figures] = Codec(Figures)
 def figures_in(values: Values) -> Figures:
     """The figures among a row's values. Equal figures are stored as equal text."""
     parts: tuple[Registers, Registers, Registers] = ({}, {}, {})
-    for column in sorted([column for column in values if column in _PART_AND_REGISTER]):
+    for column in sorted(values.keys() & _PART_AND_REGISTER.keys()):
         part, name = _PART_AND_REGISTER[column]
         parts[part][name] = values[column].normalize() + ZERO  # 100, not 1E+2
     multiplier = values.get("multiplier") if parts[1] else None  # quantities are already multiplied

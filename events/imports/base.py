@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from django.db import connection, transaction
 from django.utils import timezone
+from msgspec import Struct
 
 from accounts import bulk, history
 from accounts.authority import OUT_OF_REACH, reach_of
@@ -41,7 +42,7 @@ DIFFERS_FROM_STORED = Message(
 Row = tuple[int, dict[str, Any]]
 
 
-class Known(NamedTuple):
+class Known(Struct, frozen=True):
     id: int
     number: str
     office_id: int
@@ -150,8 +151,8 @@ def find_accounts(numbers: set[str]) -> dict[str, Known]:
     """By the number as given. Excel drops leading zeros, so a short one is tried with them too."""
 
     def stored(wanted: Any) -> dict[str, Known]:
-        rows = Account.objects.filter(number__among=wanted).values_list("pk", "number", "office")
-        return {row[1]: Known._make(row) for row in rows}
+        rows = Account.objects.filter(number__among=sorted(wanted))  # spares the server its sort
+        return {row[1]: Known(*row) for row in rows.values_list("pk", "number", "office")}
 
     found = stored(numbers)
     short = [n for n in numbers - found.keys() if n.isdecimal() and len(n) < ACCOUNT_DIGITS]

@@ -65,7 +65,7 @@ class ReadingsImporter(Importer):
         for row, account_id, reading in given:
             key = (account_id, slot(reading))
             if key not in stored:
-                new.append(_database_values(account_id, reading, batch))
+                new.append((account_id, reading))
                 stored[key] = (reading, batch, None)
                 continue
             old, imported_in, reading_id = stored[key]
@@ -84,8 +84,10 @@ class ReadingsImporter(Importer):
                 self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
         self._write(new, replaced)
 
-    def _write(self, new: list[tuple[Any, ...]], replaced: list[Reading]) -> None:
-        bulk.insert(Reading, _COLUMNS, new)
+    def _write(self, new: list[tuple[int, rules.Reading]], replaced: list[Reading]) -> None:
+        batch = self.batch.pk
+        values = (_database_values(account_id, reading, batch) for account_id, reading in new)
+        bulk.insert(Reading, _COLUMNS, values)
         if replaced:
             Reading.objects.bulk_update(replaced, (*_FACT, "imported_in"), 200)
             rows = Reading.objects.filter(pk__among=[reading.pk for reading in replaced])
@@ -112,10 +114,13 @@ class ReadingsImporter(Importer):
     def finish(self) -> None:
         if self.table.problems:
             return
+        is_large = self.result.added + self.result.replaced > MOST_CHECKED
+        if is_large:
+            bulk.update_statistics(Reading)
         rows = Reading.objects.filter(imported_in=self.batch)
         history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
         self.woke_accounts = news.mark_readings(rows, self.cause, self.today)
-        if self.result.added + self.result.replaced > MOST_CHECKED:
+        if is_large:
             self.result.warnings.append(LEFT_TO_TRIAL(most=MOST_CHECKED))
         else:
             self._warn_of_doubts(rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from django.db import connection
 from django.db.models import QuerySet
 
 from events.models import Progress
@@ -12,6 +13,14 @@ def locked(account_ids: Iterable[int]) -> QuerySet[Progress]:
     """Inside a transaction: these accounts' progress rows, locked when the query is run."""
     lock_rates(exclusive=False)
     return Progress.objects.filter(pk__among=account_ids).order_by("pk").select_for_update()
+
+
+def lock_all(rows: QuerySet[Progress]) -> None:
+    """Inside a transaction: lock rows that are too many to fetch."""
+    lock_rates(exclusive=False)
+    select, params = rows.order_by("pk").select_for_update().values("pk").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT count(*) FROM ({select}) AS locked", params)
 
 
 def with_their_groups(account_ids: Iterable[int]) -> list[int]:

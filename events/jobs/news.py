@@ -16,11 +16,10 @@ from accounts.rules.state import ACTIVE
 from billing.models import Reading
 from billing.rules.readings import CUT, REGULAR
 from events.jobs.loading import BEGINNING
-from events.jobs.locks import locked, with_their_groups
+from events.jobs.locks import lock_all, locked, with_their_groups
 from events.models import MonthState, Progress
 from formats.months import Month
 from formats.reasons import REASON, Reason
-from tariffs.store import lock_rates
 
 BATCH = 10_000
 
@@ -56,10 +55,8 @@ def mark(news: Iterable[News], cause: Reason, today: date) -> bool:
 
 def mark_readings(readings: QuerySet[Reading], cause: Reason, today: date) -> bool:
     """`mark` for the readings of a whole file. The routine ones never leave the database."""
-    lock_rates(exclusive=False)
     accounts = Progress.objects.filter(pk__in=readings.values("account"))
-    for _locked in accounts.order_by("pk").select_for_update().values_list("pk").iterator(BATCH):
-        pass
+    lock_all(accounts)
     routine = Q(
         kind=REGULAR,
         month__gte=F("account__progress__next_month"),

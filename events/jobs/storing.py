@@ -52,7 +52,7 @@ def _store_states(plans: list[Plan], revision: int) -> None:
             stale[plan.after, plan.hold.month if plan.hold else 999912].append(plan.place.id)
     for (after, before), ids in stale.items():
         MonthState.objects.filter(account__among=ids, month__gt=after, month__lt=before).delete()
-    rows = [
+    rows = (
         (
             plan.place.id,
             int(month.month),
@@ -63,7 +63,7 @@ def _store_states(plans: list[Plan], revision: int) -> None:
         )
         for plan in plans
         for month in plan.closed
-    ]
+    )
     bulk.insert(MonthState, _STATE_COLUMNS, rows)
 
 

@@ -1,4 +1,6 @@
-"""Lists of ids that are empty, as most are when one account is corrected."""
+"""Looking rows up by a list of values."""
+
+import pytest
 
 from accounts import history
 from accounts.history import Author
@@ -17,3 +19,11 @@ def test_an_empty_list_matches_nothing_and_sends_no_query(world, django_assert_n
 def test_excluding_an_empty_list_keeps_every_row(world):
     account = world.account()
     assert list(Account.objects.exclude(pk__among=[])) == [account]
+
+
+@pytest.mark.parametrize("route", ['a","b', "a\\", '\\"', "{a,b}", "NULL", " ", "", "สาย\n1"])
+def test_a_text_in_a_list_matches_itself_alone(world, route):
+    for number, text in enumerate(("a", "b", route)):
+        Account.objects.filter(pk=world.account(f"H{number}").pk).update(route=text)
+    found = Account.objects.filter(route__among=[route, "other"])
+    assert [account.number for account in found] == ["H2"]

@@ -131,3 +131,11 @@ def test_an_estimate_alone_does_not_breach_a_deposit(world, estimated, status):
     world.read(account, "2024-01", used, used | {"estimated": estimated})
     world.close("2024-02")
     assert account.month_states.get(month="2024-02").state.status == status
+
+
+def test_a_large_file_leaves_its_doubts_to_the_trial_close(world, monkeypatch):
+    monkeypatch.setattr("events.imports.readings.MOST_CHECKED", 1)
+    account = with_history(world)
+    result = world.read(account, "2024-01", 200, 9000)
+    assert result.added == 2
+    assert [warning.code for warning in result.warnings] == ["doubts_left_to_trial"]
