@@ -10,9 +10,13 @@ import sys
 from celery import Celery, Task
 from celery.signals import setup_logging, task_prerun
 from django.db import close_old_connections
+from kombu.transport import TRANSPORT_ALIASES
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faifa.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page into each worker
+
+# By alias and not by `broker_transport`, which would make kombu drop the TLS of a rediss:// URL.
+TRANSPORT_ALIASES.update(dict.fromkeys(("redis", "rediss"), "faifa.redis_broker:Transport"))
 
 _path = list(sys.path)
 app = Celery("faifa", config_source="faifa.celery_config")

@@ -6,6 +6,7 @@ import subprocess
 import urllib.request
 from datetime import timedelta
 
+import psycopg
 import pytest
 from celery import current_app
 from redis import Redis
@@ -89,6 +90,25 @@ def test_when_redis_is_down_a_sender_gives_up_and_the_rest_wait(full_product, re
     redis.start()
     full_product.python(PROBE.format(queue="close"))
     wait_until(lambda: waiting(full_product, "done") and waiting(full_product, "prompt"))
+
+
+@pytest.mark.parametrize("concurrency", [1, 2])
+def test_a_worker_goes_on_after_redis_went_down_during_its_jobs(
+    full_product, redis, concurrency, wait_until
+):
+    worker = full_product.worker("close", concurrency=concurrency)
+    waiters = "SELECT count(*) FROM pg_locks WHERE relation = 'events_heartbeat'::regclass"
+    with psycopg.connect(full_product.env["DATABASE_URL"]) as database:
+        database.execute("LOCK events_heartbeat")  # each job waits here
+        full_product.python("from events.tasks import close_chunk" + "; close_chunk.delay(0)" * 2)
+        wait_until(
+            lambda: database.execute(f"{waiters} AND NOT granted").fetchone()[0] == concurrency
+        )
+        redis.stop(crash=True)
+    wait_until(lambda: "Connection refused" in worker.output)
+    redis.start()
+    full_product.python(PROBE.format(queue="close"))
+    wait_until(lambda: waiting(full_product, "done"))
 
 
 def test_serve_restarts_its_children_and_they_end_with_it(product, wait_until):
