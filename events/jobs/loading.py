@@ -90,6 +90,14 @@ def in_parts(groups: list[list[Place]], through: Month | None) -> Iterator[list[
         yield part
 
 
+def month_to_show(account_id: int, month: Month) -> Month:
+    """`BEGINNING` is no month to show to staff: they get the account's first."""
+    if month != BEGINNING:
+        return month
+    months = MonthState.objects.filter(account=account_id).order_by("month")
+    return months.values_list("month", flat=True).first() or month
+
+
 def load_account(account_id: int, since: Month | None = None) -> Group:
     return load(places_by_group(Progress.objects.filter(pk=account_id)), since)[0]
 

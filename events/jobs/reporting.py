@@ -5,6 +5,7 @@ from django.db.models import Count, QuerySet, Sum
 from accounts.authority import Tree
 from billing.models import Bill
 from billing.rules.doubts import DOUBTS
+from events.jobs.loading import month_to_show
 from events.jobs.planning import Plan
 from events.models import Progress, Run
 from events.rules.report import MOST_LISTED, Finding, Findings, Mover, Report, Total
@@ -51,7 +52,8 @@ def of_trial(plans: list[Plan], month: Month) -> Report:
     last_month, movers = dict(earlier.values_list("account", "total")), []
     for plan in plans:
         if plan.hold:
-            report.holds.add(Finding(plan.place.number, plan.hold.month, plan.hold.reason))
+            held = month_to_show(plan.place.id, plan.hold.month)
+            report.holds.add(Finding(plan.place.number, held, plan.hold.reason))
         totals = {bill.month: bill.total for bill, _replaced in plan.issue}
         before = totals.get(month - 1, last_month.get(plan.place.id))
         if month in totals and before is not None and before != totals[month]:

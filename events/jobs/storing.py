@@ -12,6 +12,7 @@ from accounts.history import Author
 from accounts.models import Office
 from accounts.rules.state import CLOSED, STATE
 from billing import issuing
+from events.jobs.loading import month_to_show
 from events.jobs.outcomes import store_outcomes
 from events.jobs.planning import Plan
 from events.jobs.present import store_present
@@ -145,7 +146,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
         place.cause_lines if under_correction else "",
         _next_wake(plan, today) if state.deposit or plan.member.events else None,
         *(
-            (hold.month, hold.reason.code, REASON.dumps(hold.reason), True)
+            (month_to_show(place.id, hold.month), hold.reason.code, REASON.dumps(hold.reason), True)
             if hold
             else (None, "", "", False)
         ),

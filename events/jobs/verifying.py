@@ -100,8 +100,9 @@ def _add(verdict: Verdict, place: Place, months: int, differences: list[Finding]
     verdict.accounts, verdict.months = verdict.accounts + 1, verdict.months + months
     verdict.differences += differences
     if place.redo_from:
-        message = UNDER_CORRECTION if place.hold_month == place.redo_from else OUT_OF_DATE
-        verdict.apart.append(Finding(place.number, place.redo_from, message()))
+        month = loading.month_to_show(place.id, place.redo_from)
+        message = UNDER_CORRECTION if place.hold_month == month else OUT_OF_DATE
+        verdict.apart.append(Finding(place.number, month, message()))
 
 
 def _findings(groups: list[list[Place]], rates: Rates) -> dict[int, tuple[int, list[Finding]]]:

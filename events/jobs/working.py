@@ -136,9 +136,10 @@ class _Job:
             if stale := _changed_since_read([places]):
                 return list(stale)
             for place in places:
+                month = place.redo_from or place.next_month or Month.containing(self.today)
                 Progress.objects.filter(pk=place.id).update(
                     version=F("version") + 1,
-                    hold_month=place.redo_from or place.next_month or Month.containing(self.today),
+                    hold_month=loading.month_to_show(place.id, month),
                     hold_code=reason.code,
                     hold_text=REASON.dumps(reason),
                     waits=True,

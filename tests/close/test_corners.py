@@ -168,6 +168,22 @@ def test_a_corrected_first_month_bills_exactly_the_months_from_it(world, values,
     assert (list(world.bills(account)), world.differences()) == (months, [])
 
 
+def test_a_hold_by_hand_on_corrected_opening_facts_names_the_first_month(world):
+    account, clerk = world.account(), world.user("clerk")
+    world.read(account, "2024-01", 100, 100)
+    world.close("2024-02")
+    stops.hold(account=account, reason="Dispute", user=clerk, today=world.today)
+    values = {"first_month": Month(202402)}
+    world.approve(world.request(account, "2026-12-24", "correct_opening", values, reason="wrong"))
+    assert Progress.objects.get(pk=account.pk).hold_month == Month(202401)
+    for trial in (True, False):
+        holds = world.close("2024-02", trial=trial).report.holds
+        assert [finding.month for finding in holds.listed] == [Month(202401)]
+    stops.release(account=account, user=clerk, today=world.today)
+    world.settle(account)
+    assert (list(world.bills(account)), world.differences()) == (["2024-02"], [])
+
+
 def test_a_corrected_master_gives_the_old_one_its_kwh_back(world):
     old, new = world.account("OLD"), world.account("NEW")
     sub = world.account("S", master="OLD", link="sub")
