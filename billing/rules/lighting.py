@@ -106,7 +106,7 @@ def settle(year: int, months: Sequence[LightingMonth], rates: Rates) -> Settleme
     if not found.excess_kwh:
         return Settlement(months, found.allowance_kwh, found.used_kwh, [])
     edition = rates.edition("pea", september)
-    ft, vat = rates.ft_for(september, residential=False), rates.vat_for(september)
+    ft, vat = rates.ft_for(september, "2"), rates.vat_for(september)
     row = edition.row(TARIFF, VOLTAGE)
     lines = [
         *block_lines(row, found.excess_kwh),

@@ -134,11 +134,14 @@ def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
 
 def _ft_rate(period: Period, tariff: str, notes: list[Reason]) -> DatedRate:
     try:
-        return period.rates.ft_for(period.month, residential=class_of(tariff) == "1")
-    except Refused:
-        earlier = period.rates.ft.get((period.month - 1, "other"))
-        if tariff != TEMPORARY_TARIFF or earlier is None:
+        return period.rates.ft_for(period.month, class_of(tariff))
+    except Refused as missing:
+        if tariff != TEMPORARY_TARIFF:
             raise
+        try:
+            earlier = period.rates.ft_for(period.month - 1, class_of(tariff))
+        except Refused:
+            raise missing from None
         notes.append(LAST_MONTHS_FT())
         return DatedRate(earlier.rate, earlier.first_month, earlier.last_month, provisional=True)
 

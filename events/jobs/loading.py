@@ -112,7 +112,13 @@ def load(groups: Sequence[list[Place]], since: Month | None = None) -> list[Grou
     events, readings = _events(states), _readings(states)
     for group in loaded:
         group.members = [
-            Member(place.number, states[place.id], events.get(place.id, ()), readings[place.id])
+            Member(
+                place.number,
+                states[place.id],
+                events.get(place.id, ()),
+                readings[place.id],
+                place.closed_through,
+            )
             for place in group.places
         ]
     return loaded

@@ -33,6 +33,7 @@ class Member(Struct, frozen=True):
     state: State
     events: Sequence[Event] = ()
     readings: Sequence[Reading] = ()
+    billed_through: Month | None = None  # a hold that is only a precaution spares these months
 
 
 class Outcome(Struct, frozen=True):

@@ -172,8 +172,8 @@ class Rates:
         found = self._find(utility, month)
         return found.terms if found else Terms()
 
-    def ft_for(self, month: Month, *, residential: bool) -> DatedRate:
-        found = self.ft.get((month, "residential" if residential else "other"))
+    def ft_for(self, month: Month, tariff_class: str) -> DatedRate:
+        found = self.ft.get((month, "residential" if tariff_class == "1" else "other"))
         if found is None:
             raise Refused(NO_FT(month=month))
         return found

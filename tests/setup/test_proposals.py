@@ -107,9 +107,9 @@ def test_a_second_person_approves_the_proposal_as_seen(world, hq):
     hq.approve(hq.propose(replace(change, baht_per_kwh=Decimal("0.2"))))
     with refused("proposal_not_as_seen"):
         hq.approve(proposal, revision=seen)
-    assert current_rates().ft_for(Month(202801), residential=True).rate == Decimal("0.2")
+    assert current_rates().ft_for(Month(202801), "1").rate == Decimal("0.2")
     hq.approve(proposal)
-    assert current_rates().ft_for(Month(202801), residential=True).rate == Decimal("0.15")
+    assert current_rates().ft_for(Month(202801), "1").rate == Decimal("0.15")
     with refused("proposal_decided"):
         hq.approve(proposal)
     with refused("proposal_changes_nothing"):

@@ -87,9 +87,9 @@ def test_nonsense_is_refused(change, code):
 
 def test_a_period_replaces_only_its_own_months_and_classes():
     rates = changed(RATES, ft(202610, 202611, "0.5", "residential"))
-    homes = [str(rates.ft_for(Month(202609) + n, residential=True).rate) for n in range(4)]
+    homes = [str(rates.ft_for(Month(202609) + n, "1").rate) for n in range(4)]
     assert homes == ["0.1623", "0.5", "0.5", "0.1623"]
-    assert rates.ft_for(Month(202610), residential=False).rate == Decimal("0.1623")
+    assert rates.ft_for(Month(202610), "2").rate == Decimal("0.1623")
 
 
 def test_one_rate_for_all_conflicts_only_with_the_class_that_differs():
@@ -110,7 +110,7 @@ def test_a_new_or_equal_rate_is_no_conflict():
 
 
 def test_an_equal_rate_keeps_the_period_that_bills_print():
-    rate = changed(RATES, ft(202605, 202612, "0.1623")).ft_for(Month(202610), residential=True)
+    rate = changed(RATES, ft(202605, 202612, "0.1623")).ft_for(Month(202610), "1")
     assert (rate.first_month, rate.provisional) == (Month(202609), False)
 
 

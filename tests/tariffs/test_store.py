@@ -43,7 +43,7 @@ def enter(change, user=None, reason="Board resolution"):
 
 
 def ft_of(month):
-    return current_rates().ft_for(Month(month), residential=True).rate
+    return current_rates().ft_for(Month(month), "1").rate
 
 
 def test_the_database_gives_back_the_shipped_rates():
@@ -97,7 +97,7 @@ def test_a_refused_change_stores_nothing():
 
 def test_confirming_a_provisional_rate_affects_no_month():
     assert enter(ft(202609, 202612, "0.1623")) is None
-    assert not current_rates().ft_for(Month(202610), residential=False).provisional
+    assert not current_rates().ft_for(Month(202610), "2").provisional
 
 
 def test_a_rolled_back_change_is_not_served_under_its_revision_number():

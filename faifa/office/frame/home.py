@@ -70,7 +70,7 @@ def _stopped_parts() -> list[str]:
 def _missing_rates(today: date) -> Iterator[Reason]:
     """For this month or else the next, so that head office hears before any bill is held."""
     rates, month = current_rates(), Month.containing(today)
-    for find in (lambda each: rates.ft_for(each, residential=False), rates.vat_for):
+    for find in (lambda each: rates.ft_for(each, "2"), rates.vat_for):
         try:
             find(month)
             find(month + 1)
