@@ -21,7 +21,9 @@ class Reading(models.Model):
     estimated = models.BooleanField(_("Estimated"), default=False)
     confirmed = models.BooleanField(_("Confirmed"), default=False)
     imported_in = link_to(Import, null=True, db_index=True)
-    history = tracked(by_account=True)
+    # The id of the request that brought this cut reading, and takes it away if withdrawn (T6).
+    of_request = models.BigIntegerField(null=True)
+    history = tracked("of_request", by_account=True)
 
     class Meta:
         verbose_name, verbose_name_plural = _("reading"), _("readings")
