@@ -13,6 +13,8 @@ Cell = str | int | float | bool | date | time | timedelta
 # Spreadsheets run text that starts with one of these, so exports put an apostrophe before it.
 FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
+NO_VALUE = "#N/A"  # stands for an error with no name, and for a formula never calculated
+
 CONTROL_CHARACTER = Message(
     "cell_control_character", "", _("The cell holds a hidden control character. Type it again.")
 )
@@ -23,7 +25,11 @@ FORMULA_ERROR = Message(
 )
 
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|#{2,})")
+_ERROR = re.compile(
+    r"#(N/A|NAME\?|GETTING_DATA|#{2,}"
+    r"|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|ERROR)!)"
+    r"|Err:5\d\d"  # LibreOffice's
+)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _PLAIN_SIGNS = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212", "------")
 
@@ -38,7 +44,7 @@ def text_of(cell: object) -> str:
     if _CONTROL.search(text):
         raise Refused(CONTROL_CHARACTER())
     text = tidy(text)
-    if _ERROR.fullmatch(text):
+    if is_error(text):
         raise Refused(FORMULA_ERROR(value=quoted(text)))
     if kept := _KEPT_AS_TEXT.fullmatch(text):
         return kept[1].strip()
@@ -56,6 +62,10 @@ def quoted(text: str) -> str:
     """Enough of a cell to recognise it in a message."""
     text = _CONTROL.sub("?", text)
     return text if len(text) <= 40 else text[:40] + "…"
+
+
+def is_error(text: str) -> bool:
+    return _ERROR.fullmatch(text) is not None
 
 
 def is_blank(cell: Cell) -> bool:

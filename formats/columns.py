@@ -21,3 +21,4 @@ class Column:
     places: int = 2  # most decimals of a number
     length: int = 200  # most characters of a text
     aliases: tuple[str, ...] = ()  # other headers that mean this column
+    loose_aliases: tuple[str, ...] = ()  # headers that mean it only if no other header does

@@ -63,6 +63,16 @@ TOO_BIG_UNPACKED = Message(
 TOO_MANY_ROWS = Message(
     "file_too_many_rows", "", _("The file “{name}” has more than {rows:number} rows. Split it.")
 )
+TOO_MANY_COLUMNS = Message(
+    "file_too_many_columns",
+    "",
+    _("A row of “{name}” has more than {columns:number} columns. Delete the unused ones."),
+)
+TOO_MANY_SHEETS = Message(
+    "file_too_many_sheets",
+    "",
+    _("The workbook “{name}” has more than {sheets:number} sheets. Send only the one needed."),
+)
 TOO_MANY_CELLS = Message(
     "file_too_many_cells",
     "",

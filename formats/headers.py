@@ -47,12 +47,18 @@ def is_errors_header(cell: Cell) -> bool:
     return header_key(cell) == header_key(ERRORS_HEADER)
 
 
+def is_loose_header(cell: Cell, column: Column) -> bool:
+    return header_key(cell) in map(header_key, column.loose_aliases)
+
+
 class Headers:
     """Every header that means one of these columns."""
 
     def __init__(self, columns: Sequence[Column]) -> None:
         self._columns: dict[str, Column] = {}
         # Later ones win: a column's own name comes before any other column's alias.
+        for column in columns:
+            self._add(column, column.loose_aliases)
         for column in columns:
             self._add(column, THAI_HEADERS.get(column.name, ()))
         for column in columns:
@@ -73,7 +79,7 @@ class Headers:
         return column if column is self._columns.get(remark) else None
 
     def names_in(self, row: Sequence[Cell]) -> set[str]:
-        return {column.name for cell in row if cell != "" and (column := self.column(cell))}
+        return {column.name for cell in set(row) if (column := self.column(cell))}
 
 
 def is_totals_label(text: str) -> bool:

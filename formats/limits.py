@@ -5,10 +5,23 @@ MEGABYTE = 1024 * 1024
 FILE_BYTES = 1024 * MEGABYTE
 ROWS = 10_000_000
 CELL_CHARACTERS = 32_767  # Excel's own limit
+COLUMNS = 20_000  # Excel's own limit is 16,384
 
-# A sheet is held in memory as a full rectangle, and a sheet has at most 1,048,576 rows.
+SHEETS = 200
+ROW_BYTES = 2 * MEGABYTE  # of one row's XML
 UNPACKED_BYTES = 1024 * MEGABYTE
-SHEET_CELLS = 40_000_000
+SHEET_CELLS = 40_000_000  # counting the empty ones before a row's last
 
 ROWS_ABOVE_HEADER = 100
 PROBLEMS = 1000  # the rest are only counted
+UNUSED_COLUMNS = 50  # more are summed up in one warning
+
+
+def unpacked_bytes(file_bytes: int) -> int:
+    """The most that a workbook may unpack to. An ordinary one grows 10 to 30 times."""
+    return min(UNPACKED_BYTES, max(32 * MEGABYTE, 200 * file_bytes))
+
+
+def sheet_cells(file_bytes: int) -> int:
+    """The most cells that a sheet may span. Those of an ordinary one take several bytes each."""
+    return min(SHEET_CELLS, max(2_000_000, 20 * file_bytes))

@@ -9,6 +9,7 @@
 A fault of the whole file raises `Refused`, on opening or in the middle of the rows.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -21,11 +22,12 @@ from formats import limits
 from formats.cell_text import Cell, is_blank, quoted
 from formats.cells import parser_for
 from formats.columns import Column
-from formats.headers import Headers, header_key, is_errors_header, is_totals_row
+from formats.headers import Headers, header_key, is_errors_header, is_loose_header, is_totals_row
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.sheets import FilePath, HeaderRow, find_header, raw_rows, shown_name
 from formats.thai import tidy
+from formats.workbooks import WorkbookSheet
 
 __all__ = ["Problem", "Table", "raw_rows", "read_table"]
 
@@ -58,10 +60,13 @@ class Table:
         self.name = name
         self.problems: list[Problem] = []
         self.more_problems = 0
-        self.unused: list[str] = []
+        self._unused: list[str] = []
         self._header = header
         self._columns: dict[int, Column] = {}
-        self._untitled: list[int] = []
+        self._untitled: list[int] = []  # in order
+        self._widest = len(header.cells)
+        # A sheet's header ends at its last title, but the columns after it are columns too.
+        self._is_open_ended = isinstance(header.sheet, WorkbookSheet)
         self._errors_at: int | None = None
         self._place_columns(Headers(columns))
         self.present = tuple(column.name for column in self._columns.values())
@@ -81,6 +86,13 @@ class Table:
     def fraction_read(self) -> float:
         return self._header.sheet.fraction_read
 
+    @property
+    def unused(self) -> list[str]:
+        """The headers that mean no column. Very many are summed up as one: `a, b, c … (+900)`."""
+        if len(self._unused) <= limits.UNUSED_COLUMNS:
+            return self._unused
+        return [f"{', '.join(self._unused[:5])} … (+{len(self._unused) - 5:,})"]
+
     def add_problem(self, row: int, column: str, reason: Reason) -> None:
         """Record a problem under the same cap; for an importer's own checks too."""
         if len(self.problems) < limits.PROBLEMS:
@@ -92,16 +104,19 @@ class Table:
         plan = [(at, column.name, parser_for(column)) for at, column in self._columns.items()]
         required = {column.name for column in self._columns.values() if column.required}
         width, untitled, most_rows = len(self._header.cells), self._untitled, limits.ROWS
-        first = self._header.number + 1
+        first, reach = self._header.number + 1, max(self._columns, default=-1) + 1
+        is_csv = self._header.sheet.is_csv
         number, short_rows, last_short_row = 0, 0, 0
         for number, row in enumerate(islice(self._rows, first - 1, None), first):
             if number > most_rows:
                 raise Refused(faults.TOO_MANY_ROWS(name=self.name, rows=most_rows))
+            if not row:
+                continue
             if len(row) < width:
-                if not self._is_filler(row):
+                if is_csv and not self._is_filler(row):
                     short_rows, last_short_row = short_rows + 1, number
-                row += [""] * (width - len(row))
-            if untitled:
+                row += [""] * (reach - len(row))
+            if untitled or len(row) > width:
                 self._notice_untitled(row)
             values = {}
             try:
@@ -110,7 +125,7 @@ class Table:
                         values[name] = value
             except Refused:
                 values.clear()
-            if values and values.keys() >= required and (len(row) == width or self._fits(row)):
+            if values and values.keys() >= required and (len(row) <= width or self._fits(row)):
                 yield number, values
             elif not self._is_filler(row):
                 self._explain(number, row)
@@ -120,14 +135,21 @@ class Table:
 
     def _place_columns(self, headers: Headers) -> None:
         titles: dict[str, str] = {}
-        for at, cell in enumerate(self._header.cells):
+        cells = self._header.cells
+        columns = [headers.column(cell) for cell in cells]
+        named_exactly = {
+            column.name
+            for cell, column in zip(cells, columns, strict=True)
+            if column and not is_loose_header(cell, column)
+        }
+        for at, (cell, column) in enumerate(zip(cells, columns, strict=True)):
             title = quoted(tidy(str(cell)))
             if not title:
                 self._untitled.append(at)
             elif is_errors_header(cell):
                 self._errors_at = at
-            elif (column := headers.column(cell)) is None:
-                self.unused.append(title)
+            elif column is None or (column.name in named_exactly and is_loose_header(cell, column)):
+                self._unused.append(title)
             elif column.name in titles:
                 first = titles[column.name]
                 raise Refused(
@@ -141,18 +163,24 @@ class Table:
 
     def _notice_untitled(self, row: list[Cell]) -> None:
         """A column without a header is called by its letter, once it proves to hold something."""
-        for at in [at for at in self._untitled if not is_blank(row[at])]:
-            self._untitled.remove(at)
-            self.unused.append(f"({xl_col_to_name(at)})")
+        if self._is_open_ended and len(row) > self._widest:
+            self._untitled += range(self._widest, len(row))
+            self._widest = len(row)
+        within = self._untitled[: bisect_left(self._untitled, len(row))]
+        for at in [at for at in within if not is_blank(row[at])]:
+            del self._untitled[bisect_left(self._untitled, at)]
+            self._unused.append(f"({xl_col_to_name(at)})")
 
     def _fits(self, row: list[Cell]) -> bool:
         """In CSV even an empty extra cell is a fault: a bare 1,234 moves every cell after it."""
+        if self._is_open_ended:
+            return True
         extra = row[len(self._header.cells) :]
         return not extra or (not self._header.sheet.is_csv and all(map(is_blank, extra)))
 
     def _is_filler(self, row: list[Cell]) -> bool:
         """Whether the row is empty, a totals row, or the header again on a new page."""
-        cells = [cell for at, cell in enumerate(row) if at != self._errors_at]
+        cells = [cell for at, cell in enumerate(row) if cell != "" and at != self._errors_at]
         if all(map(is_blank, cells)) or is_totals_row(cells):
             return True
         return len(row) == len(self._header.cells) and all(

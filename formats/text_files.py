@@ -45,7 +45,7 @@ class TextSheet:
         if len(_BINARY.findall(start)) > len(start) / 20:
             raise Refused(faults.WRONG_KIND(name=name))
         self._is_html = _HTML.match(start) is not None
-        if not self._is_html and re.match(r'\s*(<\?xml|\{\\rtf|\[?\s*\{\s*")', start):
+        if not self._is_html and re.match(r'<\?xml|\{\\rtf|\[?\s*\{\s*"', start.lstrip()):
             raise Refused(faults.WRONG_KIND(name=name))
         self._separator = _separator(start, headers)
         self.is_csv = not self._is_html
@@ -65,6 +65,8 @@ class TextSheet:
         number = 0
         try:
             for number, row in enumerate(reader, 1):  # noqa: B007 (the refusal names it)
+                if len(row) > limits.COLUMNS:
+                    raise Refused(faults.TOO_MANY_COLUMNS(name=self._name, columns=limits.COLUMNS))
                 yield row  # type: ignore[misc]
         except csv.Error as error:
             # A cell that outgrows csv's limit over many lines began with a stray quotation mark.
@@ -96,6 +98,9 @@ class TextSheet:
                 page.feed(block)
             except AssertionError as error:  # how html.parser rejects a broken declaration
                 raise Refused(faults.TRUNCATED(name=self._name)) from error
+            # The parser keeps a tag or comment that has not ended, and reads it again each time.
+            if len(page.rawdata) > _CHUNK:
+                raise Refused(faults.TRUNCATED(name=self._name))
             self.fraction_read = text.buffer.tell() / size
             yield from page.finished
             page.finished.clear()
@@ -192,6 +197,8 @@ class _HtmlTables(HTMLParser):
         if self._cell is not None:
             self._row += [tidy(self._cell)] + [""] * (self._span - 1)
             self._cell = None
+            if len(self._row) > limits.COLUMNS:
+                raise Refused(faults.TOO_MANY_COLUMNS(name=self._name, columns=limits.COLUMNS))
 
     def _end_row(self) -> None:
         self._end_cell()

@@ -1,6 +1,7 @@
 """The columns that an audit reads, and those that it writes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from accounts.rules.columns import ACCOUNT, MONTH
@@ -33,10 +34,18 @@ LABELS = {
 
 COMPARED = (
     ACCOUNT,
-    MONTH,
+    replace(MONTH, loose_aliases=("บิลเดือน",)),
     Column("tariff", LABELS["tariff"]),
     *(
-        Column(name, LABELS[name], "number", name == "total", minimum=-MOST_BAHT, maximum=MOST_BAHT)
+        Column(
+            name,
+            LABELS[name],
+            "number",
+            required=name == "total",
+            minimum=-MOST_BAHT,
+            maximum=MOST_BAHT,
+            loose_aliases=("จำนวนเงิน", "จำนวนเงิน (บาท)") if name == "total" else (),
+        )
         for name in FIGURES
     ),
     Column("status", _("Status"), "choice", choices=("issued", CANCELLED)),
