@@ -1,7 +1,6 @@
 """Gathers a local authority's months, and issues or replaces its fiscal year's bill (P2)."""
 
 import hashlib
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,39 +8,46 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.authority import reach_of
-from accounts.models import Account
+from accounts.history import Author
 from accounts.rules.roles import manager_for
 from accounts.texts import say
 from billing import lighting_report
-from billing.models import Bill
-from billing.models.lighting import AreaPart, Authority, LightingBill, LightingUse
+from billing.models.lighting import Authority, LightingBill, LightingUse
 from billing.rules import lighting as rules
 from billing.rules.lighting import LightingMonth, Settlement
+from events.jobs.staff_work import end_causes
+from events.lighting_area import Area
+from events.models import Task
 from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from tariffs.rules.rates import Rates
 from tariffs.store import current_rates, lock_rates
 
 APPROVER = manager_for(rules.TARIFF)
 REPORT_COLUMNS = ("authority", "name", "office", *lighting_report.ReportRow._fields, "missing")
 
-NO_AREA_BILLS = Message("no_area_bills", "P2", _("No account in the area has a bill."))
-AREA_OPEN = Message(
-    "area_open", "P2", _("Accounts in the area that are not closed or up to date: {count:number}.")
-)
-BILLED_ELSEWHERE = Message(
-    "area_billed_elsewhere", "P2", _("Accounts in the area billed elsewhere: {count:number}.")
-)
 METERS_UNREAD = Message("lighting_unread", "P2", _("Meters with no kWh: {meters}."))
 NOTHING_TO_DO = Message("lighting_nothing", "P2", _("There is no bill to issue or to correct."))
 CHANGED_SINCE = Message(
     "lighting_changed", "", _("The figures have changed since you saw them. Check them again.")
 )
+YEAR_WAITS = Message(
+    "lighting_year_waits",
+    "P2",
+    _("The lighting bill of {name} for the year to {month:month} waits for a manager's approval."),
+)
+BILL_STALE = Message(
+    "lighting_bill_stale",
+    "P2",
+    _("Lighting bill {number} of {name} is out of date. A manager must replace it."),
+)
+TASKS = frozenset((YEAR_WAITS.code, BILL_STALE.code))  # their figures hold `authority` and `year`
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,19 @@ def is_out_of_date(bill: LightingBill) -> bool:
     return not bill.cancelled_at and preview(bill.authority, bill.year).out_of_date
 
 
+def repriced(bill: LightingBill, rates: Rates) -> Settlement | None:
+    """The bill's own kWh on these rates; None if they lack one that it needs."""
+    try:
+        return rules.settle(bill.year, bill.settlement.months, rates)
+    except Refused:
+        return None
+
+
+def tasks() -> QuerySet[Task]:
+    """The years that need a manager, even if somebody has ticked their task off."""
+    return Task.objects.filter(code__in=TASKS, has_cause=True)
+
+
 def approve(
     *, authority: Authority, year: int, seen: str, user: User, today: date
 ) -> LightingBill | None:
@@ -97,6 +116,7 @@ def approve(
             raise Refused(found.obstacle or NOTHING_TO_DO())
         if found.fingerprint != seen:
             raise Refused(CHANGED_SINCE())
+        _end_tasks(authority, year, Author.of(user))
         if old := found.in_force:
             LightingBill.objects.filter(pk=old.pk).update(cancelled_at=now, cancelled_by=user)
         if not found.settlement.lines:
@@ -117,6 +137,12 @@ def approve(
         )
 
 
+def _end_tasks(authority: Authority, year: int, author: Author) -> None:
+    nearby = tasks().filter(office=authority.office_id, month=rules.months_of(year)[-1])
+    own = [task.pk for task in nearby if task.reason.figures["authority"] == str(authority.pk)]
+    end_causes(own, author)
+
+
 def report_rows(authorities: QuerySet[Authority], *, through: Month) -> Iterator[tuple[Any, ...]]:
     """Under `REPORT_COLUMNS`: each month of the fiscal year, up to `through`."""
     wanted = [m for m in rules.months_of(rules.fiscal_year_of(through)) if m <= through]
@@ -130,52 +156,17 @@ def report_rows(authorities: QuerySet[Authority], *, through: Month) -> Iterator
 def gather(authority: Authority, months: Sequence[Month]) -> list[LightingMonth]:
     meters = list(authority.meters.order_by("number"))
     lamps = list(authority.lamps.order_by("first_month"))
-    routes = list(authority.area.filter(account=None))
+    area = Area(authority)
     uses = LightingUse.objects.filter(meter__authority=authority, month__in=months)
     kwh = {(use.meter_id, use.month): use.kwh for use in uses}
     gathered = []
     for month in months:
-        sold, gaps = _area_in(month, authority, routes)
+        home_kwh, small_businesses, gaps = area.sold_in(month)
         running = [meter for meter in meters if meter.covers(month)]
         if unread := [meter.number for meter in running if (meter.pk, month) not in kwh]:
             gaps.append(METERS_UNREAD(meters=unread))
         metered = sum((kwh.get((meter.pk, month), ZERO) for meter in running), ZERO)
         unmetered = rules.lamp_kwh({n.kind: n.count for n in lamps if n.first_month <= month})
-        figures = (sold["homes"] or ZERO, sold["shops"], metered, hundredths(unmetered))
+        figures = (home_kwh, small_businesses, metered, hundredths(unmetered))
         gathered.append(LightingMonth(month, *figures, gaps))
     return gathered
-
-
-def _area_in(
-    month: Month, authority: Authority, routes: list[AreaPart]
-) -> tuple[dict[str, Any], list[Reason]]:
-    """What the area's bills in force add up to, and why they may not be all."""
-    bills = Bill.objects.in_force().filter(_in_area(month, authority, routes, "account"))
-    sold = bills.filter(month=month).aggregate(
-        bills=Count("pk"),
-        homes=Sum("kwh", filter=Q(tariff__startswith="1")),
-        shops=Count("pk", filter=Q(tariff__startswith="2")),
-    )
-    accounts = Account.objects.filter(_in_area(month, authority, routes, "pk"))
-    is_open = Q(progress__next_month__lte=month, progress__finished=False)
-    gaps = []
-    if count := accounts.filter(is_open | Q(progress__redo_from__lte=month)).count():
-        gaps.append(AREA_OPEN(count=count))
-    if count := accounts.filter(past_months__month=month).count():
-        gaps.append(BILLED_ELSEWHERE(count=count))
-    return sold, gaps or ([] if sold["bills"] else [NO_AREA_BILLS()])
-
-
-def _in_area(month: Month, authority: Authority, routes: list[AreaPart], account: str) -> Q:
-    """For bills or accounts. An account that an authority names is no part of another's route."""
-    not_ended = Q(last_month=None) | Q(last_month__gte=month)
-    named = AreaPart.objects.filter(not_ended, first_month__lte=month, account__isnull=False)
-    found = Q(**{f"{account}__in": named.filter(authority=authority).values("account")})
-    by_office = defaultdict(list)
-    for part in routes:
-        if part.covers(month):
-            by_office[part.office_id].append(part.route)
-    unnamed = ~Q(**{f"{account}__in": named.values("account")})
-    for office, names in by_office.items():
-        found |= Q(unnamed, office=office, route__among=names)
-    return found

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from accounts.history import Author
 from events.jobs import messages, news
+from events.models import Heartbeat
 from formats.months import Month
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
@@ -30,4 +31,6 @@ def install_shipped_rates(*, today: date) -> None:
 def _reprice(month: Month | None, today: date) -> Month | None:
     if month and news.mark_repriced(month, RATES_CHANGED(month=month), today):
         messages.send("catch_up")
+        # So that the very next sweep looks for lighting bills that are out of date.
+        Heartbeat.objects.filter(part="deadlines").delete()
     return month

@@ -4,7 +4,7 @@ from typing import Any
 
 from billing import lighting_facts as facts
 from events.imports.base import TWICE_IN_FILE, Importer, Row, find_accounts
-from formats.reasons import Refused
+from formats.reasons import Reason, Refused
 
 
 class LightingImporter(Importer):
@@ -16,6 +16,7 @@ class LightingImporter(Importer):
         super().__init__(**options)
         self.replace = replace
         self.given: set[tuple[str, int]] = set()
+        self.warnings: dict[str, Reason] = {}  # each once, however many rows give it
 
     def store(self, rows: list[Row]) -> None:
         known = find_accounts({values["account"] for _row, values in rows if "account" in values})
@@ -23,14 +24,18 @@ class LightingImporter(Importer):
             if values.get("account") in known:
                 values["account"] = known[values["account"]].number
             try:
-                outcome, stored = facts.record(
+                outcome, stored, warnings = facts.record(
                     values, self.cause, author=self.author, reach=self.reach, replace=self.replace
                 )
             except Refused as refusal:
                 self.refuse(row, getattr(refusal, "column", ""), refusal.reason)
                 continue
+            self.warnings |= {repr(warning): warning for warning in warnings}
             key = (values["record"], stored.pk)
             if outcome == facts.REPLACED and key in self.given:
                 self.refuse(row, "", TWICE_IN_FILE())
             self.given.add(key)
             setattr(self.result, outcome, getattr(self.result, outcome) + 1)
+
+    def finish(self) -> None:
+        self.result.warnings += self.warnings.values()

@@ -1,4 +1,4 @@
-"""What falls due with no event: routes that nobody read, and fees that nobody paid."""
+"""What falls due with no event: unread routes, unpaid fees, and lighting years to bill."""
 
 from datetime import date, timedelta
 
@@ -12,6 +12,7 @@ from accounts.rules.state import ACTIVE
 from billing.models import Reading
 from billing.rules.readings import REGULAR
 from events import requests
+from events.jobs import lighting_tasks
 from events.jobs.staff_work import end_causes, new_task, open_tasks
 from events.models import Event, Progress, Task
 from events.models.requests import APPROVED
@@ -37,6 +38,7 @@ def fire(*, today: date) -> None:
     )
     for task in unpaid.filter(account__status=ACTIVE).select_related("account"):
         _request_disconnection(task, today)
+    lighting_tasks.track(AUTHOR, today=today)
 
 
 def unread(due_before: date) -> QuerySet[Progress]:

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.models import Office
-from events.jobs import chunking, loading, messages
+from events.jobs import chunking, lighting_effect, loading, messages
 from events.jobs.loading import Place
 from events.jobs.planning import Target, plan
 from events.models import Progress
@@ -24,6 +24,8 @@ from tariffs.store import current_rates
 
 log = logging.getLogger(__name__)
 
+LIGHTING = 0  # no account has this id, so it marks the chunk of the lighting bills
+
 RATES_MOVED = Message(
     "study_rates_moved", "", _("The rates changed before the effect was worked out.")
 )
@@ -37,6 +39,8 @@ STUDY_FAILED = Message(
 def start(study: Study) -> Study:
     spans = chunking.spans(_billed_since(study.first_month))
     chunks = [StudyChunk(study=study, **span) for span in spans]
+    if lighting_effect.bills_in(study).exists():
+        chunks.append(StudyChunk(study=study, first_id=LIGHTING, last_id=LIGHTING, accounts=0))
     study.accounts = sum(chunk.accounts for chunk in chunks)
     study.started_at = study.progressed_at = timezone.now()
     study.finished_at = None if chunks else study.started_at
@@ -68,12 +72,8 @@ def study_chunk(chunk_id: int, *, today: date) -> None:
     if rates.revision != study.revision:
         stop(itself, RATES_MOVED())
         return
-    rows = _billed_since(study.first_month).filter(pk__gte=chunk.first_id, pk__lte=chunk.last_id)
     try:
-        # A group's members outside the chunk are worked out too, and counted in their turn.
-        own = range(chunk.first_id, chunk.last_id + 1)
-        price = _as_if if study.as_if else _replacements
-        effect = price(loading.places_by_group(rows), own, study, rates, today)
+        effect = _effect_of(chunk, rates, today)
     except (OperationalError, InterfaceError):
         raise
     except Exception as error:
@@ -88,6 +88,17 @@ def study_chunk(chunk_id: int, *, today: date) -> None:
             study.progressed_at = timezone.now()
             study.finished_at = None if study.chunks.exists() else study.progressed_at
             study.save()
+
+
+def _effect_of(chunk: StudyChunk, rates: Rates, today: date) -> Effect:
+    study = chunk.study
+    if chunk.first_id == LIGHTING:
+        return lighting_effect.work_out(study, rates)
+    rows = _billed_since(study.first_month).filter(pk__gte=chunk.first_id, pk__lte=chunk.last_id)
+    # A group's members outside the chunk are worked out too, and counted in their turn.
+    own = range(chunk.first_id, chunk.last_id + 1)
+    price = _as_if if study.as_if else _replacements
+    return price(loading.places_by_group(rows), own, study, rates, today)
 
 
 def _billed_since(month: Month) -> QuerySet[Progress]:

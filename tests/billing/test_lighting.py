@@ -113,7 +113,7 @@ def test_the_report_counts_a_named_account_for_its_own_authority_only(world):
     assert [tuple(row[name] for name in shown) for row in rows] == [
         ("LA1", "65.00", "103.00", ""),
         ("LA1", "25.00", "246.00", ""),
-        ("LA2", "0", "0", "No account in the area has a bill."),
+        ("LA2", "0", "0", ""),
         ("LA2", "40.00", "0", ""),
     ]
 

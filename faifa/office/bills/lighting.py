@@ -13,6 +13,7 @@ from billing.documents.bills import lighting_pdf
 from billing.models.lighting import Authority, LightingBill
 from billing.rules.lighting import balance, fiscal_year_of
 from events import lighting
+from events.lighting_area import Area
 from faifa.office.bills.shared import pdf_response
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm, typed
@@ -65,6 +66,7 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "year": year,
         "years": [(each, lighting_report.show_year(each)) for each in years],
         "preview": found,
+        "doubts": Area(authority).doubts([month.month for month in months]),
         "balance": balance([month for month in months if not month.gaps]),
         "header": lighting_report.header(),
         "rows": list(zip(rows, (month.gaps for month in months), strict=True)),

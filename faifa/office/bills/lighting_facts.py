@@ -71,7 +71,7 @@ class FactForm(OfficeForm):
         values |= {"record": self.record, **fixed}
         author, reach = Author.of(self.request.user), self.request.reach
         try:
-            return facts.record(values, author=author, reach=reach, replace=replace)[1]
+            recorded = facts.record(values, author=author, reach=reach, replace=replace)
         except Refused as refusal:
             column = getattr(refusal, "column", None)
             text = say(refusal.reason)
@@ -79,6 +79,9 @@ class FactForm(OfficeForm):
                 column, text = "authority", _("Another local authority has this code.")
             self.add_error(column if column in self.fields else None, text)
             return None
+        for warning in recorded.warnings:
+            messages.warning(self.request, say(warning))
+        return recorded.row
 
 
 @staff_view

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from accounts.authority import Reach
 from accounts.rules.roles import MANAGER
 from billing.models import Bill
-from events import proposals, routing
+from events import lighting, proposals, routing
 from events.jobs import counting
 from events.models import Event, Progress, Task
 from events.models.requests import PENDING, RETURNED
@@ -52,6 +52,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         "missing_rates": list(_missing_rates(request.today)),
         "may_change_rates": proposals.may_change_rates(reach),
         "proposals": proposals.waiting_for(reach)[:LISTED],
+        "lighting_years": _lighting_years(reach),
         "month": month,
         "progress": dict(progress),
         "counted_at": counted_at,
@@ -60,6 +61,12 @@ def home(request: OfficeRequest) -> HttpResponse:
         **_set_up(reach),
     }
     return render(request, "office/frame/home.html", context)
+
+
+def _lighting_years(reach: Reach) -> QuerySet[Task]:
+    """Those that this user can approve, as the sweep last found them."""
+    waiting = lighting.tasks().filter(office__among=reach.offices(lighting.APPROVER))
+    return waiting.order_by("pk")[:LISTED]
 
 
 def _stopped_parts() -> list[str]:

@@ -7,6 +7,7 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 
 from accounts.models import Office
+from events.jobs.lighting_effect import CLASS as LIGHTING
 from events.models.proposals import Study
 from events.rules.effect import BAND_TOPS, Effect, Sums
 from faifa.office.downloads import workbook_response
@@ -35,12 +36,16 @@ def _band(index: int) -> str:
     return f"{BAND_TOPS[index - 1] + 1 if index else 0:,}–{BAND_TOPS[index]:,}"
 
 
+def _class(key: str) -> str:
+    return _("Public lighting") if key == LIGHTING else _("Class %(class)s") % {"class": key}
+
+
 def _tables(effect: Effect) -> dict[str, list[tuple[str, Sums]]]:
     offices = {o.code: str(o) for o in Office.objects.filter(code__among=effect.by_office)}
     largest_first = sorted(effect.by_office.items(), key=lambda o: (-abs(o[1].difference), o[0]))
     classes = sorted(effect.by_class.items())
     return {
-        _("By class"): [(_("Class %(class)s") % {"class": key}, sums) for key, sums in classes],
+        _("By class"): [(_class(key), sums) for key, sums in classes],
         _("By use (kWh a month)"): [(_band(key), s) for key, s in sorted(effect.by_band.items())],
         _("By office"): [(offices.get(code, code), sums) for code, sums in largest_first],
     }
