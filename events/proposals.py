@@ -20,6 +20,7 @@ from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from tariffs.rules.changes import RateChange, differences, first_month_affected
+from tariffs.rules.doubts import doubts, require_confirmation
 from tariffs.rules.entries import HolidayChange
 from tariffs.store import current_rates, lock_rates
 
@@ -76,13 +77,19 @@ def first_billed_month_touched(change: RateChange) -> Month | None:
 
 
 @transaction.atomic
-def propose(*, change: RateChange, reason: str = "", user: User, today: date) -> Proposal:
-    """It also starts working out the effect. The same proposal sent twice is stored once."""
+def propose(
+    *, change: RateChange, reason: str = "", confirmed: bool = False, user: User, today: date
+) -> Proposal:
+    """It also starts working out the effect. The same proposal sent twice is stored once.
+
+    A change with a grave doubt must be `confirmed`, here and again at its approval.
+    """
     _require(user, today)
     lock_rates(exclusive=True)
     found = differences(current_rates(), change)
     if not found:
         raise Refused(NOTHING_DIFFERS())
+    require_confirmation(doubts(current_rates(), change), confirmed=confirmed)
     if same := Proposal.objects.filter(status=WAITING, proposed_by=user, change=change).first():
         return same
     proposal = Proposal(
@@ -100,7 +107,13 @@ def propose(*, change: RateChange, reason: str = "", user: User, today: date) ->
 
 @transaction.atomic
 def approve(
-    *, proposal: Proposal, rates_revision: int, comment: str = "", user: User, today: date
+    *,
+    proposal: Proposal,
+    rates_revision: int,
+    comment: str = "",
+    confirmed: bool = False,
+    user: User,
+    today: date,
 ) -> None:
     """`rates_revision` is that of the rates against which the approver read the differences."""
     lock_rates(exclusive=True)
@@ -109,6 +122,7 @@ def approve(
     if rates.revision != rates_revision:
         raise Refused(RATES_NOT_AS_SEEN())
     proposal.differences = differences(rates, proposal.change)
+    require_confirmation(doubts(rates, proposal.change), confirmed=confirmed)
     reason = f"#{proposal.pk} ({proposal.proposed_by.get_username()}) {proposal.reason}"
     change_rates(change=proposal.change, author=Author.of(user), reason=reason, today=today)
     _decide(proposal, APPROVED, user, comment)

@@ -7,7 +7,7 @@ from simple_history.models import HistoricalRecords
 from formats.labels import LABELS
 from formats.stored import Codec
 from tariffs.fields import HundredthsField, MonthField, RateField, StoredField
-from tariffs.rules.entries import STANDINGS, EditionEntry, ReliefEntry
+from tariffs.rules.entries import FT_GROUP_LABELS, STANDINGS, EditionEntry, ReliefEntry
 from tariffs.rules.rates import DatedRate, RateLine, Terms
 
 TERMS: Codec[Terms] = Codec(Terms)
@@ -75,10 +75,7 @@ class FtRate(MonthlyRate):
     applies_to = models.CharField(
         _("applies to"),
         max_length=12,
-        choices=[
-            ("residential", _("residential customers")),
-            ("other", _("customers other than residential")),
-        ],
+        choices=[(group, _(LABELS[code])) for group, code in FT_GROUP_LABELS.items()],
     )
     baht_per_kwh = RateField(_("Ft in baht per kWh"))
     history = history_with_long_reasons()
@@ -137,7 +134,8 @@ class ReliefMeasure(Sourced):
         return self.name
 
     def entry(self) -> ReliefEntry:
-        return ReliefEntry(**{name: getattr(self, name) for name in ReliefEntry.__struct_fields__})
+        names = (name for name in ReliefEntry.__struct_fields__ if name != "amended")
+        return ReliefEntry(**{name: getattr(self, name) for name in names})
 
 
 class Holiday(Sourced):

@@ -20,7 +20,7 @@ from tariffs.models import (
     TariffEdition,
     VatRate,
 )
-from tariffs.rules.changes import RateChange, changed, conflicts, first_month_differing
+from tariffs.rules.changes import RateChange, changed, first_month_differing
 from tariffs.rules.entries import (
     EditionEntry,
     FtPeriod,
@@ -34,7 +34,6 @@ from tariffs.rules.entries import (
 from tariffs.rules.rates import DatedRate, Rates
 
 __all__ = [
-    "conflicts",
     "current_rates",
     "current_revision",
     "install_shipped",
@@ -105,7 +104,10 @@ def store_change(*, change: RateChange, user: Any, reason: str) -> Month | None:
         case EditionEntry():
             writer.put(TariffEdition, [asdict(change)])
         case ReliefEntry():
-            writer.put(ReliefMeasure, [asdict(change)])
+            values = asdict(change)
+            for measure in ReliefMeasure.objects.filter(name=values.pop("amended")):
+                writer.update(measure, values)  # the same row, so that it keeps its history
+            writer.put(ReliefMeasure, [values])
         case ReliefRemoval():
             for measure in ReliefMeasure.objects.filter(name=change.name):
                 writer.delete(measure)
@@ -204,7 +206,7 @@ def _ft_rows(period: FtPeriod, rates: Rates) -> list[Values]:
     return [
         _month_row(period, month, rates.ft[month, group])
         | {"applies_to": group, "baht_per_kwh": period.baht_per_kwh}
-        for month, group in period.by_month()
+        for month, group in period.by_month(rates.ft)
     ]
 
 

@@ -1,22 +1,41 @@
 """`import_ft`."""
 
+from dataclasses import replace
+from functools import reduce
 from typing import Any
+
+from django.db.models import Count
 
 from accounts.authority import NEEDS_ROLE
 from accounts.rules.roles import HEAD_OFFICE
+from billing.models import Bill
 from events.imports.base import TWICE_IN_FILE, Importer, Row
 from events.rates import change_rates
 from formats.columns import Column
-from formats.reasons import Refused
+from formats.months import Month
+from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
-from tariffs.rules.changes import check, conflicts, differences
-from tariffs.rules.entries import FtPeriod
+from tariffs.rules.changes import changed, check, ft_conflicts
+from tariffs.rules.compare import compare, ft_runs
+from tariffs.rules.doubts import ft_doubts
+from tariffs.rules.entries import FT_GROUPS, FtPeriod, months_from
+from tariffs.rules.kinds import class_of
+from tariffs.rules.rates import Rates, ft_group
 from tariffs.store import current_rates, lock_rates
+
+BILLS_TOUCHED = Message(
+    "ft_bills_touched",
+    "E12",
+    _(
+        "Issued bills whose Ft rate this file would change: {count:number}. "
+        "Storing it cancels and replaces each one whose amounts then differ."
+    ),
+)
 
 FT_COLUMNS = (
     Column("from_month", _("First month"), "month", required=True),
     Column("to_month", _("Last month"), "month", required=True),
-    Column("applies_to", _("Applies to"), "choice", choices=("all", "residential", "other")),
+    Column("applies_to", _("Applies to"), "choice", choices=FT_GROUPS),
     Column("baht_per_kwh", _("Baht per kWh"), "number", required=True, minimum=None, places=4),
 )
 
@@ -26,15 +45,15 @@ class FtImporter(Importer):
 
     kind, columns = "ft", FT_COLUMNS
 
-    def __init__(self, *, replace: bool = False, **options: Any) -> None:
+    def __init__(self, *, replace: bool = False, confirmed: bool = False, **options: Any) -> None:
         super().__init__(**options)
         if self.author.user:
             raise Refused(NEEDS_ROLE(role=HEAD_OFFICE))
-        self.replace = replace
+        self.may_replace, self.confirmed = replace, confirmed
+        self.periods: list[tuple[int, FtPeriod]] = []
         self.given: dict[object, object] = {}
 
     def store(self, rows: list[Row]) -> None:
-        lock_rates(exclusive=True)
         for row, values in rows:
             period = FtPeriod(
                 first_month=values["from_month"],
@@ -49,18 +68,68 @@ class FtImporter(Importer):
                 backwards = period.last_month < period.first_month
                 self.refuse(row, "to_month" if backwards else "baht_per_kwh", refusal.reason)
             else:
-                self._store_period(row, period)
+                rate = period.baht_per_kwh
+                if any(self.given.setdefault(key, rate) != rate for key in period.by_month()):
+                    self.refuse(row, "baht_per_kwh", TWICE_IN_FILE())
+                else:
+                    self.periods.append((row, period))
 
-    def _store_period(self, row: int, period: FtPeriod) -> None:
-        rate, stored = period.baht_per_kwh, current_rates()
-        differing = conflicts(stored, period)
-        if any(self.given.setdefault(key, rate) != rate for key in period.by_month()):
-            self.refuse(row, "baht_per_kwh", TWICE_IN_FILE())
-        elif differing and not self.replace:
+    def finish(self) -> None:
+        """The file is judged whole, since which classes a row reaches depends on the others."""
+        lock_rates(exclusive=True)
+        # `all` comes first, so that a class's own row wins wherever it stands in the file.
+        periods = sorted(
+            (period for _row, period in self.periods),
+            key=lambda period: FT_GROUPS.index(period.applies_to),
+        )
+        before = current_rates()
+        after = reduce(changed, periods, before)
+        for row, period in self.periods:
+            self._judge(row, before, _share_of(period, before, after))
+        self.result.warnings += [doubt.reason for doubt in ft_doubts(before, after)]
+        if count := _bills_touched(before, after):
+            self.result.warnings.append(BILLS_TOUCHED(count=count))
+        for period in () if self.table.problems else periods:
+            if compare(stored := current_rates(), changed(stored, period)):
+                change_rates(
+                    change=period, author=self.author, reason=period.source, today=self.today
+                )
+
+    def _judge(self, row: int, before: Rates, after: Rates) -> None:
+        differing = ft_conflicts(before, after)
+        grave = [doubt.reason for doubt in ft_doubts(before, after) if doubt.grave]
+        if grave and not self.confirmed:
+            self.refuse(row, "baht_per_kwh", grave[0])
+        if differing and not self.may_replace:
             self.refuse(row, "baht_per_kwh", differing[0])
-        elif not differences(stored, period):
-            self.result.unchanged += 1
+        elif differing:
+            self.result.replaced += 1
+        elif compare(before, after):
+            self.result.added += 1
         else:
-            change_rates(change=period, author=self.author, reason=period.source, today=self.today)
-            self.result.replaced += bool(differing)
-            self.result.added += not differing
+            self.result.unchanged += 1
+
+
+def _share_of(period: FtPeriod, before: Rates, after: Rates) -> Rates:
+    """The rates with only as much of the whole file's outcome as is this row's doing."""
+    ft = dict(before.ft)
+    for month in months_from(period.first_month, period.last_month):
+        for each in period.classes(after, month):
+            rate, key = after.ft_for(month, each), (month, ft_group(each))
+            own = key in after.ft or rate != before.find_ft(month, each)
+            if own and rate.rate == period.baht_per_kwh:
+                ft[key] = rate
+    return replace(before, ft=ft)
+
+
+def _bills_touched(before: Rates, after: Rates) -> int:
+    touched: set[tuple[Month, str]] = {
+        (month, each)
+        for run in ft_runs(before, after)
+        if run.new and (run.old is None or run.old.rate != run.new.rate)
+        for month in months_from(run.first, run.last)
+        for each in run.classes
+    }
+    bills = Bill.objects.in_force().filter(month__in={month for month, _class in touched})
+    counts = bills.exclude(kwh=0).values_list("month", "tariff").annotate(Count("pk")).order_by()
+    return sum(count for month, tariff, count in counts if (month, class_of(tariff)) in touched)

@@ -12,7 +12,7 @@ from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
-from tariffs.rules.changes import RateChange, changed
+from tariffs.rules.changes import RateChange, changed, relief_replaced
 from tariffs.rules.entries import (
     EditionEntry,
     FtPeriod,
@@ -23,8 +23,8 @@ from tariffs.rules.entries import (
     months_from,
     reliefs_in_order,
 )
-from tariffs.rules.kinds import class_of
-from tariffs.rules.rates import Edition, Rates
+from tariffs.rules.kinds import CLASSES, class_of
+from tariffs.rules.rates import Edition, Rates, ft_group
 
 # The top of each band, in kWh a month. The last band has none.
 BAND_TOPS = (50, 150, 300, 500, 1_000, 10_000, 250_000)
@@ -100,12 +100,7 @@ def moved_back(rates: Rates, change: RateChange, first: Month, last: Month) -> t
     months = months_from(first, last)
     match change:
         case FtPeriod():
-            ft = dict(rates.ft)
-            for (month, group), rate in sorted(rates.ft.items()):
-                if last < month <= change.first_month:
-                    ft |= {(each, group): rate for each in months}
-            before = replace(rates, ft=ft)
-            return before, changed(before, structs.replace(change, **period))
+            return _ft_moved(rates, change, months)
         case VatPeriod():
             before = rates
             if later := [month for month in rates.vat if last < month <= change.first_month]:
@@ -119,10 +114,22 @@ def moved_back(rates: Rates, change: RateChange, first: Month, last: Month) -> t
             return before, _in_force_from(first, change.edition(), rates)
         case ReliefEntry() | ReliefRemoval():
             return (
-                _relief_moved(rates, change.name, first, last),
+                _relief_moved(rates, relief_replaced(rates, change), first, last),
                 _relief_moved(changed(rates, change), change.name, first, last),
             )
     raise Refused(HOLIDAYS_STAY())
+
+
+def _ft_moved(rates: Rates, change: FtPeriod, months: list[Month]) -> tuple[Rates, Rates]:
+    """Class by class, since those that take `other` need not be the same in every month."""
+    before = dict(rates.ft)
+    for each in CLASSES:
+        known = rates.ft_by_month(each)
+        if later := [month for month in known if months[-1] < month <= change.first_month]:
+            before |= {(month, ft_group(each)): known[later[-1]] for month in months}
+    groups = [ft_group(each) for each in change.classes(rates, change.first_month)]
+    after = before | {(month, group): change.dated() for month in months for group in groups}
+    return replace(rates, ft=before), replace(rates, ft=after)
 
 
 def _in_force_from(first: Month, edition: Edition, rates: Rates) -> Rates:

@@ -12,19 +12,20 @@ from events.rules.facts import Member
 from events.rules.fold import work_out
 from formats.money import ZERO
 from formats.months import Month
-from tariffs.rules.rates import Rates
+from tariffs.rules.kinds import CLASSES
+from tariffs.rules.rates import Rates, ft_group
 
 NO_USE = Figures(dict.fromkeys(REGISTERS, ZERO))  # fits every kind of meter
 
 
 def rates_continued(rates: Rates, through: Month) -> Rates:
-    """The rates with the last Ft and VAT carried on up to `through`."""
+    """The rates with each class's last Ft, and the last VAT, carried on up to `through`."""
     ft, vat = dict(rates.ft), dict(rates.vat)
-    last_ft, last_vat = max(month for month, _group in ft), max(vat)
-    for step in range(1, through - last_ft + 1):
-        for group in ("residential", "other"):
-            if (last_ft, group) in ft:
-                ft[last_ft + step, group] = ft[last_ft, group]
+    months, last_vat = sorted({month for month, _group in ft}, reverse=True), max(vat)
+    for each in CLASSES:
+        if last := next((month for month in months if rates.find_ft(month, each)), None):
+            for step in range(1, through - last + 1):
+                ft[last + step, ft_group(each)] = rates.ft_for(last, each)
     for step in range(1, through - last_vat + 1):
         vat[last_vat + step] = vat[last_vat]
     return dataclasses.replace(rates, ft=ft, vat=vat)

@@ -20,8 +20,8 @@ from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
-from tariffs.rules.kinds import DEMAND_TARIFFS, class_of
-from tariffs.rules.rates import Edition, Rates
+from tariffs.rules.kinds import CLASSES, DEMAND_TARIFFS, class_of
+from tariffs.rules.rates import DatedRate, Edition, Rates
 from tariffs.rules.utilities import UTILITIES
 
 NEVER = Decimal("Infinity")
@@ -77,13 +77,19 @@ class Slips:
 
     def _neighbouring_rates(self, member: Member, due: Bill) -> Iterator[Trial]:
         month, rates, (first, last) = due.month, self.rates, due.detail.ft_period
-        group = "residential" if class_of(due.tariff) == "1" else "other"
-        by_ft, seen = {}, {rates.ft.get((month, group))}
+        own = class_of(due.tariff)
+        by_ft, seen = {}, {rates.find_ft(month, own)}
         for other in (month - 1, month + 1, first - 1, last + 1):
-            if (ft := rates.ft.get((other, group))) and ft not in seen:
+            if (ft := rates.find_ft(other, own)) and ft not in seen:
                 seen.add(ft)
-                by_ft[other] = dataclasses.replace(rates, ft={(month, group): ft})
+                by_ft[other] = _with_ft(rates, month, ft)
                 yield WRONG_FT(month=other, rate=ft.rate), self._bill(member, month, by_ft[other])
+        # A system that knows fewer classes of Ft bills at another class's rate (B2).
+        for ft in (rates.find_ft(month, each) for each in CLASSES):
+            if ft and ft not in seen:
+                seen.add(ft)
+                bill = self._bill(member, month, _with_ft(rates, month, ft))
+                yield WRONG_FT(month=month, rate=ft.rate), bill
         for edition in _editions_beside(rates, member.state.utility, due.detail.edition):
             always = (dataclasses.replace(edition, first_month=month, last_month=None),)
             # A system that was not brought up to date has the old Ft as well.
@@ -180,6 +186,10 @@ def _editions_beside(rates: Rates, utility: str, first_month: Month) -> list[Edi
     earlier = [edition for edition in own if edition.first_month < first_month]
     later = [edition for edition in own if edition.first_month > first_month]
     return earlier[-1:] + later[:1]
+
+
+def _with_ft(rates: Rates, month: Month, ft: DatedRate) -> Rates:
+    return dataclasses.replace(rates, ft={(month, "other"): ft})
 
 
 def _with_terms(rates: Rates, **terms: Decimal) -> Rates:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from formats.months import Month
-from formats.reasons import Message, Reason
+from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
 from tariffs.rules import checks
@@ -20,7 +20,7 @@ from tariffs.rules.entries import (
     editions_in_order,
     reliefs_in_order,
 )
-from tariffs.rules.rates import DatedRate, Rates
+from tariffs.rules.rates import DatedRate, Rates, classes_named
 
 K = TypeVar("K")
 RateChange = FtPeriod | VatPeriod | EditionEntry | ReliefEntry | ReliefRemoval | HolidayChange
@@ -30,9 +30,17 @@ FT_CONFLICT = Message(
     "ft_conflict",
     "T2",
     _(
-        "Ft for {group:label} from {first:month} to {last:month} is already {old:number}, "
+        "Ft for {group:labels} from {first:month} to {last:month} is already {old:number}, "
         "not {new:number}. To change it, ask for it to be replaced."
     ),
+)
+RELIEF_GONE = Message(
+    "relief_gone",
+    "D5",
+    _("There is no relief measure “{name}”. It may have been renamed or removed."),
+)
+RELIEF_NAME_TAKEN = Message(
+    "relief_name_taken", "D5", _("Another relief measure is already named “{name}”.")
 )
 
 
@@ -59,7 +67,9 @@ def changed(rates: Rates, change: RateChange) -> Rates:
     check(change)
     match change:
         case FtPeriod():
-            return replace(rates, ft=_overlaid(rates.ft, change.by_month()))
+            given = change.by_month(rates.ft)
+            billed_at = {key: rate for key in given if (rate := rates.find_ft(*key))}
+            return replace(rates, ft={**rates.ft, **_overlaid(billed_at, given)})
         case VatPeriod():
             return replace(rates, vat=_overlaid(rates.vat, change.by_month()))
         case EditionEntry():
@@ -67,13 +77,26 @@ def changed(rates: Rates, change: RateChange) -> Rates:
             others = [e for e in rates.editions if (e.utility, e.first_month) != key]
             return replace(rates, editions=editions_in_order([*others, change.edition()]))
         case ReliefEntry() | ReliefRemoval():
-            reliefs = [relief for relief in rates.reliefs if relief.name != change.name]
+            replaced = relief_replaced(rates, change)
+            reliefs = [relief for relief in rates.reliefs if relief.name != replaced]
             if isinstance(change, ReliefEntry):
                 reliefs.append(change.relief())
             return replace(rates, reliefs=reliefs_in_order(reliefs))
         case HolidayChange():
             days = rates.holidays.union(change.added).difference(change.removed)
             return replace(rates, holidays=days)
+
+
+def relief_replaced(rates: Rates, change: ReliefEntry | ReliefRemoval) -> str:
+    """The name of the measure that gives way. Amending never adds a measure, nor merges two."""
+    if isinstance(change, ReliefRemoval) or not change.amended:
+        return change.name
+    names = {relief.name for relief in rates.reliefs}
+    if change.amended not in names:
+        raise Refused(RELIEF_GONE(name=change.amended))
+    if change.name in names - {change.amended}:
+        raise Refused(RELIEF_NAME_TAKEN(name=change.name))
+    return change.amended
 
 
 def differences(rates: Rates, change: RateChange) -> list[Reason]:
@@ -90,13 +113,17 @@ def first_month_differing(old: Rates, new: Rates) -> Month | None:
     return min((found.month for found in compare(old, new) if found.month), default=None)
 
 
-def conflicts(rates: Rates, change: FtPeriod) -> list[Reason]:
-    """The months for which another Ft rate is already stored."""
+def ft_conflicts(old: Rates, new: Rates) -> list[Reason]:
+    """The months and classes for which another Ft rate was already stored."""
     return [
         FT_CONFLICT(
-            group=run.group, first=run.first, last=run.last, old=run.old.rate, new=run.new.rate
+            group=classes_named(run.classes),
+            first=run.first,
+            last=run.last,
+            old=run.old.rate,
+            new=run.new.rate,
         )
-        for run in ft_runs(rates, changed(rates, change))
+        for run in ft_runs(old, new)
         if run.old and run.new and run.old.rate != run.new.rate
     ]
 

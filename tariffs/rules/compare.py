@@ -14,22 +14,26 @@ from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from tariffs.rules import checks  # noqa: F401  (it labels the terms)
 from tariffs.rules.calendar import is_working_day
-from tariffs.rules.rates import DatedRate, Edition, Rates, Relief
+from tariffs.rules.kinds import CLASSES
+from tariffs.rules.rates import DatedRate, Edition, Rates, Relief, classes_named, ft_group
 from tariffs.rules.utilities import UTILITIES
 
 ABSENT = "–"
 
-labelled(
-    ft_all=_("all classes"),
-    ft_residential=_("residential customers"),
-    ft_other=_("customers other than residential"),
-    voltage_any=_("any voltage"),
-)
+labelled(voltage_any=_("any voltage"))
 
 FT_DIFFERS = Message(
     "ft_differs",
     "T2",
-    _("Ft for {group:label}, {first:month} to {last:month}: {old} → {new} baht per kWh."),
+    _("Ft for {group:labels}, {first:month} to {last:month}: {old} → {new} baht per kWh."),
+)
+FT_SET_APART = Message(
+    "ft_set_apart",
+    "B2",
+    _(
+        "Ft for {group:labels}, {first:month} to {last:month}: "
+        "the rate stays, and is stored as its own."
+    ),
 )
 VAT_DIFFERS = Message(
     "vat_differs", "T2", _("VAT, {first:month} to {last:month}: {old} → {new} percent.")
@@ -79,6 +83,7 @@ RELIEF_REMOVED = Message(
         "for {band} kWh: {per_kwh:number} baht per kWh and {per_bill:baht} per bill."
     ),
 )
+RELIEF_RENAMED = Message("relief_renamed", "D5", _("Relief “{old}” is renamed “{new}”."))
 HOLIDAY_ADDED = Message("holiday_added", "T4", _("{day:date} becomes a TOU holiday."))
 HOLIDAY_REMOVED = Message("holiday_removed", "T4", _("{day:date} is no longer a TOU holiday."))
 
@@ -95,7 +100,7 @@ class Run(NamedTuple):
     last: Month
     old: DatedRate | None
     new: DatedRate | None
-    group: str = ""
+    classes: tuple[str, ...] = ()
 
 
 def compare(old: Rates, new: Rates) -> list[Difference]:
@@ -104,35 +109,34 @@ def compare(old: Rates, new: Rates) -> list[Difference]:
 
 
 def ft_runs(old: Rates, new: Rates) -> list[Run]:
-    """Runs by Ft's group; one that both groups share is given once."""
+    """Runs of the rate that each class is billed at; one that classes share is given once."""
+    return _shared({each: _runs(old.ft_by_month(each), new.ft_by_month(each)) for each in CLASSES})
 
-    def of(group: str) -> list[Run]:
-        before, after = (
-            {month: rate for (month, its), rate in rates.ft.items() if its == group}
-            for rates in (old, new)
-        )
-        return _runs(before, after)
 
-    homes, others = of("residential"), of("other")
-    runs = [run._replace(group="ft_all" if run in others else "ft_residential") for run in homes]
-    runs += [run._replace(group="ft_other") for run in others if run not in homes]
-    return sorted(runs, key=lambda run: run.first)
+def _shared(by_class: Mapping[str, list[Run]]) -> list[Run]:
+    shared: dict[object, Run] = {}
+    for tariff_class, runs in by_class.items():
+        for run in runs:
+            key = (run.first, run.last, _essence(run.old), _essence(run.new))
+            shared[key] = run._replace(classes=(*shared.get(key, run).classes, tariff_class))
+    return sorted(shared.values(), key=lambda run: run.first)
+
+
+def _essence(rate: DatedRate | None) -> tuple[Decimal, bool] | None:
+    return (rate.rate, rate.provisional) if rate else None
 
 
 def _runs(old: Mapping[Month, DatedRate], new: Mapping[Month, DatedRate]) -> list[Run]:
-    def essence(rate: DatedRate | None) -> tuple[Decimal, bool] | None:
-        return (rate.rate, rate.provisional) if rate else None
-
     runs: list[Run] = []
     for month in sorted({*old, *new}):
         before, after = old.get(month), new.get(month)
-        pair = essence(before), essence(after)
+        pair = _essence(before), _essence(after)
         if pair[0] == pair[1]:
             continue
         if (
             runs
             and runs[-1].last + 1 == month
-            and pair == (essence(runs[-1].old), essence(runs[-1].new))
+            and pair == (_essence(runs[-1].old), _essence(runs[-1].new))
         ):
             runs[-1] = runs[-1]._replace(last=month)
         else:
@@ -141,7 +145,21 @@ def _runs(old: Mapping[Month, DatedRate], new: Mapping[Month, DatedRate]) -> lis
 
 
 def _ft(old: Rates, new: Rates) -> Iterator[Difference]:
-    return (_dated(run, FT_DIFFERS, "rate_ft", 1) for run in ft_runs(old, new))
+    yield from (_dated(run, FT_DIFFERS, "rate_ft", 1) for run in ft_runs(old, new))
+    for run in _shared({each: _runs({}, _set_apart(old, new, each)) for each in CLASSES}):
+        group = classes_named(run.classes)
+        yield Difference(None, FT_SET_APART(group=group, first=run.first, last=run.last))
+
+
+def _set_apart(old: Rates, new: Rates, tariff_class: str) -> dict[Month, DatedRate]:
+    """New rates of a class's own that change no bill, but shield it from a change of `other`."""
+    return {
+        month: rate
+        for (month, group), rate in new.ft.items()
+        if group == ft_group(tariff_class)
+        and (month, group) not in old.ft
+        and _essence(rate) == _essence(old.find_ft(month, tariff_class))
+    }
 
 
 def _vat(old: Rates, new: Rates) -> Iterator[Difference]:
@@ -153,7 +171,9 @@ def _dated(run: Run, message: Message, what: str, scale: int) -> Difference:
     if run.old and run.new and run.old.rate == run.new.rate:
         return Difference(None, STANDING_DIFFERS(what=what, standing=_standing(run.new), **period))
     old, new = (rate.rate * scale if rate else ABSENT for rate in (run.old, run.new))
-    return Difference(run.first, message(group=run.group, old=old, new=new, **period))
+    return Difference(
+        run.first, message(group=classes_named(run.classes), old=old, new=new, **period)
+    )
 
 
 def _standing(rate: DatedRate | Edition) -> str:
@@ -229,8 +249,15 @@ def _terms(old: Edition, new: Edition) -> Iterator[Reason]:
 
 
 def _reliefs(old: Rates, new: Rates) -> Iterator[Difference]:
-    yield from (_relief(RELIEF_REMOVED, r) for r in old.reliefs if r not in new.reliefs)
-    yield from (_relief(RELIEF_ADDED, r) for r in new.reliefs if r not in old.reliefs)
+    added = [relief for relief in new.reliefs if relief not in old.reliefs]
+    for gone in (relief for relief in old.reliefs if relief not in new.reliefs):
+        if twin := next((each for each in added if replace(each, name=gone.name) == gone), None):
+            added.remove(twin)
+            # The name decides the order of measures, and so which of two is cut short.
+            yield Difference(gone.first_month, RELIEF_RENAMED(old=gone.name, new=twin.name))
+        else:
+            yield _relief(RELIEF_REMOVED, gone)
+    yield from (_relief(RELIEF_ADDED, relief) for relief in added)
 
 
 def _relief(message: Message, relief: Relief) -> Difference:

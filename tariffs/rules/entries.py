@@ -3,21 +3,34 @@
 The tags are stored with requests for a change, so a released tag is never renamed.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from datetime import date
 from decimal import Decimal
+from itertools import product
 
 from msgspec import Struct
 
 from formats.labels import labelled
 from formats.months import Month
 from formats.reasons import gettext_noop as _
-from tariffs.rules.rates import DatedRate, Edition, RateLine, Relief, Terms, rows_of
+from tariffs.rules.kinds import CLASSES
+from tariffs.rules.rates import (
+    DatedRate,
+    Edition,
+    RateLine,
+    Rates,
+    Relief,
+    Terms,
+    ft_group,
+    rows_of,
+)
 
 STANDINGS = labelled(
     official=_("official"), provisional=_("provisional"), historical=_("historical")
 )
-FT_GROUPS = ("all", "residential", "other")
+FT_GROUPS = ("all", "residential", *CLASSES, "other")
+# The groups that are stored: `all` is kept as `residential` and `other`, and 1 as `residential`.
+FT_GROUP_LABELS = {group: f"ft_{group}" for group in map(ft_group, CLASSES)} | {"other": "ft_rest"}
 
 
 class Entry(Struct, frozen=True, kw_only=True, tag_field="kind"):
@@ -37,11 +50,26 @@ class FtPeriod(Entry, frozen=True, kw_only=True, tag="ft"):
     baht_per_kwh: Decimal
     applies_to: str = "all"
 
-    def by_month(self) -> dict[tuple[Month, str], DatedRate]:
-        rate = DatedRate(self.baht_per_kwh, self.first_month, self.last_month, self.provisional)
-        groups = ("residential", "other") if self.applies_to == "all" else (self.applies_to,)
+    def dated(self) -> DatedRate:
+        return DatedRate(self.baht_per_kwh, self.first_month, self.last_month, self.provisional)
+
+    def by_month(
+        self, stored: Container[tuple[Month, str]] = ()
+    ) -> dict[tuple[Month, str], DatedRate]:
+        """A rate for `all` also overwrites each class's own rate that is `stored`."""
         months = months_from(self.first_month, self.last_month)
-        return {(month, group): rate for month in months for group in groups}
+        if self.applies_to == "all":
+            keys = [(month, group) for month in months for group in ("residential", "other")]
+            keys += [key for key in product(months, CLASSES) if key in stored]
+        else:
+            keys = [(month, ft_group(self.applies_to)) for month in months]
+        return dict.fromkeys(keys, self.dated())
+
+    def classes(self, rates: Rates, month: Month) -> list[str]:
+        """Those that would be billed at this rate in that month (B2)."""
+        if self.applies_to == "other":
+            return [each for each in CLASSES if (month, ft_group(each)) not in rates.ft]
+        return [each for each in CLASSES if self.applies_to in ("all", each, ft_group(each))]
 
 
 class VatPeriod(Entry, frozen=True, kw_only=True, tag="vat"):
@@ -75,7 +103,7 @@ class EditionEntry(Entry, frozen=True, kw_only=True, tag="edition"):
 
 
 class ReliefEntry(Entry, frozen=True, kw_only=True, tag="relief"):
-    """A relief measure (D5). It replaces the measure of the same name."""
+    """A relief measure (D5). It replaces the measure of the same name, or the one `amended`."""
 
     name: str
     first_month: Month
@@ -85,6 +113,7 @@ class ReliefEntry(Entry, frozen=True, kw_only=True, tag="relief"):
     to_kwh: Decimal | None = None
     baht_per_kwh: Decimal = Decimal(0)
     baht_per_bill: Decimal = Decimal(0)
+    amended: str = ""  # the stored name of the measure that this changes, and may rename
 
     def relief(self) -> Relief:
         return Relief(

@@ -9,6 +9,7 @@ DEMAND_TARIFFS = frozenset({"3.1", "5.2", "4.1", "3.2", "4.2", "5.1", "6.2", "7.
 TOD_TARIFF = "4.1"
 TEMPORARY_TARIFF = "8"
 TARIFFS = tuple(sorted(BLOCK_TARIFFS | TOU_TARIFFS | DEMAND_TARIFFS))
+CLASSES = tuple("12345678")
 
 VOLTAGES = labelled(low=_("low voltage"), medium=_("medium voltage"), high=_("high voltage"))
 CHARGES = labelled(

@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
 
+from formats.labels import labelled
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+from tariffs.rules.kinds import CLASSES
+
+labelled(
+    ft_all=_("all classes"),
+    ft_residential=_("residential customers"),
+    ft_2=_("class 2 (small business)"),
+    ft_3=_("class 3 (medium business)"),
+    ft_4=_("class 4 (large business)"),
+    ft_5=_("class 5 (specific business)"),
+    ft_6=_("class 6 (non-profit)"),
+    ft_7=_("class 7 (farm pumping)"),
+    ft_8=_("class 8 (temporary supply)"),
+    ft_other=_("customers other than residential"),
+    ft_rest=_("classes with no rate of their own"),
+)
 
 NO_EDITION = Message(
     "no_edition", "T2", _("No tariff edition covers {month:month}. Head office must enter one.")
@@ -123,6 +139,17 @@ def rows_of(lines: Iterable[RateLine]) -> dict[tuple[str, str], Row]:
     }
 
 
+def ft_group(tariff_class: str) -> str:
+    """The name that a class's own Ft is kept under."""
+    return "residential" if tariff_class == "1" else tariff_class
+
+
+def classes_named(classes: Sequence[str]) -> str | list[str]:
+    """The label, or the labels, that name these classes in a message."""
+    wholes = {CLASSES: "ft_all", CLASSES[1:]: "ft_other"}
+    return wholes.get(tuple(classes)) or [f"ft_{ft_group(each)}" for each in classes]
+
+
 @dataclass(frozen=True, slots=True)
 class DatedRate:
     """Ft in baht per kWh, or VAT as a share (0.07), with the period that it was set for."""
@@ -152,7 +179,7 @@ class Rates:
     """One revision of all rates. Make a what-if with `dataclasses.replace`."""
 
     editions: tuple[Edition, ...]
-    ft: Mapping[tuple[Month, str], DatedRate]  # by month and "residential" or "other"
+    ft: Mapping[tuple[Month, str], DatedRate]  # by month, and `ft_group` or "other"
     vat: Mapping[Month, DatedRate]
     reliefs: tuple[Relief, ...] = ()
     holidays: frozenset[date] = frozenset()
@@ -172,11 +199,19 @@ class Rates:
         found = self._find(utility, month)
         return found.terms if found else Terms()
 
+    def find_ft(self, month: Month, tariff_class: str) -> DatedRate | None:
+        """The class's own rate, and else the rate for `other` (B2)."""
+        return self.ft.get((month, ft_group(tariff_class))) or self.ft.get((month, "other"))
+
     def ft_for(self, month: Month, tariff_class: str) -> DatedRate:
-        found = self.ft.get((month, "residential" if tariff_class == "1" else "other"))
-        if found is None:
-            raise Refused(NO_FT(month=month))
-        return found
+        if found := self.find_ft(month, tariff_class):
+            return found
+        raise Refused(NO_FT(month=month))
+
+    def ft_by_month(self, tariff_class: str) -> dict[Month, DatedRate]:
+        """Every month's rate for that class, oldest first."""
+        months = sorted({month for month, _group in self.ft})
+        return {month: rate for month in months if (rate := self.find_ft(month, tariff_class))}
 
     def vat_for(self, month: Month) -> DatedRate:
         found = self.vat.get(month)

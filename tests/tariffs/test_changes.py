@@ -12,9 +12,9 @@ from tariffs.rules.changes import (
     CHANGE,
     changed,
     check,
-    conflicts,
     differences,
     first_month_affected,
+    ft_conflicts,
 )
 from tariffs.rules.entries import HolidayChange, ReliefRemoval, VatPeriod
 from tariffs.rules.rates import RateLine, Terms
@@ -93,7 +93,7 @@ def test_a_period_replaces_only_its_own_months_and_classes():
 
 
 def test_one_rate_for_all_conflicts_only_with_the_class_that_differs():
-    found = conflicts(RATES, ft(202212, 202304, "0.9343"))
+    found = ft_conflicts(RATES, changed(RATES, ft(202212, 202304, "0.9343")))
     assert said(found, "group", "first", "last", "old") == [
         ("ft_conflict", "ft_other", "2023-01", "2023-04", "1.5492")
     ]
@@ -101,7 +101,7 @@ def test_one_rate_for_all_conflicts_only_with_the_class_that_differs():
 
 def test_a_new_or_equal_rate_is_no_conflict():
     change = ft(202609, 202704, "0.1623")
-    assert conflicts(RATES, change) == []
+    assert ft_conflicts(RATES, changed(RATES, change)) == []
     assert first_month_affected(RATES, change) == Month(202701)
     assert said(differences(RATES, change), "first", "old") == [
         ("standing_differs", "2026-09", None),

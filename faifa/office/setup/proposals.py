@@ -1,5 +1,6 @@
 """Proposing a change of rates, and deciding one with its effect in view."""
 
+from hashlib import sha256
 from typing import Any
 
 from django import forms
@@ -21,8 +22,11 @@ from faifa.office.setup.rate_forms import FIRST_MONTH, FORMS, LAST_MONTH
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
 from formats.months import Month
-from tariffs.rules.changes import differences
+from formats.reasons import REASONS, Refused
+from tariffs.rules.changes import RateChange, differences
+from tariffs.rules.doubts import Doubt, doubts
 from tariffs.rules.entries import HolidayChange
+from tariffs.rules.rates import Rates
 from tariffs.store import current_rates
 
 
@@ -36,6 +40,33 @@ class MonthsForm(OfficeForm):
     last_month = ColumnField(LAST_MONTH)
 
 
+def _doubted(stored: Rates, change: RateChange) -> dict[str, Any]:
+    """The tick box names the doubts that it answers, so that it cannot confirm a fresh slip."""
+    found = doubts(stored, change)
+    grave = [doubt.reason for doubt in found if doubt.grave]
+    confirmation = sha256(REASONS.dumps(grave).encode()).hexdigest() if grave else ""
+    return {"doubts": found, "confirmation": confirmation}
+
+
+def _is_confirmed(request: OfficeRequest, doubted: dict[str, Any]) -> bool:
+    return bool(request.POST.get("confirmed") == doubted["confirmation"])
+
+
+def _review(proposal: Proposal, stored: Rates) -> dict[str, Any]:
+    """A waiting proposal is judged against the rates of today."""
+    if not proposal.is_waiting:
+        return {"differences": proposal.differences, "confirmation": ""}
+    try:
+        return {
+            "differences": differences(stored, proposal.change),
+            "touches": proposals.first_billed_month_touched(proposal.change),
+            **_doubted(stored, proposal.change),
+        }
+    except Refused as refused:  # the measure that it amends has been renamed or removed since
+        blocked = [Doubt(refused.reason, grave=True)]
+        return {"differences": proposal.differences, "doubts": blocked, "confirmation": ""}
+
+
 @staff_view
 def propose(request: OfficeRequest, kind: str) -> HttpResponse:
     if not proposals.may_change_rates(request.reach):
@@ -43,16 +74,23 @@ def propose(request: OfficeRequest, kind: str) -> HttpResponse:
     if kind not in FORMS:
         raise Http404
     form = FORMS[kind](request.POST or None, request.GET, request.today)
+    doubted: dict[str, Any] = {}
     if form.is_valid():
         with form.refusals():
             values = dict(form.cleaned_data)
             reason = values.pop("reason") or ""
+            change = form.change(**values)
+            doubted = _doubted(current_rates(), change)
             proposal = proposals.propose(
-                change=form.change(**values), reason=reason, user=request.user, today=request.today
+                change=change,
+                reason=reason,
+                confirmed=_is_confirmed(request, doubted),
+                user=request.user,
+                today=request.today,
             )
             return redirect("office:proposal", proposal.pk)
     title = _("Propose: %(what)s") % {"what": label(f"change_{kind}")}
-    return render(request, form.template, {"title": title, "form": form})
+    return render(request, form.template, {"title": title, "form": form, **doubted})
 
 
 @staff_view
@@ -77,6 +115,7 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 
     act: dict[str, Any] = {"proposal": proposal, "user": request.user, "today": request.today}
     stored, billed = current_rates(), proposals.last_billed_month()
+    review = _review(proposal, stored)
     decision = DecisionForm(
         posted(request, "approve") or posted(request, "reject"),
         initial={"rates_revision": stored.revision},
@@ -86,7 +125,12 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 
     def decide(rates_revision: int, comment: str | None) -> None:
         if posted(request, "approve"):
-            proposals.approve(rates_revision=rates_revision, comment=comment or "", **act)
+            proposals.approve(
+                rates_revision=rates_revision,
+                comment=comment or "",
+                confirmed=_is_confirmed(request, review),
+                **act,
+            )
         else:
             proposals.reject(comment=comment or "", **act)
 
@@ -104,10 +148,7 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         context = {
             "title": f"{proposal} #{pk}",
             "proposal": proposal,
-            "differences": differences(stored, proposal.change)
-            if waiting
-            else proposal.differences,
-            "touches": waiting and proposals.first_billed_month_touched(proposal.change),
+            **review,
             "may_act": waiting and proposals.may_change_rates(request.reach),
             "decision": decision,
             "months": months if billed and not isinstance(proposal.change, HolidayChange) else None,

@@ -24,7 +24,7 @@ from tariffs.models import ReliefMeasure
 from tariffs.rules import entries
 from tariffs.rules.changes import RateChange
 from tariffs.rules.checks import LONGEST_SOURCE
-from tariffs.rules.kinds import BLOCK_TARIFFS, TARIFFS
+from tariffs.rules.kinds import BLOCK_TARIFFS, CLASSES, TARIFFS
 from tariffs.rules.rates import RateLine, Terms
 from tariffs.rules.utilities import UTILITIES
 from tariffs.store import current_rates
@@ -65,14 +65,22 @@ class FtForm(ChangeForm):
     explanation = gettext_lazy("It replaces any rate that is stored for these months.")
 
     def prepare(self, query: Query, month: Month) -> None:
-        groups = tuple(f"ft_{group}" for group in entries.FT_GROUPS)
         self.add_columns([FIRST_MONTH, LAST_MONTH])
-        self.add_columns([Column("applies_to", _("Applies to"), "choice", True, groups)])
+        groups = {"all": "ft_all", **entries.FT_GROUP_LABELS}
+        self.fields["applies_to"] = forms.ChoiceField(
+            label=gettext("Applies to"),
+            choices=[(f"ft_{group}", label(code)) for group, code in groups.items()],
+            help_text=gettext(
+                "Where Ft differs by class, make one proposal for each rate and class."
+            ),
+        )
         self.add_columns(
             [Column("baht_per_kwh", _("Baht per kWh"), "number", True, minimum=None, places=4)],
             help_text=gettext("In baht: 16.23 satang is 0.1623."),
         )
-        first = max((month for month, _group in current_rates().ft), default=month) + 1
+        # A period stays the one to fill in until every class has a rate in it.
+        rates = current_rates()
+        first = min(max(rates.ft_by_month(each), default=month) for each in CLASSES) + 1
         # The regulator sets Ft for four months at a time.
         self.initial = {**self.initial, "first_month": first, "last_month": first + 3}
         self.initial["applies_to"] = "ft_all"
@@ -117,12 +125,16 @@ class ReliefForm(ChangeForm):
             choices=[(tariff, tariff) for tariff in TARIFFS],
             widget=forms.CheckboxSelectMultiple,
         )
-        if stored := ReliefMeasure.objects.filter(name=query.get("name", "")).first():
+        self.amended = query.get("name", "")
+        if stored := ReliefMeasure.objects.filter(name=self.amended).first():
             self.initial = structs.asdict(stored.entry())
+            self.fields["name"].help_text = gettext("Another name here renames the measure.")
 
     def change(self, **values: Any) -> RateChange:
         given = {name: value for name, value in values.items() if value is not None}
-        return entries.ReliefEntry(tariffs=tuple(given.pop("tariffs")), **given)
+        return entries.ReliefEntry(
+            tariffs=tuple(given.pop("tariffs")), amended=self.amended, **given
+        )
 
 
 class ReliefRemovalForm(ChangeForm):

@@ -1,9 +1,9 @@
 """The stored rates, which all staff can read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import groupby
+from itertools import combinations, groupby
 from typing import Any
 
 from django.db.models import QuerySet
@@ -14,6 +14,7 @@ from msgspec.structs import asdict
 
 from accounts.models import Account
 from accounts.texts import label
+from events.missing_rates import rates_to_enter
 from events.models.proposals import WAITING, Proposal
 from events.proposals import may_change_rates
 from faifa.office.downloads import wants_workbook, workbook_response
@@ -22,6 +23,8 @@ from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from tariffs.models import FtRate, Holiday, ReliefMeasure, TariffEdition, VatRate
+from tariffs.rules.doubts import overlaps
+from tariffs.rules.entries import FT_GROUP_LABELS, months_from
 from tariffs.rules.rates import RateLine
 from tariffs.store import current_rates
 
@@ -37,7 +40,11 @@ class Period:
     rate: Decimal
     standing: str
     source: str
-    group: str = ""
+    group: str = "all"
+
+    @property
+    def group_label(self) -> str:
+        return FT_GROUP_LABELS.get(self.group, "")
 
 
 def visible_editions() -> QuerySet[TariffEdition]:
@@ -76,15 +83,25 @@ def _periods(rows: QuerySet[Any], rate: str) -> list[Period]:
 
 
 def _ft_periods() -> list[Period]:
-    homes, others = (
-        _periods(FtRate.objects.filter(applies_to=group), "baht_per_kwh")
-        for group in ("residential", "other")
-    )
-    groups = [(period, "ft_all" if period in others else "ft_residential") for period in homes]
-    groups += [(period, "ft_other") for period in others if period not in homes]
-    for period, group in groups:
-        period.group = group
-    return sorted((period for period, _group in groups), key=lambda p: p.first, reverse=True)
+    by_group = {
+        group: _periods(FtRate.objects.filter(applies_to=group), "baht_per_kwh")
+        for group in FT_GROUP_LABELS
+    }
+    own = FtRate.objects.exclude(applies_to__in=("residential", "other"))
+    months_by_class = set(own.values_list("month", flat=True))
+    for_all = [
+        period
+        for period in by_group["other"]
+        if period in by_group["residential"]
+        and months_by_class.isdisjoint(months_from(period.first, period.last))
+    ]
+    periods = for_all + [
+        replace(period, group=group)
+        for group, its in by_group.items()
+        for period in its
+        if period not in for_all
+    ]
+    return sorted(periods, key=lambda period: period.first, reverse=True)
 
 
 @staff_view
@@ -92,18 +109,14 @@ def ft_and_vat(request: OfficeRequest) -> HttpResponseBase:
     ft = _ft_periods()
     if wants_workbook(request):
         header = ("from_month", "to_month", "applies_to", "baht_per_kwh", "standing", "source")
-        table = (
-            (p.first, p.last, p.group.removeprefix("ft_"), p.rate, p.standing, p.source) for p in ft
-        )
+        table = ((p.first, p.last, p.group, p.rate, p.standing, p.source) for p in ft)
         return workbook_response("ft", header, table)
-    next_month, stored = Month.containing(request.today) + 1, current_rates().ft
-    lacking = any((next_month, group) not in stored for group in ("residential", "other"))
     return show(
         request,
         "rates",
         page=paged(request, ft, PERIODS_A_PAGE),
         vat=_periods(VatRate.objects.all(), "percent")[::-1],
-        lacks_ft=next_month if lacking else None,
+        missing_rates=rates_to_enter(request.today),
     )
 
 
@@ -131,7 +144,10 @@ def edition(request: OfficeRequest, pk: int) -> HttpResponseBase:
 
 @staff_view
 def relief(request: OfficeRequest) -> HttpResponse:
-    return show(request, "relief", page=paged(request, ReliefMeasure.objects.reverse()))
+    pairs = combinations(current_rates().reliefs, 2)
+    doubled = [doubt for one, other in pairs for doubt in overlaps(one, [other]) if doubt.grave]
+    page = paged(request, ReliefMeasure.objects.reverse())
+    return show(request, "relief", page=page, doubts=doubled)
 
 
 @staff_view
