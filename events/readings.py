@@ -1,6 +1,5 @@
 """Entering, estimating and confirming readings. A stored one is changed only by a request."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from django.contrib.auth.models import User
@@ -12,22 +11,17 @@ from accounts.authority import reach_of
 from accounts.history import Author
 from accounts.models import Account
 from billing import models
-from billing.rules.dials import PREVIOUS_DISAGREES, QUANTITY_DISAGREES
-from billing.rules.doubts import DOUBTS
-from billing.rules.readings import CUT, Reading, fault_in
+from billing.rules.oddities import READ_IN_FUTURE as READ_IN_FUTURE
+from billing.rules.readings import CUT, Reading
+from billing.rules.readings import slot as slot
 from events.jobs import loading, messages, news
 from events.jobs.locks import lock_account
+from events.reading_checks import Checker, Given, refusal_of
 from events.rules.estimates import estimate_from
-from events.rules.facts import Member
-from events.rules.fold import work_out
-from events.rules.measuring import NO_CUT_READING, NO_READING
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from tariffs.rules.rates import Rates
 from tariffs.store import current_rates
-
-_AT_ENTRY = DOUBTS | {PREVIOUS_DISAGREES.code, QUANTITY_DISAGREES.code}
 
 READING_ENTERED = Message("reading_entered", "T6", _("The reading of {on:date} was entered."))
 READING_CONFIRMED = Message("reading_confirmed", "R2", _("The reading of {on:date} was confirmed."))
@@ -36,14 +30,6 @@ ALREADY_READ = Message(
     "T6",
     _("A different reading is stored for {on:date}. To change it, request a correction."),
 )
-READ_IN_FUTURE = Message(
-    "read_in_future", "T6", _("The reading's date, {on:date}, is in the future.")
-)
-
-
-def slot(reading: Reading) -> tuple[str, Month | date]:
-    """An account has one regular reading a month, and one cut reading a day."""
-    return reading.kind, reading.read_on if reading.kind == CUT else reading.month
 
 
 def stored_like(account: Account, reading: Reading) -> models.Reading | None:
@@ -51,16 +37,17 @@ def stored_like(account: Account, reading: Reading) -> models.Reading | None:
     return models.Reading.objects.filter(account=account, kind=reading.kind, **when).first()
 
 
-def enter(*, account: Account, reading: Reading, user: User, today: date) -> bool:
+def enter(
+    *, account: Account, reading: Reading, user: User, today: date, typed: bool = True
+) -> bool:
     """Store a new reading, and return False if the very same one was there already.
 
     A real reading takes the place of an estimate that has not been billed yet.
+    `typed` is false for a reading that another program sent: see `refusal_of`.
     """
     reach_of(user, today).require(account.office_id)
-    if fault := fault_in(reading):
-        raise Refused(fault[1])
-    if reading.read_on > today:
-        raise Refused(READ_IN_FUTURE(on=reading.read_on))
+    if refusal := refusal_of(reading, today, typed=typed):
+        raise Refused(refusal[1])
     with transaction.atomic():
         progress = lock_account(account.pk)
         stored = stored_like(account, reading)
@@ -123,19 +110,6 @@ def estimate(*, account: Account, month: Month, user: User, today: date) -> Read
 
 
 def doubts_about(*, account: Account, reading: Reading) -> list[Reason]:
-    """What the close would doubt in a reading, or hold it for. Nothing is stored."""
-    member = loading.load_account(account.pk, reading.month - 1).member(account.pk)
-    others = [old for old in member.readings if slot(old) != slot(reading)]
-    member = replace(member, readings=[*others, reading])
-    return doubts_in(member, [reading], current_rates())
-
-
-def doubts_in(member: Member, readings: Sequence[Reading], rates: Rates) -> list[Reason]:
-    """The same for some of a member's readings."""
-    through = max(reading.month for reading in readings) + 1
-    result = work_out([member], rates, through)[member.number]
-    found = [note for month in result.closed for note in month.notes if note.code in _AT_ENTRY]
-    if result.hold and result.hold.reason.message not in (NO_READING, NO_CUT_READING):
-        found.append(result.hold.reason)
-    dates = {str(reading.read_on) for reading in readings}
-    return [reason for reason in found if reason.figures.get("on") in dates]
+    """What is odd about a reading, whatever today's date. Nothing is stored."""
+    given = Given(account.pk, account.number, reading)
+    return Checker(today=date.max).warnings([given])[0]

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from accounts.rules.meters import Measured
+from accounts.rules.meters import KWH_REGISTERS, Measured
 from accounts.rules.state import ACTIVE, State
 from formats.money import ZERO, hundredths
 from formats.reasons import Message, Reason
@@ -13,6 +13,7 @@ TIMES_USUAL = 4
 NOTABLE_KWH = 100  # smaller jumps and drops are everyday life
 KW_PER_AMP_AND_PHASE = Decimal("0.23")  # at 230 V
 OVERLOAD = 4  # a meter carries up to four times its rated current, as in 5(20) A
+TIMES_TO_HOLD = 10  # of what the meter can carry
 HOURS_A_DAY = 24
 
 FAR_ABOVE_USUAL = Message(
@@ -33,27 +34,105 @@ MORE_THAN_METER = Message(
     "R2",
     _("{kwh:number} kWh on {on:date} is more than a {amps} A meter can carry in {days} days."),
 )
-DOUBTS = frozenset(m.code for m in (FAR_ABOVE_USUAL, SUDDEN_ZERO, MORE_THAN_KW, MORE_THAN_METER))
+MORE_THAN_MULTIPLIED = Message(
+    "more_than_multiplied",
+    "R2",
+    _(
+        "{kwh:number} kWh on {on:date} is more than a {amps} A meter with the multiplier "
+        "{multiplier:number} can carry in {days} days."
+    ),
+)
+DIAL_BEYOND_METER = Message(
+    "dial_beyond_meter",
+    "R2",
+    _(
+        "The dials of {on:date} give {kwh:number} kWh, but a {amps} A meter with the multiplier "
+        "{multiplier:number} can carry only about {most:number}. Check the dials, their decimal "
+        "point and the multiplier, then correct or confirm the reading."
+    ),
+)
+DOUBTFUL_ROLLOVER = Message(
+    "doubtful_rollover",
+    "R1",
+    _(
+        "On {on:date} the dial went from {previous:number} to {present:number}. As a rollover, "
+        "that is {kwh:number} kWh, which is hard to believe. Was the meter swapped? Enter the "
+        "swap, or correct or confirm the reading."
+    ),
+)
+DOUBTS = frozenset(
+    message.code
+    for message in (
+        *(FAR_ABOVE_USUAL, SUDDEN_ZERO),
+        *(MORE_THAN_KW, MORE_THAN_METER, MORE_THAN_MULTIPLIED),
+    )
+)
+# These hold the month even in an office that bills doubtful readings.
+PRECAUTIONS = frozenset((DIAL_BEYOND_METER.code, DOUBTFUL_ROLLOVER.code))
+CONFIRMABLE = DOUBTS | PRECAUTIONS
 
 
-def doubt_about(reading: Measured, state: State, days: int, *, whole_month: bool) -> Reason | None:
-    """`days` is the most time that the reading can cover."""
+def doubt_about(
+    reading: Measured, state: State, days: int, *, whole_month: bool, months: int = 1
+) -> Reason | None:
+    """`days` is the most time that the reading can cover, and `months` the billing months."""
     kwh, on, meter = reading.kwh, reading.read_on, reading.meter
-    hours = (days + 1) * HOURS_A_DAY  # a day more, since the hour of reading is not known
-    if reading.kw is not None and kwh > reading.kw * hours:
+    if reading.kw is not None and kwh > reading.kw * _hours(days):
         return MORE_THAN_KW(kwh=kwh, on=on, kw=reading.kw, days=days)
-    if kwh > KW_PER_AMP_AND_PHASE * (meter.amps * meter.phases * OVERLOAD * hours):
-        direct = not meter.ct and meter.multiplier == 1 and reading.supply.voltage == "low"
-        if direct:
-            return MORE_THAN_METER(kwh=kwh, on=on, amps=meter.amps, days=days)
-    if len(state.record) < USUAL_MONTHS:
-        return None
-    total = ZERO
-    for entry in state.record[-USUAL_MONTHS:]:
-        total += entry.kwh
-    usual = total / USUAL_MONTHS
-    if usual and kwh > usual * TIMES_USUAL and kwh - usual > NOTABLE_KWH:
-        return FAR_ABOVE_USUAL(kwh=kwh, on=on, usual=hundredths(usual))
-    if not kwh and whole_month and state.status == ACTIVE and usual >= NOTABLE_KWH:
-        return SUDDEN_ZERO(on=on, usual=hundredths(usual))
+    most = _most_kwh(reading, days)
+    too_much = most is not None and kwh > most
+    if too_much and meter.multiplier == 1:
+        return MORE_THAN_METER(kwh=kwh, on=on, amps=meter.amps, days=days)
+    if len(state.record) >= USUAL_MONTHS:
+        usual = _usual(state)
+        if usual and _is_far_above(kwh, usual * months):
+            return FAR_ABOVE_USUAL(kwh=kwh, on=on, usual=hundredths(usual))
+        if not kwh and whole_month and state.status == ACTIVE and usual >= NOTABLE_KWH:
+            return SUDDEN_ZERO(on=on, usual=hundredths(usual))
+    if too_much:
+        times = meter.multiplier
+        return MORE_THAN_MULTIPLIED(kwh=kwh, on=on, amps=meter.amps, multiplier=times, days=days)
     return None
+
+
+def precaution_against(reading: Measured, state: State, days: int, months: int) -> Reason | None:
+    """Why these dials must not be billed until somebody has looked at them."""
+    kwh, on, meter = reading.kwh, reading.read_on, reading.meter
+    dials = reading.dials or {}
+    for dial in dials.values():
+        # A dial that went back is itself a sign, so any record will do to compare with.
+        if dial.present < dial.previous and (
+            doubt_about(reading, state, days, whole_month=False, months=months)
+            or (state.record and _is_far_above(kwh, _usual(state) * months))
+        ):
+            return DOUBTFUL_ROLLOVER(on=on, previous=dial.previous, present=dial.present, kwh=kwh)
+    most = _most_kwh(reading, days)
+    if most and kwh >= most * TIMES_TO_HOLD and not dials.keys().isdisjoint(KWH_REGISTERS):
+        return DIAL_BEYOND_METER(
+            on=on, kwh=kwh, amps=meter.amps, multiplier=meter.multiplier, most=round(most)
+        )
+    return None
+
+
+def _hours(days: int) -> int:
+    return (days + 1) * HOURS_A_DAY  # a day more, since the hour of reading is not known
+
+
+def _most_kwh(reading: Measured, days: int) -> Decimal | None:
+    """What the meter can carry. None behind instrument transformers whose ratio is not known."""
+    meter = reading.meter
+    if meter.multiplier <= 1 and (meter.ct or reading.supply.voltage != "low"):
+        return None
+    direct = KW_PER_AMP_AND_PHASE * (meter.amps * meter.phases * OVERLOAD * _hours(days))
+    return direct * meter.multiplier if meter.multiplier > 1 else direct
+
+
+def _usual(state: State) -> Decimal:
+    entries, total = state.record[-USUAL_MONTHS:], ZERO
+    for entry in entries:
+        total += entry.kwh
+    return total / len(entries)
+
+
+def _is_far_above(kwh: Decimal, usual: Decimal) -> bool:
+    return kwh > usual * TIMES_USUAL and kwh - usual > NOTABLE_KWH

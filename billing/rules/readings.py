@@ -140,6 +140,11 @@ class Reading(Struct, frozen=True):
 FIGURES: Codec[Figures] = Codec(Figures)
 
 
+def slot(reading: Reading) -> tuple[str, Month | date]:
+    """An account has one regular reading a month, and one cut reading a day."""
+    return reading.kind, reading.read_on if reading.kind == CUT else reading.month
+
+
 def figures_in(values: Values) -> Figures:
     """The figures among a row's values. Equal figures are stored as equal text."""
     parts: tuple[Registers, Registers, Registers] = ({}, {}, {})

@@ -1,23 +1,23 @@
 """`import_readings`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 from msgspec.structs import astuple, replace
 
 from accounts import bulk, history
 from accounts.texts import say
 from billing.models import Reading
 from billing.rules import readings as rules
+from billing.rules.readings import slot
 from events.imports.base import TWICE_IN_FILE, Importer, Row
-from events.jobs import loading, news
-from events.models import Progress
-from events.readings import doubts_in, slot
-from formats.reasons import Message
+from events.jobs import news
+from events.reading_checks import Checker, Given, refusal_of
+from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from formats.records import as_text
-from tariffs.store import current_rates
 
 NEEDS_REPLACE = Message(
     "reading_needs_replace",
@@ -36,7 +36,11 @@ LEFT_TO_TRIAL = Message(
         "A trial close lists them."
     ),
 )
+MORE_LIKE_IT = Message(
+    "more_readings_like_it", "R2", _("More readings with a warning of that kind: {count:number}.")
+)
 MOST_CHECKED = 10_000  # checking is a trial close of these accounts
+MOST_NAMED = 3  # for each kind of warning, in a larger file
 _FACT = rules.Reading.__struct_fields__
 _COLUMNS = ("account_id", *_FACT, "imported_in_id")
 
@@ -50,22 +54,30 @@ class ReadingsImporter(Importer):
         super().__init__(**options)
         self.replace = replace and self.author.user is None
         self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
+        self.checker = Checker(today=self.today, stored_until=self.last_id)
+        self.unchecked: list[Given] = []
+        self.counts: Counter[str] = Counter()
+        self.examples: dict[str, list[Reason]] = defaultdict(list)
 
     @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
-        given, batch = [], self.batch.pk
+        given: list[tuple[int, Given]] = []
+        batch = self.batch.pk
         for row, values, account in self.with_accounts(rows):
             reading = rules.reading_in(values)
-            if fault := rules.fault_in(reading):
+            if fault := refusal_of(reading, self.today, typed=False):
                 self.refuse(row, *fault)
             else:
-                given.append((row, account.id, reading))
-        stored = self._stored(given)
+                multiplier = values.get("multiplier")
+                given.append((row, Given(account.id, account.number, reading, multiplier)))
+        stored = self._stored([each for _row, each in given])
         new, replaced = [], []
-        for row, account_id, reading in given:
+        for row, each in given:
+            account_id, reading = each.account_id, each.reading
             key = (account_id, slot(reading))
             if key not in stored:
                 new.append((account_id, reading))
+                self.unchecked.append(each)
                 stored[key] = (reading, batch, None)
                 continue
             old, imported_in, reading_id = stored[key]
@@ -78,11 +90,14 @@ class ReadingsImporter(Importer):
             elif self.replace:
                 values = dict(zip(_FACT, astuple(reading), strict=True))
                 replaced.append(Reading(pk=reading_id, imported_in_id=batch, **values))
+                self.unchecked.append(each)
                 stored[key] = (reading, batch, None)
             else:
                 column, was, now = _first_difference(old, reading)
                 self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
         self._write(new, replaced)
+        if self.is_large:
+            self._check_quickly()
 
     def _write(self, new: list[tuple[int, rules.Reading]], replaced: list[Reading]) -> None:
         batch = self.batch.pk
@@ -95,12 +110,12 @@ class ReadingsImporter(Importer):
         self.result.added += len(new)
         self.result.replaced += len(replaced)
 
-    def _stored(self, given: list[tuple[int, int, rules.Reading]]) -> dict[Any, Any]:
-        months = {reading.month for _row, _account, reading in given}
-        if any(reading.kind == rules.CUT for _row, _account, reading in given):
+    def _stored(self, given: list[Given]) -> dict[Any, Any]:
+        months = {each.reading.month for each in given}
+        if any(each.reading.kind == rules.CUT for each in given):
             months = {month + step for month in months for step in range(-2, 3)}
         rows = Reading.objects.filter(
-            account__among={account for _row, account, _reading in given},
+            account__among={each.account_id for each in given},
             month__among=map(int, months),
         )
         stored = {}
@@ -114,28 +129,41 @@ class ReadingsImporter(Importer):
     def finish(self) -> None:
         if self.table.problems:
             return
-        is_large = self.result.added + self.result.replaced > MOST_CHECKED
-        if is_large:
+        if self.is_large:
             bulk.update_statistics(Reading)
         rows = Reading.objects.filter(imported_in=self.batch)
         history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
         self.woke_accounts = news.mark_readings(rows, self.cause, self.today)
-        if is_large:
-            self.result.warnings.append(LEFT_TO_TRIAL(most=MOST_CHECKED))
+        if self.is_large:
+            self.result.warnings += self._summary()
         else:
-            self._warn_of_doubts(rows)
+            checked = zip(self.unchecked, self.checker.warnings(self.unchecked), strict=True)
+            self.result.warnings += [
+                ABOUT_ACCOUNT(account=given.number, text=say(warning))
+                for given, warnings in checked
+                for warning in warnings
+            ]
+        self.result.warnings[:0] = self.checker.about_all()
 
-    def _warn_of_doubts(self, rows: QuerySet[Reading]) -> None:
-        new: dict[int, list[rules.Reading]] = defaultdict(list)
-        for account_id, *values in rows.values_list("account", *_FACT):
-            new[account_id].append(rules.Reading(*values))
-        rates = current_rates()
-        for group in loading.load(loading.places_by_group(Progress.objects.filter(pk__among=new))):
-            for place, member in zip(group.places, group.members, strict=True):
-                for doubt in doubts_in(member, new[place.id], rates) if place.id in new else ():
-                    self.result.warnings.append(
-                        ABOUT_ACCOUNT(account=place.number, text=say(doubt))
-                    )
+    @property
+    def is_large(self) -> bool:
+        return self.result.added + self.result.replaced > MOST_CHECKED
+
+    def _check_quickly(self) -> None:
+        for given, warning in self.checker.quick_warnings(self.unchecked):
+            self.counts[warning.code] += 1
+            if self.counts[warning.code] <= MOST_NAMED:
+                self.examples[warning.code].append(
+                    ABOUT_ACCOUNT(account=given.number, text=say(warning))
+                )
+        self.unchecked = []
+
+    def _summary(self) -> Iterator[Reason]:
+        for code, examples in self.examples.items():
+            yield from examples
+            if more := self.counts[code] - len(examples):
+                yield MORE_LIKE_IT(count=more)
+        yield LEFT_TO_TRIAL(most=MOST_CHECKED)
 
 
 def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:

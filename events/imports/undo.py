@@ -11,10 +11,12 @@ from accounts import bulk, history
 from accounts.authority import reach_of
 from accounts.history import Author
 from accounts.models import Account, Customer, Import, Meter, PastMonth
+from accounts.rules.opening import opening_state
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from billing.models import Bill, Reading
 from billing.models.lighting import AreaPart
 from billing.models.profiles import LoadProfile
+from billing.rules.oddities import is_before_first_month
 from billing.rules.readings import CUT, REGULAR
 from events import requests
 from events.imports.base import BATCH, wait_for_other_imports
@@ -115,7 +117,9 @@ def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
     closed = Q(kind=REGULAR, month__lte=F("account__progress__closed_through")) | Q(
         kind=CUT, read_on__lte=F("account__progress__closed_on")
     )
-    _refuse_any(rows.filter(closed), BILLED_FROM)
+    for row in rows.filter(closed).select_related("account").iterator(BATCH):
+        if not is_before_first_month(row.fact, opening_state(row.account.opening_values)):
+            raise Refused(BILLED_FROM(account=row.account.number))
     news.mark_readings(rows, cause, today)
     _delete(rows, author, cause)
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from accounts.rules.record import forget_charges
 from accounts.rules.state import ON_DEPOSIT, State
 from billing.rules.dials import quantities
-from billing.rules.doubts import doubt_about
+from billing.rules.doubts import doubt_about, precaution_against
 from billing.rules.readings import CUT, Reading, measured
 from events.rules.cycle import Cycle
 from events.rules.deposit import close_if_year_is_over, watch_for_breach
@@ -50,7 +50,10 @@ BEFORE_FIRST_MONTH = Message(
 class Facts:
     """A member's facts in the order that they apply, and how many of them have been used."""
 
-    __slots__ = ("events", "next_event", "next_reading", "readings", "regular")
+    __slots__ = (
+        *("billed_through", "events", "next_event", "next_reading"),
+        *("readings", "regular", "unread_days", "unread_months"),
+    )
 
     def __init__(self, member: Member) -> None:
         events, readings = member.events, member.readings
@@ -60,6 +63,8 @@ class Facts:
             readings = sorted(readings, key=lambda r: (r.read_on, r.kind != CUT))
         self.readings = readings
         self.next_event = self.next_reading = 0
+        self.billed_through = member.billed_through or 0
+        self.unread_months = self.unread_days = 0  # since the last reading; a dial covers them too
 
     def first_month(self, state: State) -> Month | None:
         """Where an account that is not yet in service starts: its earliest fact's billing month."""
@@ -111,7 +116,7 @@ def measure(state: State, month: Month, facts: Facts, rates: Rates, today: date 
     cycle = _cycle(state, month, starts_on, ends_on, rates)
     if ends_on <= starts_on:
         if regular:
-            cycle.unread = READING_OUT_OF_ORDER(month=month, on=ends_on, start=starts_on)
+            _unusable(cycle, READING_OUT_OF_ORDER(month=month, on=ends_on, start=starts_on))
         cycle.ends_on = ends_on = max(month.day(state.reading_day), starts_on + A_DAY)
         regular = None
     cycle.had_supply, cycle.was_read = state.has_supply, regular is not None
@@ -139,6 +144,8 @@ def measure(state: State, month: Month, facts: Facts, rates: Rates, today: date 
     cycle.ends_on_deposit |= cycle.state.status == ON_DEPOSIT
     if regular is None and _needs_reading(cycle.state):
         _lack(cycle, NO_READING(month=month, on=ends_on))
+        facts.unread_months += 1
+        facts.unread_days += cycle.cycle_days
     return cycle
 
 
@@ -150,16 +157,28 @@ def _lack(cycle: Cycle, reason: Reason) -> None:
     cycle.unread = cycle.unread or reason
 
 
+def _unusable(cycle: Cycle, reason: Reason) -> None:
+    """It is a note too, so that it is seen even behind an earlier cause of the hold."""
+    _lack(cycle, reason)
+    cycle.notes.append(reason)
+
+
 def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
     state, first = cycle.state, cycle.last_read_on is None
     meter, cycle.last_read_on = cycle.old_meter or state.meter, reading.read_on
     later = facts.after(reading) if reading.estimated else ()
+    days, months = cycle.cycle_days, 1
+    if reading.figures.dials:
+        days, months = days + facts.unread_days, months + facts.unread_months
+    facts.unread_months = facts.unread_days = 0
+    # After an unread month, our previous dial is an older one than the reader's.
+    notes = cycle.notes if months == 1 else []
     try:
-        cycle.state, used, dials = quantities(state, meter, reading, later, cycle.notes)
+        cycle.state, used, dials = quantities(state, meter, reading, later, notes)
         quantity = measured(reading, used, dials, meter, state.supply)
     except Refused as refusal:
         if state.has_supply:
-            _lack(cycle, refusal.reason)
+            _unusable(cycle, refusal.reason)
         return
     if not state.has_supply:
         if quantity.kwh:
@@ -167,9 +186,13 @@ def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
         return
     cycle.readings.append(quantity)
     cycle.estimated |= reading.estimated
+    to_check = dials and not reading.confirmed and cycle.month > facts.billed_through
+    if to_check and (precaution := precaution_against(quantity, state, days, months)):
+        _unusable(cycle, precaution)
+        return
     if not (reading.confirmed or reading.estimated):
         whole = first and reading.kind != CUT
-        if doubt := doubt_about(quantity, state, cycle.cycle_days, whole_month=whole):
+        if doubt := doubt_about(quantity, state, days, whole_month=whole, months=months):
             cycle.notes.append(doubt)
     if state.deposit:
         watch_for_breach(cycle, state.deposit, quantity)

@@ -6,9 +6,10 @@ from ninja import Header, Router
 from pydantic import BaseModel, Field
 
 from accounts.models import Account
-from billing.rules.readings import READING_COLUMNS, fault_in, reading_in
+from billing.rules.readings import READING_COLUMNS, reading_in
 from events import readings
 from events.jobs.locks import locked, with_their_groups
+from events.reading_checks import Checker, Given, refusal_of
 from faifa.api import retries
 from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained
@@ -32,11 +33,12 @@ class Readings(Input):
 class Entered(BaseModel):
     account: str
     stored: bool = Field(description="False if the very same reading was there already")
-    doubts: list[Explanation] = Field(description="What the close would doubt, or hold it for")
+    doubts: list[Explanation] = Field(description="What is odd about it, or would hold its month")
 
 
 class Receipt(BaseModel):
     readings: list[Entered]
+    warnings: list[Explanation] = Field([], description="About the readings taken together")
 
 
 def _accounts_of(caller: Caller, body: Readings) -> list[Account]:
@@ -52,25 +54,36 @@ def _accounts_of(caller: Caller, body: Readings) -> list[Account]:
 
 
 def _enter_all(caller: Caller, body: Readings, accounts: list[Account]) -> Receipt:
-    errors, entered = [], []
+    errors, given, new = [], [], []
     # All at once and in order, so that two calls, or a call and the close, cannot deadlock.
     list(locked(with_their_groups(account.pk for account in accounts)).values_list("pk"))
     for index, account in enumerate(accounts):
-        reading = reading_in(body.readings[index].given())
-        if fault := fault_in(reading):
+        values = body.readings[index].given()
+        reading = reading_in(values)
+        if fault := refusal_of(reading, caller.today, typed=False):
             errors.append(error(fault[1], f"readings.{index}.{fault[0]}"))
             continue
+        given.append(Given(account.pk, account.number, reading, values.get("multiplier")))
         try:
-            new = readings.enter(
-                account=account, reading=reading, user=caller.user, today=caller.today
+            new.append(
+                readings.enter(
+                    account=account,
+                    reading=reading,
+                    user=caller.user,
+                    today=caller.today,
+                    typed=False,
+                )
             )
-            doubts = map(explained, readings.doubts_about(account=account, reading=reading))
-            entered.append(Entered(account=account.number, stored=new, doubts=list(doubts)))
         except Refused as refusal:
             errors.append(error(refusal.reason, f"readings.{index}"))
     if errors:
         raise Failure(422, *errors)
-    return Receipt(readings=entered)
+    checker = Checker(today=caller.today)
+    entered = [
+        Entered(account=each.number, stored=stored, doubts=list(map(explained, warnings)))
+        for each, stored, warnings in zip(given, new, checker.warnings(given), strict=True)
+    ]
+    return Receipt(readings=entered, warnings=list(map(explained, checker.about_all())))
 
 
 @router.post("/readings", response=answers(Receipt), url_name="readings")

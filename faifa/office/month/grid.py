@@ -16,12 +16,12 @@ from accounts.rules.columns import MONTH
 from accounts.rules.state import CLOSED
 from accounts.texts import say
 from billing.models import Reading
-from billing.rules.doubts import DOUBTS
+from billing.rules.doubts import CONFIRMABLE
 from billing.rules.readings import CUT, READING_COLUMN, REGULAR
 from events import readings
 from events.jobs import loading
 from events.jobs.deadlines import NO_ROUTE
-from events.rules.fold import work_out
+from events.rules.foresight import months_ahead
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.month.keying import (
     ReadingForm,
@@ -160,8 +160,8 @@ def _doubts_by_date(account: Account, unconfirmed: list[Reading]) -> dict[str, R
         return {}
     first, last = unconfirmed[-1].month, unconfirmed[0].month
     member = loading.load_account(account.pk, first).member(account.pk)
-    months = work_out([member], current_rates(), last + 1)[member.number].closed
-    return {str(n.figures["on"]): n for month in months for n in month.notes if n.code in DOUBTS}
+    notes = (n for month in months_ahead(member, last + 1, current_rates()) for n in month.notes)
+    return {str(note.figures["on"]): note for note in notes if note.code in CONFIRMABLE}
 
 
 @staff_view
@@ -170,7 +170,7 @@ def check_reading(request: OfficeRequest, pk: int) -> HttpResponseBase:
     """What is wrong or odd about a row, as soon as the clerk leaves it. Nothing is stored."""
     account = get_in_reach(request, Account.objects.select_related("progress"), pk=pk)
     row = ReadingForm(_sheet(request, account)[1], request.POST)
-    row.check()
+    row.check(request.today)
     return JsonResponse({"remarks": row.remarks, "wrong": bool(row.errors)})
 
 

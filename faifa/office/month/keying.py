@@ -16,11 +16,12 @@ from accounts.models import Account
 from accounts.rules.meters import REGISTERS_OF
 from accounts.texts import say
 from billing import models
-from billing.rules.readings import CUT, READING_COLUMN, REGULAR, Reading, fault_in, reading_in
+from billing.rules.readings import CUT, READING_COLUMN, REGULAR, Reading, reading_in
 from events import readings
 from events.billing_month import measure_month
 from events.jobs import loading
 from events.models import Progress
+from events.reading_checks import Checker, Given, refusal_of
 from events.rules.facts import Member
 from faifa.office.forms import OfficeForm
 from formats.months import Month
@@ -159,21 +160,22 @@ class ReadingForm(OfficeForm):
         errors = [str(error) for errors in self.errors.values() for error in errors]
         return errors or [say(doubt) for doubt in self.doubts]
 
-    def check(self) -> Reading | None:
+    def check(self, today: date) -> Reading | None:
         """The reading, if it is well formed. `doubts` then says what is odd about it."""
         if not self.is_valid():
             return None
         values = {name: value for name, value in self.cleaned_data.items() if value is not None}
         reading = reading_in(values | {"month": self.sheet.month, "kind": self.sheet.kind})
-        if fault := fault_in(reading):
+        if fault := refusal_of(reading, today, typed=True):
             self.add_error(fault[0] if fault[0] in self.fields else None, say(fault[1]))
             return None
-        self.doubts = readings.doubts_about(account=self.sheet.account, reading=reading)
+        given = Given(self.sheet.account.pk, self.sheet.account.number, reading)
+        (self.doubts,) = Checker(today=today).warnings([given])
         return reading
 
     def save(self, user: User, today: date) -> bool:
         """Whether it was stored. A doubtful reading waits for the tick."""
-        reading = self.check()
+        reading = self.check(today)
         if reading is None or (self.doubts and not self.cleaned_data["confirmed"]):
             return False
         with self.refusals():

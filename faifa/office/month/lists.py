@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from accounts.texts import say
 from billing.models import Reading
-from billing.rules.doubts import DOUBTS
+from billing.rules.doubts import CONFIRMABLE
 from events.jobs.planning import HELD_BY_HAND
 from events.models import Progress, Reclassification
 from events.rules.groups import MEMBER_UNREAD
@@ -20,6 +20,7 @@ from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.month.keying import correction_link
 from faifa.office.month.scope import scope_of
 from faifa.office.paging import paged
+from faifa.office.requests.task_links import MAY_BE_A_SWAP, Link, swap_link
 from faifa.office.views import OfficeRequest, staff_view
 from tariffs.rules import rates
 from tariffs.rules.utilities import UTILITIES
@@ -33,6 +34,7 @@ class Remedy:
     label: str
     link: str
     to_confirm: Reading | None = None
+    swap: Link | None = None
 
 
 def _remedy(row: Progress, readings: dict[tuple[int, str], Reading]) -> Remedy:
@@ -50,8 +52,9 @@ def _remedy(row: Progress, readings: dict[tuple[int, str], Reading]) -> Remedy:
     if hold.message in _FOR_HEAD_OFFICE:
         return Remedy(_("Ask head office for the rate"), reverse("office:rates"))
     if reading := readings.get((account, str(hold.figures.get("on")))):
-        doubtful = reading if hold.code in DOUBTS else None
-        return Remedy(_("Request a correction"), correction_link(reading), doubtful)
+        swap = swap_link(account) if hold.code in MAY_BE_A_SWAP else None
+        doubtful = reading if hold.code in CONFIRMABLE else None
+        return Remedy(_("Request a correction"), correction_link(reading), doubtful, swap)
     label = (
         _("Release it on the account") if hold.message is HELD_BY_HAND else _("Open the account")
     )

@@ -9,8 +9,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Reading
-from billing.rules.dials import PREVIOUS_DISAGREES, QUANTITY_DISAGREES
-from billing.rules.doubts import DOUBTS
+from billing.rules.dials import (
+    DIAL_TOO_LONG,
+    DIAL_WENT_BACK,
+    PREVIOUS_DISAGREES,
+    QUANTITY_DISAGREES,
+)
+from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS
 from events.jobs.deadlines import NO_ROUTE, ROUTE_UNREAD
 from events.jobs.outcomes import ABOUT_OUTCOMES
 from events.models import Task
@@ -28,7 +33,8 @@ METERS = _codes(work.FIT_TOU_METER, work.FIT_REQUESTED_METER)
 FEES = _codes(
     work.COLLECT_TOU_FEE, work.COLLECT_DEPOSIT_FEES, work.COLLECT_BREACH_FEES, work.COLLECT_ADVANCE
 )
-READINGS = DOUBTS | _codes(
+MAY_BE_A_SWAP = PRECAUTIONS | _codes(DIAL_WENT_BACK, DIAL_TOO_LONG)
+READINGS = CONFIRMABLE | _codes(
     *(ROUTE_UNREAD, NO_CUT_READING, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
     *(work.USE_WITHOUT_SUPPLY, work.UNSHARED_USE),
 )
@@ -46,6 +52,11 @@ IN_A_FAMILY = frozenset().union(*(codes for _name, codes in FAMILIES.values()))
 class Link(NamedTuple):
     label: str
     url: str
+
+
+def swap_link(account_id: int) -> Link:
+    address = reverse("office:new_request", args=[account_id, "meter_swap"])
+    return Link(_("Enter the meter swap"), address)
 
 
 def reading_of(task: Task) -> Reading | None:
@@ -77,5 +88,6 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
         return [Link(_("Enter the cut reading"), f"{address}?{query}")]
     if reading:
         address = reverse("office:new_request", args=[account, "correct_reading"])
-        return [Link(_("Correct the reading"), f"{address}?reading={reading.pk}")]
+        swap = [swap_link(reading.account_id)] if task.code in MAY_BE_A_SWAP else []
+        return [Link(_("Correct the reading"), f"{address}?reading={reading.pk}"), *swap]
     return []
