@@ -42,7 +42,8 @@ def enter(
 ) -> bool:
     """Store a new reading, and return False if the very same one was there already.
 
-    A real reading takes the place of an estimate that has not been billed yet.
+    A real reading takes the place of an estimate that has not been billed yet. A request's cut
+    reading that is given again here stands by itself, whatever becomes of the request (T6).
     `typed` is false for a reading that another program sent: see `refusal_of`.
     """
     reach_of(user, today).require(account.office_id)
@@ -51,10 +52,14 @@ def enter(
     with transaction.atomic():
         progress = lock_account(account.pk)
         stored = stored_like(account, reading)
-        if stored and replace(stored.fact, confirmed=reading.confirmed) == reading:
-            return False
-        if stored and not (stored.estimated and stored.month > (progress.closed_through or 0)):
-            raise Refused(ALREADY_READ(on=stored.read_on))
+        if stored:
+            if replace(stored.fact, confirmed=reading.confirmed) == reading:
+                if stored.of_request is None:
+                    return False
+                reading = replace(reading, confirmed=reading.confirmed or stored.confirmed)
+            elif not (stored.estimated and stored.month > (progress.closed_through or 0)):
+                raise Refused(ALREADY_READ(on=stored.read_on))
+            models.Reading.objects.filter(pk=stored.pk).update(of_request=None)
         replace_stored(
             account, reading, READING_ENTERED(on=reading.read_on), Author.of(user), today
         )

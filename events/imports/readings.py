@@ -78,20 +78,21 @@ class ReadingsImporter(Importer):
             if key not in stored:
                 new.append((account_id, reading))
                 self.unchecked.append(each)
-                stored[key] = (reading, batch, None)
+                stored[key] = (reading, batch, None, None)
                 continue
-            old, imported_in, reading_id = stored[key]
-            if replace(old, confirmed=False) == reading:
+            old, imported_in, reading_id, of_request = stored[key]
+            same = replace(old, confirmed=False) == reading
+            if same and of_request is None:
                 self.result.unchanged += 1
                 if self.replace and imported_in != batch:  # a later row must not contradict it
-                    stored[key] = (old, batch, None)
+                    stored[key] = (old, batch, None, None)
             elif imported_in == batch:
                 self.refuse(row, _first_difference(old, reading)[0], TWICE_IN_FILE())
-            elif self.replace:
-                values = dict(zip(_FACT, astuple(reading), strict=True))
+            elif same or self.replace:  # T6: a request's cut reading then stands by itself
+                values = dict(zip(_FACT, astuple(old if same else reading), strict=True))
                 replaced.append(Reading(pk=reading_id, imported_in_id=batch, **values))
                 self.unchecked.append(each)
-                stored[key] = (reading, batch, None)
+                stored[key] = (reading, batch, None, None)
             else:
                 column, was, now = _first_difference(old, reading)
                 self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
@@ -104,7 +105,7 @@ class ReadingsImporter(Importer):
         values = (_database_values(account_id, reading, batch) for account_id, reading in new)
         bulk.insert(Reading, _COLUMNS, values)
         if replaced:
-            Reading.objects.bulk_update(replaced, (*_FACT, "imported_in"), 200)
+            Reading.objects.bulk_update(replaced, (*_FACT, "imported_in", "of_request"), 200)
             rows = Reading.objects.filter(pk__among=[reading.pk for reading in replaced])
             history.record(rows, history.CHANGED, self.author, self.cause)
         self.result.added += len(new)
@@ -119,11 +120,11 @@ class ReadingsImporter(Importer):
             month__among=map(int, months),
         )
         stored = {}
-        for reading_id, account, imported_in, *values in rows.values_list(
-            "pk", "account", "imported_in", *_FACT
+        for reading_id, account, imported_in, of_request, *values in rows.values_list(
+            "pk", "account", "imported_in", "of_request", *_FACT
         ):
             reading = rules.Reading(*values)
-            stored[account, slot(reading)] = (reading, imported_in, reading_id)
+            stored[account, slot(reading)] = (reading, imported_in, reading_id, of_request)
         return stored
 
     def finish(self) -> None:

@@ -127,7 +127,7 @@ def test_dials_and_quantities_give_the_same_bills(turns, opening, multiplier):
 
     def bills(rows):
         facts = [
-            Reading(JANUARY + step, (JANUARY + step).day(20), figures_in(row))
+            Reading(JANUARY + step, (JANUARY + step).day(20), figures_in(row), confirmed=True)
             for step, row in enumerate(rows)
         ]
         result = work_out([Member("1", state, (), facts)], shipped_rates(), facts[-1].month)["1"]
