@@ -1,7 +1,8 @@
-"""The embedded broker: kombu's folder of messages, made safe against crashes and a full disk.
+"""The embedded broker: a folder of messages, safe against crashes and a full disk.
 
-Kombu writes messages and its routing table in place, and a worker that reads a half-written
-one dies. Here a message appears only when it is complete, and the routes stay in memory.
+Kombu's own folder transport writes messages and its routing table in place, and a worker that
+reads a half-written one dies. Here a message appears only when it is complete, and the routes stay
+in memory, so no file needs a lock.
 """
 
 import time
@@ -10,17 +11,14 @@ from pathlib import Path
 from queue import Empty
 from typing import Any
 
-from kombu.transport import filesystem, virtual
+from kombu.transport import virtual
 from kombu.utils.json import dumps, loads
 
 
-class Channel(filesystem.Channel):
-    supports_fanout = False
-    get_table = virtual.Channel.get_table
-
+class Channel(virtual.Channel):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)  # type: ignore[no-untyped-call]
-        self.folder = Path(self.data_folder_in)
+        self.folder = Path(self.connection.client.transport_options["folder"])
         self.folder.mkdir(exist_ok=True)
         self._listed: dict[str, list[Path]] = {}
 
@@ -34,7 +32,7 @@ class Channel(filesystem.Channel):
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         # Listed only when the last listing is used up, or a long queue would drain ever slower.
-        listed = self._listed.get(queue) or sorted(self.folder.glob(f"*.{queue}.msg"), reverse=True)
+        listed = self._listed.get(queue) or sorted(self._messages(queue), reverse=True)
         self._listed[queue] = listed
         while listed:
             path = listed.pop()
@@ -46,6 +44,25 @@ class Channel(filesystem.Channel):
                 continue
         raise Empty
 
+    def _size(self, queue: str) -> int:
+        return len(self._messages(queue))
 
-class Transport(filesystem.Transport):
+    def _purge(self, queue: str) -> int:
+        paths = self._messages(queue)
+        for path in paths:
+            path.unlink(missing_ok=True)
+        return len(paths)
+
+    def _messages(self, queue: str) -> list[Path]:
+        return list(self.folder.glob(f"*.{queue}.msg"))
+
+
+class Transport(virtual.Transport):
     Channel = Channel
+    driver_type = driver_name = "filesystem"
+    default_port = 0
+    routes = virtual.BrokerState()  # one table for all the connections of a process
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)  # type: ignore[no-untyped-call]
+        self.state = self.routes

@@ -1,5 +1,7 @@
 """Celery's settings. A message only says "look now": the job itself is a row in the database."""
 
+import logging
+import ssl
 from typing import Any
 
 from django.conf import settings
@@ -39,6 +41,12 @@ broker_connection_max_retries = None
 broker_transport_options: dict[str, Any]
 if settings.REDIS_URL:
     broker_url = settings.REDIS_URL
+    if broker_url.startswith("rediss://") and "ssl_" not in broker_url.partition("?")[2]:
+        # Kombu's own default, of which it would warn at every connection, and so at every probe.
+        broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_NONE}
+        logging.getLogger(__name__).warning(
+            "Redis's certificate is not checked. Add ?ssl_cert_reqs=required to REDIS_URL."
+        )
     broker_transport_options = {
         "socket_connect_timeout": 1,
         "socket_timeout": 3,  # above the second for which a worker waits on a queue
@@ -46,9 +54,9 @@ if settings.REDIS_URL:
         "visibility_timeout": settings.FAIFA_REDELIVERY_SECONDS,
     }
 else:
-    broker_url = "filesystem://localhost"  # never contacted; without a name kombu warns
+    broker_url = "folder://localhost"  # never contacted; without a name kombu warns
     broker_transport = "faifa.broker:Transport"
     broker_transport_options = {
-        "data_folder_in": str(settings.FAIFA_HOME / "messages"),
+        "folder": str(settings.FAIFA_HOME / "messages"),
         "polling_interval": 0.05,
     }

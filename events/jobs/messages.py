@@ -12,15 +12,13 @@ def send(task: str, arguments: Iterable[tuple[int, ...]] = ((),), **options: obj
     """On commit, send a message to `events.tasks.<task>` for each of `arguments`."""
 
     def publish() -> None:
-        # Celery is slow to import, and most commands never need it.
-        from kombu.exceptions import OperationalError
-
-        from events import tasks
-
         try:
+            from events import tasks  # Celery is slow to import, and most commands never need it
+
             for each in arguments:
                 getattr(tasks, task).apply_async(each, **options)
-        except (OperationalError, OSError) as error:
-            log.warning("The broker took no message; the sweep will find the work: %s", error)
+        except Exception as error:  # the work is stored, so the caller must not be told it failed
+            cause = f"{type(error).__name__}: {error}"
+            log.warning("The broker took no message; the sweep will find the work: %s", cause)
 
     transaction.on_commit(publish)

@@ -1,9 +1,9 @@
 """Whether each part runs, from the heartbeats in the database and the broker's queues."""
 
+import logging
 from datetime import datetime, timedelta
 from functools import cached_property
 
-import redis
 from django.conf import settings
 from django.db import Error as DatabaseError
 
@@ -11,6 +11,9 @@ from events.models import Heartbeat
 from faifa.celery_config import QUEUES
 from faifa.schema import pending_migrations
 
+log = logging.getLogger(__name__)
+
+TRIAL_QUEUE = "health"  # no worker takes from it
 OK, DOWN, UNKNOWN = "ok", "down", "unknown"
 PARTS = ("database", "broker", "worker", "scheduler")
 MISSED_SWEEPS, LEAST_PATIENCE = 4, timedelta(minutes=1)
@@ -34,16 +37,11 @@ class Health:
 
     @cached_property
     def waiting(self) -> dict[str, int] | None:
-        """The messages in each queue; None if the broker cannot be used."""
+        """The messages in each queue; None if the broker cannot be sent to."""
         try:
-            if not settings.REDIS_URL:
-                folder = settings.FAIFA_HOME / "messages"
-                folder.mkdir(exist_ok=True)
-                return {queue: sum(1 for _ in folder.glob(f"*.{queue}.msg")) for queue in QUEUES}
-            patience = {"socket_connect_timeout": 1, "socket_timeout": 1, "retry": None}
-            with redis.Redis.from_url(settings.REDIS_URL, **patience) as client:
-                return {queue: client.llen(queue) for queue in QUEUES}
-        except (OSError, redis.RedisError):
+            return _try_broker()
+        except Exception as error:  # whatever stops this message stops the real ones
+            log.warning("The broker took no trial message: %s: %s", type(error).__name__, error)
             return None
 
     def status(self, part: str) -> str:
@@ -70,3 +68,14 @@ class Health:
         sweeps = timedelta(seconds=MISSED_SWEEPS * settings.FAIFA_SWEEP_SECONDS)
         silence = (self.silence or {}).get(part)
         return silence is not None and silence <= max(sweeps, LEAST_PATIENCE)
+
+
+def _try_broker() -> dict[str, int]:
+    """Send a message as a job's sender does, and take it back. A full Redis can still be read."""
+    from events.tasks import heartbeat  # Celery is slow to import
+
+    with heartbeat.app.connection_for_write() as connection:
+        heartbeat.apply_async((0,), queue=TRIAL_QUEUE, connection=connection, retry=False)
+        channel = connection.default_channel
+        channel.queue_purge(TRIAL_QUEUE)
+        return {queue: channel.queue_declare(queue).message_count for queue in QUEUES}

@@ -6,6 +6,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from events.jobs import runs
 from events.jobs.sweep import beat
+from events.tasks import heartbeat
 from formats.months import Month
 from tests.support.world import OPERATOR
 
@@ -13,10 +14,8 @@ ALL_OK = {"database": "ok", "broker": "ok", "worker": "ok", "scheduler": "ok"}
 
 
 @pytest.fixture
-def queue_up(db, settings, tmp_path):
-    settings.FAIFA_HOME = tmp_path
-    (tmp_path / "messages").mkdir()
-    return lambda queue: (tmp_path / "messages" / f"1_a.{queue}.msg").touch()
+def queue_up(db, sent_tasks):
+    return lambda queue: heartbeat.apply_async((0,), queue=queue)
 
 
 @pytest.mark.parametrize(
