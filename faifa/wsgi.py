@@ -4,5 +4,8 @@ import os
 
 from django.core.wsgi import get_wsgi_application
 
+from faifa.chunked import with_measured_bodies
+from formats.limits import MEGABYTE
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faifa.settings")
-application = get_wsgi_application()
+application = with_measured_bodies(get_wsgi_application(), most_bytes=MEGABYTE)
