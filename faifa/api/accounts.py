@@ -7,12 +7,28 @@ from pydantic import BaseModel
 
 from accounts import models
 from accounts.rules.columns import ACCOUNT_COLUMN
+from accounts.rules.state import STATUSES
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
-from faifa.api.inputs import Cell
-from faifa.api.paging import AccountNumber, Figure, OfficeFilter, Page, Paging, where
+from faifa.api.paging import (
+    AccountFilter,
+    AccountNumber,
+    Figure,
+    FlagFilter,
+    OfficeFilter,
+    Page,
+    Paging,
+    RouteFilter,
+    TariffFilter,
+    filter_on,
+    under_tariff,
+    where,
+)
+from formats.columns import Column
 
 router = Router(tags=["Accounts"])
+
+_STATUS = Column("status", "Status", "choice", choices=tuple(STATUSES))
 
 
 class Meter(BaseModel):
@@ -50,7 +66,15 @@ class Account(BaseModel):
 
 class AccountQuery(Paging):
     office: OfficeFilter = None
-    route: Annotated[str | None, Cell(ACCOUNT_COLUMN["route"])] = None
+    route: RouteFilter = None
+    account: AccountFilter = None
+    status: Annotated[str | None, filter_on(_STATUS)] = None
+    tariff: TariffFilter = None
+    use: Annotated[str | None, filter_on(ACCOUNT_COLUMN["use"])] = None
+    reading_day: Annotated[int | None, filter_on(ACCOUNT_COLUMN["reading_day"])] = None
+    meter_number: Annotated[str | None, filter_on(ACCOUNT_COLUMN["meter_number"])] = None
+    master: AccountFilter = None
+    held: FlagFilter = None
 
 
 _ROWS = models.Account.objects.select_related("office", "customer", "meter", "progress").defer(
@@ -75,7 +99,18 @@ def _shown(account: models.Account) -> Account:
 
 @router.get("/accounts", response=answers(Page[Account]), url_name="accounts")
 def list_accounts(request: Call, query: Query[AccountQuery]) -> Any:
-    rows = where(_ROWS, office__code=query.office, route=query.route)
+    rows = where(
+        _ROWS.filter(under_tariff(query.tariff)),
+        pk=request.auth.account(query.account, "account").pk if query.account else None,
+        office__code=query.office,
+        route=query.route,
+        status=query.status,
+        use=query.use,
+        reading_day=query.reading_day,
+        meter__number=query.meter_number,
+        master=query.master,
+        progress__hold_month__isnull=None if query.held is None else not query.held,
+    )
     return query.page(request.auth.reach.restrict(rows), _shown)
 
 

@@ -10,7 +10,7 @@ from billing import batches
 from billing.models import batches as models
 from faifa.api.callers import Call
 from faifa.api.errors import answers, not_found
-from faifa.api.paging import Figure, Id, Page, Paging
+from faifa.api.paging import DateFilter, Figure, Id, OfficeFilter, Page, Paging, where
 
 router = Router(tags=["Batches"])
 
@@ -40,6 +40,12 @@ class BatchRow(BaseModel):
     total: Figure = Field(description="The bill's own total, also when it is cancelled")
 
 
+class BatchQuery(Paging):
+    office: OfficeFilter = None
+    from_date: DateFilter = None
+    to_date: DateFilter = None
+
+
 def _shown(batch: models.Batch) -> dict[str, Any]:
     values = {name: getattr(batch, name) for name in Batch.model_fields}
     return values | {"office": batch.office.code}
@@ -57,9 +63,15 @@ def _numbered(request: Call, number: int) -> models.Batch:
 
 
 @router.get("/batches", response=answers(Page[Batch]), url_name="batches")
-def list_batches(request: Call, query: Query[Paging]) -> Any:
+def list_batches(request: Call, query: Query[BatchQuery]) -> Any:
     """To get only new ones, send the number of the last that you have as `cursor`."""
-    return query.page(batches.batches_in_reach(request.auth.reach), _shown)
+    rows = where(
+        batches.batches_in_reach(request.auth.reach),
+        office__code=query.office,
+        made_at__date__gte=query.from_date,
+        made_at__date__lte=query.to_date,
+    )
+    return query.page(rows, _shown)
 
 
 @router.get("/batches/{number}", response=answers(Batch), url_name="batch")

@@ -11,7 +11,20 @@ from billing.models import bill_id_of, bill_number
 from billing.rules.bill import FIGURES
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
-from faifa.api.paging import AccountFilter, Figure, MonthFilter, OfficeFilter, Page, Paging, where
+from faifa.api.paging import (
+    AccountFilter,
+    DateFilter,
+    Figure,
+    FlagFilter,
+    MonthFilter,
+    OfficeFilter,
+    Page,
+    Paging,
+    RouteFilter,
+    TariffFilter,
+    under_tariff,
+    where,
+)
 
 router = Router(tags=["Bills"])
 Subtracted = Field(description="A positive number that is subtracted")
@@ -25,6 +38,7 @@ class Bill(BaseModel):
     office: str
     name: str
     address: str
+    route: str
     tariff: str
     kwh: Figure
     demand: Figure
@@ -64,7 +78,15 @@ class ExplainedBill(Bill):
 class BillQuery(Paging):
     account: AccountFilter = None
     month: MonthFilter = None
+    from_month: MonthFilter = None
+    to_month: MonthFilter = None
+    from_date: DateFilter = Field(None, description="The first date of issue")
+    to_date: DateFilter = Field(None, description="The last date of issue")
     office: OfficeFilter = None
+    route: RouteFilter = None
+    tariff: TariffFilter = None
+    estimated: FlagFilter = None
+    provisional: FlagFilter = None
     status: Literal["issued", "cancelled", "all"] = "issued"
 
 
@@ -72,7 +94,7 @@ _ROWS = models.Bill.objects.select_related("account", "office").defer(
     "account__opening", "account__first_opening", "account__search"
 )
 _AS_STORED = (
-    *("number", "status", "name", "address", "tariff", *FIGURES),
+    *("number", "status", "name", "address", "route", "tariff", *FIGURES),
     *("provisional", "estimated", "issued_on", "due_on", "cancelled_at"),
 )
 
@@ -90,10 +112,17 @@ def _shown(bill: models.Bill) -> dict[str, Any]:
 def list_bills(request: Call, query: Query[BillQuery]) -> Any:
     """To get every bill and cancellation exactly once, read the batches instead."""
     rows = where(
-        _ROWS.defer("detail"),
+        _ROWS.defer("detail").filter(under_tariff(query.tariff)),
         account=request.auth.account(query.account, "account") if query.account else None,
         month=query.month,
+        month__gte=query.from_month,
+        month__lte=query.to_month,
+        issued_on__gte=query.from_date,
+        issued_on__lte=query.to_date,
         office__code=query.office,
+        route=query.route,
+        estimated=query.estimated,
+        provisional=query.provisional,
         cancelled_at__isnull={"issued": True, "cancelled": False}.get(query.status),
     )
     return query.page(request.auth.reach.restrict(rows, "account__office"), _shown)

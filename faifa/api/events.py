@@ -12,7 +12,16 @@ from events.rules.kinds import KINDS
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
 from faifa.api.inputs import Cell
-from faifa.api.paging import AccountFilter, DateFilter, Id, Page, Paging, where
+from faifa.api.paging import (
+    AccountFilter,
+    DateFilter,
+    Id,
+    OfficeFilter,
+    Page,
+    Paging,
+    RouteFilter,
+    where,
+)
 from formats.columns import Column
 
 router = Router(tags=["Events"])
@@ -43,6 +52,8 @@ class Event(BaseModel):
 
 class EventQuery(Paging):
     account: AccountFilter = None
+    office: OfficeFilter = None
+    route: RouteFilter = None
     type: Annotated[str | None, Cell(_TYPE)] = None
     status: Annotated[str | None, Cell(_STATUS)] = None
     from_date: DateFilter = None
@@ -75,6 +86,8 @@ def list_events(request: Call, query: Query[EventQuery]) -> Any:
     rows = where(
         _ROWS.prefetch_related("outcomes"),
         account=request.auth.account(query.account, "account") if query.account else None,
+        account__office__code=query.office,
+        account__route=query.route,
         kind=query.type,
         status=query.status,
         on__gte=query.from_date,

@@ -6,12 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Generic, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from pydantic import BaseModel, Field, PlainSerializer, WithJsonSchema
 
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, MONTH
 from events.rules.columns import DATE
 from faifa.api.inputs import Cell
+from formats.columns import Column
 from formats.months import Month
 
 M = TypeVar("M", bound=Model)
@@ -26,15 +27,29 @@ Figure = Annotated[
     WithJsonSchema({"type": "string", "examples": ["1234.50"]}),
 ]
 AccountNumber = Annotated[str, Cell(ACCOUNT)]
-AccountFilter = Annotated[str | None, Cell(replace(ACCOUNT, required=False))]
-OfficeFilter = Annotated[str | None, Cell(replace(ACCOUNT_COLUMN["office"], required=False))]
-MonthFilter = Annotated[Month | None, Cell(replace(MONTH, required=False))]
-DateFilter = Annotated[date | None, Cell(replace(DATE, required=False))]
+
+
+def filter_on(column: Column) -> Cell:
+    return Cell(replace(column, required=False))
+
+
+AccountFilter = Annotated[str | None, filter_on(ACCOUNT)]
+OfficeFilter = Annotated[str | None, filter_on(ACCOUNT_COLUMN["office"])]
+RouteFilter = Annotated[str | None, filter_on(ACCOUNT_COLUMN["route"])]
+MonthFilter = Annotated[Month | None, filter_on(MONTH)]
+DateFilter = Annotated[date | None, filter_on(DATE)]
+FlagFilter = Annotated[bool | None, filter_on(Column("flag", "Yes or no", "flag"))]
+TariffFilter = Annotated[
+    str | None, Field(pattern=r"^[0-9A-Za-z._-]{0,16}$", description="4.2 also finds 4.2.2")
+]
 
 
 class Page(BaseModel, Generic[Item]):
     items: list[Item]
     next_cursor: str | None = Field(description="Send it as `cursor`; null on the last page")
+    ignored_parameters: list[str] = Field(
+        default=[], description="Query parameters that were unknown, empty or given twice"
+    )
 
 
 class Paging(BaseModel):
@@ -59,3 +74,8 @@ class Paging(BaseModel):
 def where(rows: QuerySet[M, Any], **filters: object) -> QuerySet[M, Any]:
     """Filter by those that were given."""
     return rows.filter(**{name: value for name, value in filters.items() if value is not None})
+
+
+def under_tariff(tariff: str | None) -> Q:
+    """A class, a tariff or one of its rows, with all that is numbered under it."""
+    return Q(tariff=tariff) | Q(tariff__startswith=f"{tariff}.") if tariff else Q()

@@ -10,6 +10,7 @@ from ninja import NinjaAPI, Swagger
 from faifa.api import accounts, batches, bills, events, readings, requests
 from faifa.api.callers import Token
 from faifa.api.errors import handle_failures
+from faifa.api.ignored import naming_ignored_parameters
 from faifa.api.inputs import ExactParser
 from faifa.office.security import POLICY
 
@@ -47,8 +48,10 @@ api = Api(
     docs=Docs({"validatorUrl": None, "defaultModelsExpandDepth": 0}),  # asks no other host
 )
 handle_failures(api)
-for area in (accounts, bills, events, batches, readings, requests):
-    api.add_router("", area.router)
+ROUTERS = [area.router for area in (accounts, bills, events, batches, readings, requests)]
+api.add_decorator(naming_ignored_parameters(ROUTERS), mode="view")
+for router in ROUTERS:
+    api.add_router("", router)
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="api:openapi-view"), name="api"),
