@@ -2,12 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: help setup test lint demo bench chaos
+.PHONY: help setup test lint install-check demo bench chaos
 
 help:
 	@echo "make demo    bill a made-up district and serve it"
 	@echo "make test    run the tests"
 	@echo "make lint    check style, types, layers and migrations"
+	@echo "make install-check   install the wheel and the git URL afresh, and bill with them"
 	@echo "make bench   measure the monthly close (options: ARGS=--help)"
 	@echo "make chaos   bill while things break (options: ARGS=--help)"
 	@echo "make setup   only make .venv, which the others do by themselves"
@@ -38,6 +39,9 @@ lint: setup
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 	$(BIN)/faifa makemigrations --check --dry-run
+
+install-check: setup
+	$(BIN)/python -m tools.install_check
 
 # Made-up accounts must never reach a real database or broker.
 demo: .venv/running
