@@ -1,13 +1,14 @@
 """Reads the record that advice goes by. The other modules here use no database."""
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from accounts.models import Account
 from billing.models import Reading
 from billing.rules.readings import REGULAR
 from events.advice.answer import YEAR
 from events.jobs import loading
-from events.models import Progress
+from events.models import Event, Progress
+from events.models.requests import APPROVED, PENDING, REFUSED, RETURNED
 from events.rules.fold import work_out
 from events.rules.variants import Life
 from tariffs.store import current_rates
@@ -22,3 +23,11 @@ def life_of(account: Account) -> Life:
     group = loading.load_account(account.pk, closed and closed - YEAR)
     rates = current_rates()
     return Life(account.number, group.members, rates, work_out(group.members, rates, last))
+
+
+def requests_under_way(account: Account, life: Life) -> list[Event]:
+    """Those that the months of `life` do not show: undecided, or approved for a later day."""
+    known_until = life.months[-1].state.closed_on if life.months else None
+    later = Q(on__gt=known_until) if known_until else Q()
+    events = account.events.filter(Q(status__in=(PENDING, RETURNED)) | Q(later, status=APPROVED))
+    return [e for e in events.order_by("on").prefetch_related("outcomes") if e.stage != REFUSED]

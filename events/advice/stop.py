@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 
 from msgspec.structs import replace
 
 from accounts.rules.meters import REGISTERS_OF
 from accounts.rules.state import ACTIVE, State
+from billing.rules.bill import Bill
 from billing.rules.readings import Figures, Reading
 from events.advice.answer import NO_BILLS, Advice, Choice, compared
 from events.rules import deposit
@@ -15,7 +17,7 @@ from events.rules.fold import work_out
 from events.rules.measuring import WRONG_STATUS
 from events.rules.outlook import idle, rates_continued
 from events.rules.variants import Life, bills_in
-from formats.money import ZERO
+from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -42,8 +44,8 @@ BEST = Message(
     "advice_stop_best",
     "",
     _(
-        "Carrying on costs {cost:baht} baht, of which {minimum:baht} is minimum charge before VAT. "
-        "The best choice saves {saving:baht} baht."
+        "Carrying on costs {cost:baht} baht, of which {minimum:baht} is minimum charge, after any "
+        "discount and with VAT. The best choice saves {saving:baht} baht."
     ),
 )
 NO_BETTER = Message(
@@ -151,9 +153,17 @@ def advise_on_stop(life: Life, *, first: Month, months: int, today: date) -> Adv
     cost, saving = sum(bill.total for bill in due), max(choice.saving for choice in choices)
     verdict = NO_BETTER(cost=cost)
     if saving > 0:
-        verdict = BEST(cost=cost, minimum=sum(bill.minimum for bill in due), saving=saving)
+        verdict = BEST(cost=cost, minimum=sum(map(_paid_for_minimum, due)), saving=saving)
     assumptions = [NO_USE(first=first, last=last, like=known), DATED(on=on), RATES_GO_ON()]
     return Advice(verdict, choices, assumptions)
+
+
+def _paid_for_minimum(bill: Bill) -> Decimal:
+    """The minimum's share of the total: it bears its part of any discount, and of VAT."""
+    if not bill.minimum:
+        return ZERO
+    charges = bill.subtotal + bill.discount
+    return hundredths(bill.total * bill.minimum / max(charges, bill.minimum))
 
 
 def _as_usual(life: Life, first: Month) -> Member:

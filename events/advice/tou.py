@@ -25,11 +25,14 @@ from formats.reasons import gettext_noop as _
 from tariffs.rules.kinds import TOU_TARIFFS
 from tariffs.rules.utilities import UTILITIES
 
-# These leave the meter, the supply and the tariff alone, so their months can be compared.
-HARMLESS = frozenset(
+# These may pick the tariff afresh. If it comes out the same, their months can be compared.
+PICKS_TARIFF = frozenset({"transfer", "use_change"})
+# These leave the meter and the supply alone.
+HARMLESS = PICKS_TARIFF | (
     {"outage", "details_correction", "route_change", "office_change", "reading_day_change"}
     | {"maintenance", "minimum_waiver", "concession_change"}
 )
+_LAST_RECORDED = 2**62
 
 ALREADY_ON_TOU = Message("advice_on_tou", "", _("The account is already on a TOU tariff."))
 TOO_FEW_MONTHS = Message(
@@ -149,13 +152,19 @@ def _choice(
     first, last, actual = min(used), max(used), bills_in(life.results[life.number])
     member = life.before(first)
     request = Event(-1, "tou_request", actual[first].detail.starts_on + A_DAY)
+    # Whoever has the tariff picked afresh is taken to ask for TOU again, on that day.
+    again = [
+        Event(_LAST_RECORDED + event.id, "tou_request", event.on)
+        for event in member.events
+        if event.kind in PICKS_TARIFF and event.on >= request.on
+    ]
     readings = [
         Reading(month, metered[month].read_on, Figures(figures), confirmed=True)
         for month, figures in used.items()
     ]
     changed = replace(
         with_state(member, meter=replace(member.state.meter, kind="tou"), estimates=None),
-        events=[request, *member.events],
+        events=[request, *member.events, *again],
         readings=[*(r for r in member.readings if r.month < first), *readings],
     )
     result = life.rework(changed, first, last)

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import Account
-from events.advice.loading import life_of
+from events.advice.loading import life_of, requests_under_way
 from events.advice.power_factor import advise_on_power_factor
 from events.advice.stop import LONGEST_STOP, advise_on_stop, earliest_start, has_minimum
 from events.advice.tou import advise_on_tou
@@ -33,6 +33,7 @@ def advice(request: OfficeRequest, pk: int) -> HttpResponse:
     if form.is_valid() or not form.is_bound:
         asked = form.cleaned_data if form.is_bound else plan
         stop = advise_on_stop(life, today=request.today, **asked)
+    under_way = requests_under_way(account, life)
     context = {
         "title": _("Advice"),
         "account": account,
@@ -40,6 +41,8 @@ def advice(request: OfficeRequest, pk: int) -> HttpResponse:
         "tou": advise_on_tou(life, stored_profiles(account)),
         "form": form if has_minimum(life) or form.is_bound else None,
         "stop": stop,
+        "under_way": under_way,
+        "kinds_under_way": {event.kind for event in under_way},
         "power_factor": advise_on_power_factor(life),
     }
     return render(request, "office/trust/advice.html", context)
