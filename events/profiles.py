@@ -1,10 +1,10 @@
-"""Turns a load profile into a month's readings, and keeps it (T3, T4)."""
+"""Turns load profiles into a month's readings, and keeps them (T3, T4)."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -14,34 +14,35 @@ from accounts import history
 from accounts.authority import reach_of
 from accounts.history import Author
 from accounts.models import Account
-from accounts.rules.meters import KWH_REGISTERS, REGISTERS_OF
+from accounts.rules.meters import KWH_REGISTERS, REGISTERS_OF, Registers
+from billing import models
 from billing.models.profiles import LoadProfile
-from billing.rules.profile import GAP, Profile, findings, midnight, registers
-from billing.rules.readings import CUT, REGULAR, Reading, figures_in
+from billing.rules.profile import (
+    DEMAND_MINUTES,
+    GAP,
+    NOT_COVERED,
+    TOO_COARSE,
+    Profile,
+    about_span,
+    findings,
+    highest_kvar,
+    registers,
+)
+from billing.rules.profile_joining import joined
+from billing.rules.readings import Reading, figures_in
 from events import readings
-from events.billing_month import measure_month
 from events.jobs import loading
 from events.jobs.locks import lock_account
-from events.rules.cycle import Cycle
-from events.rules.facts import Member
+from events.profile_parts import Part, parts_of
+from events.profile_sources import Source, check_files, profile_for
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from tariffs.rules.rates import Rates
+from tariffs.rules.kinds import DEMAND_TARIFFS
 from tariffs.store import current_rates
 
-A_DAY = timedelta(days=1)
-
-OTHER_ACCOUNT = Message(
-    "profile_other_account", "", _("The file is the load profile of {theirs}, not of {account}.")
-)
 NOT_METERED = Message(
     "profile_not_metered", "T6", _("The account has no metered supply here in {month:month}.")
-)
-CUT_OUTSIDE = Message(
-    "profile_cut_outside",
-    "T6",
-    _("A cut on {on:date} is not inside the billing month, {start:date} to {end:date}."),
 )
 CUT_COUNTS_TWICE = Message(
     "profile_cut_counts_twice",
@@ -62,20 +63,57 @@ READING_KEPT = Message(
     _("The stored reading of {on:date} is kept. The load profile gives {kwh:number} kWh for it."),
 )
 FROM_PROFILE = Message("from_profile", "T6", _("Taken from the load profile {file}."))
+READING_REPLACED = Message(
+    "profile_reading_replaced",
+    "T6",
+    _(
+        "The reading of {on:date}, {before:number} kWh, came from an incomplete load profile. "
+        "It is replaced by one of {kwh:number} kWh."
+    ),
+)
+ALREADY_BILLED = Message(
+    "profile_already_billed",
+    "T6",
+    _(
+        "The reading of {on:date} came from an incomplete load profile, but it has been billed. "
+        "To change the bill, request a correction of the reading."
+    ),
+)
+READING_WAITS = Message(
+    "profile_reading_waits",
+    "T6",
+    _("The load profile has nothing for the reading of {on:date}. Send its file too, or enter it."),
+)
+ONLY_KVAR = Message(
+    "profile_only_kvar", "", _("The file holds only kvar. Send it with the file of kW or kWh.")
+)
+KVAR_UNUSED = Message(
+    "profile_kvar_unused",
+    "B3",
+    _(
+        "The kvar is not used in the reading of {on:date}. That takes a meter that measures kvar, "
+        "and in a file, intervals of at most 15 minutes."
+    ),
+)
+KVAR_TYPED = Message(
+    "profile_kvar_typed",
+    "B3",
+    _("The kvar that was typed, {kvar:number}, is used instead of the file's {theirs:number}."),
+)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Conversion:
-    """What a profile gives for one month. `new` are the readings that are not stored yet."""
+    """What the files give for one month. `new` are the readings that are not stored yet."""
 
     profile: Profile
-    readings: list[Reading]
-    new: list[Reading]
+    file_name: str
+    meter: str
     findings: list[Reason]
-
-    @property
-    def needs_acceptance(self) -> bool:
-        return bool(self.new) and any(found.message is GAP for found in self.findings)
+    readings: list[Reading] = field(default_factory=list)
+    new: list[Reading] = field(default_factory=list)
+    replacing: list[Reading] = field(default_factory=list)  # those of `new` that displace another
+    needs_acceptance: bool = False  # a new reading has gaps
 
 
 def stored_profiles(account: Account) -> list[Profile]:
@@ -84,70 +122,108 @@ def stored_profiles(account: Account) -> list[Profile]:
     return list(rows.values_list("profile", flat=True))
 
 
+def review(row: LoadProfile) -> tuple[str, list[Reason]]:
+    """The kind of meter that measured a stored profile, and the profile's findings."""
+    rates = current_rates()
+    member = loading.load_account(row.account_id, row.month).member(row.account_id)
+    meter, found = "", []
+    for part in parts_of(member, row.month, rates):
+        meter = part.meter.kind
+        found += findings(
+            row.profile, holidays=rates.holidays, meter=meter, start=part.start, end=part.end
+        )
+    return meter, found
+
+
 def convert(
     *,
     account: Account,
     month: Month,
-    profile: Profile,
+    files: Sequence[Source],
     cuts: Sequence[date] = (),
     kvar: Decimal | None = None,
 ) -> Conversion:
-    """Nothing is stored. The month is cut at `cuts`, and wherever an approved event needs it.
+    """Nothing is stored. The month's stored profile fills the gaps that the files leave.
 
-    A profile has no reactive demand, so `kvar`, the month's highest, comes from the user.
+    `kvar` is the month's highest, as the user gives it; without it, the files' is taken.
     """
-    if profile.account and profile.account.lstrip("0") != account.number.lstrip("0"):
-        raise Refused(OTHER_ACCOUNT(theirs=profile.account, account=account.number))
     group, rates = loading.load_account(account.pk, month), current_rates()
     member = group.member(account.pk)
-    cycle = measure_month(member, month, rates)
-    parts = list(_parts(member, cycle, cuts, rates)) if cycle else []
-    if not cycle or not parts:
+    parts = list(parts_of(member, month, rates, cuts))
+    found = list(check_files(files, account, parts))
+    if not parts:
         raise Refused(NOT_METERED(month=month))
+    row = LoadProfile.objects.filter(account=account, month=month).first()
+    earlier = [Source(row.file_name, row.profile, is_stored=True)] if row else []
+    _require_use(files, parts, has_earlier=bool(row))
+    given = [profile_for(part, [*files, *earlier]) for part in parts]
+    found += [reason for _profile, reasons in given for reason in reasons]
+    whole = replace(joined([profile for profile, _reasons in given if profile]), notes=())
+    conversion = Conversion(whole, _names(files, row), parts[-1].meter.kind, found)
+
     closed = next(place.closed_through for place in group.places if place.id == account.pk)
-    stored = {readings.slot(old): old for old in member.readings}
-    made: list[Reading] = []
-    new: list[Reading] = []
-    found: list[Reason] = []
-    for on, start, end, meter in parts:
-        used = registers(profile, meter=meter, start=start, end=end, holidays=rates.holidays)
-        if kvar is not None and "kvar" in REGISTERS_OF[meter]:
-            used["kvar"] = kvar
-        reading = Reading(month, on, figures_in(used), REGULAR if on == cycle.ends_on else CUT)
-        found += findings(profile, holidays=rates.holidays, start=start, end=end)
+    is_billed, stored = month <= (closed or 0), {readings.slot(old): old for old in member.readings}
+    follows_new = False
+    for part, (profile, _reasons) in zip(parts, given, strict=True):
+        reading = Reading(month, part.on, figures_in({}), part.kind)
         old = stored.get(readings.slot(reading))
-        if old is None or (old.estimated and month > (closed or 0)):
-            new.append(reading)
-        elif old.figures != reading.figures:
-            if made and made[-1] in new and not old.figures.dials:
-                raise Refused(CUT_COUNTS_TWICE(on=on))
-            kwh = sum(used[name] for name in KWH_REGISTERS if name in used)
-            found.append(READING_KEPT(on=on, kwh=kwh))
-        made.append(reading)
-    return Conversion(_between(profile, parts[0][1], parts[-1][2]), made, new, found)
+        if profile is None or not profile.minutes_measured:
+            _go_without(part, old, found, after_own_cut=follows_new and bool(cuts))
+            follows_new = False
+            continue
+        # From the whole month where it is as fine, so that the parts add up to it.
+        source = whole if whole.minutes == profile.minutes else profile
+        span: dict[str, Any] = {"meter": part.meter.kind, "start": part.start, "end": part.end}
+        used = registers(source, holidays=rates.holidays, **span)
+        used |= _kvar(part, profile, kvar, found)
+        remarks = findings(profile, holidays=rates.holidays, **span)
+        found += remarks
+        if profile.minutes > DEMAND_MINUTES and part.tariff in DEMAND_TARIFFS:
+            found.append(TOO_COARSE(minutes=profile.minutes))
+        is_ours = old is not None and _came_from_profile(account, old)
+        if old and is_ours and "kvar" in old.figures.used:
+            used.setdefault("kvar", old.figures.used["kvar"])  # typed with an earlier file
+        reading = replace(reading, figures=figures_in(used))
+        is_new = old is None or (old.estimated and not is_billed)
+        if old and not is_new and old.figures != reading.figures:
+            is_fuller = is_ours and row and _is_fuller(profile, used, row.profile, old, part)
+            if is_new := bool(is_fuller and not is_billed):
+                before = _kwh(old.figures.used)
+                found.append(READING_REPLACED(on=part.on, before=before, kwh=_kwh(used)))
+            elif follows_new and not old.figures.dials:
+                raise Refused(CUT_COUNTS_TWICE(on=part.on))
+            else:
+                found.append(READING_KEPT(on=part.on, kwh=_kwh(used)))
+                found += [ALREADY_BILLED(on=part.on)] if is_fuller else []
+        conversion.readings.append(reading)
+        if is_new:
+            conversion.new.append(reading)
+            conversion.replacing += [reading] if old else []
+            conversion.needs_acceptance |= any(remark.message is GAP for remark in remarks)
+        follows_new = is_new and old is None
+    return conversion
 
 
 def store(
     *,
     account: Account,
     month: Month,
-    profile: Profile,
-    file_name: str,
+    files: Sequence[Source],
     author: Author,
     today: date,
     cuts: Sequence[date] = (),
     kvar: Decimal | None = None,
     accept_gaps: bool = False,
 ) -> Conversion:
-    """Keep the profile, and enter the readings that the month lacks. A stored reading stays."""
+    """Keep the profile, and enter the readings that the month lacks or has only in part."""
     if author.user:
         reach_of(author.user, today).require(account.office_id)
     with transaction.atomic():
         lock_account(account.pk)
-        conversion = convert(account=account, month=month, profile=profile, cuts=cuts, kvar=kvar)
+        conversion = convert(account=account, month=month, files=files, cuts=cuts, kvar=kvar)
         if conversion.needs_acceptance and not accept_gaps:
             raise Refused(HAS_GAPS())
-        cause = FROM_PROFILE(file=file_name)
+        cause = FROM_PROFILE(file=conversion.file_name)
         for reading in conversion.new:
             if reading.read_on > today:
                 raise Refused(readings.READ_IN_FUTURE(on=reading.read_on))
@@ -155,45 +231,71 @@ def store(
         row = LoadProfile.objects.filter(account=account, month=month).first()
         if row is None or row.profile != conversion.profile:
             row = row or LoadProfile(account=account, month=month)
-            row.profile, row.file_name = conversion.profile, file_name[:255]
+            row.profile, row.file_name = conversion.profile, conversion.file_name
             row.stored_at = timezone.now()
             history.save(row, author, cause)
     return conversion
 
 
-def _parts(
-    member: Member, cycle: Cycle, cuts: Sequence[date], rates: Rates
-) -> Iterator[tuple[date, datetime, datetime, str]]:
-    """Each reading's date, the time that it covers, and the kind of meter that measured it."""
-    first, last = cycle.starts_on, cycle.ends_on
-    for on in cuts:
-        if not first < on < last:
-            raise Refused(CUT_OUTSIDE(on=on, start=first, end=last))
-    lacking = {outcome.event_id for outcome in cycle.outcomes if outcome.lacks_cut}
-    days = {*cuts, *(event.on for event in member.events if event.id in lacking)}
-    days |= {reading.read_on for reading in member.readings if reading.kind == CUT}
-    for after, on in pairwise([first, *sorted(d for d in days if first < d < last), last]):
-        # On the eve of the reading, so that an event of its own day has not yet happened.
-        eve = measure_month(member, cycle.month, rates, on - A_DAY)
-        if eve and eve.state.has_supply and eve.state.meter.kind != "unmetered":
-            start = _closing_moment(after) if after == first else midnight(after)
-            if eve.supplied_from and eve.supplied_from > after:
-                start = midnight(eve.supplied_from)
-            end = _closing_moment(on) if on == last else midnight(on)
-            yield on, start, end, (eve.old_meter or eve.state.meter).kind
+def _require_use(files: Sequence[Source], parts: list[Part], *, has_earlier: bool) -> None:
+    inside = [file.profile.between(part.start, part.end) for file in files for part in parts]
+    if any(profile.minutes_measured for profile in inside):
+        return
+    if not any(value is not None for profile in inside for value in profile.kvar):
+        raise Refused(about_span(NOT_COVERED, parts[0].start, parts[-1].end))
+    if not has_earlier:
+        raise Refused(ONLY_KVAR())
 
 
-def _closing_moment(on: date) -> datetime:
-    """A month closes as its reading day starts; on a calendar month's last day, as it ends."""
-    return midnight(on + A_DAY if (on + A_DAY).day == 1 else on)
+def _go_without(
+    part: Part, old: Reading | None, found: list[Reason], *, after_own_cut: bool
+) -> None:
+    """A part with no data may wait for its own file, if the month cannot be billed wrongly."""
+    if old and after_own_cut and not old.figures.dials:
+        raise Refused(CUT_COUNTS_TWICE(on=part.on))
+    if old is None and not part.is_needed:
+        raise Refused(about_span(NOT_COVERED, part.start, part.end))
+    if old is None:
+        found.append(READING_WAITS(on=part.on))
 
 
-def _between(profile: Profile, start: datetime, end: datetime) -> Profile:
-    first, last = max(profile.index(start), 0), profile.index(end)
-    return replace(
-        profile,
-        starts_at=profile.moment(first),
-        values=profile.values[first:last],
-        rates=profile.rates[first:last],
-        doubled=tuple(index - first for index in profile.doubled if first <= index < last),
+def _kvar(part: Part, profile: Profile, typed: Decimal | None, found: list[Reason]) -> Registers:
+    theirs = highest_kvar(profile)
+    kvar = theirs if typed is None else typed
+    if kvar is None or "kvar" not in REGISTERS_OF[part.meter.kind]:
+        found += [KVAR_UNUSED(on=part.on)] if profile.kvar or typed is not None else []
+        return {}
+    if theirs is not None and theirs != kvar:
+        found.append(KVAR_TYPED(kvar=kvar, theirs=theirs))
+    return {"kvar": kvar}
+
+
+def _came_from_profile(account: Account, reading: Reading) -> bool:
+    """Whether a profile gave it its present figures. A confirmation since then changes none."""
+    versions = models.Reading.history.filter(
+        account=account, month=reading.month, kind=reading.kind, read_on=reading.read_on
     )
+    for version in versions.order_by("-history_id"):
+        codes = {reason.code for reason in history.why(version).reasons}
+        if codes != {readings.READING_CONFIRMED.code}:
+            return FROM_PROFILE.code in codes
+    return False
+
+
+def _is_fuller(
+    profile: Profile, used: Registers, stored: Profile, old: Reading, part: Part
+) -> bool:
+    """It fills gaps, or only adds registers, such as kvar."""
+    if profile.minutes_measured > stored.between(part.start, part.end).minutes_measured:
+        return True
+    return old.figures.used.items() < used.items()
+
+
+def _kwh(used: Registers) -> Decimal:
+    return sum((used[name] for name in KWH_REGISTERS if name in used), Decimal(0))
+
+
+def _names(files: Sequence[Source], row: LoadProfile | None) -> str:
+    """Every file that has been sent for the month, the latest last."""
+    names = [*(row.file_name.split(", ") if row else ()), *(file.name for file in files)]
+    return ", ".join(dict.fromkeys(names))[-255:]

@@ -1,13 +1,14 @@
 """A load profile, and the registers that a meter would have shown for a part of it (T3, T4)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from itertools import groupby
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from formats.money import hundredths
 from formats.reasons import Message, Reason, Refused
@@ -19,6 +20,7 @@ Unit = Literal["kwh", "kw"]
 DEMAND_MINUTES = 15  # demand is the highest average over a quarter of an hour
 RATE_LETTERS = {"peak": "A", "off_peak": "B", "holiday": "C"}
 NO_RATE = "-"
+_FINEST = Decimal("0.000001")
 KWH_REGISTERS = {"tou": ("peak_kwh", "off_peak_kwh", "holiday_kwh")}
 KW_REGISTERS = {
     "energy": (),
@@ -55,6 +57,14 @@ RATE_DISAGREES = Message(
         "gives RATE {ours}. Ours is used; check the list of TOU holidays."
     ),
 )
+TOD_RATE_DISAGREES = Message(
+    "profile_tod_rate_disagrees",
+    "T4",
+    _(
+        "On {day:date}, the file's RATE A and the TOD peak hours differ in {count:number} "
+        "intervals. The TOD hours are used; check the meter's clock."
+    ),
+)
 
 
 class Profile(Struct, frozen=True, kw_only=True):
@@ -69,6 +79,8 @@ class Profile(Struct, frozen=True, kw_only=True):
     doubled: tuple[int, ...] = ()  # the intervals that the file gave more than once
     account: str = ""  # as the file's heading names them, if it does
     meter_number: str = ""
+    kvar: tuple[Decimal | None, ...] = ()  # each interval's average, if the file has any
+    notes: tuple[Reason, ...] = ()  # what was not used of its file
 
     @property
     def ends_at(self) -> datetime:
@@ -81,6 +93,21 @@ class Profile(Struct, frozen=True, kw_only=True):
     def index(self, moment: datetime) -> int:
         """The first interval to start at that moment or later, even outside the profile."""
         return -((self.starts_at - _in_bangkok(moment)) // timedelta(minutes=self.minutes))
+
+    def between(self, start: datetime, end: datetime) -> "Profile":
+        first, last = max(self.index(start), 0), max(self.index(end), 0)
+        return replace(
+            self,
+            starts_at=self.moment(first),
+            values=self.values[first:last],
+            kvar=self.kvar[first:last],
+            rates=self.rates[first:last],
+            doubled=tuple(index - first for index in self.doubled if first <= index < last),
+        )
+
+    @property
+    def minutes_measured(self) -> int:
+        return self.minutes * sum(value is not None for value in self.values)
 
     def kwh(self, total: int) -> Decimal:
         """The energy in a sum of values."""
@@ -97,6 +124,37 @@ class Profile(Struct, frozen=True, kw_only=True):
 PROFILE: Codec[Profile] = Codec(Profile)
 
 
+def rounded(value: Decimal) -> Decimal:
+    """To the decimals that a profile keeps."""
+    return value.quantize(_FINEST, ROUND_HALF_UP)
+
+
+def profile_of(
+    *,
+    starts_at: datetime,
+    minutes: int,
+    unit: Unit,
+    values: Sequence[Decimal | None],
+    kvar: Sequence[Decimal | None],
+    rates: str,
+    doubled: Iterable[int],
+) -> Profile:
+    """From an entry for each interval, in the shortest form that keeps them."""
+    short = [None if value is None else rounded(value).normalize() for value in values]
+    places = max((len(f"{value:f}".partition(".")[2]) for value in short if value), default=0)
+    reactive = tuple(None if value is None else rounded(value).normalize() for value in kvar)
+    return Profile(
+        starts_at=starts_at,
+        minutes=minutes,
+        unit=unit,
+        places=places,
+        values=tuple(None if value is None else int(value.scaleb(places)) for value in short),
+        kvar=reactive if any(value is not None for value in reactive) else (),
+        rates=rates if rates.strip(NO_RATE) else "",
+        doubled=tuple(sorted(doubled)),
+    )
+
+
 def midnight(day: date) -> datetime:
     """The start of that day in Bangkok: where to cut a profile for a reading of that date."""
     return datetime.combine(day, time(), BANGKOK)
@@ -111,7 +169,7 @@ def registers(
     """
     first, last = max(profile.index(start), 0), max(profile.index(end), 0)
     if all(value is None for value in profile.values[first:last]):
-        raise Refused(_span(NOT_COVERED, start, end))
+        raise Refused(about_span(NOT_COVERED, start, end))
     gives_kw = profile.minutes <= DEMAND_MINUTES
     if not gives_kw and meter in ("demand", "tod"):
         raise Refused(TOO_COARSE(minutes=profile.minutes))
@@ -123,7 +181,7 @@ def registers(
         kwh_register, kw_register = _registers_at(moment, meter, holidays)
         (before if index < first else within)[kwh_register] += value or 0
         if index >= first:
-            quarters[kw_register][int(moment.timestamp()) // (DEMAND_MINUTES * 60)] += value or 0
+            quarters[kw_register][_quarter(moment)] += value or 0
 
     # Rounded as running totals, like dials, so that the parts of a cut add up to the whole.
     found = {
@@ -137,10 +195,22 @@ def registers(
     return found
 
 
+def highest_kvar(profile: Profile) -> Decimal | None:
+    """Over a quarter of an hour, like demand. Longer intervals would understate it (B3)."""
+    quarters: dict[int, Decimal] = defaultdict(Decimal)
+    for index, value in enumerate(profile.kvar):
+        if value is not None:
+            quarters[_quarter(profile.moment(index))] += value
+    if not quarters or profile.minutes > DEMAND_MINUTES:
+        return None
+    return hundredths(max(*quarters.values(), Decimal(0)) * profile.minutes / DEMAND_MINUTES)
+
+
 def findings(
     profile: Profile,
     *,
     holidays: Container[date],
+    meter: str = "tou",
     start: datetime | None = None,
     end: datetime | None = None,
 ) -> list[Reason]:
@@ -153,10 +223,15 @@ def findings(
     gaps += [(low, high) for low, high in outside if low < high]
     doubled = _runs([index for index in profile.doubled if index in inside])
     return [
-        *(_span(GAP, profile.moment(low), profile.moment(high)) for low, high in sorted(gaps)),
-        *(_span(DOUBLED, profile.moment(low), profile.moment(high)) for low, high in doubled),
-        *(_disagreements(profile, inside, holidays) if profile.rates else ()),
+        *(about_span(GAP, profile.moment(low), profile.moment(high)) for low, high in sorted(gaps)),
+        *(about_span(DOUBLED, profile.moment(low), profile.moment(high)) for low, high in doubled),
+        *(_disagreements(profile, inside, holidays) if profile.rates and meter == "tou" else ()),
+        *(_tod_disagreements(profile, inside) if profile.rates and meter == "tod" else ()),
     ]
+
+
+def _quarter(moment: datetime) -> int:
+    return int(moment.timestamp()) // (DEMAND_MINUTES * 60)
 
 
 def _registers_at(moment: datetime, meter: str, holidays: Container[date]) -> tuple[str, str]:
@@ -179,13 +254,23 @@ def _disagreements(profile: Profile, inside: range, holidays: Container[date]) -
     ]
 
 
+def _tod_disagreements(profile: Profile, inside: range) -> list[Reason]:
+    """Only RATE A is compared: we have no source for what B and C are on a TOD meter."""
+    counts = Counter[date]()
+    for index in inside:
+        moment, theirs = wall_clock(profile.moment(index)), profile.rates[index]
+        if theirs != NO_RATE and (theirs == "A") != (tod_period(moment) == "peak"):
+            counts[moment.date()] += 1
+    return [TOD_RATE_DISAGREES(day=day, count=count) for day, count in counts.items()]
+
+
 def _runs(indexes: list[int]) -> list[tuple[int, int]]:
     """Rising numbers as ranges of consecutive ones, each without its end."""
     runs = groupby(enumerate(indexes), key=lambda pair: pair[1] - pair[0])
     return [(run[0][1], run[-1][1] + 1) for run in (list(pairs) for _offset, pairs in runs)]
 
 
-def _span(message: Message, start: datetime, end: datetime) -> Reason:
+def about_span(message: Message, start: datetime, end: datetime) -> Reason:
     start, end = wall_clock(start), wall_clock(end)
     return message(
         day=start.date(), time=f"{start:%H:%M}", last_day=end.date(), last_time=f"{end:%H:%M}"

@@ -10,14 +10,13 @@ from accounts.history import Author
 from accounts.models import Account
 from accounts.terminal import month_option, table
 from accounts.texts import label, say
-from billing.rules.profile_files import read_profile
 from billing.rules.readings import READING_COLUMN
 from events import profiles
 from events.imports.base import NO_SUCH_ACCOUNT, find_accounts
+from events.profile_sources import read_files
 from formats.cells import parse_cell
 from formats.dates import read_date
 from formats.reasons import Refused
-from formats.tables import raw_rows
 
 
 def date_option(text: str) -> date:
@@ -32,19 +31,19 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
-        add("file", type=Path, help="an AMR export, or a table of times and values")
+        add("file", type=Path, nargs="+", help="AMR exports, or tables of times and values")
         add("--account", required=True, metavar="NUMBER")
         add("--month", type=month_option, required=True, metavar="YYYY-MM")
         add("--unit", choices=("kwh", "kw"), help="if the file does not say")
         add("--stamps", choices=("start", "end"), help="which end of its interval a time is")
         add("--column", default="", help="the header of the values, if there are several")
         add("--cut", type=date_option, action="append", default=[], metavar="DATE")
-        add("--kvar", default="", help="the month's highest, for the power-factor charge")
+        add("--kvar", default="", help="the month's highest, if the file has no kvar")
         add("--accept-gaps", action="store_true", help="bill missing intervals as no use")
         add("--check", action="store_true", help="report, and store nothing")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        path, number = options["file"], options["account"]
+        paths, number = options["file"], options["account"]
         known = find_accounts({number}).get(number)
         if known is None:
             raise Refused(NO_SUCH_ACCOUNT(account=number))
@@ -52,7 +51,7 @@ class Command(BaseCommand):
         given = {
             "account": Account.objects.get(pk=known.id),
             "month": options["month"],
-            "profile": read_profile(raw_rows(path), **how),
+            "files": read_files([(path.name, path) for path in paths], **how),
             "cuts": options["cut"],
             "kvar": parse_cell(READING_COLUMN["kvar"], options["kvar"]),
         }
@@ -71,7 +70,6 @@ class Command(BaseCommand):
             return
         conversion = profiles.store(
             **given,
-            file_name=path.name,
             accept_gaps=options["accept_gaps"],
             author=Author.operator(),
             today=localdate(),

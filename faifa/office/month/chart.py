@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import ROUND_CEILING, Decimal
 
 from billing.rules.profile import Profile
-from tariffs.rules.calendar import tou_period, wall_clock
+from tariffs.rules.calendar import tod_period, tou_period, wall_clock
 
 LEFT, RIGHT, TOP, BOTTOM = 60, 990, 12, 220
 MOST_BARS = 3000  # finer intervals share a bar, which shows the highest of them
@@ -23,7 +23,7 @@ class Chart:
     highest_at: datetime
 
 
-def chart_of(profile: Profile, holidays: Container[date]) -> Chart:
+def chart_of(profile: Profile, holidays: Container[date], meter: str) -> Chart:
     points = list(profile.kw_by_interval())
     highest_at, highest = max(((at, kw or Decimal(0)) for at, kw in points), key=lambda p: p[1])
     step = _round_up(max(highest, Decimal(1)) / LEVELS)
@@ -35,7 +35,9 @@ def chart_of(profile: Profile, holidays: Container[date]) -> Chart:
     paths = {"off-peak": "", "peak": "", "gap": ""}
     for index in range(0, len(points), together):
         known = [kw for _at, kw in points[index : index + together] if kw is not None]
-        name = "peak" if tou_period(points[index][0], holidays) == "peak" else "off-peak"
+        at = points[index][0]
+        period = tod_period(at) if meter == "tod" else tou_period(at, holidays)
+        name = "peak" if period == "peak" else "off-peak"
         rise = height(max(known)) if known else BOTTOM - TOP
         bar = f"M{LEFT + index * width:.2f} {BOTTOM}v{-rise}h{width * together:.2f}V{BOTTOM}z"
         paths[name if known else "gap"] += bar

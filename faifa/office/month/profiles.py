@@ -1,5 +1,6 @@
 """An account's load profiles, and the upload that turns one into readings."""
 
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -14,10 +15,9 @@ from accounts.history import Author
 from accounts.models import Account
 from accounts.rules.columns import MONTH
 from accounts.texts import say
-from billing.rules.profile import findings
-from billing.rules.profile_files import read_profile
 from billing.rules.readings import READING_COLUMN
 from events import profiles
+from events.profile_sources import read_files
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.month import checked
 from faifa.office.month.chart import chart_of
@@ -26,15 +26,29 @@ from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.dates import read_date
 from formats.months import Month
 from formats.reasons import Refused
-from formats.tables import raw_rows
 from tariffs.store import current_rates
 
 _AS_IN_FILE = ("", _("As the file says"))
 MONTHS_SHOWN = 13
 
 
+class SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(checked.UploadField):
+    def __init__(self) -> None:
+        super().__init__()
+        self.widget = SeveralFiles(self.widget.attrs)
+        self.help_text = _("If the month comes in several files, choose them all at once.")
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        clean_one = super().clean
+        return [clean_one(upload, initial) for upload in data or [None]]
+
+
 class ProfileForm(OfficeForm):
-    file = checked.UploadField()
+    file = UploadsField()
     month = ColumnField(MONTH)
     unit = forms.ChoiceField(
         label=_("The values are"),
@@ -57,7 +71,7 @@ class ProfileForm(OfficeForm):
         max_length=100,
     )
     kvar = ColumnField(
-        READING_COLUMN["kvar"], help_text=_("The month's highest, for the power-factor charge")
+        READING_COLUMN["kvar"], help_text=_("The month's highest, if the file has no kvar")
     )
     cut = ColumnField(
         READING_COLUMN["read_on"],
@@ -67,28 +81,28 @@ class ProfileForm(OfficeForm):
     )
 
 
-def _given(account: Account, file: checked.Checked) -> dict[str, Any]:
-    options = file.options
+def _given(account: Account, files: list[checked.Checked]) -> dict[str, Any]:
+    options = files[0].options
     how: dict[str, Any] = {n: options[n] for n in ("unit", "stamps", "column") if n in options}
     return {
         "account": account,
         "month": Month.parse(options["month"]),
-        "profile": read_profile(raw_rows(file.path, name=file.name), **how),
+        "files": read_files([(file.name, file.path) for file in files], **how),
         "cuts": [read_date(options["cut"])] if "cut" in options else [],
         "kvar": Decimal(options["kvar"]) if "kvar" in options else None,
     }
 
 
-def _preview(account: Account, file: checked.Checked) -> dict[str, Any]:
-    given = _given(account, file)
+def _preview(account: Account, files: list[checked.Checked]) -> dict[str, Any]:
+    given = _given(account, files)
     conversion = profiles.convert(**given)
     return {
         "month": given["month"],
-        "file_name": file.name,
+        "file_name": conversion.file_name,
         "conversion": conversion,
-        "readings": [(r, labelled_figures(r), r in conversion.new) for r in conversion.readings],
+        "readings": [(r, labelled_figures(r)) for r in conversion.readings],
         "findings": conversion.findings,
-        "chart": chart_of(conversion.profile, current_rates().holidays),
+        "chart": chart_of(conversion.profile, current_rates().holidays, conversion.meter),
     }
 
 
@@ -98,51 +112,58 @@ def _stored(request: OfficeRequest, account: Account) -> dict[str, Any]:
     if not months:
         return {}
     month = next((m for m in months if str(m) == request.GET.get("month")), months[0])
-    row, holidays = rows.get(month=month), current_rates().holidays
+    row = rows.get(month=month)
+    meter, findings = profiles.review(row)
     return {
         "months": months[::-1],
         "month": month,
         "file_name": row.file_name,
-        "findings": findings(row.profile, holidays=holidays),
-        "chart": chart_of(row.profile, holidays),
+        "findings": findings,
+        "chart": chart_of(row.profile, current_rates().holidays, meter),
     }
 
 
 @staff_view
 def account_profiles(request: OfficeRequest, pk: int) -> HttpResponseBase:
     account = get_in_reach(request, Account.objects.select_related("customer", "progress"), pk=pk)
-    purpose, ticket = f"profile:{pk}", request.POST.get("ticket")
+    purpose, tickets = f"profile:{pk}", request.POST.getlist("ticket")
     form = ProfileForm(initial={"month": account.progress.next_month})
-    if request.method == "POST" and not ticket:
+    if request.method == "POST" and not tickets:
         form = ProfileForm(request.POST, request.FILES)
     shown: dict[str, Any] = {}
-    if ticket:
-        file = checked.redeem(ticket, request.user, purpose)
+    if tickets:
+        files = [checked.redeem(ticket, request.user, purpose) for ticket in tickets]
         try:
-            return _store(request, account, file)
+            return _store(request, account, files)
         except Refused as refusal:
             messages.error(request, say(refusal.reason))
-            shown = _preview(account, file) | {"ticket": ticket}
+            with suppress(Refused):  # the same refusal, if the account has changed since the check
+                shown = _preview(account, files) | {"ticket": tickets}
     elif form.is_valid():
-        options = {name: str(v) for name, v in form.cleaned_data.items() if v and name != "file"}
-        file = checked.keep(form.cleaned_data["file"], options)
+        options = {
+            n: str(v) for n, v in form.cleaned_data.items() if v not in (None, "") and n != "file"
+        }
+        files = [checked.keep(upload, options) for upload in form.cleaned_data["file"]]
+        tickets = [file.ticket(request.user, purpose) for file in files]
         with form.refusals():
-            shown = _preview(account, file) | {"ticket": file.ticket(request.user, purpose)}
-        if form.errors:
+            shown = _preview(account, files) | {"ticket": tickets}
+        for file in files if form.errors else ():
             file.discard()
     context = {"account": account, "form": form} | (shown or _stored(request, account))
     return render(request, "office/month/profiles.html", context)
 
 
-def _store(request: OfficeRequest, account: Account, file: checked.Checked) -> HttpResponseBase:
+def _store(
+    request: OfficeRequest, account: Account, files: list[checked.Checked]
+) -> HttpResponseBase:
     conversion = profiles.store(
-        **_given(account, file),
-        file_name=file.name,
+        **_given(account, files),
         accept_gaps="accept_gaps" in request.POST,
         author=Author.of(request.user),
         today=request.today,
     )
-    file.discard()
+    for file in files:
+        file.discard()
     done = gettext("The load profile is stored. New readings: %(count)s.")
     messages.success(request, done % {"count": len(conversion.new)})
-    return redirect(f"{request.path}?month={file.options['month']}")
+    return redirect(f"{request.path}?month={files[0].options['month']}")
