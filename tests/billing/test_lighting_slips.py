@@ -128,3 +128,10 @@ def test_a_year_whose_area_has_ended_still_waits_for_september(world):
     assert (
         lighting.preview(Authority.objects.get(), YEAR).obstacle.code == "lighting_months_missing"
     )
+
+
+def test_a_billed_year_keeps_its_page_when_the_area_is_removed(world):
+    authority = village(world)
+    bill = approve(world, authority)
+    AreaPart.objects.all().delete()
+    assert f"Bill {bill.number} is out of date" in year_page(world, authority)

@@ -95,3 +95,9 @@ def test_queries_do_not_grow_with_the_rows(world):
             home(manager)
         made.append(len(queries))
     assert made[0] == made[1]
+
+
+def test_a_class_without_ft_is_asked_for(world):
+    row = {"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.2"}
+    world.load("ft", [row | {"applies_to": "2"}])
+    assert "There is no Ft rate in January 2027 for residential" in home(world.user("clerk")).text

@@ -50,7 +50,9 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     authority = get_in_reach(request, Authority, pk=pk)
     this_month = Month.containing(request.today)
     since = authority.area.aggregate(first=Min("first_month"))["first"] or this_month
-    years = range(fiscal_year_of(min(since, this_month)), fiscal_year_of(this_month) + 1)
+    billed = authority.bills.values_list("year", flat=True)  # its area may have been removed since
+    first = min([fiscal_year_of(min(since, this_month)), *billed])
+    years = range(first, fiscal_year_of(this_month) + 1)
     # Unless one is chosen, the last year that has ended, since its bill is the work at hand.
     year = {str(year): year for year in years}.get(request.GET.get("year", ""), years[-2:][0])
     if request.method == "POST":

@@ -1,7 +1,5 @@
 """The home page: what waits for this user, and whether anything needs attention."""
 
-from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
@@ -15,6 +13,7 @@ from accounts.rules.roles import MANAGER
 from billing.models import Bill
 from events import lighting, proposals, routing
 from events.jobs import counting
+from events.missing_rates import rates_to_enter
 from events.models import Event, Progress, Task
 from events.models.requests import PENDING, RETURNED
 from faifa.health.checks import DOWN, Health
@@ -22,8 +21,6 @@ from faifa.office.frame import checklist
 from faifa.office.paging import capped_count
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
-from formats.reasons import Reason, Refused
-from tariffs.store import current_rates
 
 LISTED = 5
 
@@ -49,7 +46,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         "title": _("Home page"),
         "approves": bool(reach.offices(MANAGER)),
         "stopped": _stopped_parts(),
-        "missing_rates": list(_missing_rates(request.today)),
+        "missing_rates": rates_to_enter(request.today),
         "may_change_rates": proposals.may_change_rates(reach),
         "proposals": proposals.waiting_for(reach)[:LISTED],
         "lighting_years": _lighting_years(reach),
@@ -72,17 +69,6 @@ def _lighting_years(reach: Reach) -> QuerySet[Task]:
 def _stopped_parts() -> list[str]:
     health = Health(timezone.now())
     return [part for part in ("broker", "worker", "scheduler") if health.status(part) == DOWN]
-
-
-def _missing_rates(today: date) -> Iterator[Reason]:
-    """For this month or else the next, so that head office hears before any bill is held."""
-    rates, month = current_rates(), Month.containing(today)
-    for find in (lambda each: rates.ft_for(each, "2"), rates.vat_for):
-        try:
-            find(month)
-            find(month + 1)
-        except Refused as refused:
-            yield refused.reason
 
 
 def _set_up(reach: Reach) -> dict[str, Any]:
