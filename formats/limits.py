@@ -19,7 +19,7 @@ UNUSED_COLUMNS = 50  # more are summed up in one warning
 
 def unpacked_bytes(file_bytes: int) -> int:
     """The most that a workbook may unpack to. An ordinary one grows 10 to 30 times."""
-    return min(UNPACKED_BYTES, max(32 * MEGABYTE, 200 * file_bytes))
+    return min(UNPACKED_BYTES, max(4 * MEGABYTE, 200 * file_bytes))
 
 
 def sheet_cells(file_bytes: int) -> int:

@@ -98,8 +98,7 @@ class TextSheet:
                 page.feed(block)
             except AssertionError as error:  # how html.parser rejects a broken declaration
                 raise Refused(faults.TRUNCATED(name=self._name)) from error
-            # The parser keeps a tag or comment that has not ended, and reads it again each time.
-            if len(page.rawdata) > _CHUNK:
+            if page.is_stuck():
                 raise Refused(faults.TRUNCATED(name=self._name))
             self.fraction_read = text.buffer.tell() / size
             yield from page.finished
@@ -167,6 +166,11 @@ class _HtmlTables(HTMLParser):
         self._row: list[Cell] = []
         self._cell: str | None = None
         self._span = 1
+
+    def is_stuck(self) -> bool:
+        """The parser keeps a tag or comment that has not ended, and reads it again at each feed."""
+        is_tag = re.match("<[A-Za-z]", self.rawdata) is not None
+        return len(self.rawdata) > _CHUNK or (is_tag and len(self.rawdata.split()) > 1000)
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("td", "th"):

@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from operator import length_hint
 from pathlib import Path
 from typing import Protocol
 
@@ -45,10 +44,12 @@ class WorkbookSheet:
                 if number <= previous:
                     raise Refused(faults.TRUNCATED(name=name))
                 # A file holds a text once, however many cells show it.
-                length = sum(map(length_hint, row))
-                cells, characters = cells + len(row), characters + length
-                if length > longest and max(map(length_hint, row)) > longest:
-                    raise Refused(faults.CELL_TOO_LONG(name=name, length=longest))
+                for cell in row:
+                    if type(cell) is str:
+                        characters += len(cell)
+                        if len(cell) > longest:
+                            raise Refused(faults.CELL_TOO_LONG(name=name, length=longest))
+                cells += len(row)
                 if cells > most_cells:
                     raise Refused(faults.TOO_MANY_CELLS(name=name, cells=most_cells))
                 if characters > most_characters:

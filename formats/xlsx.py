@@ -34,7 +34,6 @@ class XlsxBook:
         self.titles: list[str] = []
         self._paths: list[str] = []
         self._find_sheets()
-        parts.check_size([_STRINGS, _STYLES, *self._paths])
         self._strings = self._read_strings() if _STRINGS in parts else []
         self._date_styles = self._read_date_styles() if _STYLES in parts else {}
         from_1904 = any(
@@ -70,6 +69,8 @@ class XlsxBook:
                 path = paths[link]
                 self.titles.append(sheet.get("name", ""))
                 self._paths.append(path if path in self._parts else path.removeprefix("xl/"))
+        if len(set(self._paths)) < len(self._paths):
+            raise ValueError("two sheets in one part")
 
     def _read_strings(self) -> list[str]:
         strings: list[str] = []
@@ -98,6 +99,8 @@ class XlsxBook:
         for element in row:
             place = element.get("r")
             column = _column(place.rstrip(_DIGITS)) if place else column + 1
+            if not len(element) and element.get("t") != "e":
+                continue  # it has only a style
             kind, text = element.get("t"), element.findtext(value_tag)
             cell: Cell
             if text and kind == "s":

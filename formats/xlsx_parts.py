@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from formats import file_faults as faults
@@ -10,6 +10,7 @@ from formats import limits
 from formats.reasons import Refused
 
 _CHUNK = 16 * 1024
+_DEEPEST = 64  # levels of elements; a workbook has about ten
 
 
 def local(tag: str) -> str:
@@ -26,16 +27,14 @@ class Parts:
         }
         if any(part.flag_bits & 1 for part in self._parts.values()):
             raise Refused(faults.PROTECTED(name=name))
+        # zipfile never unpacks more than a part claims.
+        if sum(part.file_size for part in self._parts.values()) > limits.UNPACKED_BYTES:
+            megabytes = limits.UNPACKED_BYTES // limits.MEGABYTE
+            raise Refused(faults.TOO_BIG_UNPACKED(name=name, megabytes=megabytes))
+        self._unpacked: dict[str, int] = {}  # bytes so far, by part
 
     def __contains__(self, path: str) -> bool:
         return path.lower() in self._parts
-
-    def check_size(self, paths: Iterable[str]) -> None:
-        """Refuse parts too large to read. `zipfile` never unpacks more than a part claims."""
-        size = sum(self._parts[path.lower()].file_size for path in paths if path in self)
-        if size > self._most_bytes:
-            megabytes = self._most_bytes // limits.MEGABYTE
-            raise Refused(faults.TOO_BIG_UNPACKED(name=self._name, megabytes=megabytes))
 
     def elements(self, path: str, depth: int) -> Iterator[tuple[str, Element]]:
         """Each element `depth` levels below the root, with the name of its parent."""
@@ -46,7 +45,6 @@ class Parts:
     def batches(self, path: str, depth: int) -> Iterator[tuple[str, list[Element], float]]:
         """`elements`, several at a time, and with the fraction of the part that has been read."""
         part = self._parts[path.lower()]
-        self.check_size([path])
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile("zipfile unpacks the other methods without a bound")
         # Holding an element above the root lets us take from the tree while it grows, which is
@@ -60,6 +58,8 @@ class Parts:
                     raise ParseError("no workbook declares entities, which can swell")
                 parser.feed(chunk)
                 done, unfinished = done + len(chunk), unfinished + len(chunk)
+                self._count(path, done)
+                _check_depth(above_root)
                 for parent, elements in _take(above_root[0], depth, is_whole=False):
                     unfinished = 0
                     yield parent, elements, done / part.file_size
@@ -69,6 +69,20 @@ class Parts:
         parser.close()
         for parent, elements in _take(above_root[0], depth, is_whole=True):
             yield parent, elements, 1.0
+
+    def _count(self, path: str, done: int) -> None:
+        self._unpacked[path] = max(done, self._unpacked.get(path, 0))
+        if sum(self._unpacked.values()) > self._most_bytes:
+            megabytes = self._most_bytes // limits.MEGABYTE
+            raise Refused(faults.TOO_BIG_UNPACKED(name=self._name, megabytes=megabytes))
+
+
+def _check_depth(element: Element) -> None:
+    for _level in range(_DEEPEST):
+        if not len(element):
+            return
+        element = element[-1]
+    raise ParseError("elements nested without end")
 
 
 def _take(parent: Element, depth: int, *, is_whole: bool) -> Iterator[tuple[str, list[Element]]]:
