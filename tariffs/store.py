@@ -1,6 +1,9 @@
 """Reading and changing the rates in the database."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import takewhile
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -38,6 +41,7 @@ __all__ = [
     "current_revision",
     "install_shipped",
     "lock_rates",
+    "rates_as_of",
     "store_change",
 ]
 
@@ -62,11 +66,16 @@ def current_rates() -> Rates:
         number, token = _revision()
         if (cached := _cached) and cached[0] == token:
             return cached[1]
-        rates = _read(number)
+        rates = _read(lambda model: model.objects.all(), number)
         # A change that committed between our queries has also changed the token.
         if _revision() == (number, token):
             _cached = (token, rates) if token else None
             return rates
+
+
+def rates_as_of(moment: datetime) -> Rates:
+    """The rates as they were stored at that moment, from their history. They have no revision."""
+    return _read(lambda model: _rows_as_of(model, moment), 0)
 
 
 def current_revision() -> int:
@@ -189,17 +198,24 @@ def _revision() -> tuple[int, UUID | None]:
     return RateRevision.objects.values_list("number", "token").first() or (0, None)
 
 
-def _read(revision: int) -> Rates:
+def _read(rows: Callable[[Any], Iterable[Any]], revision: int) -> Rates:
     return Rates(
-        editions=editions_in_order(row.entry().edition() for row in TariffEdition.objects.all()),
-        ft={(row.month, row.applies_to): row.dated() for row in FtRate.objects.all()},
-        vat={row.month: row.dated() for row in VatRate.objects.all()},
-        reliefs=reliefs_in_order(row.entry().relief() for row in ReliefMeasure.objects.all()),
-        holidays=frozenset(
-            Holiday.objects.filter(removed=False).values_list("falls_on", flat=True)
-        ),
+        editions=editions_in_order(row.entry().edition() for row in rows(TariffEdition)),
+        ft={(row.month, row.applies_to): row.dated() for row in rows(FtRate)},
+        vat={row.month: row.dated() for row in rows(VatRate)},
+        reliefs=reliefs_in_order(row.entry().relief() for row in rows(ReliefMeasure)),
+        holidays=frozenset(row.falls_on for row in rows(Holiday) if not row.removed),
         revision=revision,
     )
+
+
+def _rows_as_of(model: Any, moment: datetime) -> list[Any]:
+    """In the order of writing, since a clock can be moved, even to before the first install."""
+    versions = list(model.history.order_by("history_id"))
+    written = [at for at, each in enumerate(versions) if each.history_date <= moment]
+    installed = takewhile(lambda each: each.origin == Origin.SHIPPED, versions)
+    latest = {each.id: each for each in (versions[: written[-1] + 1] if written else installed)}
+    return [each.instance for each in latest.values() if each.history_type != "-"]
 
 
 def _ft_rows(period: FtPeriod, rates: Rates) -> list[Values]:

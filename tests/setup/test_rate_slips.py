@@ -27,6 +27,7 @@ from tests.setup.test_proposals import PAST, Inputs, billed, hq, relief, send  #
 from tests.setup.test_staff import refused
 from tests.support.pages import signed_in
 from tests.tariffs.examples import ft
+from tests.trust.test_audit import bill, causes
 
 BY_CLASS = {"residential": "0.1623", "2": "0.1623", "7": "0.1623", "other": "1.0334"}
 LOW, HIGH = Decimal("0.1623"), Decimal("1.0334")
@@ -171,3 +172,12 @@ def test_a_new_name_renames_the_measure(world, hq, billed):  # noqa: F811
     hq.approve(hq.propose(replace(relief(**PAST), tariffs=("2.1",))))
     with refused("relief_name_taken"):
         hq.propose(replace(relief(**PAST), amended="A"))
+
+
+def test_the_audit_recognises_the_ft_of_another_class(world):
+    world.load("ft", rows({"2": "0.1623", "other": "1.0334"}, "2024-01", "2024-01"), replace=True)
+    shop = world.account("S1", {"use": "business", "tariff": "2.1"})
+    world.read(shop, "2024-01", 1000)
+    at_other = changed(current_rates(), ft(202401, 202401, "1.0334"))
+    wrong = quote({"tariff": "2.1", "month": Month(202401), "kwh": Decimal(1000)}, at_other)
+    assert causes(world, [bill("S1", total=wrong.total)]) == {("S1", "2024-01"): "wrong_ft"}
