@@ -1,15 +1,18 @@
 """A bill in words, in the active language: for its page, its PDF and quotes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from django.utils.translation import gettext, gettext_noop
 
-from accounts.rules.meters import REGISTERS, REGISTERS_OF, Measured
-from accounts.texts import label, say
+from accounts.texts import say
+from billing.arithmetic import exact, numbers_in
+from billing.line_workings import workings_of
 from billing.rules.bill import BASE_COLUMNS, SUBTRACTED, Bill, Line
+from billing.rules.demand import OUTAGE, PRORATED
 from billing.rules.energy import ENERGY
+from billing.rules.minimum import MINIMUM
 from formats.clauses import clause_of
 from formats.money import ONE, ZERO
 from formats.reasons import Reason
@@ -27,7 +30,10 @@ _UNITS = {
 
 @dataclass(frozen=True)
 class WordedLine:
-    """A charge, or a sum of those above it. An amount that is simply given has no quantity."""
+    """A charge, or a sum of those above it. Its quantity times its rate is its amount.
+
+    An amount that comes about in another way has no quantity; `workings` has its sums.
+    """
 
     text: str
     amount: Decimal  # as it counts toward the total: a discount is negative
@@ -38,6 +44,7 @@ class WordedLine:
     rate: str = ""
     rule: str = ""
     clause: str = ""
+    workings: tuple[str, ...] = ()
 
     @property
     def sign(self) -> str:
@@ -55,33 +62,22 @@ class WordedNote:
     clause: str
 
 
-@dataclass(frozen=True)
-class WordedRegister:
-    """One register of one reading. Its dials are empty if it was given as a quantity."""
-
-    reading: Measured
-    name: str
-    previous: str
-    present: str
-    multiplier: str
-    used: str
-
-
 def lines_of(bill: Bill) -> list[WordedLine]:
     """Pass a stored bill as `bill.priced()`."""
-    return worded(bill.detail.lines)
+    return worded(bill.detail.lines, workings_of(bill))
 
 
-def worded(lines: Sequence[Line]) -> list[WordedLine]:
+def worded(lines: Sequence[Line], workings: Sequence[tuple[str, ...]] = ()) -> list[WordedLine]:
     """The lines in the order of a printed bill, with the base charge, subtotal and total."""
     base, added, after = [], [], []
-    for line, text in zip(lines, _texts(lines), strict=True):
+    for index, (line, text) in enumerate(zip(lines, _texts(lines), strict=True)):
+        shown = replace(_worded(line, text), workings=workings[index] if workings else ())
         if line.kind.column in BASE_COLUMNS:
-            base.append(_worded(line, text))
+            base.append(shown)
         elif line.kind.column in _AFTER_SUBTOTAL:
-            after.append(_worded(line, text))
+            after.append(shown)
         else:
-            added.append(_worded(line, text))
+            added.append(shown)
     return [
         *base,
         _sum(gettext("Base charge"), "base", base),
@@ -96,8 +92,9 @@ def notes_of(notes: Sequence[Reason]) -> list[WordedNote]:
     return [WordedNote(say(note), note.rule, clause_of(note.rule)) for note in notes]
 
 
-def registers_of(bill: Bill) -> list[WordedRegister]:
-    return [register for reading in bill.detail.readings for register in _registers(reading)]
+def notes_to_print(bill: Bill) -> list[Reason]:
+    """A proration is printed under its own line instead."""
+    return [note for note in bill.detail.notes if note.message is not PRORATED]
 
 
 def _sum(text: str, kind: str, lines: list[WordedLine]) -> WordedLine:
@@ -122,9 +119,10 @@ def _texts(lines: Sequence[Line]) -> Iterator[str]:
 
 def _worded(line: Line, text: str) -> WordedLine:
     kind, quantity, unit, rate = line.kind, "", "", ""
-    if kind.unit in _UNITS and not (kind.unit == "baht" and line.rate == ONE):
-        quantity, unit = show_baht(line.quantity), gettext(_UNITS[kind.unit])
-        rate = f"{show_number(line.rate * 100)}%" if kind.unit == "baht" else _rate(line, kind.unit)
+    is_given = kind.unit == "baht" and line.rate == ONE and kind is not OUTAGE
+    if kind.unit in _UNITS and not is_given and kind is not MINIMUM:
+        quantity, unit = exact(line.quantity), gettext(_UNITS[kind.unit])
+        rate = _rate(line, kind.unit)
     amount = ZERO - line.amount if kind.column in SUBTRACTED else line.amount
     clause = clause_of(kind.rule)
     return WordedLine(text, amount, "charge", line.row, quantity, unit, rate, kind.rule, clause)
@@ -132,30 +130,9 @@ def _worded(line: Line, text: str) -> WordedLine:
 
 def _rate(line: Line, unit: str) -> str:
     """With the decimals that PEA prints, and more only where they count."""
+    if line.kind is OUTAGE:
+        return " ÷ ".join(map(show_number, numbers_in(line.reason, "minutes", "cycle_minutes")))
+    if unit == "baht":
+        return f"{show_number(line.rate * 100)}%"
     printed = f"{line.rate:,.{4 if unit == 'kwh' else 2}f}"
     return max(printed, show_number(line.rate), key=len).replace("-", "−")
-
-
-def _registers(reading: Measured) -> Iterator[WordedRegister]:
-    dials, meter = reading.dials or {}, reading.meter
-    for name in REGISTERS:
-        if dial := dials.get(name):
-            places = max(
-                len(show_number(n).partition(".")[2]) for n in (dial.previous, dial.present)
-            )
-            previous, present = f"{dial.previous:.{places}f}", f"{dial.present:.{places}f}"
-            multiplier = show_number(meter.multiplier)
-            yield WordedRegister(
-                reading, label(name), previous, present, multiplier, show_baht(dial.used)
-            )
-        elif (used := getattr(reading, name, None)) is not None and _has(reading, name):
-            yield WordedRegister(reading, label(name), "", "", "", show_baht(used))
-
-
-def _has(reading: Measured, register: str) -> bool:
-    """`kwh` and `kw` are shown only where they are not made of the other registers."""
-    if register == "kwh":
-        return reading.peak_kwh is None
-    if register == "kw":
-        return reading.peak_kw is None
-    return register in REGISTERS_OF[reading.meter.kind]

@@ -19,7 +19,9 @@
   inset: (x, y) => (left: if x > 0 { 16pt } else { 5pt }, right: 5pt, y: 4pt),
   table.header(..sheet.header.map(small)),
   ..for line in sheet.lines {
-    line.cells.map(cell => if line.kind == "charge" { cell } else {
+    let (item, ..rest) = line.cells
+    for working in line.workings { item += linebreak() + h(1em) + small(working) }
+    (item, ..rest).map(cell => if line.kind == "charge" { cell } else {
       table.cell(fill: luma(240), strong(cell))
     })
   },
@@ -55,7 +57,8 @@
       column-gutter: 8mm,
       text(size: 1.2em, weight: "bold", unbroken(sheet.name))
         + linebreak()
-        + unbroken(sheet.address),
+        + unbroken(sheet.address)
+        + if sheet.boxes != none { linebreak() + small(sheet.boxes) },
       block(fill: luma(240), inset: 8pt, grid(
         columns: 2,
         column-gutter: 6mm,
@@ -79,6 +82,7 @@
     if sheet.readings != none {
       figures(sheet.readings, sheet.at("text_columns", default: 2))
     }
+    if sheet.steps.len() > 0 { text(size: 0.92em, list(indent: 5pt, ..sheet.steps)) }
     charges(sheet)
     if sheet.notes.len() > 0 { list(..sheet.notes) }
     if sheet.recent != none {

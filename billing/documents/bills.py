@@ -5,20 +5,25 @@ from collections.abc import Container, Iterable, Sequence
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from accounts.texts import label
-from billing import explaining, lighting_report
+from accounts.texts import label, say
+from billing import explaining, lighting_report, registers
+from billing.arithmetic import equation, exact
+from billing.documents.cautions import mark_unprintable
 from billing.documents.payment import barcode
 from billing.documents.render import Sheet, language, render
 from billing.models import Bill, bill_number
 from billing.models.lighting import LightingBill, lighting_number
-from billing.rules.lighting import months_of
+from billing.quantity_steps import steps_of
+from billing.rules.bill import Bill as PricedBill
+from billing.rules.lighting import FREE_SHARE, SMALL_BUSINESS_KWH, Settlement, months_of
+from formats.money import ZERO
 from formats.thai import show_baht, show_date, show_month, show_number
 
 
 def bills_pdf(bills: Iterable[Bill], *, under_correction: Container[int] = ()) -> bytes:
     """Select the bills' `account` and `office` with them. `under_correction` holds bill ids."""
     sheets = [_monthly(bill, bill.pk in under_correction) for bill in bills]
-    return render("bill", _("Electricity bill"), sheets)
+    return render("bill", _("Electricity bill"), mark_unprintable(sheets))
 
 
 def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
@@ -46,9 +51,19 @@ def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
         "facts": facts,
         "readings": table,
         "text_columns": 1,
+        "steps": [_years_allowance(settlement)],
         "notes": [excess % {name: show_baht(value) for name, value in kwh.items()}],
     }
-    return render("bill", title, [sheet])
+    return render("bill", title, mark_unprintable([sheet]))
+
+
+def _years_allowance(settlement: Settlement) -> str:
+    """It is rounded once, so the months' own figures need not add up to it exactly."""
+    homes = sum((month.home_kwh for month in settlement.months), ZERO)
+    businesses = show_number(sum(month.small_businesses for month in settlement.months))
+    counted = f"{exact(homes)} + ({businesses} × {SMALL_BUSINESS_KWH})"
+    left = f"({counted}) × {show_number(FREE_SHARE * 100)}%"
+    return f"{_('Free allowance (kWh)')}: {equation(left, settlement.allowance_kwh)}"
 
 
 def warnings_of(bill: Bill | LightingBill, *, under_correction: bool) -> list[str]:
@@ -95,14 +110,17 @@ def facts_of(bill: Bill) -> list[tuple[str, str]]:
     return [(name, value or "–") for name, value in facts]
 
 
-def readings_of(bill: Bill) -> Sheet | None:
+def readings_of(bill: Bill | PricedBill) -> Sheet | None:
     """A header and rows of text, with a row for each register of each reading."""
     rows = []
-    for register in explaining.registers_of(bill.priced()):
-        read_on = show_date(register.reading.read_on, language())
-        name = f"{register.name} (เฉลี่ย)" if register.reading.estimated else register.name
-        dials = (register.previous, register.present, register.multiplier)
-        rows.append([read_on, name, *(dial or "–" for dial in dials), register.used])
+    for reading in registers.as_metered(bill.detail):
+        read_on, times = show_date(reading.read_on, language()), reading.meter.multiplier
+        for register in registers.registers_of(reading):
+            name = label(register.code) + (" (เฉลี่ย)" if reading.estimated else "")
+            if registers.may_be_adjusted(bill.detail, register):
+                name += f" ({_('adjusted for the master meter')})"
+            dials = (register.previous, register.present, register.present and show_number(times))
+            rows.append([read_on, name, *(d or "–" for d in dials), exact(register.measured)])
     header = [
         *(_("Date of reading"), _("Meter register"), _("Previous dial"), _("Present dial")),
         *(_("Multiplier"), _("Quantity used")),
@@ -111,7 +129,8 @@ def readings_of(bill: Bill) -> Sheet | None:
 
 
 def _monthly(bill: Bill, under_correction: bool) -> Sheet:
-    lines, earlier = explaining.lines_of(bill.priced()), bill.detail.recent
+    priced = bill.priced()
+    lines, earlier = explaining.lines_of(priced), bill.detail.recent
     recent = {
         "title": _("Use in earlier months (kWh)"),
         "header": [show_month(month, language()) for month, _kwh in earlier],
@@ -121,7 +140,8 @@ def _monthly(bill: Bill, under_correction: bool) -> Sheet:
         "warnings": warnings_of(bill, under_correction=under_correction),
         "facts": facts_of(bill),
         "readings": readings_of(bill),
-        "notes": [note.text for note in explaining.notes_of(bill.detail.notes)],
+        "steps": steps_of(priced),
+        "notes": [say(note) for note in explaining.notes_to_print(priced)],
         "recent": recent if earlier else None,
     }
 
@@ -145,9 +165,11 @@ def _sheet(
             {
                 "kind": line.kind,
                 "cells": (line.text, f"{line.quantity} {line.unit}", line.rate, line.baht),
+                "workings": line.workings,
             }
             for line in lines
         ],
+        "steps": [],
         "recent": None,
         "barcode": barcode(payer, bill.due_on, bill.total) if payable else None,
     }

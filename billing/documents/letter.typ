@@ -12,8 +12,9 @@
     column-gutter: 6mm,
     row-gutter: 1.2em,
     strong(sheet.subject.first()), strong(sheet.subject.last()),
-    strong(sheet.to.first()), unbroken(sheet.to.last()),
+    strong(sheet.to), unbroken(sheet.name),
     ..if sheet.address != "" { (none, unbroken(sheet.address)) },
+    ..if sheet.boxes != none { (none, text(size: 0.8em, sheet.boxes)) },
     none, sheet.account.join(" "),
   )
   v(4mm)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from accounts.texts import label, say
+from billing.documents.cautions import mark_unprintable
 from billing.documents.render import language, render
 from billing.models import Bill
 from formats.clauses import clause_of
@@ -35,7 +36,8 @@ def letter_pdf(
         "office": account.office.name,
         "date": show_date(today, language()),
         "subject": (_("Subject"), letter.subject),
-        "to": (_("Addressed to"), addressee.name),
+        "to": _("Addressed to"),
+        "name": addressee.name,
         "address": addressee.address,
         "account": (_("Account number"), account.number),
         "opening": letter.opening,
@@ -43,7 +45,7 @@ def letter_pdf(
         "closing": [*letter.closing, _("If you have any question, please contact our office.")],
         "farewell": _("Yours faithfully,"),
     }
-    return render("letter", letter.subject, [sheet])
+    return render("letter", letter.subject, mark_unprintable([sheet]))
 
 
 def reclassification(before: str, after: str, month: Month, causes: Sequence[Reason]) -> Letter:

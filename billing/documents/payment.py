@@ -10,14 +10,22 @@ from django.conf import settings
 from billing.documents.render import Sheet
 from formats.thai import BUDDHIST_ERA
 
+LONGEST_CODE = 62  # characters that the banks read
+
 
 def payment_code(account: str, due_on: date, total: Decimal) -> str:
-    """Its four fields, with carriage returns between. Empty if there is nothing to scan."""
+    """Its four fields, with carriage returns between. Empty if there is nothing fit to scan."""
     biller = settings.FAIFA_BILLER_ID
     if not biller or total <= 0 or not account.isascii():
         return ""
     due = f"{(due_on.year + BUDDHIST_ERA) % 100:02d}{due_on:%m%d}"
-    return "\r".join((f"|{biller}", account, due, str(int(total * 100))))
+    code = "\r".join((f"|{biller}", account, due, str(int(total * 100))))
+    return code if len(code) <= LONGEST_CODE else ""
+
+
+def lacks_barcode(account: str, due_on: date, total: Decimal) -> bool:
+    """Whether a bill that should have one cannot: a shortened number would pay another account."""
+    return bool(settings.FAIFA_BILLER_ID) and total > 0 and not payment_code(account, due_on, total)
 
 
 def barcode(account: str, due_on: date, total: Decimal) -> Sheet | None:

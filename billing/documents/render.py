@@ -1,14 +1,44 @@
-"""Runs Typst. Data goes in as JSON and is never read as markup, so anybody's text stays text."""
+"""Has Typst make a PDF. Data goes in as JSON, never as markup, so anybody's text stays text."""
 
 import json
+import logging
+import re
+import subprocess
+import sys
 from pathlib import Path
+from threading import BoundedSemaphore
 from typing import Any
 
-import typst
 from django.conf import settings
 from django.utils.translation import get_language
 
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
 Sheet = dict[str, Any]
+
+MOST_AT_ONCE = 2  # for each web process; a route's PDF takes some hundreds of MB while it is made
+SECONDS_TO_WAIT = 10
+SECONDS_TO_RUN = 45  # with the wait, inside the minute that nginx allows
+TYPESETTER = Path(__file__).with_name("typesetter.py")
+
+BUSY = Message("pdf_busy", "", _("Other PDFs are being made. Try again in a minute."))
+TOO_SLOW = Message(
+    "pdf_too_slow",
+    "",
+    _("The PDF was not ready in {seconds} seconds. Try again when the server is less busy."),
+)
+FAILED = Message(
+    "pdf_failed",
+    "",
+    _("The PDF could not be made; the server may be short of memory. Its log has the cause."),
+)
+
+# Anything but ASCII, Thai and the signs of our own wording, which the shipped font has.
+_UNUSUAL = re.compile("[^\n -~\u0e01-\u0e3a\u0e3f-\u0e5b×÷−–·]")
+_turns = BoundedSemaphore(MOST_AT_ONCE)
+_known_printable: set[str] = set()
+logger = logging.getLogger(__name__)
 
 
 def language() -> str:
@@ -17,17 +47,47 @@ def language() -> str:
 
 def render(layout: str, title: str, sheets: list[Sheet]) -> bytes:
     """One PDF in the active language, with each sheet starting on a new page."""
-    data = {
+    content = {
         "title": title,
         "language": language(),
         "issuer": settings.FAIFA_ISSUER_NAME,
         "sheets": sheets,
     }
-    pdf = typst.compile(
-        str(Path(__file__).with_name(f"{layout}.typ")),
-        font_paths=[str(settings.FAIFA_FONTS)],
-        ignore_system_fonts=True,
-        sys_inputs={"data": json.dumps(data, ensure_ascii=False)},
+    data = json.dumps(content, ensure_ascii=False)
+    return _run(
+        layout=str(Path(__file__).with_name(f"{layout}.typ")),
+        data=data,
+        system_fonts=bool(_UNUSUAL.search(data)),  # finding them takes time
     )
-    assert isinstance(pdf, bytes)
-    return pdf
+
+
+def unprintable(text: str) -> set[str]:
+    """Its characters that neither the shipped font nor any of the system's has."""
+    doubtful = set(_UNUSUAL.findall(text)) - _known_printable
+    if not doubtful:
+        return set()
+    lacking = set(_run(characters="".join(sorted(doubtful)), system_fonts=True).decode())
+    _known_printable.update(doubtful - lacking)
+    return lacking
+
+
+def _run(**job: object) -> bytes:
+    if not _turns.acquire(timeout=SECONDS_TO_WAIT):
+        raise Refused(BUSY())
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", str(TYPESETTER)],
+            input=json.dumps(job | {"fonts": str(settings.FAIFA_FONTS)}).encode(),
+            capture_output=True,
+            timeout=SECONDS_TO_RUN,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise Refused(TOO_SLOW(seconds=SECONDS_TO_RUN)) from None
+    finally:
+        _turns.release()
+    if done.returncode:
+        cause = done.stderr.decode(errors="replace")
+        logger.error("Typst ended with status %s: %s", done.returncode, cause)
+        raise Refused(FAILED())
+    return done.stdout

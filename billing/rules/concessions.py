@@ -63,8 +63,15 @@ def allowance(
         return ZERO, []
     if kwh <= allowed:
         return kwh, [kind.explained(energy + service, ONE, kwh=allowed)]
-    worth = total_of(block_lines(edition.row(priced_on, "any"), allowed))
-    return allowed, [kind.explained(min(worth, energy), ONE, kwh=allowed)]
+    blocks = block_lines(edition.row(priced_on, "any"), allowed)
+    line = kind.explained(
+        min(total_of(blocks), energy),
+        ONE,
+        kwh=allowed,
+        block_kwh=[block.quantity for block in blocks],
+        block_rates=[block.rate for block in blocks],
+    )
+    return allowed, [line]
 
 
 def estate_lines(period: Period, tariff: str, base: Decimal) -> list[Line]:
@@ -88,7 +95,15 @@ def relief_lines(period: Period, tariff: str, kwh: Decimal, owed: Decimal) -> li
             amount = min(hundredths(kwh * relief.baht_per_kwh) + relief.baht_per_bill, owed)
             if amount > 0:
                 owed -= amount
-                lines.append(RELIEF.explained(amount, ONE, name=relief.name))
+                line = RELIEF.explained(
+                    amount,
+                    ONE,
+                    name=relief.name,
+                    kwh=kwh,
+                    per_kwh=relief.baht_per_kwh,
+                    per_bill=relief.baht_per_bill,
+                )
+                lines.append(line)
     return lines
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from accounts.rules.meters import Measured
 from accounts.rules.state import STANDBY, Contract
@@ -52,8 +53,18 @@ PRORATED = Message(
     "Q3",
     _("{kw:number} kW for {days} days out of {full_days} is {prorated:number} kW."),
 )
+WHOLE_KW = Message(
+    "whole_kw", "X2", _("Demand is billed in whole kW: {measured:number} kW counts as {kw:number}.")
+)
 
-Part = tuple[LineKind, Decimal, Decimal]  # a kind of line, its kW before proration, its rate
+
+class Part(NamedTuple):
+    """The kW from `less_kw` up to `kw`, which one line prices."""
+
+    kind: LineKind
+    rate: Decimal
+    kw: Decimal
+    less_kw: Decimal = ZERO
 
 
 def billing_register(tariff: str) -> str:
@@ -64,46 +75,51 @@ def demand_lines(
     period: Period, tariff: str, stretch: Stretch, row: Row, edition: Edition, notes: list[Reason]
 ) -> list[Line]:
     register = billing_register(tariff)
-    kw = _kw(period, stretch.readings, register)
-    partial = _kw(period, stretch.readings, "partial_kw") if tariff == TOD_TARIFF else None
-    parts = _parts(row, register, kw, partial)
+    kw = _kw(period, stretch.readings, register, notes)
+    partial = _kw(period, stretch.readings, "partial_kw", notes) if tariff == TOD_TARIFF else None
+    parts, terms = _parts(row, register, kw, partial), {}
     contract = period.state.running_contract
     if contract and (contract.kind == STANDBY or not period.in_maintenance):
         rates = edition.row(f"{contract.kind}-{contract.option}", stretch.voltage)
         under = _standby_parts if contract.kind == STANDBY else _interruptible_parts
         parts = under(period, contract, rates, row, register, kw, partial)
+        terms["contract_kw"] = contract.kw
     lines, days, full = [], stretch.days, full_days(period)
-    for kind, quantity, rate in parts:
-        prorated = quantity
+    for kind, rate, top, less in parts:
+        prorated = quantity = max(ZERO, top - less)
         if days != full and quantity:
             prorated = hundredths(quantity * days / full)
             notes.append(PRORATED(kw=quantity, days=days, full_days=full, prorated=prorated))
         if prorated or kind in (DEMAND, PEAK_DEMAND):
-            lines.append(kind.priced(prorated, rate, row.name))
+            figures = terms | {"kw": top, "less_kw": less} if less and quantity else terms
+            lines.append(kind.explained(prorated, rate, amount=None, row=row.name, **figures))
     return lines
 
 
-def _kw(period: Period, readings: Sequence[Measured], register: str) -> Decimal:
+def _kw(
+    period: Period, readings: Sequence[Measured], register: str, notes: list[Reason]
+) -> Decimal:
     # An energy meter swapped out during the month counts as 0 kW (T3), if another meter gave kW.
     others = any(reading.meter.kind != "energy" for reading in period.readings)
     for reading in readings:
         if getattr(reading, register) is None and not (others and reading.meter.kind == "energy"):
             raise Refused(NO_REGISTER(on=reading.read_on, register=register))
     kw = highest(readings, register)
-    return kw.quantize(ONE, period.utility.halves) if period.utility.whole_kw else kw
+    billed = kw.quantize(ONE, period.utility.halves) if period.utility.whole_kw else kw
+    if billed != kw:
+        notes.append(WHOLE_KW(measured=kw, kw=billed))
+    return billed
 
 
-def _parts(row: Row, register: str, kw: Decimal, partial: Decimal | None) -> list[Part]:
+def _parts(
+    row: Row, register: str, kw: Decimal, partial: Decimal | None, above: Decimal = ZERO
+) -> list[Part]:
     if register == "kw":
-        return [(DEMAND, kw, row.rate("demand"))]
-    parts = [(PEAK_DEMAND, kw, row.rate("peak_demand"))]
+        return [Part(DEMAND, row.rate("demand"), kw, above)]
+    parts = [Part(PEAK_DEMAND, row.rate("peak_demand"), kw, above)]
     if partial is not None:
-        parts.append((PARTIAL_DEMAND, max(ZERO, partial - kw), row.rate("partial_demand")))
+        parts.append(Part(PARTIAL_DEMAND, row.rate("partial_demand"), partial, max(kw, above)))
     return parts
-
-
-def _above(kw: Decimal | None, limit: Decimal) -> Decimal | None:
-    return None if kw is None else max(ZERO, kw - limit)
 
 
 def _standby_parts(
@@ -117,12 +133,11 @@ def _standby_parts(
 ) -> list[Part]:
     limit = contract.kw
     within = _parts(row, register, min(kw, limit), None if partial is None else min(partial, limit))
-    excess = _parts(row, register, max(ZERO, kw - limit), _above(partial, limit))
-    unused = max(ZERO, limit - max(kw, partial or ZERO))
+    excess = _parts(row, register, kw, partial, above=limit)
     return [
         *within,
-        (SHORTFALL, unused, rates.rate("contract_demand")),
-        *((EXCESS, quantity, rate * EXCESS_TIMES) for _kind, quantity, rate in excess),
+        Part(SHORTFALL, rates.rate("contract_demand"), limit, max(kw, partial or ZERO)),
+        *(part._replace(kind=EXCESS, rate=part.rate * EXCESS_TIMES) for part in excess),
     ]
 
 
@@ -135,15 +150,14 @@ def _interruptible_parts(
     kw: Decimal,
     partial: Decimal | None,
 ) -> list[Part]:
-    firm = _parts(row, register, max(ZERO, kw - contract.kw), _above(partial, contract.kw))
+    firm = _parts(row, register, kw, partial, above=contract.kw)
     if period.failed_call:
-        ordinary_rate = firm[0][2]
-        return [(FAILED_CALL, contract.kw, ordinary_rate * period.failed_call), *firm]
-    return [(INTERRUPTIBLE, contract.kw, rates.rate("contract_demand")), *firm]
+        return [Part(FAILED_CALL, firm[0].rate * period.failed_call, contract.kw), *firm]
+    return [Part(INTERRUPTIBLE, rates.rate("contract_demand"), contract.kw), *firm]
 
 
 def outage_line(period: Period, demand: Decimal) -> Line:
-    """B4 (ง.7). One rounding, on the money; the rate shown is rounded for reading only."""
+    """B4 (ง.7). One rounding, on the money; the bill prints the fraction, not this rate."""
     whole = period.cycle_days * MINUTES_A_DAY
     minutes = min(period.outage_minutes, whole)
     share = round(Decimal(minutes) / whole, 6)

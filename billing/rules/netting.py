@@ -8,6 +8,47 @@ from msgspec.structs import replace
 from accounts.rules.meters import Measured
 from billing.rules.quantities import scaled
 from formats.money import ZERO, hundredths
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+
+NETTED = Message(
+    "netted", "S1", _("The master measured {kwh:number} kWh; its sub-meters used {subs:number}.")
+)
+SHARE_ADDED = Message(
+    "share_added",
+    "S2",
+    _("{share:number} kWh are this meter's share of {excess:number} kWh at master {master}."),
+)
+_ADJUSTED = (
+    "kwh",
+    "kw",
+    "kvar",
+    "peak_kwh",
+    "off_peak_kwh",
+    "peak_kw",
+    "partial_kw",
+    "off_peak_kw",
+)
+
+
+def metered_figures(readings: Sequence[Measured]) -> dict[str, object]:
+    """For the bill's note to keep: each register's figures, before they are netted or added to."""
+    columns = {name: [getattr(reading, name) for reading in readings] for name in _ADJUSTED}
+    return {
+        f"metered_{name}": ["" if value is None else value for value in values]
+        for name, values in columns.items()
+        if any(value is not None for value in values)
+    }
+
+
+def restored(readings: Sequence[Measured], note: Reason) -> list[Measured]:
+    """The readings with the `metered_figures` that the note kept."""
+    found = list(readings)
+    for name in _ADJUSTED:
+        for index, value in enumerate(note.figures.get(f"metered_{name}", ())):
+            if value:
+                found[index] = replace(found[index], **{name: Decimal(value)})
+    return found
 
 
 def netted(reading: Measured, left: Decimal, metered: Decimal) -> Measured:

@@ -49,7 +49,7 @@ def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
     priced = [with_loss(reading, tariff, terms) for reading in period.readings]
     kwh = total_kwh(priced)
     if priced != period.readings:
-        notes.append(LOSS_ADDED(percent=terms.loss_share * 100))
+        notes.append(LOSS_ADDED(percent=terms.loss_share * 100, tariff=tariff))
 
     row, lines, by_energy = _metered_lines(period, tariff, priced, edition, notes)
     demand, energy = total_of(lines), total_of(by_energy)
@@ -179,7 +179,10 @@ def _free_lines(
     """What is given after VAT. `owed` is the part of the subtotal that D1 may free."""
     if free:
         amount = owed + hundredths(owed * vat.rate)
-        return [concessions.FREE.explained(amount, ONE, limit=period.terms.free_kwh)]
+        limit = period.terms.free_kwh
+        if owed == subtotal:
+            return [concessions.FREE.explained(amount, ONE, limit=limit)]
+        return [concessions.FREE.explained(amount, ONE, limit=limit, owed=owed)]
     if tariff == TEMPORARY_TARIFF:
         return concessions.free_supply_lines(period, subtotal + hundredths(subtotal * vat.rate))
     return []

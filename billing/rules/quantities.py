@@ -36,7 +36,7 @@ def scaled(reading: Measured, times: Decimal, over: Decimal, *, by_register: boo
     return replace(reading, **changes)
 
 
-def _bears_loss(reading: Measured, tariff: str) -> bool:
+def bears_loss(reading: Measured, tariff: str) -> bool:
     supply = reading.supply
     if not supply.low_side:
         return False
@@ -48,7 +48,7 @@ def _bears_loss(reading: Measured, tariff: str) -> bool:
 
 def with_loss(reading: Measured, tariff: str, terms: Terms) -> Measured:
     """Q1 (ง.13). The same object comes back when there is no loss to add."""
-    if not (_bears_loss(reading, tariff) and terms.loss_share):
+    if not (bears_loss(reading, tariff) and terms.loss_share):
         return reading
     return scaled(reading, 1 + terms.loss_share, Decimal(1), by_register=tariff in TOU_TARIFFS)
 

@@ -7,6 +7,7 @@ from accounts.rules.classification import classify
 from accounts.rules.record import forget_charges, with_entry
 from accounts.rules.state import CLOSED, Credit, Entry
 from billing.rules.bill import Bill
+from billing.rules.dials import ESTIMATE_LOWERED
 from billing.rules.pricing import price
 from billing.rules.quantities import tested_kw, total_kwh
 from events.rules import contract_year
@@ -121,7 +122,12 @@ def _bill(cycle: Cycle, tariff: str, notes: list[Reason]) -> Bill:
         cycle.state = replace(forget_charges(cycle.state), family=family)
     if cycle.moves:
         notes += [move.reason for move in cycle.moves]
+    if cycle.estimated:
+        notes += [note for note in cycle.notes if note.code == ESTIMATE_LOWERED.code]
     bill = price(cycle, tariff, notes)
+    if cycle.supplied_from or cycle.stopped:
+        first, last = cycle.days_of_supply()
+        bill = replace(bill, detail=replace(bill.detail, starts_on=first, ends_on=last))
     state = cycle.state
     if state.credits or cycle.late_outages:
         waiting = [credit for credit in state.credits if credit.from_month > cycle.month]

@@ -81,6 +81,19 @@ class Cycle(Period):
         self.pick_tariff(expected_kw)
         self.first_from, self.changes = on, ()
 
+    def days_of_supply(self) -> tuple[date, date]:
+        """The month's dates, less the days before the supply began and after it ended."""
+        first, last = self.starts_on, self.ends_on
+        read_on = [reading.read_on for reading in (*self.temporary, *self.readings)]
+        if self.supplied_from:
+            began = min(self.supplied_from, self.first_from or self.supplied_from)
+            if all(day > began for day in read_on):  # or else there was supply before it too
+                first = began
+        if not self.state.has_supply:
+            ended = self.terminated_on or self.state.disconnected_on
+            last = max(first, ended or max(read_on, default=last))
+        return first, last
+
     def at_end(self, ending: Ending) -> None:
         self.endings += (ending,)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from billing.rules.netting import netted, shares, with_share
+from billing.rules.netting import NETTED, SHARE_ADDED, metered_figures, netted, shares, with_share
 from billing.rules.quantities import total_kwh
 from events.rules.cycle import Cycle
 from events.rules.work import UNSHARED_USE
@@ -23,14 +23,6 @@ SUBS_EXCEED_MASTER = Message(
         "The sub-meters ({accounts:labels}) used {subs:number} kWh, more than this master's "
         "{kwh:number}. Check their readings."
     ),
-)
-NETTED = Message(
-    "netted", "S1", _("The master measured {kwh:number} kWh; its sub-meters used {subs:number}.")
-)
-SHARE_ADDED = Message(
-    "share_added",
-    "S2",
-    _("{share:number} kWh are this meter's share of {excess:number} kWh at master {master}."),
 )
 MOST_NAMED = 10
 
@@ -92,12 +84,13 @@ def _net(
         named = sorted(subs, key=metered.__getitem__, reverse=True)[:MOST_NAMED]
         return SUBS_EXCEED_MASTER(accounts=named, subs=taken, kwh=kwh)
     if taken:
+        figures = metered_figures([*master.temporary, *master.readings])
         master.temporary = tuple(netted(r, kwh - taken, kwh) for r in master.temporary)
         master.readings = [
             netted(reading, kwh - taken, kwh) if reading.read_on > master.starts_on else reading
             for reading in master.readings
         ]
-        master.bill_notes += (NETTED(kwh=kwh, subs=taken),)
+        master.bill_notes += (NETTED(kwh=kwh, subs=taken, **figures),)
     return None
 
 
@@ -119,7 +112,14 @@ def _share(
         return
     used = [metered[meter] for meter in supplied]
     parts = shares(excess, used, in_proportion=master.state.shares_in_proportion)
+    in_all = sum(used)
     for meter, share in zip(supplied, parts, strict=True):
         cycle = cycles[meter]
+        figures = metered_figures([*cycle.temporary, *cycle.readings])
         cycle.readings = with_share(cycle.readings, share)
-        cycle.bill_notes += (SHARE_ADDED(share=share, excess=excess, master=number),)
+        if master.state.shares_in_proportion and in_all:
+            figures |= {"own": metered[meter], "all": in_all}
+        else:
+            figures["meters"] = len(used)
+        note = SHARE_ADDED(share=share, excess=excess, master=number, master_kwh=kwh, **figures)
+        cycle.bill_notes += (note,)

@@ -4,40 +4,21 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from django.urls import reverse
 
 from billing import explaining
 from billing.documents.payment import payment_code
 from events.models import Task
 from faifa.office.bills import listing
 from tests.support import lighting
-from tests.support.pages import signed_in
-from tests.support.pdfs import text_in
+from tests.support.printing import BILLER, january, opener, text_of
 from tests.support.world import FACTORY
 
 HOSTILE = '#panic("x") *a* <b>c</b> =1+1 $x$ @y'
-BILLER = "000000000000100"
 
 
 @pytest.fixture
 def get(world):
-    def fetch(name, *args, language="en", **query):
-        client = signed_in(world.user("clerk"), language)
-        return client.get(reverse(f"office:{name}", args=args), query)
-
-    return fetch
-
-
-def text_of(response):
-    assert response["Content-Type"] == "application/pdf"
-    return text_in(b"".join(response))
-
-
-def january(world, number="H1", reading=200, **columns):
-    account = world.account(number, **columns)
-    world.read(account, "2024-01", reading)
-    world.close("2024-01")
-    return world.bills(account)["2024-01"]
+    return opener(world)
 
 
 def test_lines_name_their_blocks_and_add_up_with_a_discount(world):

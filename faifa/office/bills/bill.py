@@ -8,10 +8,12 @@ from django.utils.translation import gettext as _
 
 from billing import explaining
 from billing.documents import bills as documents
+from billing.documents.cautions import Payable, cautions_about
 from billing.models import Bill
+from billing.quantity_steps import steps_of
 from billing.rules.minimum import MINIMUM
 from events.models import Correction
-from faifa.office.bills.shared import bill_in_reach, pdf_response, under_correction
+from faifa.office.bills.shared import bill_in_reach, causes_of, pdf_response, under_correction
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 
@@ -19,13 +21,18 @@ from formats.months import Month
 @staff_view
 def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
+    priced = bill.priced()
+    payable = Payable(bill.account.number, bill.name, bill.address, bill.due_on, bill.total)
     context = {
         "title": _("Bill %(number)s") % {"number": bill.number},
         "bill": bill,
         "account_in_reach": bill.account.office_id in request.reach.roles,
         "warnings": documents.warnings_of(bill, under_correction=bool(under_correction([bill]))),
         "facts": documents.facts_of(bill),
-        "lines": explaining.lines_of(bill.priced()),
+        "lines": explaining.lines_of(priced),
+        "steps": steps_of(priced),
+        "notes": explaining.notes_to_print(priced),
+        "cautions": [] if bill.cancelled_at else cautions_about([payable]),
         "readings": documents.readings_of(bill),
         "minimum": _minimum(bill),
         "correction": _correction(bill),
@@ -56,9 +63,11 @@ def _correction(bill: Bill) -> dict[str, Any] | None:
         return None
     new = old.replacements.first()
     before, after = (explaining.lines_of(each.priced()) if each else [] for each in (old, new))
+    why = Correction.objects.filter(cancelled=old).first()
     return {
         "old": old,
         "new": new,
         "sides": [(old, before, after), (new, after, before)] if new else [(old, before, [])],
-        "why": Correction.objects.filter(cancelled=old).first(),
+        "why": why,
+        "causes": causes_of(why, new) if why else [],
     }

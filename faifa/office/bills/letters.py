@@ -12,7 +12,7 @@ from events.imports.undo import UNDONE
 from events.models import Correction, MonthState, Reclassification, Task
 from events.rules import work
 from events.rules.deposit import BREACHED_BY_KW
-from faifa.office.bills.shared import bill_in_reach, pdf_response
+from faifa.office.bills.shared import bill_in_reach, causes_of, pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused
@@ -39,9 +39,10 @@ def of_correction(request: OfficeRequest, pk: int) -> HttpResponseBase:
     correction = Correction.objects.filter(cancelled=old).first()
     if correction is None:
         raise Http404
+    new = old.replacements.first()
     # The name of an imported file means nothing to the customer.
-    causes = [cause for cause in correction.causes if cause.message not in (IMPORTED, UNDONE)]
-    letter = letters.corrected_bill(old, old.replacements.first(), causes)
+    causes = [c for c in causes_of(correction, new) if c.message not in (IMPORTED, UNDONE)]
+    letter = letters.corrected_bill(old, new, causes)
     pdf = letters.letter_pdf(letter, old.account, today=request.today, about=old)
     return pdf_response(f"letter-{old.number}", pdf)
 

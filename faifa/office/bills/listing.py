@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.authority import Reach, Tree
 from billing import exporting
 from billing.documents.bills import bills_pdf
+from billing.documents.cautions import Payable, cautions_about
 from billing.models import Bill
 from events.imports.base import find_accounts
 from faifa.office.bills.shared import latest_month, pdf_response, under_correction
@@ -97,9 +98,17 @@ def bills(request: OfficeRequest) -> HttpResponseBase:
         "form": form,
         "page": page,
         "under_correction": under_correction(page),
+        "cautions": _cautions(found, count),
         "parts": range(1, 1 - -count // BILLS_IN_A_PDF),
     }
     return render(request, "office/bills/list.html", context)
+
+
+def _cautions(found: QuerySet[Bill], count: int) -> list[str]:
+    """About the `count` bills that the page offers to print."""
+    fields = ("account__number", "name", "address", "due_on", "total")
+    rows = found.filter(cancelled_at=None).values_list(*fields)[:count]
+    return cautions_about(Payable(*row) for row in rows)
 
 
 @staff_view

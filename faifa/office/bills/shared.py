@@ -1,6 +1,7 @@
 """What this area's pages have in common."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from io import BytesIO
 
 from django.db.models import Q, QuerySet
@@ -9,11 +10,15 @@ from django.shortcuts import get_object_or_404
 
 from accounts.authority import Reach
 from billing.models import Bill
-from events.models import Progress
+from billing.registers import as_metered
+from billing.rules.dials import ESTIMATE_LOWERED
+from billing.rules.quantities import total_kwh
+from events.models import Correction, MonthState, Progress
 from events.proposals import last_billed_month
 from faifa.office.downloads import safe_name
 from faifa.office.views import OfficeRequest
 from formats.months import Month
+from formats.reasons import Reason
 
 
 def bills_in_reach(reach: Reach) -> QuerySet[Bill]:
@@ -33,6 +38,22 @@ def under_correction(bills: Iterable[Bill]) -> set[int]:
     marked = Progress.objects.filter(pk__among={bill.account_id for bill in in_force})
     since = dict(marked.exclude(redo_from=None).values_list("pk", "redo_from"))
     return {b.pk for b in in_force if b.account_id in since and since[b.account_id] <= b.month}
+
+
+def causes_of(correction: Correction, new: Bill | None) -> list[Reason]:
+    """Its stored causes, and first that an estimate was too high, if a dial lowered it (R3)."""
+    old = correction.cancelled
+    if not (new and old.estimated and new.estimated and _estimate(new) < _estimate(old)):
+        return list(correction.causes)
+    notes = new.detail.notes
+    if not new.cancelled_at:  # release 0.1.0 kept this note with the month alone
+        closed = MonthState.objects.filter(account=new.account_id, month=new.month).first()
+        notes = (closed and closed.notes) or notes
+    return [*(note for note in notes if note.code == ESTIMATE_LOWERED.code), *correction.causes]
+
+
+def _estimate(bill: Bill) -> Decimal:
+    return total_kwh([reading for reading in as_metered(bill.detail) if reading.estimated])
 
 
 def latest_month(request: OfficeRequest) -> Month:
