@@ -109,7 +109,7 @@ def record(
     codes = Authority.objects.filter(code__iexact=values["authority"]).values_list(
         "code", flat=True
     )
-    values = values | {"authority": _spelled("authority", values, codes, warnings)}
+    values = dict(values) | {"authority": _spelled("authority", values, codes, warnings)}
     authority = Authority.objects.select_for_update().filter(code=values["authority"]).first()
     if authority and reach:
         reach.require(authority.office_id)

@@ -94,7 +94,7 @@ class Area:
         found = Q(**{f"{account}__in": named.filter(authority=self.authority).values("account")})
         # A spelling that a neighbour names exactly is theirs, so that no account counts twice.
         theirs = {(part.office_id, part.route) for part in self.neighbours if part.covers(month)}
-        by_office = defaultdict(list)
+        by_office: dict[int | None, list[str]] = defaultdict(list)
         for part, in_use in self.routes.items():
             if part.covers(month):
                 free = [name for name in in_use if (part.office_id, name) not in theirs]
