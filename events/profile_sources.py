@@ -123,7 +123,7 @@ def check_files(files: Sequence[Source], account: Account, parts: list[Part]) ->
 
 def profile_for(part: Part, sources: Sequence[Source]) -> tuple[Profile | None, list[Reason]]:
     """The meter in service counts first, then what was stored, and then any other meter."""
-    inside = [found for source in sources if (found := _within(source, part))]
+    inside = [piece for source in sources if (piece := _within(source, part))]
     inside.sort(key=lambda s: (s.is_foreign_to(part), s.is_stored, s.profile.minutes))
     if not inside:
         return None, []

@@ -178,8 +178,9 @@ def convert(
         used |= _kvar(part, profile, kvar, found)
         remarks = findings(profile, holidays=rates.holidays, **span)
         found += remarks
-        if profile.minutes > DEMAND_MINUTES and part.tariff in DEMAND_TARIFFS:
-            found.append(TOO_COARSE(minutes=profile.minutes))
+        lacks_kw = profile.minutes > DEMAND_MINUTES and part.tariff in DEMAND_TARIFFS
+        if lacks_kw and (coarse := TOO_COARSE(minutes=profile.minutes)) not in found:
+            found.append(coarse)
         is_ours = old is not None and _came_from_profile(account, old)
         if old and is_ours and "kvar" in old.figures.used:
             used.setdefault("kvar", old.figures.used["kvar"])  # typed with an earlier file

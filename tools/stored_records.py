@@ -30,6 +30,7 @@ from events.audit import jobs as audits
 from events.imports.lighting import LightingImporter
 from events.jobs import sweep
 from events.models import Event, Task
+from events.profile_sources import Source
 from events.rules.columns import COLUMN
 from faifa.api import tokens
 from formats.months import Month
@@ -186,8 +187,7 @@ def _office_work(clerk: User, today: date) -> None:
     profiles.store(
         account=plant,
         month=Month(202410),
-        profile=profile,
-        file_name="made-up.csv",
+        files=[Source("made-up.csv", profile)],
         author=Author.of(clerk),
         today=today,
     )

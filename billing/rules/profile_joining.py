@@ -100,7 +100,8 @@ def _values(profile: Profile, grid: _Grid) -> Series:
     times, over = Decimal(1).scaleb(-profile.places), 1
     if grid.unit == "kw":
         times, over = times * (60 if profile.unit == "kwh" else profile.minutes), grid.minutes
-    return [total and total * times / over for total in _sums(profile, profile.values, grid)]
+    totals = _sums(profile, profile.values, grid)
+    return [None if total is None else total * times / over for total in totals]
 
 
 def _kvar(profile: Profile, grid: _Grid) -> Series:
