@@ -5,11 +5,14 @@ from datetime import date, timedelta
 
 from axes.models import AccessAttempt
 from django.conf import settings
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Sum
+from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts import history
@@ -21,6 +24,9 @@ from formats.reasons import gettext_noop as _
 
 LONGEST_NAME = 150
 _USERNAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@+-]*")
+
+# Sent with `user` and `author`, for the layers above to end what lets others act as that user.
+access_ended = Signal()
 
 ADMINISTRATORS_ONLY = Message("administrators_only", "A", _("Only an administrator can do this."))
 BAD_USERNAME = Message(
@@ -67,6 +73,12 @@ ACTING_NAMED = Message(
     "acting_named", "A", _("Acts as {role:label} at {office}, from {first:date} to {last:date}.")
 )
 POST_ENDED = Message("post_ended", "A", _("The post of {role:label} at {office} was ended."))
+
+
+def user_named(name: str) -> User | None:
+    """Whatever its case. Django's `createsuperuser` can make twins: then the exact one is meant."""
+    users = list(User.objects.filter(username__iexact=name).order_by("pk"))
+    return min(users, key=lambda user: user.username != name, default=None)
 
 
 def require_administrator(author: Author) -> None:
@@ -141,13 +153,18 @@ def locked_out() -> set[str]:
 
 @transaction.atomic
 def set_active(*, user: User, active: bool, author: Author) -> None:
-    """A user is never deleted: their decisions keep their name."""
+    """A user is never deleted: their decisions keep their name.
+
+    Either change ends their sessions and API tokens, so that none comes back to life.
+    """
     _begin(user, author)
     if active != user.is_active:
         if not active:
             _keep_an_administrator(user)
         user.is_active = active
         history.save(user, author, REACTIVATED() if active else DEACTIVATED())
+        _end_sessions(user)
+        access_ended.send(User, user=user, author=author)
 
 
 @transaction.atomic
@@ -217,6 +234,12 @@ def _begin(user: User, author: Author) -> None:
     require_administrator(author)
     one_change_at_a_time()
     user.refresh_from_db()
+
+
+def _end_sessions(user: User) -> None:
+    for session in Session.objects.filter(expire_date__gt=timezone.now()):
+        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+            session.delete()
 
 
 def _give_password(user: User, password: str) -> None:

@@ -4,10 +4,12 @@ A process that only sends messages need not import it: Celery's default app read
 `celery_config`, so the apps declare their tasks with `shared_task`.
 """
 
+import logging
 import os
 import sys
+from typing import Any
 
-from celery import Celery, Task
+from celery import Celery, Task, beat
 from celery.signals import setup_logging, task_prerun
 from django.db import close_old_connections
 from kombu.transport import TRANSPORT_ALIASES
@@ -18,8 +20,34 @@ os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page i
 # By alias and not by `broker_transport`, which would make kombu drop the TLS of a rediss:// URL.
 TRANSPORT_ALIASES.update(dict.fromkeys(("redis", "rediss"), "faifa.redis_broker:Transport"))
 
+log = logging.getLogger(__name__)
+
+
+class CheckedTask(Task):  # type: ignore[misc]
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """A job that may not write is dropped: its row stays, and a later sweep sends it again."""
+        from accounts.texts import say
+        from faifa.readiness import require_ready_to_write
+        from formats.reasons import Refused
+
+        try:
+            require_ready_to_write()
+        except Refused as refused:
+            log.error("%s was not run. %s", self.name, say(refused.reason))
+            return None
+        return self.run(*args, **kwargs)
+
+
+class Scheduler(beat.Scheduler):  # type: ignore[misc]
+    def tick(self, *args: Any, **kwargs: Any) -> Any:
+        """After the clock is set back, Celery's own would wait until it had caught up again."""
+        for entry in self.schedule.values():
+            entry.last_run_at = min(entry.last_run_at, self.app.now())
+        return super().tick(*args, **kwargs)
+
+
 _path = list(sys.path)
-app = Celery("faifa", config_source="faifa.celery_config")
+app = Celery("faifa", config_source="faifa.celery_config", task_cls=CheckedTask)
 sys.path[:] = _path  # Celery adds the working folder, whose files could hide our modules
 app.autodiscover_tasks()
 

@@ -1,92 +1,83 @@
-"""The command `faifa`: Django's management commands, with plain words for what can go wrong."""
+"""The command `faifa`: Django's management commands, with plain words for what can go wrong.
+
+Django is imported inside `main`, so that Ctrl-C is handled from the start.
+"""
 
 import io
 import os
 import sys
-from importlib.metadata import version
-from typing import Any, NoReturn
-
-import django
-from django.conf import settings
-from django.core.exceptions import ImproperlyConfigured
-from django.core.management import BaseCommand, CommandError, ManagementUtility
-from django.utils import translation
-
-from faifa.failures import explain
-from faifa.schema import require_current_schema
-
-OUR_PACKAGES = ("faifa.", "events.", "billing.", "accounts.", "tariffs.")
-DJANGO_COMMANDS_FOR_OPERATORS = {"migrate", "createsuperuser", "changepassword"}
-# These make the database or do without it. So does a command that sets `needs_database = False`.
-RUN_BEFORE_MIGRATE = {"migrate", "demo", "quote", "restore"}
+from typing import NoReturn
 
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
 INTERRUPTED, PIPE_CLOSED = 130, 141
-
-
-class Commands(ManagementUtility):
-    def fetch_command(self, subcommand: str) -> BaseCommand:
-        command = super().fetch_command(subcommand)
-        if not (
-            type(command).__module__.startswith(OUR_PACKAGES)
-            or subcommand in DJANGO_COMMANDS_FOR_OPERATORS
-        ):
-            return command
-        # The checks load every page and the API, which is slow. `faifa check` runs them.
-        command.requires_system_checks = []
-        needs_database = getattr(command, "needs_database", subcommand not in RUN_BEFORE_MIGRATE)
-        execute = command.execute
-
-        def execute_when_ready(*args: Any, **options: Any) -> Any:
-            if needs_database:
-                require_current_schema()
-            try:
-                return execute(*args, **options)
-            except CommandError as error:
-                if options["traceback"]:
-                    raise
-                _stop(str(error), error.returncode)  # without Django's "CommandError:"
-
-        command.execute = execute_when_ready  # type: ignore[method-assign]
-        return command
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    if sys.argv[1:] in (["--version"], ["version"]):
-        print(version("faifa"))
-        return
+    try:
+        if sys.argv[1:] in (["--version"], ["version"]):
+            from importlib.metadata import version
+
+            print(version("faifa"))
+            return
+        _set_up()
+        _run(["faifa", *sys.argv[1:]])
+    except BaseException as error:
+        if isinstance(error, SystemExit) or not _was_interrupted(error):
+            raise
+        _stop("Interrupted.", INTERRUPTED)
+
+
+def _set_up() -> None:
+    import django
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
+    from django.utils import translation
+
     os.environ["DJANGO_SETTINGS_MODULE"] = "faifa.settings"
     try:
         django.setup()
     except ImproperlyConfigured as error:
         _stop(str(error))
-    except KeyboardInterrupt:
-        _stop("Interrupted.", INTERRUPTED)
     translation.activate(settings.FAIFA_LANGUAGE)
-    _run(["faifa", *sys.argv[1:]])
 
 
 def _run(argv: list[str]) -> None:
+    from django.utils.translation import gettext
+
+    from faifa.commands import CommandFailed, Commands
+    from faifa.failures import explain
+
     try:
         try:
             Commands(argv).execute()
         finally:
             sys.stdout.flush()  # here, where a failure can still be explained
-    except KeyboardInterrupt:
-        _stop(translation.gettext("Interrupted. Run the command again to finish."), INTERRUPTED)
-    except BrokenPipeError:
-        _stop(translation.gettext("The output was closed before it was complete."), PIPE_CLOSED)
-    except Exception as error:
+    except CommandFailed as failure:
+        _stop(str(failure), failure.status)
+    except (KeyboardInterrupt, Exception) as error:
+        if isinstance(error, KeyboardInterrupt) or _was_interrupted(error):
+            _stop(gettext("Interrupted. Run the command again to finish."), INTERRUPTED)
+        if isinstance(error, BrokenPipeError):
+            _stop(gettext("The output was closed before it was complete."), PIPE_CLOSED)
         explanation = explain(error)
         if explanation is None or "--traceback" in argv:
             raise
         _stop(explanation)
 
 
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Also if a library, stopped half-way by Ctrl-C, then failed to tidy up."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _was_interrupted(error.__context__)
+    )
+
+
 def _stop(message: str, status: int = 1) -> NoReturn:
+    # A query that was left half read complains, when it is dropped, that its database is closed.
+    sys.unraisablehook = lambda unraisable: None
     try:
         sys.stdout.flush()
     except OSError:

@@ -7,7 +7,6 @@ import sys
 from django.db import InterfaceError, OperationalError
 from django.utils.translation import get_language, gettext
 
-from faifa.schema import SchemaOutOfDate
 from formats.reasons import Refused
 
 POSTGRES_DISK_FULL = "53100"
@@ -19,8 +18,6 @@ def explain(error: Exception) -> str | None:
         from formats.wording import word
 
         return word(error.reason, translate=gettext, language=get_language() or "en")
-    if isinstance(error, SchemaOutOfDate):
-        return gettext("The database is new or out of date. Run `faifa migrate` first.")
     if _is_full_disk(error) or _is_full_disk(error.__cause__):
         return gettext("The disk is full. Free some space, then run the command again.")
     if _is_database_trouble(error) or _is_database_trouble(error.__cause__):

@@ -1,10 +1,15 @@
-"""What the API keeps: its tokens, and the answers that make a retry harmless."""
+"""The API's tokens, the answers that make a retry harmless, and when Faifa was last used."""
+
+from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.dispatch import receiver
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import tracked
+from accounts.history import Author, save, tracked
+from accounts.staff import access_ended
 
 
 class ApiToken(models.Model):
@@ -27,6 +32,13 @@ class ApiToken(models.Model):
         return self.name
 
 
+@receiver(access_ended)
+def _revoke_tokens(*, user: Any, author: Author, **signal: Any) -> None:
+    for token in ApiToken.objects.filter(user=user, revoked_at=None):
+        token.revoked_at = timezone.now()
+        save(token, author)
+
+
 class ApiAnswer(models.Model):
     """The answer to a call that stored something, written in the same transaction as its work."""
 
@@ -41,3 +53,12 @@ class ApiAnswer(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class LastUse(models.Model):
+    """One row: when the database was last written to, by a clock that `faifa.clock` believed."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.at)

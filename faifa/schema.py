@@ -1,31 +1,61 @@
-"""Whether `migrate` has been run since Faifa was installed or upgraded."""
+"""Whether the database's tables are those of this release, and not an earlier or a later one's."""
 
+from functools import cache
 from pathlib import Path
 
 from django.apps import apps
 from django.db import connection
 
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
 APPLIED = "django_migrations"
 
-
-class SchemaOutOfDate(Exception):
-    """The database lacks migrations that this release has."""
+OUT_OF_DATE = Message(
+    "database_out_of_date", "", _("The database is new or out of date. Run `faifa migrate` first.")
+)
+TOO_NEW = Message(
+    "database_too_new",
+    "",
+    _(
+        "The database belongs to a later release of Faifa, so this one leaves it alone. "
+        "Upgrade Faifa, or restore a backup made by this release into an empty database."
+    ),
+)
 
 
 def require_current_schema() -> None:
-    if pending_migrations():
-        raise SchemaOutOfDate
+    applied = _applied()
+    if applied != _shipped():
+        raise Refused(TOO_NEW() if applied - _shipped() else OUT_OF_DATE())
 
 
-def pending_migrations() -> set[tuple[str, str]]:
+def refuse_later_schema() -> None:
+    if _applied() - _shipped():
+        raise Refused(TOO_NEW())
+
+
+def is_current() -> bool:
+    return _applied() == _shipped()
+
+
+def pending_migrations() -> frozenset[tuple[str, str]]:
+    return _shipped() - _applied()
+
+
+@cache
+def _shipped() -> frozenset[tuple[str, str]]:
     """Found by file name, since Django's own planner imports every migration."""
-    shipped = {
+    return frozenset(
         (app.label, file.stem)
         for app in apps.get_app_configs()
         for file in Path(app.path).glob("migrations/[0-9]*.py")
-    }
+    )
+
+
+def _applied() -> frozenset[tuple[str, str]]:
     with connection.cursor() as cursor:
         if APPLIED not in connection.introspection.table_names(cursor):
-            return shipped
+            return frozenset()
         cursor.execute(f"SELECT app, name FROM {APPLIED}")
-        return shipped - set(cursor.fetchall())
+        return frozenset(cursor.fetchall())

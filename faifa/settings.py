@@ -32,6 +32,8 @@ FAIFA_ATTACHMENT_MB = env.whole_number("FAIFA_ATTACHMENT_MB", 10)
 FAIFA_SWEEP_SECONDS = env.whole_number("FAIFA_SWEEP_SECONDS", 30)
 FAIFA_REDELIVERY_SECONDS = env.whole_number("FAIFA_REDELIVERY_SECONDS", 3600)  # on Redis
 FAIFA_API_CALLS_A_MINUTE = env.whole_number("FAIFA_API_CALLS_A_MINUTE", 1200)
+FAIFA_LOCK_WAIT_SECONDS = env.whole_number("FAIFA_LOCK_WAIT_SECONDS", 5)  # of a web request
+FAIFA_TRUST_CLOCK = env.choice("FAIFA_TRUST_CLOCK", "no", "yes") == "yes"
 FAIFA_METRICS_TOKEN = env.text("FAIFA_METRICS_TOKEN")
 FAIFA_LANGUAGE = env.choice("FAIFA_LANGUAGE", "en", "th")  # of the command's output
 
@@ -77,6 +79,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "faifa.unavailable.WhenUnavailable",
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -135,6 +138,7 @@ SILENCED_SYSTEM_CHECKS = ["axes.W006"]  # asks for a lock by address
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
+AXES_CLIENT_IP_CALLABLE = "faifa.office.security.client_address"
 AXES_ENABLE_ADMIN = False
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -155,6 +159,8 @@ if PRODUCTION:
         )
     # HTTPS ends at a proxy, which must set this header on every request.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    # So that forms also work behind a proxy that sends a `Host` of its own.
+    CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS if host[0] not in ".*"]
     SECURE_SSL_REDIRECT = True
     SECURE_REDIRECT_EXEMPT = [r"^health", r"^metrics"]  # probes do not go through the proxy
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60

@@ -73,8 +73,8 @@ class Process:
 class Product:
     """One installation of Faifa in `folder`. Leaving its `with` block ends what it started.
 
-    The clock ticks on from `now`; None leaves the real one. Keywords in capitals are environment
-    variables, here for every command and in the methods for one.
+    The clock ticks on from `now`, and Faifa is told to trust it; None leaves the real one.
+    Keywords in capitals are environment variables: here for all commands, in a method for one.
     """
 
     def __init__(
@@ -100,12 +100,13 @@ class Product:
             **variables,
         }
         if now is not None:
+            self.env.setdefault("FAIFA_TRUST_CLOCK", "yes")
             self.env["FAIFA_TEST_CLOCK"] = str(folder / "clock")
             self.env["PYTHONPATH"] += os.pathsep + str(ROOT / "tools" / "clock")
             self.set_clock(now)
 
     def set_clock(self, now: datetime) -> None:
-        """Move the clock of all its processes, running ones too. Beat waits out a move back."""
+        """Move the clock of all its processes, running ones too."""
         escape = time_machine.escape_hatch
         real = escape.time.time() if escape.is_travelling() else time.time()
         draft = self.folder / "clock.draft"

@@ -10,7 +10,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 from msgspec import Struct
 
-from accounts import bulk, history
+from accounts import bulk, history, waiting
 from accounts.authority import OUT_OF_REACH, reach_of
 from accounts.history import Author
 from accounts.models import Account, Import
@@ -163,7 +163,13 @@ def find_accounts(numbers: set[str]) -> dict[str, Known]:
 
 
 def wait_for_other_imports() -> None:
-    """Two imports at once would not see each other's rows."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
+    """Two imports at once would not see each other's rows. A web request does not queue."""
+    if connection.vendor != "postgresql":
+        return  # SQLite has one writer
+    with connection.cursor() as cursor:
+        if waiting.is_limited():
+            cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [_IMPORT_LOCK])
+            if not cursor.fetchone()[0]:
+                raise waiting.Busy("another import is running")
+        else:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_IMPORT_LOCK])

@@ -8,9 +8,12 @@ from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.history import Author
+from accounts.output import whole_file
 from accounts.terminal import progress_bar
 from accounts.texts import say
 from events.imports.base import Importer, ImportResult
+from formats.headers import is_errors_header
+from formats.reasons import Refused
 from formats.tables import Problem
 
 
@@ -36,9 +39,13 @@ class ImportCommand(BaseCommand):
         with progress_bar(path.name) as progress:
             result = importer.run(path, check_only=options["check"], progress=progress)
         if result.problems:
+            report = self._errors(result)
             if options["errors"]:
-                self._write_errors(options["errors"], path, result)
-            raise CommandError(self._errors(result))
+                try:
+                    self._write_errors(options["errors"], path, result)
+                except Refused as refusal:
+                    report += f"\n{say(refusal.reason)}"
+            raise CommandError(report)
         for warning in result.warnings:
             self.stderr.write(_("Warning: %(text)s") % {"text": say(warning)})
         summary = _("%(added)s added, %(replaced)s replaced, %(unchanged)s already stored.")
@@ -59,5 +66,8 @@ class ImportCommand(BaseCommand):
 
         if target.exists() and target.samefile(source):
             raise CommandError(_("The errors cannot be written over the file itself."))
-        with target.open("wb") as stream:
+        with (
+            whole_file(target, may_replace=lambda row: any(map(is_errors_header, row))) as partial,
+            partial.open("wb") as stream,
+        ):
             write_problems(stream, source, result.problems, say, columns=self.importer.columns)

@@ -57,12 +57,16 @@ class Call(HttpRequest):
     auth: Caller
 
 
+def choose_language(request: HttpRequest) -> None:
+    thai = request.headers.get("Accept-Language", "").lower().startswith("th")
+    translation.activate("th" if thai else "en")
+
+
 class Token(HttpBearer):
     """It runs before the body is read, so the limits are checked here too."""
 
     def __call__(self, request: HttpRequest) -> Any:
-        thai = request.headers.get("Accept-Language", "").lower().startswith("th")
-        translation.activate("th" if thai else "en")
+        choose_language(request)
         return super().__call__(request)
 
     def authenticate(self, request: HttpRequest, token: str) -> Caller | None:

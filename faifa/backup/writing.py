@@ -17,7 +17,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from faifa.backup import archive, database
 from faifa.backup.archive import Manifest, Table
-from faifa.schema import SchemaOutOfDate
+from faifa.schema import OUT_OF_DATE
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 
@@ -57,7 +57,7 @@ def _write(
         loader = MigrationLoader(connection)
         applied = sorted(loader.applied_migrations)
         if not applied:
-            raise SchemaOutOfDate
+            raise Refused(OUT_OF_DATE())
         if not loader.graph.nodes.keys() >= set(applied):
             raise Refused(archive.TOO_NEW())
         stored, tables = database.tables_in(loader.project_state(applied)), {}

@@ -6,10 +6,21 @@ Facts change only through requests and acts, so stock change and history views a
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.forms import AdminAuthenticationForm
 from django.http import HttpRequest
 from django.urls import URLPattern, URLResolver
 
+from accounts.staff import user_named
+
 KEPT_PAGES = ("index", "login", "logout", "password_change", "password_change_done")
+
+
+class SignInForm(AdminAuthenticationForm):
+    def clean_username(self) -> str:
+        """One spelling for each name, so that its wrong passwords are counted together too."""
+        typed: str = self.cleaned_data["username"]
+        user = user_named(typed)
+        return user.username if user else typed.lower()
 
 
 class OfficeSite(admin.AdminSite):
@@ -17,6 +28,7 @@ class OfficeSite(admin.AdminSite):
     site_url = None
     enable_nav_sidebar = False
     final_catch_all_view = False
+    login_form = SignInForm
     login_template = "registration/login.html"
 
     def get_urls(self) -> list[URLPattern | URLResolver]:

@@ -10,6 +10,7 @@ from tools.product import PRODUCT_VARIABLES
 for name in [name for name in os.environ if PRODUCT_VARIABLES.match(name)]:
     del os.environ[name]
 os.environ["FAIFA_HOME"] = tempfile.mkdtemp(prefix="faifa-tests-")
+os.environ["FAIFA_TRUST_CLOCK"] = "yes"  # the tests move it
 atexit.register(shutil.rmtree, os.environ["FAIFA_HOME"], ignore_errors=True)
 
 if os.environ.get("FAIFA_TEST_DATABASE") == "postgres":

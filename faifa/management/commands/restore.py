@@ -6,11 +6,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.terminal import progress_bar
-from billing.models import bill_id_of
+from billing.models import Bill, bill_id_of
+from billing.models.bills import bill_number
+from faifa.backup.database import last_id
 from faifa.backup.restoring import restore
 
 
-def bill_number(text: str) -> int:
+def bill(text: str) -> int:
     bill_id = bill_id_of(text)
     if bill_id is None:
         raise ValueError(text)
@@ -24,7 +26,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument(
             "--last-bill",
-            type=bill_number,
+            type=bill,
             default=0,
             metavar="NUMBER",
             help="if bills were issued after the backup: number new ones after this one",
@@ -37,4 +39,17 @@ class Command(BaseCommand):
         moment = f"{timezone.localtime(manifest.made_at):%Y-%m-%d %H:%M}"
         counts = {"moment": moment, "rows": manifest.rows, "files": len(manifest.uploads)}
         self.stdout.write(done % counts)
+        last = last_id(Bill)
+        self.stdout.write(_("The next bill will be %s.") % bill_number(last + 1))
+        if not last_bill:
+            self.stdout.write(
+                _(
+                    "If that number or a later one has gone out, it would be used twice. In that "
+                    "case restore again, into an empty database, with --last-bill and the highest "
+                    "number that went out."
+                )
+            )
+        elif last_bill < last:
+            self.stdout.write(_("--last-bill was not used, since the backup has later numbers."))
+        self.stdout.write(_("Batches and lighting bills go on from the backup's numbers."))
         self.stdout.write(_("Run `faifa verify` to check every bill against its facts."))

@@ -23,7 +23,7 @@ class Command(BaseCommand):
                 gettext("Looking for due work every %s seconds.") % settings.FAIFA_SWEEP_SECONDS
             )
             self.stdout.flush()
-        from faifa.celery import app
+        from faifa.celery import Scheduler, app
 
         connections.close_all()  # beat only sends messages
-        app.Beat(quiet=True).run()
+        app.Beat(scheduler=Scheduler, quiet=True).run()

@@ -14,7 +14,10 @@ from faifa.children import kept_running
 
 LOOPBACK = "127.0.0.1"
 EMBEDDED_JOBS = [*(["worker", "--queue", queue] for queue in QUEUES), ["scheduler"]]
-BEHIND_PROXY = {"trusted_proxy": LOOPBACK, "trusted_proxy_headers": "x-forwarded-proto"}
+BEHIND_PROXY = {
+    "trusted_proxy": LOOPBACK,
+    "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for",
+}
 
 
 class Command(BaseCommand):

@@ -1,11 +1,11 @@
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandParser
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.history import Author
+from accounts.staff import user_named
 from accounts.terminal import table
 from faifa.api import tokens
 from formats.cell_text import text_of
@@ -34,7 +34,7 @@ class Command(BaseCommand):
             self._list()
 
     def _create(self, username: str, name: str) -> None:
-        user = User.objects.filter(username=username).first()
+        user = user_named(username)
         if user is None:
             raise Refused(tokens.NOT_STAFF(user=username))
         secret = tokens.create(user=user, name=name, author=Author.operator())[1]

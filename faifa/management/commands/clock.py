@@ -1,0 +1,25 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from faifa import clock
+from formats.reasons import Refused
+
+
+class Command(BaseCommand):
+    help = "Check the machine's clock against the database; exit 1 if it stops Faifa from saving."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--accept", action="store_true", help="the clock is right: go on from its time"
+        )
+
+    def handle(self, *, accept: bool, **options: Any) -> None:
+        if accept:
+            clock.accept()
+        elif doubt := clock.doubt():
+            raise Refused(doubt)
+        now = f"{timezone.localtime():%Y-%m-%d %H:%M}"
+        self.stdout.write(_("The clock says %s in Thailand, and Faifa goes by it.") % now)

@@ -1,0 +1,96 @@
+"""Answers a page or an API call with 503 when the database is busy, or must not be written to."""
+
+from contextlib import ExitStack
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+
+from accounts import waiting
+from accounts.texts import say
+from faifa import clock
+from faifa.language import View
+from faifa.readiness import require_ready_to_write
+from faifa.schema import require_current_schema
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+
+READING = ("GET", "HEAD", "OPTIONS")
+# These need no database, or report on it themselves.
+UNCHECKED = {"root", "set_language", "health", "health_of", "metrics"}
+# Staff may still sign in and read while the clock is wrong.
+SIGNING = {"admin:login", "admin:logout"}
+
+BUSY = Message(
+    "database_busy",
+    "",
+    _(
+        "Faifa is busy with other work, such as an import, and could not finish this. "
+        "Wait a moment, and try again."
+    ),
+)
+
+
+class WhenUnavailable:
+    """Middleware. It limits each view's wait for a lock, so that no thread is held for long."""
+
+    def __init__(self, get_response: View) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: Any) -> HttpResponse:
+        with ExitStack() as request.until_answered:
+            return self.get_response(request)
+
+    def process_view(self, request: Any, *view: object) -> HttpResponse | None:
+        name = request.resolver_match.view_name
+        if name in UNCHECKED:
+            return None
+        try:
+            request.until_answered.enter_context(waiting.at_most(settings.FAIFA_LOCK_WAIT_SECONDS))
+            if request.method not in READING and name not in SIGNING:
+                require_ready_to_write()
+            else:
+                require_current_schema()
+                _warn_of_clock(request)
+        except Refused as refused:
+            return _answer(request, refused.reason)
+        except (OperationalError, InterfaceError) as error:
+            from faifa.api.errors import DATABASE_DOWN
+
+            return _answer(request, BUSY() if waiting.is_busy(error) else DATABASE_DOWN())
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return _answer(request, BUSY()) if waiting.is_busy(error) else None
+
+
+def _warn_of_clock(request: HttpRequest) -> None:
+    if not _is_api(request) and (doubt := clock.doubt()):
+        waiting_messages: Any = messages.get_messages(request)
+        shown = [str(message) for message in waiting_messages]
+        waiting_messages.used = False  # looking at them is not showing them
+        if say(doubt) not in shown:
+            messages.warning(request, say(doubt))
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path_info.startswith("/api/")
+
+
+def _answer(request: HttpRequest, reason: Reason) -> HttpResponse:
+    if _is_api(request):
+        from faifa.api.callers import choose_language
+        from faifa.api.errors import Errors, error
+        from faifa.api.urls import api
+
+        choose_language(request)
+        body = Errors(errors=[error(reason)]).model_dump()
+        response = api.create_response(request, body, status=503)
+    else:
+        # Without the request, whose user and menu would be read from the database.
+        response = HttpResponse(render_to_string("503.html", {"reason": reason}), status=503)
+    response["Retry-After"], response["Cache-Control"] = "10", "no-store"
+    return response
