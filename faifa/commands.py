@@ -1,6 +1,5 @@
 """Django's management commands, each run only after the checks that it needs."""
 
-import logging
 import sys
 from typing import Any
 
@@ -11,8 +10,6 @@ from accounts.texts import say
 from faifa import clock, readiness, schema
 from formats.reasons import Refused
 
-log = logging.getLogger(__name__)
-
 OUR_PACKAGES = ("faifa.", "events.", "billing.", "accounts.", "tariffs.")
 DJANGO_COMMANDS_FOR_OPERATORS = {"migrate", "createsuperuser", "changepassword"}
 MAKE_THE_DATABASE = {"migrate", "demo", "restore"}
@@ -20,7 +17,6 @@ MAKE_THE_DATABASE = {"migrate", "demo", "restore"}
 NEED_NO_DATABASE = {"quote"}
 # Any other command is taken to write, unless its name starts with `export_`.
 ONLY_READ = {"audit", "verify"}
-SERVERS = {"serve", "worker"}
 
 
 class CommandFailed(Exception):
@@ -78,8 +74,6 @@ def _check_before(name: str, options: dict[str, Any]) -> None:
         _warn_of_clock()
     else:
         readiness.require_ready_to_write()
-        if name in SERVERS and not options.get("child") and (weakness := readiness.weakness()):
-            log.warning(say(weakness))
 
 
 def _only_reads(name: str, options: dict[str, Any]) -> bool:

@@ -1,13 +1,17 @@
 """What commands, pages, the API and workers all check before they write."""
 
+import logging
 import sqlite3
 
 from django.db import connection
 
+from accounts.texts import say
 from faifa import clock
 from faifa.schema import require_current_schema
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+
+log = logging.getLogger(__name__)
 
 # https://sqlite.org/wal.html#walresetbug
 WAL_RESET_FIXED = (3, 51, 3)
@@ -61,6 +65,11 @@ def weakness() -> Reason | None:
     if has_wal_reset_bug(sqlite3.sqlite_version_info):
         return WAL_RESET_BUG(version=sqlite3.sqlite_version)
     return None
+
+
+def log_weakness() -> None:
+    if reason := weakness():
+        log.warning(say(reason))
 
 
 def has_wal_reset_bug(version: tuple[int, ...]) -> bool:

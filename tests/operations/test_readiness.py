@@ -11,7 +11,6 @@ from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.urls import reverse
 
-from accounts.models import Account, Office
 from events import tasks
 from events.imports.base import wait_for_other_imports
 from events.models import Heartbeat
@@ -86,13 +85,13 @@ def test_a_page_and_the_api_say_busy_and_store_nothing(tmp_path, settings):
     settings.FAIFA_LOCK_WAIT_SECONDS = 1
     world = World(tmp_path)
     account = world.account()
-    user = world.user("clerk", Office.objects.get(pk=Account.objects.get().office_id))
+    user = world.user("clerk")
     browser, api = signed_in(user, "th"), ApiClient(user)
     reading = {"account": account.number, "month": "2024-01", "read_on": "2024-01-20", "kwh": "9"}
 
     def upload():
         file = SimpleUploadedFile("r.csv", world.file([reading]).read_bytes())
-        return browser.post(reverse("office:import_file", args=["readings"]), {"file": file})
+        return browser.post(reverse("office:upload", args=["readings"]), {"file": file})
 
     api.get("bills")  # a token's first call of the day writes
     with long_import():

@@ -11,6 +11,7 @@ from waitress import create_server
 
 from faifa.celery_config import QUEUES
 from faifa.children import kept_running
+from faifa.readiness import log_weakness
 
 LOOPBACK = "127.0.0.1"
 EMBEDDED_JOBS = [*(["worker", "--queue", queue] for queue in QUEUES), ["scheduler"]]
@@ -36,6 +37,7 @@ class Command(BaseCommand):
                 threads=8,
                 **(BEHIND_PROXY if settings.PRODUCTION else {}),
             )
+            log_weakness()
             connections.close_all()  # each of the server's threads opens its own
             signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as for Ctrl-C
             with kept_running([] if settings.REDIS_URL else EMBEDDED_JOBS):

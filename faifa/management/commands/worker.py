@@ -7,6 +7,7 @@ from django.utils.translation import gettext
 
 from faifa.celery_config import QUEUES
 from faifa.children import end_with_parent
+from faifa.readiness import log_weakness
 
 
 class Command(BaseCommand):
@@ -24,6 +25,8 @@ class Command(BaseCommand):
             raise CommandError(gettext("--concurrency must be 1 or more."))
         if child:
             end_with_parent()
+        else:
+            log_weakness()
         from faifa.celery import app
 
         queues = [queue] if queue else list(QUEUES)
