@@ -20,7 +20,10 @@ from formats.reasons import gettext_noop as _
 
 READING = ("GET", "HEAD", "OPTIONS")
 # These need no database, or report on it themselves.
-UNCHECKED = {"root", "set_language", "health", "health_of", "metrics"}
+UNCHECKED = {
+    *("root", "set_language", "api", "api:openapi-json", "api:openapi-view"),
+    *("health", "health_of", "metrics"),
+}
 # Staff may still sign in and read while the clock is wrong.
 SIGNING = {"admin:login", "admin:logout"}
 
