@@ -16,6 +16,7 @@ from billing.rules.dials import (
     QUANTITY_DISAGREES,
 )
 from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS
+from events import lighting
 from events.jobs.deadlines import NO_ROUTE, ROUTE_UNREAD
 from events.jobs.outcomes import ABOUT_OUTCOMES
 from events.models import Task
@@ -45,6 +46,7 @@ FAMILIES = {
     "letters": (gettext_lazy("Letters to send"), LETTERS),
     "fees": (gettext_lazy("Fees to collect"), FEES),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
+    "lighting": (gettext_lazy("Public lighting"), lighting.TASKS),
 }
 IN_A_FAMILY = frozenset().union(*(codes for _name, codes in FAMILIES.values()))
 
@@ -71,6 +73,9 @@ def reading_of(task: Task) -> Reading | None:
 
 def links_for(task: Task, reading: Reading | None) -> list[Link]:
     figures, account = task.reason.figures, task.account_id
+    if task.code in lighting.TASKS:
+        address = reverse("office:authority", args=[figures["authority"]])
+        return [Link(_("The year and its bill"), f"{address}?year={figures['year']}")]
     if task.code == ROUTE_UNREAD.code:
         route = "" if figures["route"] == NO_ROUTE else figures["route"]
         query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})
