@@ -9,7 +9,7 @@ from formats import file_faults as faults
 from formats import limits
 from formats.reasons import Refused
 
-_CHUNK = 16 * 1024
+_CHUNK = 8 * 1024  # more at once keeps the garbage collector busy, and is slower
 _DEEPEST = 64  # levels of elements; a workbook has about ten
 
 
