@@ -7,7 +7,6 @@ from math import lcm
 from typing import NamedTuple
 
 from billing.rules.profile import NO_RATE, Profile, Unit, profile_of
-from formats.money import ZERO
 
 # Two reports of one meter are rounded differently, by less than this in an interval.
 ROUNDING = Decimal("0.01")
@@ -93,7 +92,7 @@ def _sums(profile: Profile, series: Sequence[Decimal | int | None], grid: _Grid)
         if value is not None:
             parts[_place(profile, index, grid)].append(value)
     needed = grid.minutes // profile.minutes
-    return [sum(part, ZERO) if len(part) == needed else None for part in parts]
+    return [Decimal(sum(part)) if len(part) == needed else None for part in parts]
 
 
 def _values(profile: Profile, grid: _Grid) -> Series:
