@@ -19,7 +19,7 @@ Sheet = dict[str, Any]
 
 MOST_AT_ONCE = 2  # for each web process; a route's PDF takes some hundreds of MB while it is made
 SECONDS_TO_WAIT = 10
-SECONDS_TO_RUN = 45  # with the wait, inside the minute that nginx allows
+SECONDS_TO_RUN = 120  # a route on a busy server can take most of a minute
 TYPESETTER = Path(__file__).with_name("typesetter.py")
 
 BUSY = Message("pdf_busy", "", _("Other PDFs are being made. Try again in a minute."))

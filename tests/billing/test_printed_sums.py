@@ -1,6 +1,8 @@
 """A customer with a calculator can follow every printed line. Figures are model-computed."""
 
+import dataclasses
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
 import pytest
@@ -11,7 +13,8 @@ from billing.quantity_steps import steps_of
 from billing.rules.bill import DETAIL
 from events.rules.fold import work_out
 from formats.reasons import Reason
-from tests.rules.story import PLANT, Story
+from tariffs.rules.rates import Relief
+from tests.rules.story import JANUARY, PLANT, RATES, Story
 from tests.support import cases
 from tests.support.calculator import follow, table_of
 
@@ -133,3 +136,15 @@ def test_an_ordinary_home_stores_and_prints_no_workings():
     bill = Story("1.1.2", **HOME).read(1, kwh=200).through(1).bills[1]
     assert DETAIL.dumps(bill.detail).endswith("[],[]]]")
     assert not any(line.figures for line in bill.detail.lines) and not steps_of(bill)
+
+
+@pytest.mark.parametrize(("per_bill", "limited"), [(10, False), (9000, True)])
+def test_a_relief_prints_its_rate(per_bill, limited):
+    figures = (Decimal(0), None, Decimal("0.1905"), Decimal(per_bill))
+    relief = Relief("Example", JANUARY, JANUARY, frozenset({"1.1.2"}), *figures)
+    rates = dataclasses.replace(RATES, reliefs=(relief,))
+    bill = Story("1.1.2", **HOME).read(1, kwh=300).through(1, rates=rates).bills[1]
+    first, *rest = line_of(bill, "D5").workings
+    assert first == f"300.00 × 0.1905 + {per_bill:,}.00 = {per_bill + 57:,}.15"
+    assert rest == (["Limited to what is left to pay"] if limited else [])
+    follow(bill)
