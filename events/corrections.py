@@ -1,5 +1,6 @@
 """Requests that replace a stored fact: a reading, the opening facts, or an earlier month (E12)."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -8,19 +9,20 @@ from msgspec.structs import replace
 from accounts import history
 from accounts.authority import office_by_code
 from accounts.history import Author
-from accounts.models import PastMonth
+from accounts.models import Account, PastMonth
+from accounts.rules.cautions import NOT_USED
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.opening import faults_in, opening_state
 from accounts.rules.state import Entry
 from billing.rules.readings import fault_in, reading_in
-from events import masters, readings
+from events import cautions, masters, readings
 from events.jobs import loading, news
 from events.models import Event
 from events.rules.facts import Member
 from formats.money import ZERO
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from formats.records import to_record
+from formats.records import Values, to_record
 
 PAST_FIGURES = ("kwh", "kw", "demand_charge")
 
@@ -50,6 +52,21 @@ def check(event: Event) -> None:
         office_by_code(opening["office"])
     elif not values["month"] < event.account.opening_values.get("first_month", 0):
         raise Refused(NOT_AN_EARLIER_MONTH(month=values["month"]))
+
+
+def warnings(event: Event, today: date) -> Iterator[Reason]:
+    """What a correction would store that is suspect, or would not be used."""
+    values = event.values
+    if event.kind == "correct_opening":
+        opening = _opening_after(event)
+        yield from (reason for _number, reason in cautions.about_accounts([opening], today))
+    elif event.kind == "correct_reading" and not values.get("removed"):
+        reading = reading_in(values)
+        yield from readings.doubts_about(account=event.account, reading=reading)
+        if reading.read_on > today:
+            yield readings.READ_IN_FUTURE(on=reading.read_on)
+        if "multiplier" in values and reading.figures.multiplier is None:
+            yield NOT_USED(column="multiplier")
 
 
 def _opening_after(event: Event) -> dict[str, Any]:
@@ -90,14 +107,20 @@ def carry_out(event: Event, cause: Reason, author: Author, today: date) -> None:
         readings.replace_stored(account, reading, cause, author, today, remove=removed)
         return
     if event.kind == "correct_opening":
-        opening = _opening_after(event)
-        account.first_opening = account.first_opening or account.opening
-        account.opening = to_record(opening)
-        history.save(account, author, cause)
-        if "master" in opening:
-            masters.join_groups([account.pk, masters.master_named(opening["master"]).pk])
+        replace_opening(account, _opening_after(event), cause, author, today)
     else:
         _correct_past_month(event, cause, author)
+        news.mark_from_opening([account.pk], cause, today)
+
+
+def replace_opening(
+    account: Account, opening: Values, cause: Reason, author: Author, today: date
+) -> None:
+    account.first_opening = account.first_opening or account.opening
+    account.opening = to_record(opening)
+    history.save(account, author, cause)
+    if "master" in opening:
+        masters.join_groups([account.pk, masters.master_named(opening["master"]).pk])
     news.mark_from_opening([account.pk], cause, today)
 
 

@@ -13,7 +13,7 @@ from billing.models import Bill
 from events.jobs import loading
 from events.models import Event
 from events.rules.fold import work_out
-from events.what_if import stood_on
+from events.rules.standing import stood_on
 from formats.months import Month
 from tariffs.store import current_rates
 

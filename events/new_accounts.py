@@ -11,18 +11,23 @@ from django.db.models import Model
 from accounts import bulk, history
 from accounts.authority import office_by_code, reach_of
 from accounts.history import Author
-from accounts.models import Account, Customer, Meter
+from accounts.models import Account, Customer, Meter, Office
 from accounts.present import columns_for
 from accounts.rules.opening import faults_in, opening_state
-from events import masters, requests
+from accounts.rules.state import APPLIED
+from events import corrections, masters, requests
 from events.jobs import news
+from events.jobs.locks import lock_account
+from events.jobs.working import settle
 from events.models import Event, Progress
+from events.models.requests import APPROVED
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import RECORD, Values, to_record
 
 NUMBER_TAKEN = Message("number_taken", "", _("There is already an account {account}."))
 NEW_CUSTOMER = Message("new_customer", "E1", _("Entered as a new customer."))
+AMENDED = Message("new_customer_amended", "E1", _("The new customer's facts were amended."))
 METER_ADDED = Message(
     "meter_added", "S1", _("Account {account} was entered under master {master}.")
 )
@@ -85,22 +90,13 @@ def open_account(
     *, values: Values, connect_on: date, expected_kw: Any, user: User, today: date, token: str = ""
 ) -> Event:
     """A new customer: the account as applied for, and the request to connect it."""
-    values = {name: value for name, value in values.items() if value not in (None, "")}
-    office = office_by_code(values["office"])
-    reach_of(user, today).require(office.pk)
-    if "tariff" in values:
-        raise Refused(NOT_NEW())
-    for _column, fault in faults_in(values):
-        raise Refused(fault)
+    values, office = _checked(values, user, today)
     try:
         with transaction.atomic():
             add_accounts([values], {office.code: office.pk}, Author.of(user), NEW_CUSTOMER())
             account = Account.objects.get(number=values["account"])
             if "master" in values:
-                master = masters.master_named(values["master"])
-                reach_of(user, today).require(master.office_id)
-                masters.check_link({account.number}, master.number)
-                put_under_master(master, [account], today)
+                put_under_master(masters.master_named(values["master"]), [account], today)
             request = requests.draft(
                 account=account,
                 kind="connect",
@@ -114,3 +110,50 @@ def open_account(
         if first is None:
             raise Refused(NUMBER_TAKEN(account=values["account"])) from None
         return first
+
+
+def _checked(values: Values, user: User, today: date) -> tuple[dict[str, Any], Office]:
+    given = {name: value for name, value in values.items() if value not in (None, "")}
+    office, reach = office_by_code(given["office"]), reach_of(user, today)
+    reach.require(office.pk)
+    if "tariff" in given:
+        raise Refused(NOT_NEW())
+    for _column, fault in faults_in(given):
+        raise Refused(fault)
+    if "master" in given:
+        reach.require(masters.master_named(given["master"]).office_id)
+        masters.check_link({given["account"]}, given["master"])
+    return given, office
+
+
+def is_application(event: Event) -> bool:
+    """Whether it is the connection of a new customer, whose facts nobody has approved yet."""
+    account = event.account
+    if event.kind != "connect" or account.status != APPLIED or account.imported_in_id:
+        return False
+    return not account.events.filter(status=APPROVED).exists()
+
+
+def amend_application(
+    *, event: Event, values: Values, connect_on: date, expected_kw: Any, user: User, today: date
+) -> None:
+    """Change a waiting new customer's facts, all but the number, and send the connection again."""
+    with transaction.atomic():
+        lock_account(event.account_id)
+        account = event.account
+        account.refresh_from_db()
+        reach_of(user, today).require(account.office_id)
+        if not is_application(event):
+            raise Refused(requests.CHANGED_SINCE())
+        values, _office = _checked({**values, "account": account.number}, user, today)
+        if to_record(values) != account.opening:
+            corrections.replace_opening(account, values, AMENDED(), Author.of(user), today)
+            settle(account.pk, today=today)  # its office decides who approves
+        requests.amend(
+            event=event,
+            on=connect_on,
+            values=event.values | {"expected_kw": expected_kw},
+            reason=event.reason,
+            user=user,
+            today=today,
+        )

@@ -18,7 +18,7 @@ from accounts.models import Account
 from accounts.rules.roles import MANAGER, NOBODY, highest
 from accounts.texts import say
 from billing.rules.readings import Reading
-from events import corrections, masters, readings, routing
+from events import corrections, cuts, masters, routing
 from events.jobs import messages, news
 from events.jobs.locks import lock_account
 from events.models import Event, Outcome
@@ -62,6 +62,8 @@ def draft(
     reason: str = "",
     requested_on: date | None = None,
     exception: bool = False,
+    cut: Reading | None = None,
+    amends: Event | None = None,
 ) -> Event:
     """A well-formed request, not stored, to preview or submit. Notice dates from today."""
     if kind not in KINDS:
@@ -74,9 +76,11 @@ def draft(
     if requested_on and requested_on > today:
         raise Refused(NOTICE_IN_FUTURE())
     event = Event(
+        pk=amends.pk if amends else None,
         account=account,
         kind=kind,
         on=on,
+        cut=cut,
         record=to_record(given),
         reason=reason.strip(),
         requested_on=requested_on or today,
@@ -84,6 +88,8 @@ def draft(
         status=PENDING,
     )
     check_references(event)
+    if cut:
+        cuts.check(event, today)
     return event
 
 
@@ -98,10 +104,15 @@ def check_references(event: Event) -> None:
         corrections.check(event)
 
 
-def submit(
-    *, event: Event, user: User, today: date, cut: Reading | None = None, token: str = ""
-) -> Event:
-    """Store a `draft`, with its cut reading. One that needs no approver is approved at once.
+def require_sender(event: Event, user: User, today: date) -> None:
+    reach = reach_of(user, today)
+    reach.require(event.account.office_id)
+    if "master" in event.values:  # it changes the master's bills too
+        reach.require(masters.master_named(event.values["master"]).office_id)
+
+
+def submit(*, event: Event, user: User, today: date, token: str = "") -> Event:
+    """Store a `draft`. One that needs no approver is approved at once.
 
     Raises `Refused` if the rules would refuse it. When the reason's message is a `Limit`, the
     request can be sent again as an exception. The same `token` again returns the first request.
@@ -114,7 +125,7 @@ def submit(
         if key and (first := Event.objects.filter(token=key).first()):
             return first
         event.token, event.requested_by, event.recorded_at = key, user, timezone.now()
-        _send_for_approval(event, user, today, cut)
+        _send_for_approval(event, user, today)
     return event
 
 
@@ -123,16 +134,13 @@ def sent_before(user: User, token: str) -> Event | None:
     return Event.objects.filter(token=f"{user.pk}:{token}").first()
 
 
-def _send_for_approval(event: Event, user: User, today: date, cut: Reading | None) -> None:
-    if "master" in event.values:  # it changes the master's bills too
-        reach_of(user, today).require(masters.master_named(event.values["master"]).office_id)
-    what_if = WhatIf(event, current_rates(), cut)
+def _send_for_approval(event: Event, user: User, today: date) -> None:
+    require_sender(event, user, today)
+    what_if = WhatIf(event, current_rates())
     outcome = what_if.up_to(what_if.after, event.on)[1]
     if outcome and outcome.refusal:
         raise Refused(outcome.refusal)
     event.status, event.needed_role = PENDING, routing.needed_role(what_if, today)
-    if cut:
-        readings.enter(account=event.account, reading=cut, user=user, today=today)
     if event.needed_role == NOBODY:
         _take_effect(event, Author.of(user), today)
     else:
@@ -202,7 +210,7 @@ def _take_effect(event: Event, author: Author, today: date) -> None:
     event.credit_month = credit_month_for(event)
     history.save(event, author)
     on = event.values.get("read_on", event.on)  # a corrected reading goes by its own date
-    cause = EVENT_APPROVED(kind=f"event_{event.kind}", on=on, event=event.pk)
+    cause = _cause(EVENT_APPROVED, event, on)
     if event.declared.effect is None:
         corrections.carry_out(event, cause, author, today)
         month = event.values.get("month", Month.containing(today))
@@ -211,10 +219,16 @@ def _take_effect(event: Event, author: Author, today: date) -> None:
         return
     if "master" in event.values:
         masters.join_groups([event.account_id, masters.master_named(event.values["master"]).pk])
-    _tell_jobs(event, cause, today)
+    _tell_jobs(event, cause, author, today)
 
 
-def _tell_jobs(event: Event, cause: Reason, today: date) -> None:
+def _cause(message: Message, event: Event, on: date | None = None) -> Reason:
+    return message(kind=f"event_{event.kind}", on=on or event.on, event=event.pk)
+
+
+def _tell_jobs(event: Event, cause: Reason, author: Author, today: date) -> None:
+    if event.cut:
+        cuts.follow_requests(event.account, event.on, cause, author, today)
     news.mark([news.News.dated(event.account_id, event.on)], cause, today)
     messages.send("settle", [(event.account_id,)])
 
@@ -234,6 +248,14 @@ def _turn_down(event: Event, status: str, user: User, today: date, comment: str)
             raise Refused(NEEDS_REASON())
         _decide(event, status, user, comment)
         history.save(event, Author.of(user))
+        _drop_cut(event, user, today)
+
+
+def _drop_cut(event: Event, user: User, today: date) -> None:
+    """Release 0.1.0 stored a request's cut reading before approval."""
+    if event.cut:
+        cause = _cause(EVENT_WITHDRAWN, event)
+        cuts.follow_requests(event.account, event.on, cause, Author.of(user), today)
 
 
 def amend(
@@ -247,7 +269,10 @@ def amend(
     exception: bool = False,
     cut: Reading | None = None,
 ) -> None:
-    """Send a pending or returned request again, changed. It keeps its date of notice."""
+    """Send a pending or returned request again, changed. It keeps its date of notice.
+
+    `cut` takes the place of the cut reading that it had.
+    """
     with _locked(event, PENDING, RETURNED):
         reach_of(user, today).require(event.account.office_id)
         if event.requested_by_id not in (user.pk, None):
@@ -260,11 +285,14 @@ def amend(
             today=today,
             reason=reason,
             exception=exception,
+            cut=cut,
+            amends=event,
         )
-        event.on, event.record, event.reason = on, changed.record, changed.reason
+        _drop_cut(event, user, today)
+        event.on, event.record, event.reason, event.cut = on, changed.record, changed.reason, cut
         event.exception, event.revision, event.requested_by = exception, event.revision + 1, user
         event.decided_by = event.decided_at = None
-        _send_for_approval(event, user, today, cut)
+        _send_for_approval(event, user, today)
 
 
 def require_withdrawer(event: Event, user: User, today: date) -> None:
@@ -287,9 +315,11 @@ def withdraw(*, event: Event, user: User, today: date, comment: str = "") -> Non
         require_withdrawer(event, user, today)
         if was_approved and not comment.strip():
             raise Refused(NEEDS_REASON())
-        _decide(event, WITHDRAWN, user, comment)
+        event.status, event.withdrawal_reason = WITHDRAWN, comment.strip()
+        event.withdrawn_by, event.withdrawn_at = user, timezone.now()
         history.save(event, Author.of(user))
         if was_approved:
-            event.outcomes.filter(superseded_at=None).update(superseded_at=timezone.now())
-            cause = EVENT_WITHDRAWN(kind=f"event_{event.kind}", on=event.on, event=event.pk)
-            _tell_jobs(event, cause, today)
+            event.outcomes.filter(superseded_at=None).update(superseded_at=event.withdrawn_at)
+            _tell_jobs(event, _cause(EVENT_WITHDRAWN, event), Author.of(user), today)
+        else:
+            _drop_cut(event, user, today)

@@ -9,7 +9,7 @@ from accounts.authority import NO_SUCH_OFFICE, OUT_OF_REACH, head_office
 from accounts.models import Account, Office
 from accounts.rules.columns import ACCOUNT_COLUMN, ACCOUNT_COLUMNS, PUBLISHED_TARIFFS
 from accounts.rules.opening import faults_in, opening_state
-from events import masters
+from events import cautions, masters
 from events.imports.base import (
     ACCOUNT_DIGITS,
     DIFFERS_FROM_STORED,
@@ -18,6 +18,7 @@ from events.imports.base import (
     Row,
     find_accounts,
 )
+from events.imports.row_warnings import RowWarnings
 from events.imports.tariff_cells import read_tariff
 from events.new_accounts import add_accounts, put_under_master
 from formats.columns import Column
@@ -58,7 +59,7 @@ class AccountsImporter(Importer):
         super().__init__(**options)
         self.office_ids = dict(Office.objects.values_list("code", "pk"))
         self.linked: list[tuple[int, str, str]] = []
-        self.rates = current_rates()
+        self.rates, self.cautions = current_rates(), RowWarnings()
 
     def columns_to_read(self) -> tuple[Column, ...]:
         return tuple(replace(c, kind="text") if c.name == "tariff" else c for c in self.columns)
@@ -98,6 +99,8 @@ class AccountsImporter(Importer):
         if new:
             add_accounts(new, self.office_ids, self.author, self.cause, self.batch.pk)
             self.result.added += len(new)
+            for number, caution in cautions.about_accounts(new, self.today):
+                self.cautions.add(number, caution)
 
     def _read_tariff(self, values: dict[str, Any]) -> list[tuple[str, Reason]]:
         try:
@@ -141,6 +144,7 @@ class AccountsImporter(Importer):
 
     def finish(self) -> None:
         """A master may come later in the file than its meters."""
+        self.result.warnings += self.cautions.all()
         meters: dict[str, list[tuple[int, str]]] = defaultdict(list)
         for row, number, master_number in self.linked:
             meters[master_number].append((row, number))

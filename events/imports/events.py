@@ -1,29 +1,33 @@
 """`import_events`."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
-from django.db.models import Count, F
+from django.db.models import Count, F, QuerySet
 from django.utils import timezone
 
-from accounts import history
+from accounts import bulk, history
 from accounts.authority import OUT_OF_REACH
 from accounts.models import Account
+from accounts.rules.cautions import NOT_USED
 from accounts.rules.columns import ACCOUNT
 from accounts.rules.roles import NOBODY
-from events import masters, requests, routing
+from accounts.texts import say
+from events import cautions, masters, requests, routing
 from events.imports.accounts import tidy_codes
 from events.imports.base import BATCH, Importer, Row, find_accounts
-from events.jobs import news
+from events.imports.row_warnings import RowWarnings
+from events.jobs import loading, news
 from events.jobs.loading import FOLD_KINDS
-from events.models import Event
+from events.models import Event, Progress
 from events.models.requests import APPROVED, PENDING
 from events.rules.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.kinds import KINDS
 from events.what_if import WhatIf, credit_month_for
 from formats.columns import Column
-from formats.reasons import Refused
+from formats.months import Month
+from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import RECORD, to_record
 from tariffs.store import current_rates
@@ -31,6 +35,13 @@ from tariffs.store import current_rates
 TYPE = Column("type", _("Kind of event"), "choice", required=True, choices=tuple(FOLD_KINDS))
 _VALUES = dict.fromkeys(column.name for kind in FOLD_KINDS for column in KINDS[kind].columns)
 _MAY_CHANGE_CLASS = {"connect", "resume", "reconnect", "transfer", "use_change", "make_permanent"}
+FOLDED_AT_ONCE = 500
+
+WILL_BE_REFUSED = Message(
+    "event_will_be_refused",
+    "E",
+    _("As the facts now stand, the rules refuse this event: {kind:label} of {on:date}. {why}"),
+)
 
 
 class EventsImporter(Importer):
@@ -51,6 +62,7 @@ class EventsImporter(Importer):
         super().__init__(**options)
         self.reference = "" if self.author.user else approved
         self.seen: Counter[tuple[int, str]] = Counter()
+        self.cautions = RowWarnings()
 
     def store(self, rows: list[Row]) -> None:
         found = list(self.with_accounts(rows))
@@ -88,9 +100,10 @@ class EventsImporter(Importer):
         requested_on, exception = values.pop("requested_on", None), values.pop("exception", False)
         own = {column.name for column in kind.columns}
         # A sheet with one row shape for all kinds says "no" where a flag does not apply.
-        values = {
-            n: v for n, v in values.items() if n in own or (n != "account" and v is not False)
-        }
+        for name in [name for name, value in values.items() if value is False and name not in own]:
+            self.cautions.add(account.number, NOT_USED(column=name))
+            del values[name]
+        del values["account"]
         if (
             master := find_accounts({values["master"]}).get(values["master"])
             if "master" in values
@@ -159,3 +172,26 @@ class EventsImporter(Importer):
         for outage in approved.filter(kind="outage", on__lte=F("account__progress__closed_on")):
             added.filter(pk=outage.pk).update(credit_month=credit_month_for(outage))
         history.record(added, history.CREATED, self.author, self.cause)
+        self._foresee(added)
+        self.result.warnings += self.cautions.all()
+
+    def _foresee(self, added: QuerySet[Event]) -> None:
+        """Warn of what the rules will refuse, or will not use, as the facts now stand."""
+        rates = current_rates()
+        accounts = added.order_by("account").values_list("account", flat=True).distinct()
+        for ids in bulk.batches(accounts.iterator(BATCH), FOLDED_AT_ONCE):
+            groups = loading.places_by_group(Progress.objects.filter(pk__among=ids))
+            events = defaultdict(list)
+            for event in added.filter(account__among=ids).select_related("account").order_by("pk"):
+                events[event.account_id].append(event)
+            first = min(event.on for own in events.values() for event in own)
+            for group in loading.load(groups, Month.containing(first) - 1):
+                own = [event for place in group.places for event in events[place.id]]
+                through = {place.number: place.closed_through for place in group.places}
+                found = cautions.about_events(own, group.members, through, rates, self.today)
+                for event, refusal, reasons in found:
+                    if refusal:
+                        kind, why = f"event_{event.kind}", say(refusal)
+                        reasons.append(WILL_BE_REFUSED(kind=kind, on=event.on, why=why))
+                    for reason in reasons:
+                        self.cautions.add(event.account.number, reason)

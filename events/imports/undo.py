@@ -18,7 +18,7 @@ from billing.models.lighting import AreaPart
 from billing.models.profiles import LoadProfile
 from billing.rules.oddities import is_before_first_month
 from billing.rules.readings import CUT, REGULAR
-from events import requests
+from events import cuts, requests
 from events.imports.base import BATCH, wait_for_other_imports
 from events.jobs import messages, news
 from events.jobs.locks import locked, with_their_groups
@@ -137,8 +137,10 @@ def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: dat
     news.mark([news.News.dated(account, on) for account, on in dates], cause, today)
     now = timezone.now()
     Outcome.objects.filter(event__in=rows, superseded_at=None).update(superseded_at=now)
-    rows.update(status=WITHDRAWN, fingerprint="", decided_by=author.user, decided_at=now)
+    rows.update(status=WITHDRAWN, fingerprint="", withdrawn_by=author.user, withdrawn_at=now)
     history.record(rows, history.CHANGED, author, cause)
+    for amended in rows.filter(cut__isnull=False).select_related("account"):
+        cuts.follow_requests(amended.account, amended.on, cause, author, today)
 
 
 def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -12,19 +13,30 @@ from accounts.rules.state import State
 from billing.models import Bill
 from billing.rules import bill as bill_rules
 from billing.rules.doubts import DOUBTS
-from billing.rules.readings import REGULAR
+from billing.rules.readings import REGULAR, Reading
 from events.jobs.loading import Group, Place
 from events.models import Stop
 from events.rules.facts import Hold, Member, MonthResult, Result
 from events.rules.fold import work_out
+from events.rules.groups import MEMBER_UNREAD
+from events.rules.measuring import NO_CUT_READING, NO_READING
 from formats.months import Month
-from formats.reasons import Message
+from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from tariffs.rules.rates import Rates
 
 HELD_BY_HAND = Message(
     "held_by_hand", "A", _("Held by {user}: {reason}. Release the hold when that is settled.")
 )
+READING_AHEAD = Message(
+    "reading_ahead",
+    "T5",
+    _(
+        "The reading for {month:month} is dated {on:date}, which has not come. "
+        "It is billed from that day. If the date is wrong, correct it."
+    ),
+)
+_FOR_WANT_OF_A_READING = {NO_READING.code, NO_CUT_READING.code, MEMBER_UNREAD.code}
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,11 @@ class Target:
         return closed if month is None or (closed and closed > month) else month
 
 
+class ByRule(NamedTuple):
+    reason: Reason
+    alone: bool  # the late news adds nothing to the change
+
+
 @dataclass(slots=True)
 class Plan:
     """What should be stored for one account."""
@@ -60,6 +77,8 @@ class Plan:
     open: Sequence[MonthResult] = ()  # from the last of `closed` up to today
     issue: Sequence[tuple[bill_rules.Bill, Bill | None]] = ()  # each with the one it replaces
     cancel: Sequence[Bill] = ()
+    by_rule: dict[Month, ByRule] | None = None  # months that a corrected rule changes
+    waits_until: date | None = None  # the day of a reading that is dated ahead
     last_closed: State = field(init=False)
     present: State = field(init=False)
     after: int = field(init=False)  # the months after this one are being worked out; 0 for all
@@ -77,6 +96,10 @@ class Plan:
         result = work_out([since_closed], rates, None, today)[self.place.number]
         self.open, self.present = result.open, result.present
 
+    @property
+    def changes_bills(self) -> bool:
+        return bool(self.cancel or self.issue)
+
     def covers(self, month: Month) -> bool:
         """Whether this plan decides the month. A hold leaves it and the later ones as they are."""
         return month > self.after and (self.hold is None or month < self.hold.month)
@@ -90,7 +113,7 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
     careful = set(Office.objects.filter(holds_doubtful=True).values_list("code", flat=True))
     planned = []
     for group in groups:
-        limits, through = {}, {}
+        limits, through, ahead = {}, {}, _leave_out_readings_ahead(group, today)
         for place, member in zip(group.places, group.members, strict=True):
             limit = limits[place.id] = target.month_for(place, member.state, today)
             # A held month is tried even if it is not to be closed, to see if it is still held.
@@ -100,12 +123,49 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
         for place, member in zip(group.places, group.members, strict=True):
             result, stop = results[place.number], stops.get(place.id)
             each = _within(place, member, result, limits[place.id], stop, careful, today)
+            if ahead:
+                _wait_for(ahead, each, today)
             if member.events or each.last_closed.deposit:
                 each.go_on_to(today, rates)
             plans.append(each)
         planned.append(plans)
     _compare_bills([each for plans in planned for each in plans])
     return planned
+
+
+def _leave_out_readings_ahead(group: Group, today: date) -> dict[int, Reading]:
+    """No reading is billed before its day. Returns each account's first one that must wait."""
+    ahead = {}
+    for index, member in enumerate(group.members):
+        for reading in member.readings:
+            if reading.read_on > today:
+                break
+        else:
+            continue
+        place = group.places[index]
+        waiting = [r for r in member.readings if r.read_on > today and not _is_billed(r, place)]
+        if waiting:
+            kept = [reading for reading in member.readings if reading not in waiting]
+            group.members[index] = replace(member, readings=kept)
+            ahead[place.id] = min(waiting, key=lambda reading: reading.read_on)
+    return ahead
+
+
+def _is_billed(reading: Reading, place: Place) -> bool:
+    if reading.kind == REGULAR:
+        return reading.month <= (place.closed_through or 0)
+    return reading.read_on <= (place.closed_on or date.min)
+
+
+def _wait_for(ahead: dict[int, Reading], plan: Plan, today: date) -> None:
+    """A month that is not over simply waits. One that is overdue is held, as the date is odd."""
+    first = ahead.get(plan.place.id) or min(ahead.values(), key=lambda reading: reading.read_on)
+    plan.waits_until, hold = first.read_on, plan.hold
+    if hold and hold.month >= first.month and hold.reason.code in _FOR_WANT_OF_A_READING:
+        if hold.month.day(plan.last_closed.reading_day) >= today:
+            plan.hold = None
+        elif plan.place.id in ahead:
+            plan.hold = Hold(hold.month, READING_AHEAD(month=first.month, on=first.read_on))
 
 
 def _within(

@@ -14,6 +14,7 @@ from accounts.models import Office
 from accounts.rules.roles import CLERK, MANAGER
 from events.jobs import chunking, loading, messages, reporting
 from events.jobs.planning import Plan, Target, plan
+from events.jobs.rewinding import rewind
 from events.jobs.working import bring_up_to_date
 from events.models import Chunk, Progress, Run
 from events.models.runs import CATCH_UP, CLOSE, ON_SCHEDULE, TRIAL
@@ -47,6 +48,8 @@ def start_close(
         role = CLERK if trial else role_to_close(author.user)
         reach_of(author.user, today).require((office or head_office()).pk, role)
     kind = TRIAL if trial else CLOSE
+    if by_command and not trial:  # no sweep may be running
+        rewind(today)
     return start(Run(kind=kind, month=month, office=office, by_command=by_command), author, today)
 
 

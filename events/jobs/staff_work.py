@@ -2,21 +2,25 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 
+from django.db import IntegrityError, transaction
 from django.db.models import Q, Value
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from accounts import history
 from accounts.history import Author
+from billing.models import Reading
+from billing.rules.readings import CUT
 from events.jobs.outcomes import ABOUT_OUTCOMES
 from events.jobs.planning import Plan
 from events.models import Event, Task
-from events.models.requests import WITHDRAWN
+from events.models.requests import APPROVED, WITHDRAWN
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_READING
-from events.rules.work import OF_A_MONTH, standing_work
+from events.rules.work import OF_A_MONTH, SEND_CORRECTION, STRAY_CUT, standing_work
 from formats.months import Month
 from formats.reasons import REASON, Message, Reason
 from formats.reasons import gettext_noop as _
@@ -46,6 +50,16 @@ def open_tasks(tasks: Iterable[Task], author: Author) -> None:
     if created := Task.objects.bulk_create(tasks):
         rows = Task.objects.filter(pk__among=[task.pk for task in created])
         history.record(rows, history.CREATED, author)
+
+
+def open_shared_tasks(tasks: Iterable[Task], author: Author) -> None:
+    """For tasks of a whole office, which another job may be opening at the same moment."""
+    by_key = {task.key: task for task in tasks}
+    for key in Task.objects.filter(key__among=by_key, has_cause=True).values_list("key", flat=True):
+        del by_key[key]
+    for key in sorted(by_key):  # in one order, so that two jobs cannot wait for each other
+        with suppress(IntegrityError), transaction.atomic():
+            open_tasks([by_key[key]], author)
 
 
 def end_causes(task_ids: list[int], author: Author) -> None:
@@ -79,7 +93,11 @@ def store_tasks(
                 gone.append(task.pk)
             else:
                 about_events[task.pk] = int(task.reason.figures["event"])
-        elif not wanted.pop(task.key, None) and (task.month is None or plan.covers(task.month)):
+        elif task.code == SEND_CORRECTION.code:
+            pass  # a correction stays a fact, so only staff close its task
+        elif task.code == STRAY_CUT.code:
+            gone += [] if _is_stray(task) else [task.pk]
+        elif not wanted.pop(task.key, None) and _is_decided(task.month, plan):
             gone.append(task.pk)
         office_id = office_ids[plan.present.holder.office]
         if task.office_id != office_id and task.closed_at is None:
@@ -93,6 +111,18 @@ def store_tasks(
         history.save(task, author)
     end_causes(gone, author)
     open_tasks(wanted.values(), author)
+
+
+def _is_decided(month: Month | None, plan: Plan) -> bool:
+    """A closed month that is held keeps its tasks, as it keeps its bill."""
+    return month is None or month > (plan.place.closed_through or 0) or plan.covers(month)
+
+
+def _is_stray(task: Task) -> bool:
+    day = str(task.reason.figures["on"])
+    cuts = Reading.objects.filter(account=task.account_id, kind=CUT, read_on=day)
+    approved = Event.objects.filter(account=task.account_id, on=day, status=APPROVED)
+    return cuts.exclude(of_request=None).exclude(of_request__in=approved.values("pk")).exists()
 
 
 def _overtaken(task: Task, news: list[Reason]) -> bool:

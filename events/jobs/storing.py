@@ -1,7 +1,7 @@
 """Stores plans: month states, bills, changes of tariff, and each account's progress."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -10,25 +10,25 @@ from django.utils import timezone
 from accounts import bulk
 from accounts.history import Author
 from accounts.models import Office
-from accounts.rules.state import CLOSED, STATE
-from billing import issuing
+from accounts.rules.state import ACTIVE, CLOSED, STATE
 from events.jobs.loading import month_to_show
 from events.jobs.outcomes import store_outcomes
 from events.jobs.planning import Plan
 from events.jobs.present import store_present
+from events.jobs.releases import RELEASE
 from events.jobs.staff_work import store_tasks
-from events.models import Correction, MonthState, Progress, Reclassification
-from events.models.ledger import causes_in
+from events.jobs.storing_bills import store_bills
+from events.models import MonthState, Progress, Reclassification
 from events.rules.measuring import Facts
 from events.rules.work import anniversary
-from formats.money import ZERO
 from formats.reasons import REASON, REASONS
 
-_STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "state", "notes")
+_STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "release", "state", "notes")
 _PROGRESS_FIELDS = (
     "version",
     *("closed_through", "closed_on", "next_month", "reading_due_on", "finished", "estimated_from"),
     *("redo_from", "cause_lines", "wake_on", "hold_month", "hold_code", "hold_text", "waits"),
+    "shown_on",
 )
 
 
@@ -37,7 +37,7 @@ def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: da
     plans = [plan for group in groups for plan in group]
     office_ids = dict(Office.objects.values_list("code", "pk"))
     _store_states(plans, revision)
-    _store_bills(groups, office_ids, today)
+    store_bills(groups, office_ids, revision, author, today)
     _store_moves(plans)
     told = store_outcomes(plans)
     store_present(plans, office_ids, author)
@@ -59,6 +59,7 @@ def _store_states(plans: list[Plan], revision: int) -> None:
             int(month.month),
             str(month.state.closed_on),
             revision,
+            RELEASE,
             STATE.dumps(month.state),
             REASONS.dumps(list(month.notes)) if month.notes else None,
         )
@@ -66,29 +67,6 @@ def _store_states(plans: list[Plan], revision: int) -> None:
         for month in plan.closed
     )
     bulk.insert(MonthState, _STATE_COLUMNS, rows)
-
-
-def _store_bills(groups: Sequence[list[Plan]], office_ids: Mapping[str, int], today: date) -> None:
-    corrections = []
-    for group in groups:
-        for plan in group:
-            if plan.cancel:
-                lines = plan.place.cause_lines or "".join(p.place.cause_lines for p in group)
-                causes = REASONS.dumps(causes_in(lines))
-                new = {bill.month: bill.total for bill, _replaced in plan.issue}
-                for old in plan.cancel:
-                    difference = new.get(old.month, ZERO) - old.total
-                    corrections.append((old.pk, int(difference * 100), causes))
-    if corrections:
-        issuing.cancel([bill_id for bill_id, _difference, _causes in corrections])
-        bulk.insert(Correction, ("cancelled_id", "difference", "causes"), corrections)
-    bills = [
-        (plan.place.id, bill, replaced.pk if replaced else None)
-        for group in groups
-        for plan in group
-        for bill, replaced in plan.issue
-    ]
-    issuing.issue(bills, office_ids, today)
 
 
 def _store_moves(plans: list[Plan]) -> None:
@@ -144,17 +122,20 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
         state.estimates.first_month if state.estimates else None,
         hold.month if hold and under_correction else None,
         place.cause_lines if under_correction else "",
-        _next_wake(plan, today) if state.deposit or plan.member.events else None,
+        _next_wake(plan, today) if state.deposit or plan.member.events else plan.waits_until,
         *(
             (month_to_show(place.id, hold.month), hold.reason.code, REASON.dumps(hold.reason), True)
             if hold
             else (None, "", "", False)
         ),
+        today if state.status != ACTIVE or plan.member.events else None,
     )
 
 
 def _next_wake(plan: Plan, today: date) -> date | None:
     days = [event.on for event in plan.member.events]
+    if plan.waits_until:
+        days.append(plan.waits_until)
     if year_ends := anniversary(plan.present):
         days.append(year_ends + timedelta(days=1))
     return min((day for day in days if day > today), default=None)

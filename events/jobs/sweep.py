@@ -11,6 +11,7 @@ from accounts.models import HEAD_OFFICE_CODE, Office
 from events.audit import jobs as audits
 from events.jobs import chunking, counting, deadlines, messages, runs, studies
 from events.jobs.planning import Target
+from events.jobs.rewinding import rewind
 from events.jobs.working import bring_up_to_date
 from events.models import Heartbeat, Progress, Run
 from events.models.runs import CATCH_UP, ON_SCHEDULE
@@ -42,6 +43,7 @@ def sweep(*, today: date) -> None:
 def catch_up(*, today: date) -> None:
     """Apply due events and late news: at once if they are few, and otherwise as a run."""
     beat("prompt")
+    rewind(today)
     woken = Progress.objects.filter(wake_on__lte=today)
     ids = list(woken.values_list("pk", flat=True)[: PROMPT_ACCOUNTS + 1])
     if len(ids) > PROMPT_ACCOUNTS:

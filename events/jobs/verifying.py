@@ -9,19 +9,22 @@ import msgspec
 from django.conf import settings
 from django.db.models import TextField
 from django.db.models.functions import Cast
+from msgspec.structs import replace
 
 from accounts import bulk
 from accounts.models import Office
 from accounts.rules.state import CLOSED, STATE, State
+from accounts.texts import say
 from billing.models import Bill
-from billing.rules.bill import DETAIL
-from events.jobs import loading
+from billing.rules.bill import AMOUNTS, DETAIL, SUBTRACTED
+from events.jobs import loading, releases
 from events.jobs.loading import Place
 from events.jobs.present import columns_that_differ
 from events.models import MonthState, Outcome, Progress
 from events.rules.facts import Member, MonthResult, Result
 from events.rules.fold import work_out
 from events.rules.report import Finding
+from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -38,6 +41,14 @@ BILL_DIFFERS = Message(
     "",
     _("Bill {number} of {billed:baht} baht is not what the facts give ({computed:baht} baht)."),
 )
+BILL_DAMAGED = Message(
+    "verify_bill_damaged",
+    "",
+    _(
+        "Bill {number} of {billed:baht} baht is not what the facts give ({computed:baht} baht), "
+        "nor what its own lines give."
+    ),
+)
 BILL_MISSING = Message(
     "verify_bill_missing", "", _("The facts give a bill of {computed:baht} baht; none is in force.")
 )
@@ -53,6 +64,13 @@ OUT_OF_DATE = Message(
     "E12",
     _("Out of date from this month; the next close works it out again."),
 )
+SHOWN_AHEAD = Message(
+    "verify_shown_ahead",
+    "",
+    _("It was worked out while the clock was ahead; the next close or sweep repairs that."),
+)
+PRICED_EARLIER = Message("verify_priced_earlier", "E12", _("Priced by Faifa {release}. {text}"))
+_DAMAGE = (DAMAGED, BILL_DAMAGED)
 UNDER_CORRECTION = Message(
     "verify_under_correction", "E12", _("Under correction from this month, which is held.")
 )
@@ -64,15 +82,27 @@ class Verdict:
     months: int = 0
     differences: list[Finding] = field(default_factory=list)
     apart: list[Finding] = field(default_factory=list)  # out of date or under correction
+    by_rule: list[Finding] = field(default_factory=list)  # a rule has been corrected since
 
 
-def verify() -> Iterator[Verdict]:
+@dataclass
+class _Found:
+    months: int
+    differences: list[Finding]
+    by_rule: list[Finding] = field(default_factory=list)
+
+
+def verify(today: date) -> Iterator[Verdict]:
     """A verdict for each chunk of accounts. It writes nothing, and may run beside the close."""
     after = 0
     rows = Progress.objects.order_by("pk").values_list("pk", flat=True)
     while ids := list(rows.filter(pk__gt=after)[: settings.FAIFA_CHUNK_SIZE // 8 + 1]):
         after = ids[-1]
-        yield _verify(set(ids))
+        verdict = _verify(set(ids))
+        ahead = Progress.objects.filter(pk__among=ids, shown_on__gt=today)
+        for number in ahead.values_list("account__number", flat=True):
+            verdict.apart.append(Finding(number, Month.containing(today), SHOWN_AHEAD()))
+        yield verdict
 
 
 @bulk.without_collector()
@@ -92,49 +122,87 @@ def _verify(ids: set[int]) -> Verdict:
                 for place in places:
                     if place.id in ids:
                         ids.remove(place.id)
-                        _add(verdict, place, *found[place.id])
+                        _add(verdict, place, found[place.id])
     return verdict
 
 
-def _add(verdict: Verdict, place: Place, months: int, differences: list[Finding]) -> None:
-    verdict.accounts, verdict.months = verdict.accounts + 1, verdict.months + months
-    verdict.differences += differences
+def _add(verdict: Verdict, place: Place, found: _Found) -> None:
+    verdict.accounts, verdict.months = verdict.accounts + 1, verdict.months + found.months
+    verdict.differences += found.differences
+    verdict.by_rule += found.by_rule
     if place.redo_from:
         month = loading.month_to_show(place.id, place.redo_from)
         message = UNDER_CORRECTION if place.hold_month == month else OUT_OF_DATE
         verdict.apart.append(Finding(place.number, month, message()))
 
 
-def _findings(groups: list[list[Place]], rates: Rates) -> dict[int, tuple[int, list[Finding]]]:
+def _findings(groups: list[list[Place]], rates: Rates) -> dict[int, _Found]:
     try:
-        loaded = loading.load(groups, loading.BEGINNING)
+        found = _compared(loading.load(groups, loading.BEGINNING), rates)
+        doubted = [g for g in groups if any(found[place.id].differences for place in g)]
+        others = releases.priced_by_others(place.id for places in doubted for place in places)
+        for places in doubted:
+            if any(place.id in others for place in places):
+                _allow_for_rules(places, others, found, rates)
     except UNREADABLE:
         if len(groups) > 1:
             half = len(groups) // 2
             return _findings(groups[:half], rates) | _findings(groups[half:], rates)
         return {
-            p.id: (0, [Finding(p.number, p.closed_through or loading.BEGINNING, DAMAGED())])
+            p.id: _Found(0, [Finding(p.number, p.closed_through or loading.BEGINNING, DAMAGED())])
             for p in groups[0]
         }
+    return found
+
+
+def _allow_for_rules(
+    places: list[Place], others: dict[int, dict[Month, str]], found: dict[int, _Found], rates: Rates
+) -> None:
+    """Another release's months may differ from today's rules, unless they are damaged.
+
+    This release's months were priced on from them, so they are checked from there.
+    """
+    last = max(month for place in places for month in others.get(place.id, ()))
+    since = _compared(loading.load([places], last + 1), rates)
+    for place in places:
+        old = [each for each in found[place.id].differences if each.month <= last]
+        states_differ = {each.month for each in old if each.reason.message is STATE_DIFFERS}
+        own = found[place.id] = _Found(found[place.id].months, since[place.id].differences)
+        for each in (each for each in old if each not in own.differences):
+            release = others.get(place.id, {}).get(each.month)
+            # A month's state says whether it had a bill.
+            lone = each.reason.message in (BILL_MISSING, BILL_SURPLUS)
+            if each.reason.message is SHOWN_DIFFERS:
+                continue
+            if not release or each.reason.message in _DAMAGE or (lone and not states_differ):
+                own.differences.append(each)
+            else:
+                reason = PRICED_EARLIER(release=release, text=say(each.reason))
+                own.by_rule.append(replace(each, reason=reason))
+
+
+def _compared(loaded: list[loading.Group], rates: Rates) -> dict[int, _Found]:
     stored = _Stored(loaded)
     found, at_rest = {}, {}
     for group in loaded:
         through = {place.number: place.closed_through for place in group.places}
         results = work_out(group.members, rates, through)
         for place, member in zip(group.places, group.members, strict=True):
-            result = results[place.number]
+            result, state = results[place.number], member.state
+            after = state.month if state.month and state.closed_on else 0
             differences = [
                 Finding(place.number, month, reason)
-                for month, reason in stored.differences(place.id, result)
+                for month, reason in stored.differences(place.id, after, result)
                 if place.redo_from is None or month < place.redo_from
             ]
-            found[place.id] = (len(result.closed), differences)
+            found[place.id] = _Found(len(result.closed), differences)
             if last := _state_at_rest(place, member, result):
                 at_rest[place.id] = (place.number, last)
     office_ids = dict(Office.objects.values_list("code", "pk"))
     for account in set().union(*columns_that_differ(at_rest, office_ids).values()):
         number, state = at_rest[account]
-        found[account][1].append(Finding(number, state.month or loading.BEGINNING, SHOWN_DIFFERS()))
+        shown = Finding(number, state.month or loading.BEGINNING, SHOWN_DIFFERS())
+        found[account].differences.append(shown)
     return found
 
 
@@ -164,8 +232,11 @@ class _Stored:
         outcomes = Outcome.objects.filter(event__account__among=ids, superseded_at=None)
         self.refusals = dict(outcomes.values_list("event", "refusal"))
 
-    def differences(self, account: int, result: Result) -> Iterator[tuple[Month, Reason]]:
-        states, bills = self.states[account], self.bills[account]
+    def differences(
+        self, account: int, after: int, result: Result
+    ) -> Iterator[tuple[Month, Reason]]:
+        states = {month: text for month, text in self.states[account].items() if month > after}
+        bills = {month: bill for month, bill in self.bills[account].items() if month > after}
         for month in result.closed:
             text, bill = states.pop(month.month, ""), bills.pop(month.month, None)
             try:
@@ -196,4 +267,15 @@ def _bill_difference(stored: Bill | None, month: MonthResult) -> Reason | None:
     stored.detail = DETAIL.loads(stored.detail_text)  # type: ignore[attr-defined]
     if computed.charges_as(stored.priced()):
         return None
-    return BILL_DIFFERS(number=stored.number, billed=stored.total, computed=computed.total)
+    differs = BILL_DIFFERS if _adds_up(stored) else BILL_DAMAGED
+    return differs(number=stored.number, billed=stored.total, computed=computed.total)
+
+
+def _adds_up(bill: Bill) -> bool:
+    """Whether its totals are those of its own lines."""
+    totals = dict.fromkeys(AMOUNTS, ZERO)
+    for line in bill.detail.lines:
+        column = line.kind.column
+        totals[column] += line.amount
+        totals["total"] += -line.amount if column in SUBTRACTED else line.amount
+    return all(getattr(bill, column) == total for column, total in totals.items())

@@ -11,7 +11,7 @@ from accounts import bulk, history
 from accounts.history import Author
 from accounts.models import Account
 from accounts.rules.state import CLOSED
-from events.jobs import loading, locks, news
+from events.jobs import loading, locks, news, releases
 from events.jobs.loading import Place
 from events.jobs.planning import Plan, Target, plan
 from events.jobs.staff_work import new_task, open_tasks
@@ -97,6 +97,7 @@ class _Job:
         # The fold runs outside the transaction, so that staff can save in the meantime.
         rates = current_rates()
         planned = plan(loading.load(groups), rates, self.target, self.today)
+        releases.blame_rules(planned)
         with transaction.atomic():
             stale = _changed_since_read(groups)
             if current_revision() != rates.revision:

@@ -1,5 +1,5 @@
 from events.models import audits, proposals
-from events.models.ledger import Correction, MonthState, Progress, Reclassification, Stop
+from events.models.ledger import Correction, LateBill, MonthState, Progress, Reclassification, Stop
 from events.models.requests import Attachment, Event, Outcome
 from events.models.runs import Chunk, Heartbeat, OfficeCount, Run
 from events.models.tasks import Fee, Task, TaskNote
@@ -11,6 +11,7 @@ __all__ = [
     "Event",
     "Fee",
     "Heartbeat",
+    "LateBill",
     "MonthState",
     "OfficeCount",
     "Outcome",

@@ -38,13 +38,16 @@ class Progress(models.Model):
     redo_from = MonthField(_("Out of date from"), null=True)
     cause_lines = models.TextField(default="")  # why it is out of date: a stored reason a line
     wake_on = models.DateField(null=True)  # when the present state must be looked at again
+    shown_on = models.DateField(null=True)  # the day of the present state, if the day matters
     hold_month = MonthField(_("Held month"), null=True)
     hold_code = models.CharField(max_length=64, default="")
     hold_text = models.TextField(default="")
     waits = models.BooleanField(default=False)  # held, and nothing has changed since
 
     class Meta:
-        indexes = tuple(map(_where_set, ("group", "redo_from", "wake_on", "hold_month")))
+        indexes = tuple(
+            map(_where_set, ("group", "redo_from", "wake_on", "shown_on", "hold_month"))
+        )
 
     def __str__(self) -> str:
         return f"{self.account_id} {self.closed_through}"
@@ -70,6 +73,7 @@ class MonthState(models.Model):
     month = MonthField()
     closed_on = models.DateField()
     revision = models.IntegerField()  # of the rates
+    release = models.CharField(max_length=32, null=True)  # that priced it; empty for 0.1.0
     state = StoredField("accounts.rules.state.STATE")
     notes = StoredField("formats.reasons.REASONS", null=True)
 
@@ -107,6 +111,18 @@ class Correction(models.Model):
 
     def __str__(self) -> str:
         return str(self.cancelled)
+
+
+class LateBill(models.Model):
+    """Why a month that had closed without a bill got one after all (E12)."""
+
+    bill = models.OneToOneField(
+        Bill, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="late"
+    )
+    causes = StoredField("formats.reasons.REASONS")
+
+    def __str__(self) -> str:
+        return str(self.bill)
 
 
 class Stop(models.Model):

@@ -11,12 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from accounts.history import tracked
 from accounts.models import RECORD, Account, Import, link_to
 from accounts.texts import choices
+from billing.rules.readings import Reading
 from events.rules import facts
 from events.rules.columns import COLUMN
 from events.rules.kinds import KINDS, Kind
 from formats.labels import labelled
 from formats.reasons import gettext_noop
 from formats.records import from_record
+from formats.stored import Codec
 from tariffs.fields import MonthField, StoredField
 
 DECISIONS = labelled(
@@ -32,6 +34,7 @@ SCHEDULED, TOOK_EFFECT, REFUSED = labelled(
     took_effect=gettext_noop("applied"),
     refused=gettext_noop("refused by the rules"),
 )
+CUT_READING: Codec[Reading] = Codec(Reading)
 
 
 def _person(name: Any) -> Any:
@@ -44,6 +47,7 @@ class Event(models.Model):
     kind = models.CharField(_("Event"), max_length=32)
     on = models.DateField(_("Effective date"), db_column="effective_on")
     record = StoredField(RECORD)
+    cut = StoredField("events.models.requests.CUT_READING", null=True)  # see events.cuts
     reason = models.TextField(_("Reason"), blank=True)
     requested_on = models.DateField(_("Date of notice"), null=True)
     exception = models.BooleanField(_("Exception to the limits"), default=False)
@@ -55,6 +59,9 @@ class Event(models.Model):
     decided_by = _person(_("Decided by"))
     decided_at = models.DateTimeField(_("Decided"), null=True)
     comment = models.TextField(_("Comment"), blank=True)
+    withdrawn_by = _person(_("Withdrawn by"))
+    withdrawn_at = models.DateTimeField(_("Withdrawn"), null=True)
+    withdrawal_reason = models.TextField(null=True)
     reference = models.CharField(_("Paper reference"), max_length=200, blank=True)
     credit_month = MonthField(_("Credited from"), null=True)  # E13
     token = models.CharField(max_length=200, null=True, unique=True)  # makes a repeat harmless

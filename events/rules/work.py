@@ -43,6 +43,22 @@ SEND_ANNIVERSARY = Message(
 SEND_BREACH = Message(
     "send_breach", "E5", _("Tell the customer that the deposit was breached on {on:date}.")
 )
+SEND_CORRECTION = Message(
+    "send_correction", "E12", _("Tell the customer that these bills were corrected: {bills}.")
+)
+SEND_CORRECTIONS = Message(
+    "send_corrections",
+    "E12",
+    _("The rates were corrected from {month:month}. Print and send the bills that were replaced."),
+)
+STRAY_CUT = Message(
+    "stray_cut",
+    "T6",
+    _(
+        "The cut reading of {on:date} came with request {event}, which is not approved for that "
+        "day, and it counts on the bills. Remove it, unless the meter was really read then."
+    ),
+)
 COLLECT_TOU_FEE = Message(
     "collect_tou_fee", "C4", _("Collect for the request of {on:date}: {fees:labels}.")
 )

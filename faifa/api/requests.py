@@ -58,6 +58,13 @@ class Request(RootModel[Annotated[_OneKind, Field(discriminator="type")]]):
     """`type` says which `values` it takes."""
 
 
+_WARNINGS = "What looks like a slip, and values that are not used"
+
+
+class Sent(events.Event):
+    warnings: list[Explanation] = Field(description=_WARNINGS)
+
+
 class Standing(BaseModel):
     status: str
     tariff: str
@@ -91,7 +98,9 @@ class Preview(BaseModel):
     after: Standing
     refusal: Explanation | None
     set_aside: list[Explanation] = Field(description="The limits that the exception sets aside")
+    warnings: list[Explanation] = Field(description=_WARNINGS)
     lacks_cut: bool
+    cut_kwh: Figure | None = Field(description="What its cut reading gives")
     needed_role: str
     bills: list[BillChange]
     difference: Figure
@@ -102,7 +111,7 @@ class Preview(BaseModel):
     outlook_assumes: Explanation
 
 
-def _drafted(caller: Caller, body: Request) -> tuple[models.Event, Reading | None]:
+def _drafted(caller: Caller, body: Request) -> models.Event:
     given = body.root.given()
     account, values = caller.account(given.pop("account"), "account"), given.pop("values").given()
     tidy_codes(values)
@@ -112,23 +121,22 @@ def _drafted(caller: Caller, body: Request) -> tuple[models.Event, Reading | Non
     reading = Reading(Month.containing(on), on, figures_in(cut.given()), CUT) if cut else None
     if reading and (fault := fault_in(reading)):
         raise Failure(422, error(fault[1], f"cut.{fault[0]}"))
-    event = requests.draft(
-        account=account, kind=kind, on=on, values=values, today=caller.today, **given
+    return requests.draft(
+        account=account, kind=kind, on=on, values=values, today=caller.today, cut=reading, **given
     )
-    return event, reading
 
 
-@router.post("/requests", response=answers(events.Event, 201), url_name="requests")
+@router.post("/requests", response=answers(Sent, 201), url_name="requests")
 def send_request(request: Call, body: Request, key: str = Header(..., **retries.KEY)) -> Any:  # type: ignore[type-arg]
     """It waits for its approver, or is approved at once if its kind needs none."""
     caller = request.auth
     caller.account(body.root.account, "account")  # a replay too is only for those in reach
 
-    def submit() -> events.Event:
-        event, cut = _drafted(caller, body)
-        return events.shown(
-            requests.submit(event=event, user=caller.user, today=caller.today, cut=cut)
-        )
+    def submit() -> Sent:
+        event = _drafted(caller, body)
+        warnings = [explained(each) for each in preview(event=event, today=caller.today).warnings]
+        sent = requests.submit(event=event, user=caller.user, today=caller.today)
+        return Sent(**dict(events.shown(sent)), warnings=warnings)
 
     return retries.once(request, key, submit, status=201)
 
@@ -147,14 +155,15 @@ def _standing(state: State) -> Standing:
 def preview_request(request: Call, body: Request) -> Any:
     """What approving the request would do. Nothing is stored."""
     caller = request.auth
-    event, cut = _drafted(caller, body)
-    found = preview(event=event, today=caller.today, cut=cut).within(caller.reach)
+    found = preview(event=_drafted(caller, body), today=caller.today).within(caller.reach)
     return Preview(
         before=_standing(found.before),
         after=_standing(found.after),
         refusal=explained(found.refusal) if found.refusal else None,
         set_aside=[explained(limit) for limit in found.set_aside],
+        warnings=[explained(warning) for warning in found.warnings],
         lacks_cut=found.lacks_cut,
+        cut_kwh=found.cut_kwh,
         needed_role=found.needed_role,
         bills=[
             BillChange.model_validate(vars(bill) | {"month": str(bill.month)})

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 from django.contrib.auth.models import User
@@ -39,7 +39,7 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     assert proposals.waiting_for(reach).exists()
     assert Task.objects.filter(code="route_unread", closed_at=None).exists()
     assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
-    assert not any(verdict.differences for verdict in verifying.verify())
+    assert not any(verdict.differences for verdict in verifying.verify(date(2026, 12, 24)))
 
 
 def test_it_keeps_out_of_a_database_in_use(product):

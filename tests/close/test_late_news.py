@@ -97,7 +97,7 @@ def test_a_month_that_is_now_held_keeps_its_bills_under_correction(world):
     progress = Progress.objects.get()
     assert (progress.redo_from, progress.hold.code) == (Month(202402), "no_cut_reading")
     assert (numbers(world, account), account.status) == (before, "disconnected")
-    (verdict,) = verifying.verify()
+    (verdict,) = verifying.verify(world.today)
     assert (verdict.differences, verdict.apart[0].reason.code) == ([], "verify_under_correction")
     world.cut(account, "2024-02-05", kwh=40)
     world.settle(account)

@@ -15,7 +15,7 @@ from events.jobs import loading
 from events.models import Event, Progress
 from events.preview import preview
 from events.rules.fold import work_out
-from events.what_if import stood_on
+from events.rules.standing import stood_on
 from tariffs.store import current_rates
 from tools.event_docs import transitions
 from tools.lives import Lives

@@ -78,7 +78,8 @@ def test_a_request_lists_the_bills_that_it_replaced_and_no_others(world):
         events[month] = world.request(account, "2026-12-24", "correct_reading", values, reason="X")
         world.approve(events[month])
     for month, event in events.items():
-        (replaced,) = client.get(at("request", event.pk)).context["replaced"]
+        (step,) = client.get(at("request", event.pk)).context["steps"]
+    (replaced,) = step.bills
         assert replaced.correction.cancelled == old[month]
         assert replaced.replacement == world.bills(account)[month]
 

@@ -122,5 +122,5 @@ def test_a_hold_by_hand_issues_and_cancels_nothing_until_released(world):
     world.settle(account)
     world.close("2024-02")
     after = world.totals(account)
-    assert (list(after), open_codes()) == (["2024-01", "2024-02"], [])
+    assert (list(after), open_codes()) == (["2024-01", "2024-02"], ["send_correction"])
     assert after["2024-01"] < before["2024-01"]

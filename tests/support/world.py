@@ -119,11 +119,15 @@ class World:
         on = date.fromisoformat(on)
         options.setdefault("requested_on", min(self.today, date(on.year - 1, 1, 1)))
         draft = requests.draft(
-            account=account, kind=kind, on=on, values=values or {}, today=self.today, **options
+            account=account,
+            kind=kind,
+            on=on,
+            values=values or {},
+            today=self.today,
+            cut=cut,
+            **options,
         )
-        return requests.submit(
-            event=draft, user=by or self.user("clerk"), today=self.today, cut=cut
-        )
+        return requests.submit(event=draft, user=by or self.user("clerk"), today=self.today)
 
     def approve(self, event, by=None):
         """Approve, and run the job that the approval queues."""
@@ -162,4 +166,4 @@ class World:
         return {month: bill.total for month, bill in self.bills(account).items()}
 
     def differences(self):
-        return [found for verdict in verifying.verify() for found in verdict.differences]
+        return [found for verdict in verifying.verify(self.today) for found in verdict.differences]

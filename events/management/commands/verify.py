@@ -2,6 +2,7 @@ from itertools import chain
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
+from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.terminal import progress_bar
@@ -18,19 +19,25 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         total, accounts, months, differences, apart = Progress.objects.count(), 0, 0, 0, Findings()
+        by_rule = Findings()
         with progress_bar("verify") as progress:
-            for verdict in chain(verify(), verify_lighting()):
+            for verdict in chain(verify(localdate()), verify_lighting()):
                 accounts, months = accounts + verdict.accounts, months + verdict.months
                 differences += len(verdict.differences)
                 for finding in verdict.differences:
                     self._print(finding)
                 for finding in verdict.apart:
                     apart.add(finding)
+                for finding in verdict.by_rule:
+                    by_rule.add(finding)
                 progress(accounts / max(total, accounts, 1))
-        if apart.count:
-            heading = _("Out of date or under correction, which is no difference: %(count)s")
-            self.stdout.write(heading % {"count": apart.count})
-            for finding in apart.listed:
+        for heading, findings in (
+            (_("Out of date or under correction, which is no difference: %(count)s"), apart),
+            (_("Priced by an earlier release's rules, which is no difference: %(count)s"), by_rule),
+        ):
+            if findings.count:
+                self.stdout.write(heading % {"count": findings.count})
+            for finding in findings.listed:
                 self._print(finding)
         summary = _("Accounts: %(accounts)s. Months: %(months)s. Differences: %(differences)s.")
         summary %= {"accounts": accounts, "months": months, "differences": differences}

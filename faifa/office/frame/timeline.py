@@ -34,7 +34,7 @@ class Item(NamedTuple):
 
 def timeline(account: Account, only: str = "") -> list[Item]:
     """A bill and a change of tariff stand at the end of their billing month."""
-    events = account.events.select_related("requested_by", "decided_by")
+    events = account.events.select_related("requested_by", "decided_by", "withdrawn_by")
     month_ends = dict(account.month_states.values_list("month", "closed_on"))
     items = [
         *(Item(event.on, "event", event) for event in events.prefetch_related("outcomes")),

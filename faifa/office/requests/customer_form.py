@@ -7,7 +7,7 @@ from accounts.models import Office
 from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
 from accounts.rules.meters import Meter, Supply
 from events.models import Event
-from events.new_accounts import open_account
+from events.new_accounts import amend_application, open_account
 from events.rules.columns import COLUMN, DATE
 from faifa.office.forms import ColumnField
 from faifa.office.requests.sending_form import SendingForm, Trial, office_list
@@ -39,8 +39,9 @@ ACCOUNT_SECTIONS = (
 
 
 class CustomerForm(SendingForm):
-    def __init__(self, request: OfficeRequest) -> None:
+    def __init__(self, request: OfficeRequest, amending: Event | None = None) -> None:
         super().__init__(request)
+        self.amending = amending
         offices = request.reach.restrict(Office.objects.all(), "id")
         meter, supply = Meter(), Supply()
         self.initial = {"meter": meter.kind, "amps": meter.amps, "phases": meter.phases}
@@ -48,6 +49,10 @@ class CustomerForm(SendingForm):
         self.initial |= {"transformer": supply.transformer}
         if len(offices) == 1:
             self.initial["office"] = offices[0].code
+        if amending:
+            self.initial |= amending.account.opening_values | amending.values
+            self.initial["date"] = amending.on
+            self.amend(amending)
         for heading, columns, folded in ACCOUNT_SECTIONS:
             if columns is _IN_SERVICE:
                 date = ColumnField(DATE, label=_("Date of connection"))
@@ -58,16 +63,21 @@ class CustomerForm(SendingForm):
             fields |= self.dial_fields([c for c in columns if c in DIALS], meter.kind)
             self.add_section(heading, fields, folded=folded)
         self.fields["office"].widget = office_list(offices)
+        self.fields["account"].disabled = bool(amending)
 
     def _open(self, token: str = "") -> Event:
-        return open_account(
-            values=self.given(ACCOUNT_COLUMN),
-            connect_on=self.cleaned_data["date"],
-            expected_kw=self.cleaned_data["expected_kw"],
-            user=self.user,
-            today=self.today,
-            token=token,
-        )
+        given = {
+            "values": self.given(ACCOUNT_COLUMN),
+            "connect_on": self.cleaned_data["date"],
+            "expected_kw": self.cleaned_data["expected_kw"],
+            "user": self.user,
+            "today": self.today,
+        }
+        if self.amending is None:
+            return open_account(**given, token=token)
+        event = Event.objects.get(pk=self.amending.pk)  # a copy, as the preview is rolled back
+        amend_application(event=event, **given)
+        return event
 
     def try_out(self) -> Trial:
         """The preview needs a stored account, so it is entered and rolled back."""

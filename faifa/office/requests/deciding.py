@@ -1,12 +1,11 @@
 """A request's own page: what it would do or did, its history, and the decisions on it."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Q
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -14,21 +13,18 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from accounts.history import why
-from accounts.rules.roles import NOBODY
 from accounts.texts import say
-from billing.models import Bill
 from events import attachments, requests, routing
-from events.imports.base import IMPORTED
-from events.models import Attachment, Correction, Event
+from events.models import Attachment, Event
 from events.models.requests import APPROVED, PENDING, RETURNED, SCHEDULED, WITHDRAWN
 from events.rules.columns import REASON
 from faifa.office.downloads import safe_name
 from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.requests.outcome import what_came_of
 from faifa.office.requests.sending_form import Trial, files_field
-from faifa.office.requests.values import asked_for, figures_of
+from faifa.office.requests.values import applied_with, asked_for, figures_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
-from formats.money import ZERO
-from formats.reasons import Reason, Refused
+from formats.reasons import Refused
 
 DONE = {
     "approve": gettext_lazy("The request is approved."),
@@ -53,14 +49,14 @@ class FilesForm(OfficeForm):
     papers = files_field()
 
 
-class Replaced(NamedTuple):
-    correction: Correction
-    replacement: Bill | None
-
-
 def find_event(request: OfficeRequest, pk: int) -> Event:
     rows = Event.objects.select_related(
-        "account__customer", "account__office", "account__progress", "requested_by", "decided_by"
+        "account__customer",
+        "account__office",
+        "account__progress",
+        "requested_by",
+        "decided_by",
+        "withdrawn_by",
     )
     return get_in_reach(request, rows, "account__office", pk=pk)
 
@@ -76,15 +72,16 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
             return redirect("office:request", pk)
         event = find_event(request, pk)
     waiting = event.status in (PENDING, RETURNED)
-    reading = (
-        event.account.readings.filter(read_on=event.on).first() if event.declared.cut else None
-    )
+    stored = event.account.readings.filter(read_on=event.on).first() if event.declared.cut else None
+    cut = event.cut if waiting or not stored else None
+    cut = cut or (stored.fact if stored else None)
     context = {
         "title": event.label,
         "event": event,
         "account": event.account,
         "asked_for": asked_for(event),
-        "cut": figures_of(reading) if reading else "",
+        "applied_with": applied_with(event) if waiting else [],
+        "cut": figures_of(cut) if cut else "",
         "form": form,
         "files_form": FilesForm(),
         "megabytes": settings.FAIFA_ATTACHMENT_MB,
@@ -97,7 +94,9 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
     if waiting or (event.stage == SCHEDULED and event.on > request.today):
         context |= foresee(request, event)
     if event.status in (APPROVED, WITHDRAWN):
-        context |= _what_came_of(request, event)
+        context |= what_came_of(request, event)
+    if event.status == APPROVED and context["may_withdraw"]:
+        context["withdrawal"] = Trial.of_withdrawal(event, request.reach, request.today)
     return render(request, "office/requests/request.html", context)
 
 
@@ -140,36 +139,6 @@ def _versions(event: Event) -> list[dict[str, Any]]:
         }
         for version in versions
     ]
-
-
-def _is_from(event: Event, cause: Reason) -> bool:
-    """A row that needed no decision here took effect with its import, which the bills name."""
-    if cause.message is IMPORTED and (event.reference or event.needed_role == NOBODY):
-        return cause.figures["number"] == str(event.imported_in_id)
-    return cause.figures.get("event") == str(event.pk)
-
-
-def _what_came_of(request: OfficeRequest, event: Event) -> dict[str, Any]:
-    progress = event.account.progress
-    near = Q(cancelled__account=event.account_id)
-    if progress.group:
-        near = Q(cancelled__account__progress__group=progress.group)
-    rows = request.reach.restrict(Correction.objects.filter(near), "cancelled__account__office")
-    rows = rows.filter(cancelled__cancelled_at__gte=event.recorded_at)
-    caused = [
-        row
-        for row in rows.select_related("cancelled__account").order_by("cancelled__month", "pk")
-        if any(_is_from(event, cause) for cause in row.causes)
-    ]
-    replacements = Bill.objects.filter(replaces__among=[row.pk for row in caused])
-    new = {bill.replaces_id: bill for bill in replacements}
-    return {
-        "replaced": [Replaced(row, new.get(row.pk)) for row in caused],
-        "difference": sum((row.difference for row in caused), ZERO),
-        "working": bool(progress.wake_on and progress.wake_on <= request.today),
-        "hold": progress.hold if progress.redo_from else None,
-        "overturned": event.outcomes.exclude(superseded_at=None).order_by("pk"),
-    }
 
 
 @staff_view

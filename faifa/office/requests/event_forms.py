@@ -5,18 +5,18 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from accounts.rules.columns import DIALS
-from accounts.rules.meters import KWH_REGISTERS, REGISTERS_OF
+from accounts.rules.meters import REGISTERS_OF
 from accounts.rules.state import State
 from billing.rules.readings import CUT, READING_COLUMN, Reading, reading_in
-from events import readings, requests
+from events import requests
 from events.looking_back import state_on
 from events.models import Event
+from events.preview import CUT_OVERRULED
 from events.rules.columns import DATE, NEW_METER, REASON, REQUESTED_ON
 from events.rules.cycle import Limit
 from events.rules.kinds import Kind
@@ -28,19 +28,10 @@ from faifa.office.requests.values import figures_of, shown, values_of
 from faifa.office.views import OfficeRequest
 from formats.cells import parse_cell
 from formats.columns import Column
-from formats.reasons import Message, Refused, gettext_noop
+from formats.reasons import Refused
 
 CUT_PREFIX = "cut_"
 METER_COLUMNS = {"meter", "amps", "phases", "ct", *NEW_METER.split()}
-
-CUT_ADDS_TO_BILLED_MONTH = Message(
-    "cut_adds_to_billed_month",
-    "T6",
-    gettext_noop(
-        "{month:month} is already billed. The cut reading is stored as you send this, and its kWh "
-        "are added to that month. If the month's regular reading includes them, correct that too."
-    ),
-)
 
 
 class RequestForm(SendingForm):
@@ -54,9 +45,10 @@ class RequestForm(SendingForm):
         self.fields["reason"] = ColumnField(replace(REASON, required=kind.needs_reason))
         if amending:
             self.initial = amending.values | {"date": amending.on, "reason": amending.reason}
-            self.fields["revision"] = forms.IntegerField(
-                widget=forms.HiddenInput, initial=amending.revision
-            )
+            if amending.cut:
+                figures = amending.cut.figures.columns()
+                self.initial |= {CUT_PREFIX + name: figure for name, figure in figures.items()}
+            self.amend(amending)
         self.lay_out(request)
 
     def lay_out(self, request: OfficeRequest) -> None:
@@ -70,7 +62,7 @@ class RequestForm(SendingForm):
 
     def try_out(self) -> Trial:
         """One that breaks a limit is tried as an exception, which is how it could be sent."""
-        amending, cut = self.amending, self.cut()
+        amending = self.amending
         event = requests.draft(
             account=self.account,
             kind=self.kind.code,
@@ -81,17 +73,15 @@ class RequestForm(SendingForm):
             requested_on=amending.requested_on
             if amending
             else self.cleaned_data.get("requested_on"),
+            cut=self.cut(),
+            amends=amending,
         )
         event.requested_by = self.user
-        trial = Trial.of(event, self.reach, self.today, cut)
+        requests.require_sender(event, self.user, self.today)
+        trial = Trial.of(event, self.reach, self.today)
         if trial.preview.refusal and isinstance(trial.preview.refusal.message, Limit):
             event.exception = True
-            trial = Trial.of(event, self.reach, self.today, cut)
-        if cut:
-            trial.doubts = readings.doubts_about(account=self.account, reading=cut)
-            closed_on = self.account.progress.closed_on
-            if closed_on and cut.read_on <= closed_on and cut.figures.used.keys() & KWH_REGISTERS:
-                trial.doubts.append(CUT_ADDS_TO_BILLED_MONTH(month=cut.month))
+            trial = Trial.of(event, self.reach, self.today)
         return trial
 
     def send(self, trial: Trial) -> Event:
@@ -100,9 +90,7 @@ class RequestForm(SendingForm):
             raise Refused(requests.NEEDS_REASON())
         if self.amending is None:
             token = self.cleaned_data["token"]
-            return requests.submit(
-                event=event, user=self.user, today=self.today, cut=self.cut(), token=token
-            )
+            return requests.submit(event=event, user=self.user, today=self.today, token=token)
         requests.amend(
             event=self.amending,
             on=event.on,
@@ -111,12 +99,20 @@ class RequestForm(SendingForm):
             today=self.today,
             reason=event.reason,
             exception=event.exception,
-            cut=self.cut(),
+            cut=event.cut,
         )
         return self.amending
 
 
 class EventForm(RequestForm):
+    cut_not_used = False  # one was typed, and its day turned out to have a reading
+
+    def try_out(self) -> Trial:
+        trial = super().try_out()
+        if self.cut_not_used:
+            trial.preview.warnings.append(CUT_OVERRULED(on=trial.event.on))
+        return trial
+
     def lay_out(self, request: OfficeRequest) -> None:
         if not self.amending:
             self._start_from_link(request)
@@ -169,15 +165,21 @@ class EventForm(RequestForm):
         return field
 
     def _ask_for_cut(self, state: State, on: date | None) -> None:
-        if on and (stored := self.account.readings.filter(read_on=on).first()):
+        others = self.account.readings.all()
+        if self.amending:
+            others = others.exclude(of_request=self.amending.pk)
+        if on and (stored := others.filter(read_on=on).first()):
             note = gettext("That day's reading is already stored: %(figures)s.")
-            self.add_section(_("Cut reading"), {}, note % {"figures": figures_of(stored)})
+            self.add_section(_("Cut reading"), {}, note % {"figures": figures_of(stored.fact)})
+            self.cut_not_used = any(
+                name.startswith(CUT_PREFIX) and value for name, value in self.data.items()
+            )
             return
         fields, dials = {}, state.dials or {}
         for register in REGISTERS_OF[state.meter.kind]:
-            if register in dials:
+            if register in dials or f"{CUT_PREFIX}{register}_dial" in self.initial:
                 name = f"{register}_dial"
-                hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials[register])}
+                hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials.get(register))}
             else:
                 name, hint = register, gettext("Since the last reading")
             fields[CUT_PREFIX + name] = ColumnField(READING_COLUMN[name], help_text=hint)
@@ -193,8 +195,6 @@ class EventForm(RequestForm):
         if not given:
             return None
         on = self.cleaned_data["date"]
-        if on > self.today:
-            raise Refused(readings.READ_IN_FUTURE(on=on))
-        month = month_of_cut(self.account, on)
+        month = month_of_cut(self.account, min(on, self.today))
         figures = {name.removeprefix(CUT_PREFIX): figure for name, figure in given.items()}
         return reading_in(figures | {"month": month, "read_on": on, "kind": CUT})

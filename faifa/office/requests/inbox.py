@@ -36,7 +36,7 @@ def may_be_routine(event: Event) -> bool:
 
 
 def is_routine(event: Event, found: Preview) -> bool:
-    return may_be_routine(event) and not (found.refusal or found.touches_bills)
+    return may_be_routine(event) and not (found.refusal or found.warnings or found.touches_bills)
 
 
 @staff_view

@@ -66,7 +66,7 @@ class RegisterFilter(OfficeFilter):
 
 def for_a_list(events: QuerySet[Event]) -> QuerySet[Event]:
     return events.select_related(
-        "account__customer", "account__office", "requested_by", "decided_by"
+        "account__customer", "account__office", "requested_by", "decided_by", "withdrawn_by"
     ).prefetch_related("outcomes")
 
 

@@ -14,6 +14,7 @@ from accounts.texts import say
 from events import attachments, requests
 from events.models import Event
 from events.models.requests import APPROVED, PENDING, RETURNED
+from events.new_accounts import is_application
 from events.rules.kinds import KINDS, Kind
 from faifa.office.paging import paged
 from faifa.office.requests.correction_forms import CORRECTION_FORMS
@@ -33,7 +34,7 @@ def new_request(request: OfficeRequest, pk: int, kind: str) -> HttpResponse:
         raise Http404
     if kind == "correct_reading" and "reading" not in request.GET:
         page = paged(request, account.readings.order_by("-read_on", "-pk"))
-        rows = [(reading, figures_of(reading)) for reading in page]
+        rows = [(reading, figures_of(reading.fact)) for reading in page]
         context = {"title": _(KINDS[kind].label), "account": account, "page": page, "rows": rows}
         return render(request, "office/requests/which_reading.html", context)
     return _about_account(request, account, KINDS[kind])
@@ -49,6 +50,9 @@ def amend(request: OfficeRequest, pk: int) -> HttpResponse:
         raise Refused(requests.ALREADY_DECIDED(status=event.status))
     if event.requested_by_id not in (request.user.pk, None):
         raise Refused(requests.NOT_YOURS())
+    if is_application(event):
+        context = {"title": _("New customer"), "account": event.account, "amending": event}
+        return _fill_in(request, CustomerForm(request, event), context)
     return _about_account(request, event.account, event.declared, event)
 
 

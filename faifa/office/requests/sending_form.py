@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -16,13 +16,12 @@ from accounts.models import Office, Post
 from accounts.rules.meters import REGISTERS_OF
 from events import routing
 from events.models import Event
-from events.preview import Preview, preview
+from events.preview import Preview, preview, preview_withdrawal
 from faifa.office.forms import ColumnField, OfficeForm, TokenField
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.values import Change, changes
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
-from formats.reasons import Reason
 
 # These may change between the preview and the sending, since they change no figure.
 _NOT_PREVIEWED = ("reason", "papers")
@@ -35,14 +34,17 @@ class Trial:
     event: Event
     preview: Preview
     approvers: list[Post]
-    doubts: list[Reason] = field(default_factory=list)  # about its cut reading
 
     @classmethod
-    def of(cls, event: Event, reach: Reach, today: date, cut: Any = None) -> "Trial":
-        found = preview(event=event, today=today, cut=cut).within(reach)
-        if event.pk is None:
+    def of(cls, event: Event, reach: Reach, today: date) -> "Trial":
+        found = preview(event=event, today=today).within(reach)
+        if event.recorded_at is None:  # a draft
             event.needed_role = found.needed_role
         return cls(event, found, routing.approvers(event, today) if event.needed_role else [])
+
+    @classmethod
+    def of_withdrawal(cls, event: Event, reach: Reach, today: date) -> "Trial":
+        return cls(event, preview_withdrawal(event=event, today=today).within(reach), [])
 
     @property
     def changes(self) -> list[Change]:
@@ -85,6 +87,11 @@ class SendingForm(OfficeForm):
 
     def send(self, trial: Trial) -> Event:
         raise NotImplementedError
+
+    def amend(self, event: Event) -> None:
+        self.fields["revision"] = forms.IntegerField(
+            widget=forms.HiddenInput, initial=event.revision
+        )
 
     def add_section(
         self,

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Reading
+from billing.models.bills import bill_id_of
 from billing.rules.dials import (
     DIAL_TOO_LONG,
     DIAL_WENT_BACK,
@@ -30,6 +31,7 @@ def _codes(*messages: Message) -> frozenset[str]:
 
 
 LETTERS = _codes(work.SEND_RECLASSIFICATION, work.SEND_ANNIVERSARY, work.SEND_BREACH)
+CORRECTIONS = _codes(work.SEND_CORRECTION, work.SEND_CORRECTIONS)
 METERS = _codes(work.FIT_TOU_METER, work.FIT_REQUESTED_METER)
 FEES = _codes(
     work.COLLECT_TOU_FEE, work.COLLECT_DEPOSIT_FEES, work.COLLECT_BREACH_FEES, work.COLLECT_ADVANCE
@@ -37,13 +39,13 @@ FEES = _codes(
 MAY_BE_A_SWAP = PRECAUTIONS | _codes(DIAL_WENT_BACK, DIAL_TOO_LONG)
 READINGS = CONFIRMABLE | _codes(
     *(ROUTE_UNREAD, NO_CUT_READING, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
-    *(work.USE_WITHOUT_SUPPLY, work.UNSHARED_USE),
+    *(work.USE_WITHOUT_SUPPLY, work.UNSHARED_USE, work.STRAY_CUT),
 )
 REPORTS = _codes(work.REPORT_DEPOSIT, work.REPORT_TERMINATION)
 FAMILIES = {
     "readings": (gettext_lazy("Readings"), READINGS),
     "meters": (gettext_lazy("Meters to fit"), METERS),
-    "letters": (gettext_lazy("Letters to send"), LETTERS),
+    "letters": (gettext_lazy("Letters to send"), LETTERS | CORRECTIONS),
     "fees": (gettext_lazy("Fees to collect"), FEES),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
     "lighting": (gettext_lazy("Public lighting"), lighting.TASKS),
@@ -71,6 +73,10 @@ def reading_of(task: Task) -> Reading | None:
     return readings.order_by("kind").last()
 
 
+def _letter_about(number: str) -> str:
+    return reverse("office:correction_letter", args=[bill_id_of(number)])
+
+
 def links_for(task: Task, reading: Reading | None) -> list[Link]:
     figures, account = task.reason.figures, task.account_id
     if task.code in lighting.TASKS:
@@ -80,6 +86,13 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
         route = "" if figures["route"] == NO_ROUTE else figures["route"]
         query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})
         return [Link(_("Key in the readings"), f"{reverse('office:reading_grid')}?{query}")]
+    if task.code == work.SEND_CORRECTION.code:
+        return [
+            Link(f"{_('Print the letter')} {number}", _letter_about(number))
+            for number in figures["bills"]
+        ]
+    if task.code == work.SEND_CORRECTIONS.code:
+        return [Link(_("Bills"), f"{reverse('office:bills')}?month={figures['month']}")]
     if task.code in LETTERS:
         return [Link(_("Print the letter"), reverse("office:letter", args=[task.pk]))]
     if task.code in METERS:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from accounts.authority import Tree, posts_on
 from accounts.rules.columns import ACCOUNT
-from billing.rules.doubts import DOUBTS
+from billing.rules.doubts import CONFIRMABLE
 from events import readings, task_acts
 from events.jobs.planning import HELD_BY_HAND
 from events.models import Task
@@ -142,7 +142,7 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
                 messages.success(request, done)
                 return redirect("office:task", pk)
     if action == "confirm":
-        if reading is None or task.code not in DOUBTS:
+        if reading is None or task.code not in CONFIRMABLE:
             raise Http404
         readings.confirm(reading=reading, user=request.user, today=request.today)
         task_acts.finish(task=task, user=request.user, today=request.today)
@@ -157,9 +157,9 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "finish": finish,
         "notes": task.notes.select_related("user").order_by("pk"),
         "fees": task_acts.fees_of(task),
-        "figures": figures_of(reading) if reading else "",
+        "figures": figures_of(reading.fact) if reading else "",
         "links": links_for(task, reading) if in_reach else [],
-        "may_confirm": reading and task.code in DOUBTS and not reading.confirmed,
+        "may_confirm": reading and task.code in CONFIRMABLE and not reading.confirmed,
         "may_release": task.code == HELD_BY_HAND.code and task.has_cause and in_reach,
     }
     return render(request, "office/requests/task.html", context)

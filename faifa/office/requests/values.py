@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext
 
-from accounts.rules.state import State
+from accounts.rules.columns import ACCOUNT_COLUMN
+from accounts.rules.state import APPLIED, State
 from accounts.texts import label
 from billing.models import Reading
+from billing.rules import readings as reading_rules
 from billing.rules.readings import reading_in
 from events import readings
 from events.corrections import PAST_FIGURES
@@ -49,8 +51,8 @@ def reading_values(reading: Reading) -> dict[str, Any]:
     return {**when, "estimated": reading.estimated, **reading.fact.figures.columns()}
 
 
-def figures_of(reading: Reading) -> str:
-    return " · ".join(f"{name} {show.number(n)}" for name, n in labelled_figures(reading.fact))
+def figures_of(reading: reading_rules.Reading) -> str:
+    return " · ".join(f"{name} {show.number(n)}" for name, n in labelled_figures(reading))
 
 
 def title(name: str) -> str:
@@ -96,6 +98,15 @@ def asked_for(event: Event) -> list[Change]:
             before = shown(column.name, old) if old not in (None, new) else ""
             rows.append(Change(title(column.name), before, shown(column.name, new)))
     return rows
+
+
+def applied_with(event: Event) -> list[Change]:
+    """For the connection of an account that is applied for: the facts that it would start with."""
+    if event.kind != "connect" or event.account.status != APPLIED:
+        return []
+    values = event.account.opening_values
+    names = [name for name in ACCOUNT_COLUMN if name in values and name != "account"]
+    return [Change(title(name), "", shown(name, values[name])) for name in names]
 
 
 def _stored(event: Event) -> Mapping[str, Any]:

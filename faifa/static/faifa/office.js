@@ -39,3 +39,6 @@ for (const drop of document.querySelectorAll("details.drop, details.user")) {
 }
 
 document.querySelector("[data-focus]")?.focus();
+
+// A page that answered a form is reopened plainly by Back, without the browser's resubmission error.
+history.replaceState(history.state, "", location.href);
