@@ -80,8 +80,8 @@ def test_a_request_lists_the_bills_that_it_replaced_and_no_others(world):
     for month, event in events.items():
         (step,) = client.get(at("request", event.pk)).context["steps"]
     (replaced,) = step.bills
-        assert replaced.correction.cancelled == old[month]
-        assert replaced.replacement == world.bills(account)[month]
+        assert replaced.old == old[month]
+        assert replaced.new == world.bills(account)[month]
 
 
 def test_only_routine_requests_as_seen_are_approved_together(world):
