@@ -79,7 +79,7 @@ def test_a_request_lists_the_bills_that_it_replaced_and_no_others(world):
         world.approve(events[month])
     for month, event in events.items():
         (step,) = client.get(at("request", event.pk)).context["steps"]
-    (replaced,) = step.bills
+        (replaced,) = step.bills
         assert replaced.old == old[month]
         assert replaced.new == world.bills(account)[month]
 
