@@ -60,7 +60,7 @@ class Channel(virtual.Channel):
 class Transport(virtual.Transport):
     Channel = Channel
     driver_type = driver_name = "filesystem"
-    default_port = 0
+    default_port = 0  # type: ignore[assignment]
     routes = virtual.BrokerState()  # one table for all the connections of a process
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

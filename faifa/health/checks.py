@@ -9,7 +9,7 @@ from django.db import Error as DatabaseError
 
 from events.models import Heartbeat
 from faifa.celery_config import QUEUES
-from faifa.schema import pending_migrations
+from faifa.schema import is_current
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ class Health:
     def silence(self) -> dict[str, timedelta] | None:
         """The age of each heartbeat; None if the database cannot be used."""
         try:
-            if pending_migrations():
+            if not is_current():
                 return None
             return {beat.part: self.now - beat.seen_at for beat in Heartbeat.objects.all()}
         except DatabaseError:
