@@ -11,6 +11,7 @@ from typing import Any
 
 from celery import Celery, Task, beat
 from celery.signals import setup_logging, task_prerun
+from django.conf import settings
 from django.db import close_old_connections
 from kombu.transport import TRANSPORT_ALIASES
 
@@ -41,9 +42,12 @@ class CheckedTask(Task):  # type: ignore[misc]
 class Scheduler(beat.Scheduler):  # type: ignore[misc]
     def tick(self, *args: Any, **kwargs: Any) -> Any:
         """After the clock is set back, Celery's own would wait until it had caught up again."""
+        now = self.app.now()
         for entry in self.schedule.values():
-            entry.last_run_at = min(entry.last_run_at, self.app.now())
-        return super().tick(*args, **kwargs)
+            if entry.last_run_at > now:
+                entry.last_run_at = now
+                self.populate_heap()  # it holds the time of each entry's next run
+        return min(super().tick(*args, **kwargs), settings.FAIFA_SWEEP_SECONDS)
 
 
 _path = list(sys.path)

@@ -132,6 +132,7 @@ def test_a_worker_leaves_its_job_until_the_clock_is_right(clock):
 def test_the_scheduler_goes_on_after_the_clock_is_set_back(clock, sent_tasks):
     clock.move_to(YEAR_AHEAD)
     scheduler = Scheduler(app)
+    scheduler.tick()
     for minutes in (0, 1):
         clock.move_to(FIXED_NOW + timedelta(minutes=minutes))
         scheduler.tick()
