@@ -1,7 +1,7 @@
 """Offices and their staff, and accounts with their customers and meters.
 
 An account's `opening` and its past months are facts. Its other columns, its customer and its
-meter show its present state, and only `events.jobs.present` writes them.
+meter show its present state, and only `events.close.present` writes them.
 """
 
 from typing import Any
@@ -10,16 +10,15 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts import bulk, user_history  # noqa: F401 - `among`, and the users' history
-from accounts.history import tracked
+from accounts import user_history  # noqa: F401 - `among`, and the users' history
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.roles import ROLES
 from accounts.rules.state import STATUSES, Entry
-from accounts.texts import choices
-from formats.records import from_record
-from tariffs.fields import HundredthsField, MonthField, RateField, StoredField
+from common.fields import HundredthsField, MonthField, RateField, StoredField
+from common.history import tracked
+from common.texts import choices
+from formats.records import RECORD, from_record
 
-RECORD = "formats.records.RECORD"
 HEAD_OFFICE_CODE = "HQ"
 
 

@@ -1,9 +1,14 @@
 """Finds accounts by any part of their number, meter number, route, name or address."""
 
+from typing import Any
+
 from django.db import connection
 from django.db.models import QuerySet
+from msgspec import Struct
 
 from accounts.models import Account
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
 from formats.thai import ascii_digits, search_key, tidy
 
 SQLITE_INDEX = "account_search"  # made by the search migration
@@ -50,3 +55,32 @@ def _from_sqlite_index(words: list[str]) -> list[int] | None:
         )
         found = [account for (account,) in cursor.fetchall()]
     return found if len(found) < COMMON else None
+
+
+ACCOUNT_DIGITS = 12
+
+
+NO_SUCH_ACCOUNT = Message(
+    "no_such_account", "", _("There is no account {account}. Import the accounts first.")
+)
+
+
+class Known(Struct, frozen=True):
+    id: int
+    number: str
+    office_id: int
+
+
+def find_accounts(numbers: set[str]) -> dict[str, Known]:
+    """By the number as given. Excel drops leading zeros, so a short one is tried with them too."""
+
+    def stored(wanted: Any) -> dict[str, Known]:
+        rows = Account.objects.filter(number__among=sorted(wanted))  # spares the server its sort
+        return {row[1]: Known(*row) for row in rows.values_list("pk", "number", "office")}
+
+    found = stored(numbers)
+    short = [n for n in numbers - found.keys() if n.isdecimal() and len(n) < ACCOUNT_DIGITS]
+    if short:
+        padded = stored([number.zfill(ACCOUNT_DIGITS) for number in short])
+        found |= {n: padded[full] for n in short if (full := n.zfill(ACCOUNT_DIGITS)) in padded}
+    return found

@@ -13,13 +13,14 @@ from django.db import connection, transaction
 from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Sum, Value
 from django.utils import timezone
 
-from accounts.authority import Reach, Tree, head_office, reach_of
-from accounts.history import Author
 from accounts.models import Office
+from accounts.staff.authority import Reach, Tree, head_office, reach_of
 from billing.models import Bill, bill_number
 from billing.models.batches import Batch, BatchEntry
 from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.lighting import months_of
+from common import locks
+from common.history import Author
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -27,7 +28,6 @@ from formats.reasons import gettext_noop as _
 NO_SUCH_BATCH = Message("no_such_batch", "", _("There is no batch {number}."))
 
 ISSUE, CANCEL = "issue", "cancel"
-_BATCH_LOCK = 0xFA1FAB
 # Each kind of bill, by its field in an entry: its model, and the path to its payer's number.
 _SOURCES: dict[str, tuple[Any, str]] = {
     "bill": (Bill, "account__number"),
@@ -72,7 +72,7 @@ def make_batch(*, office: Office | None = None, author: Author, today: date) -> 
     if author.user:
         reach_of(author.user, today).require(office.pk)
     with transaction.atomic():
-        _wait_for_other_batches()
+        locks.lock(locks.BATCHES)
         number = (Batch.objects.aggregate(last=Max("number"))["last"] or 0) + 1
         offices = Tree().below(office.pk)
         if not sum(_claim(field, offices, number) for field in _SOURCES):
@@ -123,13 +123,6 @@ def table_of(batch: Batch) -> Iterator[tuple[Any, ...]]:
         ("total_cancelled", batch.cancelled_baht, batch.cancelled),
     ):
         yield (batch.number, record, *blank, baht, count)
-
-
-def _wait_for_other_batches() -> None:
-    """The unique constraint is the guarantee; this lets the second of two wait and not fail."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_BATCH_LOCK])
 
 
 def _claim(field: str, offices: list[int], number: int) -> int:

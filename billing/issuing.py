@@ -7,9 +7,9 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from accounts import bulk
 from billing.models import Bill
 from billing.rules import bill as rules
+from common import bulk
 from formats.money import ZERO
 
 _COLUMNS = (

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 class CheckedTask(Task):  # type: ignore[misc]
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """A job that may not write is dropped: its row stays, and a later sweep sends it again."""
-        from accounts.texts import say
+        from common.texts import say
         from faifa.readiness import require_ready_to_write
         from formats.reasons import Refused
 
@@ -53,7 +53,7 @@ class Scheduler(beat.Scheduler):  # type: ignore[misc]
 _path = list(sys.path)
 app = Celery("faifa", config_source="faifa.celery_config", task_cls=CheckedTask)
 sys.path[:] = _path  # Celery adds the working folder, whose files could hide our modules
-app.autodiscover_tasks()
+app.autodiscover_tasks(["faifa"], "celery_tasks")
 
 
 def _keep_django_logging(**kwargs: object) -> None:

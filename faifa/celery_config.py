@@ -9,7 +9,7 @@ from django.conf import settings
 # `prompt` has workers of its own, so that an approval never waits behind a large close.
 QUEUES = ("close", "prompt")
 task_default_queue = "prompt"
-task_routes = {"events.tasks.close_chunk": {"queue": "close"}}
+task_routes = {"faifa.celery_tasks.run_part": {"queue": "close"}}
 
 # Without it Celery connects to the database anew for each task.
 CELERY_DB_REUSE_MAX = 1000
@@ -24,7 +24,7 @@ worker_redirect_stdouts = False
 beat_scheduler = "celery.beat:Scheduler"
 beat_schedule = {
     "sweep": {
-        "task": "events.tasks.sweep",
+        "task": "faifa.celery_tasks.sweep",
         "schedule": settings.FAIFA_SWEEP_SECONDS,
         # Sweeps pile up while the worker is down, and only the last few are worth running.
         "options": {"expires": max(60, 2 * settings.FAIFA_SWEEP_SECONDS)},

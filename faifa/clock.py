@@ -12,7 +12,8 @@ from django.utils import timezone
 
 from accounts.models import Import
 from billing.models import Bill
-from events.models import Heartbeat, Run
+from common.models import Job
+from events.models import Heartbeat
 from faifa.models import LastUse
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -88,7 +89,7 @@ def last_use() -> datetime | None:
     newest = (
         Import.objects.order_by("pk").values_list("stored_at", flat=True).last(),
         Bill.objects.order_by("pk").values_list("issued_at", flat=True).last(),
-        Run.objects.order_by("pk").values_list("started_at", flat=True).last(),
+        Job.objects.order_by("pk").values_list("started_at", flat=True).last(),
         Heartbeat.objects.order_by("seen_at").values_list("seen_at", flat=True).last(),
     )
     return max((moment for moment in newest if moment and _is_possible(moment)), default=None)

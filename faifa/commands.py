@@ -6,11 +6,10 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, ManagementUtility
 from django.utils.translation import gettext
 
-from accounts.texts import say
+from common.texts import say
 from faifa import clock, readiness, schema
 from formats.reasons import Refused
 
-OUR_PACKAGES = ("faifa.", "events.", "billing.", "accounts.", "tariffs.")
 DJANGO_COMMANDS_FOR_OPERATORS = {"migrate", "createsuperuser", "changepassword"}
 MAKE_THE_DATABASE = {"migrate", "demo", "restore"}
 # These do without it. So does a command that sets `needs_database = False`.
@@ -31,7 +30,7 @@ class Commands(ManagementUtility):
     def fetch_command(self, subcommand: str) -> BaseCommand:
         command = super().fetch_command(subcommand)
         if not (
-            type(command).__module__.startswith(OUR_PACKAGES)
+            type(command).__module__.startswith("faifa.")
             or subcommand in DJANGO_COMMANDS_FOR_OPERATORS
         ):
             return command

@@ -8,8 +8,8 @@ from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import Author, save, tracked
-from accounts.staff import access_ended
+from accounts.staff.people import access_ended
+from common.history import Author, save, tracked
 
 
 class ApiToken(models.Model):

@@ -5,7 +5,7 @@ import sqlite3
 
 from django.db import connection
 
-from accounts.texts import say
+from common.texts import say
 from faifa import clock
 from faifa.schema import require_current_schema
 from formats.reasons import Message, Reason, Refused

@@ -33,6 +33,7 @@ FAIFA_SWEEP_SECONDS = env.whole_number("FAIFA_SWEEP_SECONDS", 30)
 FAIFA_REDELIVERY_SECONDS = env.whole_number("FAIFA_REDELIVERY_SECONDS", 3600)  # on Redis
 FAIFA_API_CALLS_A_MINUTE = env.whole_number("FAIFA_API_CALLS_A_MINUTE", 1200)
 FAIFA_LOCK_WAIT_SECONDS = env.whole_number("FAIFA_LOCK_WAIT_SECONDS", 5)  # of a web request
+FAIFA_JOB_LOCK_WAIT_SECONDS = env.whole_number("FAIFA_JOB_LOCK_WAIT_SECONDS", 3600)
 FAIFA_TRUST_CLOCK = env.choice("FAIFA_TRUST_CLOCK", "no", "yes") == "yes"
 FAIFA_METRICS_TOKEN = env.text("FAIFA_METRICS_TOKEN")
 FAIFA_LANGUAGE = env.choice("FAIFA_LANGUAGE", "en", "th")  # of the command's output
@@ -54,10 +55,12 @@ os.environ["CELERY_CONFIG_MODULE"] = "faifa.celery_config"
 
 INSTALLED_APPS = [
     "faifa",  # first, so that its templates and commands win
+    "analysis",
     "events",
     "billing",
     "accounts",
     "tariffs",
+    "common",
     "simple_history",
     "axes",
     # Without autodiscovery: the only site is faifa.office.site, which offers no stock pages.

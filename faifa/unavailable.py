@@ -9,8 +9,8 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
-from accounts import waiting
-from accounts.texts import say
+from common import locks
+from common.texts import say
 from faifa import clock
 from faifa.language import View
 from faifa.readiness import require_ready_to_write
@@ -52,7 +52,7 @@ class WhenUnavailable:
         if name in UNCHECKED:
             return None
         try:
-            request.until_answered.enter_context(waiting.at_most(settings.FAIFA_LOCK_WAIT_SECONDS))
+            request.until_answered.enter_context(locks.at_most(settings.FAIFA_LOCK_WAIT_SECONDS))
             if request.method not in READING and name not in SIGNING:
                 require_ready_to_write()
             else:
@@ -63,11 +63,11 @@ class WhenUnavailable:
         except (OperationalError, InterfaceError) as error:
             from faifa.api.errors import DATABASE_DOWN
 
-            return _answer(request, BUSY() if waiting.is_busy(error) else DATABASE_DOWN())
+            return _answer(request, BUSY() if locks.is_busy(error) else DATABASE_DOWN())
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return _answer(request, BUSY()) if waiting.is_busy(error) else None
+        return _answer(request, BUSY()) if locks.is_busy(error) else None
 
 
 def _warn_of_clock(request: HttpRequest) -> None:

@@ -6,8 +6,17 @@ A web server loads them all as it starts. A command or a worker does so at the f
 import pkgutil
 from importlib import import_module
 
-PACKAGES = ("formats", "tariffs", "accounts", "billing", "events")
-WITHOUT_MESSAGES = {"migrations", "management", "tasks"}
+PACKAGES = (
+    "formats",
+    "common",
+    "tariffs",
+    "accounts",
+    "billing",
+    "events",
+    "analysis",
+    "faifa.imports",
+)
+WITHOUT_MESSAGES = {"migrations"}
 
 
 def load_every_message() -> None:

@@ -56,8 +56,8 @@ class Reason(Struct, frozen=True, array_like=True):
         return self.message.rule
 
 
-REASON: Codec[Reason] = Codec(Reason)
-REASONS: Codec[list[Reason]] = Codec(list[Reason])
+REASON: Codec[Reason] = Codec(Reason, "reason")
+REASONS: Codec[list[Reason]] = Codec(list[Reason], "reasons")
 
 
 class Message:

@@ -11,7 +11,7 @@ from formats.stored import Codec
 
 Values = Mapping[str, Any]  # by column name; an empty cell has no key
 Record = dict[str, str]
-RECORD: Codec[Record] = Codec(Record)
+RECORD: Codec[Record] = Codec(Record, "record")
 
 
 def _season(text: str) -> tuple[int, int]:

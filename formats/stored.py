@@ -9,6 +9,7 @@ from formats.months import Month
 
 T = TypeVar("T")
 VERSION = 1
+CODECS: dict[str, "Codec[Any]"] = {}
 
 
 class UnknownVersion(Exception):
@@ -30,7 +31,11 @@ class Codec(Generic[T]):
     structure, comes last. Any other change needs a new version and a way to read the old one.
     """
 
-    def __init__(self, kind: Any) -> None:
+    def __init__(self, kind: Any, name: str = "") -> None:
+        """A model's field needs a `name`. Migrations hold it, so it never changes."""
+        self.name = name
+        if name and CODECS.setdefault(name, self) is not self:
+            raise ValueError(f"the codec name {name} is taken")
         self._decode = msgspec.json.Decoder(tuple[int, kind], dec_hook=_read_month).decode
 
     def dumps(self, value: T) -> str:

@@ -204,3 +204,6 @@ def read_table(path: FilePath, columns: Sequence[Column], *, name: str = "") -> 
     """Open a file and find its header. `name` is what messages call the file."""
     name = shown_name(path, name)
     return Table(find_header(path, columns, name), columns, name)
+
+
+UNUSED_COLUMN = Message("unused_column", "", _("The column {column} is not used."))

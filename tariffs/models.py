@@ -4,15 +4,15 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from common.fields import HundredthsField, MonthField, RateField, StoredField
 from formats.labels import LABELS
 from formats.stored import Codec
-from tariffs.fields import HundredthsField, MonthField, RateField, StoredField
 from tariffs.rules.entries import FT_GROUP_LABELS, STANDINGS, EditionEntry, ReliefEntry
 from tariffs.rules.rates import DatedRate, RateLine, Terms
 
-TERMS: Codec[Terms] = Codec(Terms)
-LINES: Codec[tuple[RateLine, ...]] = Codec(tuple[RateLine, ...])
-TARIFF_NAMES: Codec[tuple[str, ...]] = Codec(tuple[str, ...])
+TERMS: Codec[Terms] = Codec(Terms, "terms")
+LINES: Codec[tuple[RateLine, ...]] = Codec(tuple[RateLine, ...], "rate_lines")
+TARIFF_NAMES: Codec[tuple[str, ...]] = Codec(tuple[str, ...], "tariff_names")
 
 
 def history_with_long_reasons() -> HistoricalRecords:
@@ -39,8 +39,8 @@ class TariffEdition(Sourced):
     utility = models.CharField(_("utility"), max_length=8)
     first_month = MonthField(_("first month"))
     last_month = MonthField(_("last month"), null=True, blank=True)
-    terms = StoredField("tariffs.models.TERMS")
-    lines = StoredField("tariffs.models.LINES")
+    terms = StoredField(TERMS)
+    lines = StoredField(LINES)
     history = history_with_long_reasons()
 
     class Meta:
@@ -118,7 +118,7 @@ class ReliefMeasure(Sourced):
     name = models.CharField(_("name of the measure"), max_length=200, unique=True)
     first_month = MonthField(_("first month"))
     last_month = MonthField(_("last month"))
-    tariffs = StoredField("tariffs.models.TARIFF_NAMES")
+    tariffs = StoredField(TARIFF_NAMES)
     from_kwh = HundredthsField(_("lowest monthly kWh"))
     to_kwh = HundredthsField(_("highest monthly kWh"), null=True, blank=True)
     baht_per_kwh = RateField(_("discount per kWh"))

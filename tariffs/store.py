@@ -7,11 +7,11 @@ from itertools import takewhile
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.db import connection, transaction
-from django.db.transaction import TransactionManagementError
+from django.db import transaction
 from msgspec.structs import asdict
 from simple_history.utils import bulk_create_with_history
 
+from common import locks
 from formats.months import Month
 from tariffs import shipped
 from tariffs.models import (
@@ -40,12 +40,10 @@ __all__ = [
     "current_rates",
     "current_revision",
     "install_shipped",
-    "lock_rates",
     "rates_as_of",
     "store_change",
 ]
 
-RATES_LOCK = int.from_bytes(b"ff-rates")  # any number that no other advisory lock uses
 SHIPPED_REASON = "Shipped with Faifa"
 KEYS: dict[Any, tuple[str, ...]] = {
     TariffEdition: ("utility", "first_month"),
@@ -82,26 +80,13 @@ def current_revision() -> int:
     return _revision()[0]
 
 
-def lock_rates(exclusive: bool) -> None:
-    """Hold the rates until the transaction ends: shared to price on them, exclusive to change them.
-
-    Take it before any account's lock. On SQLite the transaction itself already excludes others.
-    """
-    if not connection.in_atomic_block:
-        raise TransactionManagementError("lock_rates needs a transaction")
-    if connection.vendor == "postgresql":
-        function = "pg_advisory_xact_lock" if exclusive else "pg_advisory_xact_lock_shared"
-        with connection.cursor() as cursor:
-            cursor.execute(f"SELECT {function}(%s)", [RATES_LOCK])
-
-
 @transaction.atomic
 def store_change(*, change: RateChange, user: Any, reason: str) -> Month | None:
     """Store the utility's change, and return the first month whose figures can differ, if any.
 
     The caller marks accounts out of date from that month, in the same transaction.
     """
-    lock_rates(exclusive=True)
+    locks.lock(locks.RATES)
     before = current_rates()
     after = changed(before, change)
     writer = Writer(Origin.ENTERED, user, reason)
@@ -131,7 +116,7 @@ def install_shipped() -> Month | None:
 
     Returns the first month whose figures can differ, like `store_change`.
     """
-    lock_rates(exclusive=True)
+    locks.lock(locks.RATES)
     before, rates = current_rates(), shipped.shipped_rates()
     writer = Writer(Origin.SHIPPED, None, SHIPPED_REASON)
     writer.put(TariffEdition, [asdict(entry) for entry in shipped.shipped_editions()])

@@ -8,17 +8,17 @@ from collections import defaultdict
 from pathlib import Path
 
 from accounts.rules.roles import MANAGER, NOBODY
-from accounts.rules.state import ACTIVE, APPLIED, CLOSED, ON_DEPOSIT, STATUSES
-from events.rules.kinds import KINDS, Kind
+from accounts.rules.state import ACTIVE, APPLIED, ON_DEPOSIT, STATUSES, TERMINATED
+from events.rules.kinds.declared import KINDS, Kind
 from formats.clauses import clause_of
 from formats.labels import LABELS
 
 PAGE = Path(__file__).resolve().parent.parent / "docs/events.md"
 
-# No event declares these two; events/rules/deposit.py makes them (E5).
+# No event declares these two; events/rules/kinds/deposit.py makes them (E5).
 BY_THEMSELVES = {
     (ON_DEPOSIT, ACTIVE): "a reading breaches the deposit",
-    (ON_DEPOSIT, CLOSED): "a year with the meter removed",
+    (ON_DEPOSIT, TERMINATED): "a year with the meter removed",
 }
 # What the declarations hold as functions, in words.
 APPROVER_BY_VALUES = {
@@ -46,7 +46,7 @@ def transitions() -> set[tuple[str, str]]:
 def diagram() -> str:
     arrows = [f"{old} --> {new}: {', '.join(why)}" for (old, new), why in _causes().items()]
     lines = [f"[*] --> {APPLIED}: a new customer", f"[*] --> {ACTIVE}: imported in service"]
-    body = "".join(f"    {line}\n" for line in (*lines, *arrows, f"{CLOSED} --> [*]"))
+    body = "".join(f"    {line}\n" for line in (*lines, *arrows, f"{TERMINATED} --> [*]"))
     return f"```mermaid\nstateDiagram-v2\n{body}```\n"
 
 

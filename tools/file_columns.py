@@ -38,7 +38,7 @@ def _table(columns: Sequence[Column]) -> str:
 
 
 def with_tables(page: str) -> str:
-    from events.imports.kinds import IMPORTERS
+    from faifa.imports.kinds import IMPORTERS
 
     return _TABLE.sub(lambda m: m[1] + _table(IMPORTERS[m[2]].columns) + m[3], page)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
-from events.rules.kinds import KINDS
+from events.rules.kinds.declared import KINDS
 from formats.months import Month
 
 Row = dict[str, Any]

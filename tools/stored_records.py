@@ -16,23 +16,29 @@ from django.core.management import call_command
 from django.test import Client
 from django.utils.timezone import localdate
 
-from accounts import staff
-from accounts.authority import head_office
-from accounts.history import Author
 from accounts.models import Account
 from accounts.rules.roles import CLERK, HEAD_OFFICE
-from accounts.texts import say
+from accounts.staff import people
+from accounts.staff.authority import head_office
+from analysis.audit import jobs as audits
 from billing.batches import make_batch
+from billing.lighting import settling
 from billing.models.lighting import Authority
-from billing.rules.profile import Profile
-from events import attachments, fees, lighting, profiles, proposals, requests, stops, task_acts
-from events.audit import jobs as audits
-from events.imports.lighting import LightingImporter
-from events.jobs import sweep
+from billing.rules.profiles.profile import Profile
+from common.history import Author
+from common.texts import say
+from events.close import manual_holds
 from events.models import Event, Task
-from events.profile_sources import Source
-from events.rules.columns import COLUMN
-from faifa.api import tokens
+from events.rates import proposals
+from events.readings import profiles
+from events.readings.profile_sources import Source
+from events.requests import attachments, event_requests
+from events.requests.event_requests import EVENTS
+from events.rules.kinds.columns import COLUMN
+from events.schedule import lighting_tasks, sweep
+from events.worklist import fees, task_acts
+from faifa import tokens
+from faifa.imports.lighting import LightingImporter
 from formats.months import Month
 from formats.reasons import Reason
 from formats.records import from_record
@@ -57,7 +63,7 @@ ACCOUNTS = (
     f"account=X6 {USUAL} use=residential tariff=1.1.2",
 )
 # The kinds that the worked cases lack.
-EVENTS = (
+EVENT_ROWS = (
     "account=X1 date=2024-01-05 type=concession_change welfare_card=yes",
     "account=X1 date=2024-02-05 type=route_change route=R2",
     "account=X1 date=2024-03-05 type=details_correction name=ผู้ใช้ไฟฟ้าตัวอย่าง",
@@ -105,8 +111,8 @@ def _run(*arguments: object) -> None:
 
 
 def _user(name: str, role: str, today: date) -> User:
-    user = staff.create_user(username=name, author=OPERATOR)
-    staff.give_post(user=user, office=head_office(), role=role, author=OPERATOR, today=today)
+    user = people.create_user(username=name, author=OPERATOR)
+    people.give_post(user=user, office=head_office(), role=role, author=OPERATOR, today=today)
     return user
 
 
@@ -134,7 +140,7 @@ def _facts() -> None:
             _run(f"import_{kind}", folder / f"{kind}.csv")
         _run("import_events", folder / "events.csv", "--approved", "EXAMPLE")
     _run("import_accounts", _file(*ACCOUNTS))
-    _run("import_events", _file(*EVENTS), "--approved", "EXAMPLE")
+    _run("import_events", _file(*EVENT_ROWS), "--approved", "EXAMPLE")
     plant = "peak_kwh=40000 off_peak_kwh=50000 peak_kw=1500 off_peak_kw=1400"
     used = {"X1": "kwh=300", "X2": "kwh=100", "X4": plant, "X5": plant, "X6": "kwh=400"}
     readings = [
@@ -149,13 +155,13 @@ def _corrections(clerk: User, approver: User, today: date) -> None:
     account = Account.objects.get(number="X1")
     for kind, row in CORRECTIONS.items():
         values = from_record(_values(row), COLUMN)
-        event = requests.draft(
+        event = event_requests.draft(
             account=account, kind=kind, on=today, values=values, today=today, reason="Example"
         )
-        requests.submit(event=event, user=clerk, today=today)
+        event_requests.submit(event=event, user=clerk, today=today)
         paper = ContentFile(b"%PDF-1.7 an example", name="หลักฐาน.pdf")
         attachments.attach(event=event, files=[paper], user=clerk, today=today)
-        requests.approve(event=event, revision=event.revision, user=approver, today=today)
+        EVENTS.approve(event, revision=event.revision, user=approver, today=today)
 
 
 def _rates(proposer: User, approver: User, today: date) -> None:
@@ -176,8 +182,10 @@ def _rates(proposer: User, approver: User, today: date) -> None:
 def _lighting(approver: User, today: date) -> None:
     LightingImporter(author=OPERATOR, today=today).run(_file(*LIGHTING))
     authority = Authority.objects.get()
-    seen = lighting.preview(authority, 2024).fingerprint
-    lighting.approve(authority=authority, year=2024, seen=seen, user=approver, today=today)
+    seen = settling.preview(authority, 2024).fingerprint
+    lighting_tasks.approve_year(
+        authority=authority, year=2024, seen=seen, user=approver, today=today
+    )
 
 
 def _office_work(clerk: User, today: date) -> None:
@@ -191,7 +199,7 @@ def _office_work(clerk: User, today: date) -> None:
         author=Author.of(clerk),
         today=today,
     )
-    stops.hold(account=plant, reason="Example", user=clerk, today=today)
+    manual_holds.hold(account=plant, reason="Example", user=clerk, today=today)
     task_acts.add_note(task=Task.objects.earliest("pk"), text="Example", user=clerk, today=today)
     fees.set_fee(kind="tou_fee", from_on=today, baht=Decimal(1), author=OPERATOR, today=today)
     billed = ContentFile(b"account,month,total\nX1,2024-01,1.00\n", name="made-up.csv")

@@ -19,7 +19,17 @@ from django.utils.translation.template import templatize
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = [
-    ROOT / name for name in ("faifa", "events", "billing", "accounts", "tariffs", "formats")
+    ROOT / name
+    for name in (
+        "faifa",
+        "analysis",
+        "events",
+        "billing",
+        "accounts",
+        "tariffs",
+        "common",
+        "formats",
+    )
 ]
 AREAS = ROOT / "translations"
 CATALOGUE = ROOT / "faifa/locale/th/LC_MESSAGES/django.mo"

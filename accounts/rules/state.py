@@ -19,7 +19,7 @@ STATUSES = labelled(
     disconnected=_("disconnected"),
     closed=_("closed"),
 )
-APPLIED, ACTIVE, ON_DEPOSIT, DISCONNECTED, CLOSED = STATUSES
+APPLIED, ACTIVE, ON_DEPOSIT, DISCONNECTED, TERMINATED = STATUSES
 CONTRACT_KINDS = labelled(standby=_("standby"), interruptible=_("interruptible"))
 STANDBY, INTERRUPTIBLE = CONTRACT_KINDS
 
@@ -174,4 +174,4 @@ class State(Struct, frozen=True, omit_defaults=True):
         return contract if contract and contract.first_month is not None else None
 
 
-STATE: Codec[State] = Codec(State)
+STATE: Codec[State] = Codec(State, "state")

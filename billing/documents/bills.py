@@ -5,17 +5,18 @@ from collections.abc import Container, Iterable, Sequence
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from accounts.texts import label, say
-from billing import explaining, lighting_report, registers
-from billing.arithmetic import equation, exact
 from billing.documents.cautions import mark_unprintable
 from billing.documents.payment import barcode
 from billing.documents.render import Sheet, language, render
+from billing.explaining import parts, registers
+from billing.explaining.arithmetic import equation, exact
+from billing.explaining.quantity_steps import steps_of
+from billing.lighting import report
 from billing.models import Bill, bill_number
 from billing.models.lighting import LightingBill, lighting_number
-from billing.quantity_steps import steps_of
 from billing.rules.bill import Bill as PricedBill
 from billing.rules.lighting import FREE_SHARE, SMALL_BUSINESS_KWH, Settlement, months_of
+from common.texts import label, say
 from formats.money import ZERO
 from formats.thai import show_baht, show_date, show_month, show_number
 
@@ -35,18 +36,18 @@ def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
     facts = [
         (_("Authority code"), bill.authority.code),
         (_("Office code"), bill.office.code),
-        (_("Fiscal year"), lighting_report.show_year(bill.year)),
+        (_("Fiscal year"), report.show_year(bill.year)),
         (_("Tariff"), settlement.lines[0].row),
         (_("First month"), period[0]),
         (_("Last month"), period[1]),
         (_("Ft period"), period[1]),
         (_("Issue date"), show_date(bill.issued_on, lang)),
     ]
-    header, rows = lighting_report.header(), lighting_report.year_rows(settlement)
+    header, rows = report.header(), report.year_rows(settlement)
     table = {"header": header[:-2], "rows": [row[:-2] for row in rows]}
     excess = _("%(used)s kWh used, less %(allowance)s kWh free, leaves %(excess)s kWh to pay for.")
     kwh = {name: getattr(settlement, f"{name}_kwh") for name in ("used", "allowance", "excess")}
-    sheet = _sheet(bill, title, bill.authority.code, explaining.worded(settlement.lines)) | {
+    sheet = _sheet(bill, title, bill.authority.code, parts.worded(settlement.lines)) | {
         "warnings": warnings_of(bill, under_correction=out_of_date),
         "facts": facts,
         "readings": table,
@@ -130,7 +131,7 @@ def readings_of(bill: Bill | PricedBill) -> Sheet | None:
 
 def _monthly(bill: Bill, under_correction: bool) -> Sheet:
     priced = bill.priced()
-    lines, earlier = explaining.lines_of(priced), bill.detail.recent
+    lines, earlier = parts.lines_of(priced), bill.detail.recent
     recent = {
         "title": _("Use in earlier months (kWh)"),
         "header": [show_month(month, language()) for month, _kwh in earlier],
@@ -141,13 +142,13 @@ def _monthly(bill: Bill, under_correction: bool) -> Sheet:
         "facts": facts_of(bill),
         "readings": readings_of(bill),
         "steps": steps_of(priced),
-        "notes": [say(note) for note in explaining.notes_to_print(priced)],
+        "notes": [say(note) for note in parts.notes_to_print(priced)],
         "recent": recent if earlier else None,
     }
 
 
 def _sheet(
-    bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[explaining.WordedLine]
+    bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[parts.WordedLine]
 ) -> Sheet:
     payable = bill.total > 0 and not bill.cancelled_at
     return {

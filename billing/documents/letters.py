@@ -8,10 +8,10 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
-from accounts.texts import label, say
 from billing.documents.cautions import mark_unprintable
 from billing.documents.render import language, render
 from billing.models import Bill
+from common.texts import label, say
 from formats.clauses import clause_of
 from formats.money import ZERO
 from formats.months import Month

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Office, link_to
 from billing.models.bills import Bill
 from billing.models.lighting import LightingBill
-from tariffs.fields import HundredthsField
+from common.fields import HundredthsField
 
 
 class Batch(models.Model):

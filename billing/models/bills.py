@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account, Office, link_to
 from accounts.rules.state import Holder
 from billing.rules import bill as bill_rules
-from tariffs.fields import HundredthsField, MonthField, StoredField
+from billing.rules.bill import DETAIL
+from common.fields import HundredthsField, MonthField, StoredField
 
 NUMBER_PREFIX, NUMBER_DIGITS = "F", 11
 
@@ -51,7 +52,7 @@ class Bill(models.Model):
     vat = HundredthsField(_("VAT"))
     free = HundredthsField(_("Free of charge"))
     total = HundredthsField(_("Total"))
-    detail = StoredField("billing.rules.bill.DETAIL")
+    detail = StoredField(DETAIL)
     provisional = models.BooleanField(_("Priced on a provisional rate"))
     estimated = models.BooleanField(_("Estimated"))
     issued_at = models.DateTimeField(_("Issued"))

@@ -5,13 +5,13 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import tracked
 from accounts.models import Account, Office
-from accounts.texts import choices
 from billing.models.bills import NUMBER_DIGITS
-from billing.rules.lighting import LAMPS
+from billing.rules.lighting import LAMPS, SETTLEMENT
+from common.fields import HundredthsField, MonthField, StoredField
+from common.history import tracked
+from common.texts import choices
 from formats.months import Month
-from tariffs.fields import HundredthsField, MonthField, StoredField
 
 
 def lighting_number(bill_id: int) -> str:
@@ -120,7 +120,7 @@ class LightingBill(models.Model):
     name = models.TextField(_("Name"))
     address = models.TextField(_("Address"))
     total = HundredthsField(_("Total"))
-    settlement = StoredField("billing.rules.lighting.SETTLEMENT")
+    settlement = StoredField(SETTLEMENT)
     approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     issued_at = models.DateTimeField(_("Issued"))
     issued_on = models.DateField(_("Issue date"))

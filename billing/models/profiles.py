@@ -3,9 +3,10 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import tracked
 from accounts.models import Account
-from tariffs.fields import MonthField, StoredField
+from billing.rules.profiles.profile import PROFILE
+from common.fields import MonthField, StoredField
+from common.history import tracked
 
 
 class LoadProfile(models.Model):
@@ -13,7 +14,7 @@ class LoadProfile(models.Model):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="load_profiles")
     month = MonthField(_("Billing month"))
-    profile = StoredField("billing.rules.profile.PROFILE")
+    profile = StoredField(PROFILE)
     file_name = models.CharField(_("File"), max_length=255)
     stored_at = models.DateTimeField(_("Stored"))
     history = tracked("profile")

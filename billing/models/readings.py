@@ -4,12 +4,12 @@ from django.db import models
 from django.db.models import Case, Q, When
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import tracked
 from accounts.models import Account, Import, link_to
-from accounts.texts import choices
 from billing.rules import readings as reading_rules
-from billing.rules.readings import CUT, READING_KINDS, REGULAR
-from tariffs.fields import MonthField, StoredField
+from billing.rules.readings import CUT, FIGURES, READING_KINDS, REGULAR
+from common.fields import MonthField, StoredField
+from common.history import tracked
+from common.texts import choices
 
 
 class Reading(models.Model):
@@ -17,7 +17,7 @@ class Reading(models.Model):
     month = MonthField(_("Billing month"))
     read_on = models.DateField(_("Date of reading"))
     kind = models.CharField(_("Kind of reading"), max_length=8, choices=choices(READING_KINDS))
-    figures = StoredField("billing.rules.readings.FIGURES")
+    figures = StoredField(FIGURES)
     estimated = models.BooleanField(_("Estimated"), default=False)
     confirmed = models.BooleanField(_("Confirmed"), default=False)
     imported_in = link_to(Import, null=True, db_index=True)

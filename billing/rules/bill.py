@@ -112,7 +112,7 @@ class Bill(Struct, frozen=True):
         return _charged(self) == _charged(other)
 
 
-DETAIL: Codec[Detail] = Codec(Detail)
+DETAIL: Codec[Detail] = Codec(Detail, "bill_detail")
 
 
 def _charged(bill: Bill) -> tuple[object, ...]:

@@ -73,7 +73,7 @@ class Settlement(Struct, frozen=True, array_like=True):
         return total_of(self.lines)
 
 
-SETTLEMENT: Codec[Settlement] = Codec(Settlement)
+SETTLEMENT: Codec[Settlement] = Codec(Settlement, "lighting_settlement")
 
 
 def fiscal_year_of(month: Month) -> int:

@@ -137,7 +137,7 @@ class Reading(Struct, frozen=True):
     confirmed: bool = False  # somebody has checked it, so it is no longer doubtful
 
 
-FIGURES: Codec[Figures] = Codec(Figures)
+FIGURES: Codec[Figures] = Codec(Figures, "reading_figures")
 
 
 def slot(reading: Reading) -> tuple[str, Month | date]:

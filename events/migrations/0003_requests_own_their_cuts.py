@@ -2,7 +2,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import tariffs.fields
+import common.fields
 
 
 class Migration(migrations.Migration):
@@ -28,13 +28,13 @@ class Migration(migrations.Migration):
                         to="billing.bill",
                     ),
                 ),
-                ("causes", tariffs.fields.StoredField("formats.reasons.REASONS")),
+                ("causes", common.fields.StoredField("reasons")),
             ],
         ),
         migrations.AddField(
             model_name="event",
             name="cut",
-            field=tariffs.fields.StoredField("events.models.requests.CUT_READING", null=True),
+            field=common.fields.StoredField("cut_reading", null=True),
         ),
         migrations.AddField(
             model_name="event",
@@ -60,7 +60,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="historicalevent",
             name="cut",
-            field=tariffs.fields.StoredField("events.models.requests.CUT_READING", null=True),
+            field=common.fields.StoredField("cut_reading", null=True),
         ),
         migrations.AddField(
             model_name="historicalevent",

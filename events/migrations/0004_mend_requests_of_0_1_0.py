@@ -90,6 +90,12 @@ def find_accounts_shown_ahead(apps, editor):
         Progress.objects.filter(pk__in=ahead.values(account)).update(shown_on=date.max)
 
 
+def check_keys(apps, editor):
+    """PostgreSQL alters no table whose foreign keys are still to be checked."""
+    if editor.connection.vendor == "postgresql":
+        editor.connection.check_constraints()
+
+
 class Migration(migrations.Migration):
     dependencies = [
         ("events", "0003_requests_own_their_cuts"),
@@ -102,5 +108,6 @@ class Migration(migrations.Migration):
             tell_withdrawals_from_decisions,
             give_cuts_to_their_requests,
             find_accounts_shown_ahead,
+            check_keys,
         )
     ]

@@ -8,60 +8,35 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import tracked
-from accounts.models import RECORD, Account, Import, link_to
-from accounts.texts import choices
+from accounts.models import Account, Import, link_to
+from accounts.staff.approvals import APPROVED, PENDING, Approvable
 from billing.rules.readings import Reading
+from common.fields import MonthField, StoredField
+from common.history import tracked
 from events.rules import facts
-from events.rules.columns import COLUMN
-from events.rules.kinds import KINDS, Kind
+from events.rules.kinds.columns import COLUMN
+from events.rules.kinds.declared import KINDS, Kind
 from formats.labels import labelled
-from formats.reasons import gettext_noop
-from formats.records import from_record
+from formats.reasons import REASON, REASONS, gettext_noop
+from formats.records import RECORD, from_record
 from formats.stored import Codec
-from tariffs.fields import MonthField, StoredField
 
-DECISIONS = labelled(
-    pending=gettext_noop("waiting for approval"),
-    returned=gettext_noop("returned for amendment"),
-    approved=gettext_noop("approved"),
-    rejected=gettext_noop("rejected"),
-    withdrawn=gettext_noop("withdrawn"),
-)
-PENDING, RETURNED, APPROVED, REJECTED, WITHDRAWN = DECISIONS
 SCHEDULED, TOOK_EFFECT, REFUSED = labelled(
     scheduled=gettext_noop("scheduled"),
     took_effect=gettext_noop("applied"),
     refused=gettext_noop("refused by the rules"),
 )
-CUT_READING: Codec[Reading] = Codec(Reading)
+CUT_READING: Codec[Reading] = Codec(Reading, "cut_reading")
 
 
-def _person(name: Any) -> Any:
-    user = settings.AUTH_USER_MODEL
-    return models.ForeignKey(user, models.PROTECT, null=True, related_name="+", verbose_name=name)
-
-
-class Event(models.Model):
+class Event(Approvable):
     account = link_to(Account, "events", verbose_name=_("Account number"))
     kind = models.CharField(_("Event"), max_length=32)
     on = models.DateField(_("Effective date"), db_column="effective_on")
     record = StoredField(RECORD)
-    cut = StoredField("events.models.requests.CUT_READING", null=True)  # see events.cuts
-    reason = models.TextField(_("Reason"), blank=True)
+    cut = StoredField(CUT_READING, null=True)  # see events.requests.cuts
     requested_on = models.DateField(_("Date of notice"), null=True)
     exception = models.BooleanField(_("Exception to the limits"), default=False)
-    status = models.CharField(_("Status"), max_length=16, choices=choices(DECISIONS))
-    needed_role = models.CharField(_("Approver"), max_length=32, blank=True)
-    revision = models.IntegerField(default=1)  # an approval is for one revision
-    requested_by = _person(_("Requested by"))
-    recorded_at = models.DateTimeField(_("Recorded"))
-    decided_by = _person(_("Decided by"))
-    decided_at = models.DateTimeField(_("Decided"), null=True)
-    comment = models.TextField(_("Comment"), blank=True)
-    withdrawn_by = _person(_("Withdrawn by"))
-    withdrawn_at = models.DateTimeField(_("Withdrawn"), null=True)
-    withdrawal_reason = models.TextField(null=True)
     reference = models.CharField(_("Paper reference"), max_length=200, blank=True)
     credit_month = MonthField(_("Credited from"), null=True)  # E13
     token = models.CharField(max_length=200, null=True, unique=True)  # makes a repeat harmless
@@ -126,8 +101,8 @@ class Event(models.Model):
 class Outcome(models.Model):
     event = models.ForeignKey(Event, models.PROTECT, related_name="outcomes")
     month = MonthField(_("Billing month"))
-    refusal = StoredField("formats.reasons.REASON", null=True)
-    set_aside = StoredField("formats.reasons.REASONS", default=list)
+    refusal = StoredField(REASON, null=True)
+    set_aside = StoredField(REASONS, default=list)
     lacks_cut = models.BooleanField(default=False)
     final = models.BooleanField()  # provisional until its month closes
     recorded_at = models.DateTimeField(_("Recorded"))
@@ -149,7 +124,9 @@ class Attachment(models.Model):
     name = models.CharField(_("File"), max_length=255)
     content_type = models.CharField(max_length=64)
     file = models.FileField(upload_to="attachments/%Y/%m")
-    added_by = _person(_("By"))
+    added_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("By")
+    )
     added_at = models.DateTimeField(_("Recorded"))
 
     class Meta:

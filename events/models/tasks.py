@@ -5,11 +5,12 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import tracked
 from accounts.models import Account, Office, link_to
-from accounts.texts import choices, say
-from events.rules.work import FEES
-from tariffs.fields import HundredthsField, MonthField, StoredField
+from common.fields import HundredthsField, MonthField, StoredField
+from common.history import tracked
+from common.texts import choices, say
+from events.rules.staff_work import FEES
+from formats.reasons import REASON
 
 USER = settings.AUTH_USER_MODEL
 
@@ -20,7 +21,7 @@ class Task(models.Model):
     office = link_to(Office, "tasks", verbose_name=_("Office"))
     account = link_to(Account, "tasks", null=True, db_index=True, verbose_name=_("Account number"))
     code = models.CharField(max_length=64)
-    reason = StoredField("formats.reasons.REASON")
+    reason = StoredField(REASON)
     key = models.CharField(max_length=32)  # the same cause gives the same key
     month = MonthField(_("Billing month"), null=True)  # None if it comes from the present state
     has_cause = models.BooleanField(default=True)

@@ -5,17 +5,17 @@ from msgspec.structs import replace
 from accounts.rules.choice import billed_tariff, family_of
 from accounts.rules.classification import classify
 from accounts.rules.record import forget_charges, with_entry
-from accounts.rules.state import CLOSED, Credit, Entry
+from accounts.rules.state import TERMINATED, Credit, Entry
 from billing.rules.bill import Bill
 from billing.rules.dials import ESTIMATE_LOWERED
 from billing.rules.pricing import price
 from billing.rules.quantities import tested_kw, total_kwh
-from events.rules import contract_year
 from events.rules.cycle import Cycle
-from events.rules.deposit import BILLED_ON_DEPOSIT, TARIFF_ON_DEPOSIT
 from events.rules.facts import MonthResult
+from events.rules.kinds import contract_year
+from events.rules.kinds.deposit import BILLED_ON_DEPOSIT, TARIFF_ON_DEPOSIT
 from events.rules.measuring import apply, apply_closing_day
-from events.rules.work import CARRIED_UNBILLED, SEND_RECLASSIFICATION
+from events.rules.staff_work import CARRIED_UNBILLED, SEND_RECLASSIFICATION
 from formats.money import ZERO
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -96,7 +96,7 @@ def _tariff_to_bill(cycle: Cycle, notes: list[Reason]) -> str:
 
 def _has_bill(cycle: Cycle) -> bool:
     if not cycle.had_supply:
-        if cycle.state.status != CLOSED:
+        if cycle.state.status != TERMINATED:
             cycle.change(carried=tuple(cycle.readings))
         elif kwh := total_kwh(cycle.readings):
             cycle.notes.append(CARRIED_UNBILLED(kwh=kwh, month=cycle.month))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from accounts.rules.state import CLOSED
+from accounts.rules.state import TERMINATED
 from events.rules import groups
 from events.rules.closing import close, pass_through
 from events.rules.cycle import Cycle
@@ -35,7 +35,7 @@ class _Life:
 
     def is_over(self) -> bool:
         state = self.result.present
-        if state.status != CLOSED or state.month is None or state.closed_on is None:
+        if state.status != TERMINATED or state.month is None or state.closed_on is None:
             return False
         return not self.facts.any_after(state.month, state.closed_on)
 

@@ -12,7 +12,7 @@ from billing.rules.readings import Reading
 from events.rules.facts import Member, MonthResult
 from events.rules.fold import work_out
 from events.rules.measuring import READING_OUT_OF_ORDER
-from events.rules.work import USE_WITHOUT_SUPPLY
+from events.rules.staff_work import USE_WITHOUT_SUPPLY
 from formats.months import Month
 from formats.reasons import Reason
 from tariffs.rules.rates import Rates

@@ -6,7 +6,7 @@ from decimal import Decimal
 from billing.rules.netting import NETTED, SHARE_ADDED, metered_figures, netted, shares, with_share
 from billing.rules.quantities import total_kwh
 from events.rules.cycle import Cycle
-from events.rules.work import UNSHARED_USE
+from events.rules.staff_work import UNSHARED_USE
 from formats.money import ZERO
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _

@@ -11,10 +11,10 @@ from billing.rules.dials import quantities
 from billing.rules.doubts import doubt_about, precaution_against
 from billing.rules.readings import CUT, Reading, measured
 from events.rules.cycle import Cycle
-from events.rules.deposit import close_if_year_is_over, watch_for_breach
 from events.rules.facts import Event, Member, Outcome
-from events.rules.kinds import KINDS
-from events.rules.work import USE_WITHOUT_SUPPLY
+from events.rules.kinds.declared import KINDS
+from events.rules.kinds.deposit import close_if_year_is_over, watch_for_breach
+from events.rules.staff_work import USE_WITHOUT_SUPPLY
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _

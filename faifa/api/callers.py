@@ -13,10 +13,10 @@ from django.http import HttpRequest
 from django.utils import timezone, translation
 from ninja.security import HttpBearer
 
-from accounts.authority import Reach, reach_of
 from accounts.models import Account
-from events.imports.base import find_accounts
-from faifa.api import tokens
+from accounts.searching import find_accounts
+from accounts.staff.authority import Reach, reach_of
+from faifa import tokens
 from faifa.api.errors import Failure, error, not_found
 from formats.limits import MEGABYTE
 from formats.reasons import Message

@@ -8,8 +8,8 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
-from accounts.authority import NEEDS_ROLE, OUT_OF_REACH
-from accounts.texts import say
+from accounts.staff.authority import NEEDS_ROLE, OUT_OF_REACH
+from common.texts import say
 from events.rules.cycle import Limit
 from formats.clauses import clause_of
 from formats.reasons import Message, Reason, Refused

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from ninja import Path, Query, Router
 from pydantic import BaseModel, Field
 
+from accounts.staff.approvals import DECISIONS
 from events import models
-from events.models.requests import DECISIONS
-from events.rules.kinds import KINDS
+from events.rules.kinds.declared import KINDS
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
 from faifa.api.inputs import Cell

@@ -11,7 +11,7 @@ from ninja.parser import Parser
 from pydantic import BaseModel, ConfigDict, create_model
 from pydantic_core import PydanticCustomError, core_schema
 
-from accounts.texts import say
+from common.texts import say
 from formats.cells import parse_cell
 from formats.columns import Column
 from formats.reasons import Message, Reason, Refused

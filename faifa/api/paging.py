@@ -10,7 +10,7 @@ from django.db.models import Model, Q, QuerySet
 from pydantic import BaseModel, Field, PlainSerializer, WithJsonSchema
 
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, MONTH
-from events.rules.columns import DATE
+from events.rules.kinds.columns import DATE
 from faifa.api.inputs import Cell
 from formats.columns import Column
 from formats.months import Month

@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 
 from accounts.models import Account
 from billing.rules.readings import READING_COLUMNS, reading_in
-from events import readings
-from events.jobs.locks import locked, with_their_groups
-from events.reading_checks import Checker, Given, refusal_of
+from events.close.account_locks import locked, with_their_groups
+from events.readings import entering
+from events.readings.checks import Checker, Given, refusal_of
 from faifa.api import retries
 from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained
@@ -66,7 +66,7 @@ def _enter_all(caller: Caller, body: Readings, accounts: list[Account]) -> Recei
         given.append(Given(account.pk, account.number, reading, values.get("multiplier")))
         try:
             new.append(
-                readings.enter(
+                entering.enter(
                     account=account,
                     reading=reading,
                     user=caller.user,

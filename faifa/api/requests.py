@@ -17,16 +17,17 @@ from billing.rules.readings import (
     fault_in,
     figures_in,
 )
-from events import models, requests
-from events.imports.accounts import tidy_codes
-from events.preview import preview
-from events.rules.columns import DATE, EXCEPTION, REASON, REQUESTED_ON
-from events.rules.kinds import KINDS, Kind
+from events import models
+from events.requests import event_requests
+from events.requests.preview import preview
+from events.rules.kinds.columns import DATE, EXCEPTION, REASON, REQUESTED_ON
+from events.rules.kinds.declared import KINDS, Kind
 from faifa.api import events, retries
 from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained
 from faifa.api.inputs import schema_of
 from faifa.api.paging import Figure
+from faifa.imports.accounts import tidy_codes
 from formats.months import Month
 from tariffs.rules.utilities import UTILITIES
 
@@ -121,7 +122,7 @@ def _drafted(caller: Caller, body: Request) -> models.Event:
     reading = Reading(Month.containing(on), on, figures_in(cut.given()), CUT) if cut else None
     if reading and (fault := fault_in(reading)):
         raise Failure(422, error(fault[1], f"cut.{fault[0]}"))
-    return requests.draft(
+    return event_requests.draft(
         account=account, kind=kind, on=on, values=values, today=caller.today, cut=reading, **given
     )
 
@@ -135,7 +136,7 @@ def send_request(request: Call, body: Request, key: str = Header(..., **retries.
     def submit() -> Sent:
         event = _drafted(caller, body)
         warnings = [explained(each) for each in preview(event=event, today=caller.today).warnings]
-        sent = requests.submit(event=event, user=caller.user, today=caller.today)
+        sent = event_requests.submit(event=event, user=caller.user, today=caller.today)
         return Sent(**dict(events.shown(sent)), warnings=warnings)
 
     return retries.once(request, key, submit, status=201)

@@ -17,8 +17,8 @@ from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from accounts import bulk
 from billing.models import Bill
+from common import bulk
 from faifa.backup import archive, database
 from faifa.backup.archive import Manifest, Table
 from formats.reasons import Message, Refused

@@ -10,23 +10,27 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from accounts import offices, staff
-from accounts.authority import office_by_code
-from accounts.history import Author
 from accounts.models import Account
 from accounts.rules import roles
-from accounts.texts import say
-from events import proposals, requests, switches
-from events.imports.accounts import AccountsImporter
-from events.imports.base import Importer
-from events.imports.events import EventsImporter
-from events.imports.lighting import LightingImporter
-from events.imports.readings import ReadingsImporter
-from events.jobs import deadlines, runs, working
-from events.models import Event, Run
-from events.rates import change_rates
+from accounts.staff import offices, people
+from accounts.staff.authority import office_by_code
+from common.history import Author
+from common.models import Job
+from common.texts import say
+from events.close import runs, working
+from events.models import Event
+from events.rates import proposals
+from events.rates.changing import change_rates
+from events.requests import event_requests
+from events.requests.event_requests import EVENTS
+from events.schedule import deadlines, switches
 from faifa.demo import district as made_up
 from faifa.demo.district import District, Row
+from faifa.imports.accounts import AccountsImporter
+from faifa.imports.base import Importer
+from faifa.imports.events import EventsImporter
+from faifa.imports.lighting import LightingImporter
+from faifa.imports.readings import ReadingsImporter
 from formats.months import Month
 from formats.records import to_record
 from formats.writing import write_csv
@@ -60,7 +64,7 @@ def last_read_month(today: date) -> Month:
 
 
 @transaction.atomic
-def build(today: date) -> Run:
+def build(today: date) -> Job:
     """Returns the run that closed the months. Nothing is left if it is interrupted."""
     district = District(last_read_month(today))
     _add_offices_and_staff(today)
@@ -88,16 +92,11 @@ def build(today: date) -> Run:
         LightingImporter(**options),
     ):
         _import(importer, district.rows[importer.kind])
-    run = runs.start_close(
-        month=district.last, office=None, trial=False, by_command=True, **options
-    )
-    for chunk in runs.chunks_left(run):
-        runs.close_chunk(chunk, today=today)
+    run = runs.close_here(month=district.last, office=None, trial=False, **options)
     _leave_work_waiting(district, today)
     deadlines.fire(today=today)
     top = office_by_code(made_up.DISTRICT)
     switches.turn(office=top, switch="closes_automatically", on=True, subtree=True, **options)
-    run.refresh_from_db()
     return run
 
 
@@ -105,7 +104,7 @@ def new_password() -> str:
     """One password for all the demo's users, new at each start."""
     password = secrets.token_hex(6) + "-demo"
     for user in User.objects.filter(username__in=[ADMINISTRATOR, *STAFF]):
-        staff.reset_password(user=user, password=password, author=AUTHOR)
+        people.reset_password(user=user, password=password, author=AUTHOR)
     return password
 
 
@@ -134,10 +133,10 @@ def _change(change: RateChange, today: date) -> None:
 def _add_offices_and_staff(today: date) -> None:
     for code, name, parent in made_up.OFFICES:
         offices.add_office(code=code, name=name, parent=office_by_code(parent), author=AUTHOR)
-    staff.create_user(username=ADMINISTRATOR, administrator=True, author=AUTHOR)
+    people.create_user(username=ADMINISTRATOR, administrator=True, author=AUTHOR)
     for username, (role, office) in STAFF.items():
-        user = staff.create_user(username=username, author=AUTHOR)
-        staff.give_post(
+        user = people.create_user(username=username, author=AUTHOR)
+        people.give_post(
             user=user, office=office_by_code(office), role=role, author=AUTHOR, today=today
         )
 
@@ -162,17 +161,17 @@ def _leave_work_waiting(district: District, today: date) -> None:
 
     def ask(story: str, kind: str, on: date, values: Row, **options: Any) -> Event:
         account = Account.objects.get(number=district.numbers[story])
-        event = requests.draft(
+        event = event_requests.draft(
             account=account, kind=kind, on=on, values=values, today=today, **options
         )
-        return requests.submit(event=event, user=users["clerk"], today=today)
+        return event_requests.submit(event=event, user=users["clerk"], today=today)
 
     sale = ask("sold", "transfer", (district.last - 1).day(8), {"name": "บ้านสมมติ เจ้าของใหม่"})
-    requests.approve(event=sale, revision=sale.revision, user=users["manager"], today=today)
+    EVENTS.approve(sale, revision=sale.revision, user=users["manager"], today=today)
     working.settle(sale.account_id, today=today)
     unclear = ask("returned", "details_correction", today, {"name": "บ้านสมมติ ชื่อใหม่"})
-    requests.return_for_amendment(
-        event=unclear, user=users["manager"], today=today, comment="โปรดแนบสำเนาทะเบียนบ้าน"
+    EVENTS.return_for_amendment(
+        unclear, user=users["manager"], today=today, comment="โปรดแนบสำเนาทะเบียนบ้าน"
     )
     ask("home", "transfer", today, {"name": "ผู้รับโอนสมมติ"})
     ask("applied", "connect", soon, {})

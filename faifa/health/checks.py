@@ -72,7 +72,7 @@ class Health:
 
 def _try_broker() -> dict[str, int]:
     """Send a message as a job's sender does, and take it back. A full Redis can still be read."""
-    from events.tasks import heartbeat  # Celery is slow to import
+    from faifa.celery_tasks import heartbeat  # Celery is slow to import
 
     with heartbeat.app.connection_for_write() as connection:
         heartbeat.apply_async((0,), queue=TRIAL_QUEUE, connection=connection, retry=False)

@@ -12,9 +12,11 @@ from django.utils.timezone import localdate
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from events.models import Event, Progress, Run, Task
-from events.models.requests import PENDING
-from events.models.runs import CLOSE, ON_SCHEDULE, RUN_KINDS
+from accounts.staff.approvals import PENDING
+from common.jobs.kinds import every_kind
+from common.models import DONE, RUNNING, Job
+from events.close.runs import CLOSES, report_of
+from events.models import Event, Progress, Task
 from faifa.health.checks import OK, PARTS, Health
 
 Gauges = Iterator[GaugeMetricFamily]
@@ -42,12 +44,12 @@ class Metrics(Collector):
         if health.waiting is not None:
             yield _gauge_by("queue", "queue_messages", "Messages that wait", health.waiting)
         if health.silence is not None:
-            running = list(Run.objects.filter(finished_at=None).defer("report"))
+            running = list(Job.objects.filter(status=RUNNING).defer("stored_result"))
             yield from self._ages(health.silence, running)
             yield from _backlog(health)
             yield from _close(running)
 
-    def _ages(self, silence: dict[str, timedelta], running: list[Run]) -> Gauges:
+    def _ages(self, silence: dict[str, timedelta], running: list[Job]) -> Gauges:
         seconds = {part: age.total_seconds() for part, age in silence.items()}
         yield _gauge_by("part", "heartbeat_age_seconds", "Since the part was heard", seconds)
         # A message carries no time. A chunk has waited since its run began, and a prompt job
@@ -74,16 +76,15 @@ def _backlog(health: Health) -> Gauges:
     yield _gauge("tasks_open", "Open tasks for staff", Task.objects.filter(closed_at=None).count())
 
 
-def _close(running: list[Run]) -> Gauges:
-    left = dict.fromkeys(RUN_KINDS, 0)
+def _close(running: list[Job]) -> Gauges:
+    left = dict.fromkeys(every_kind(), 0)
     for run in running:
         left[run.kind] += run.accounts - run.accounts_done
     yield _gauge_by("kind", "run_accounts_left", "Accounts left in unfinished runs", left)
-    finished = Run.objects.filter(finished_at__isnull=False, abandoned=False)
-    last = finished.filter(kind__in=(CLOSE, ON_SCHEDULE)).order_by("-pk").first()
+    last = Job.objects.filter(kind__in=CLOSES, status=DONE).order_by("-pk").first()
     if last and last.finished_at:
         took = (last.finished_at - last.started_at).total_seconds()
         yield _gauge("last_close_timestamp_seconds", "When it ended", last.finished_at.timestamp())
         yield _gauge("last_close_duration_seconds", "How long the last close took", took)
         yield _gauge("last_close_accounts", "Accounts in the last close", last.accounts)
-        yield _gauge("last_close_bills", "Bills that it issued", last.report.issued.bills)
+        yield _gauge("last_close_bills", "Bills that it issued", report_of(last).issued.bills)

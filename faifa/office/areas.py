@@ -1,8 +1,8 @@
 """The areas of the back office, in the menu's order."""
 
-from faifa.office import bills, frame, month, requests, setup, tokens, trust
+from faifa.office import accounts, analysis, bills, jobs, month, requests, setup, tokens
 
-AREAS = (frame, requests, month, bills, setup, trust, tokens)
+AREAS = (accounts, requests, month, jobs, bills, setup, analysis, tokens)
 
 urlpatterns = [url for area in AREAS for url in area.urlpatterns]
 MENU = [entry for area in AREAS for entry in area.MENU]

@@ -10,7 +10,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import get_language, gettext, gettext_lazy
 
-from accounts.texts import label, say
+from common.texts import label, say
 from formats.cells import parse_cell
 from formats.columns import Column
 from formats.months import Month

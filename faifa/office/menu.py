@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts.authority import Reach
 from accounts.rules.roles import CLERK
+from accounts.staff.authority import Reach
 
 Test = Callable[[Reach], bool]
 

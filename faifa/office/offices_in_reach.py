@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from accounts.authority import Reach
 from accounts.models import Office
+from accounts.staff.authority import Reach
 
 
 def offices_of(reach: Reach) -> list[Office]:

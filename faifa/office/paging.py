@@ -8,7 +8,7 @@ from django.core.cache import cache
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from events.jobs.counting import MANY_ACCOUNTS
+from events.schedule.counting import MANY_ACCOUNTS
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from django.contrib.admin.forms import AdminAuthenticationForm
 from django.http import HttpRequest
 from django.urls import URLPattern, URLResolver
 
-from accounts.staff import user_named
+from accounts.staff.people import user_named
 
 KEPT_PAGES = ("index", "login", "logout", "password_change", "password_change_done")
 

@@ -7,8 +7,8 @@ from django.urls import path
 from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_POST
 
-from accounts.history import Author
-from faifa.api import tokens
+from common.history import Author
+from faifa import tokens
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.menu import Entry
 from faifa.office.paging import paged

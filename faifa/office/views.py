@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
-from accounts.authority import NEEDS_ROLE, OUT_OF_REACH, Reach, reach_of
+from accounts.staff.authority import NEEDS_ROLE, OUT_OF_REACH, Reach, reach_of
 from formats.reasons import Refused
 
 M = TypeVar("M", bound=Model)

@@ -1,7 +1,5 @@
-"""Shows the product's values in the reader's language. None and "" are shown as a dash."""
+"""`{% load office %}`: the filters, and the menu."""
 
-from datetime import date, datetime, timedelta
-from decimal import Decimal
 from typing import Any
 
 from django import template
@@ -9,116 +7,18 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html
-from django.utils.translation import get_language
 
-from accounts import texts
-from accounts.authority import reach_of
-from events.rules.kinds import KINDS
-from faifa.office import forms
+from accounts.staff.authority import reach_of
+from faifa.office import filters
+from faifa.office.areas import MENU
 from faifa.office.menu import GROUPS
-from faifa.office.shipped_sources import show_source
-from formats import thai
-from formats.clauses import clause_of
-from formats.months import Month
-from formats.reasons import Reason
-from tariffs.rules.utilities import UTILITIES
 
 register = template.Library()
-
-NOTHING = "—"
-_TONES = {
-    "good": "active approved took_effect done finished",
-    "warn": "pending returned on_deposit deposit held open",
-    "bad": "rejected refused terminated disconnected failed cancelled",
-    "info": "scheduled running queued",
-}
-_TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split()}
-
-register.filter("typed", forms.typed)
-register.filter("source", show_source)
-
-
-def _language() -> str:
-    return get_language() or "en"
-
-
-@register.filter
-def say(value: Reason | None) -> str:
-    return texts.say(value) if value else ""
-
-
-@register.filter
-def clause(rule: str) -> str:
-    """A small tag with a rule's id and PEA's clause."""
-    if not rule:
-        return ""
-    cited = " · ".join(filter(None, (rule, clause_of(rule))))
-    return format_html('<span class="clause">{}</span>', cited)
-
-
-@register.filter
-def reason(value: Reason | None) -> str:
-    if not value:
-        return ""
-    # A reason that is about any kind of event cites the rule of the kind that it names.
-    kind = KINDS.get(str(value.figures.get("kind")).removeprefix("event_"))
-    rule = kind.rule if kind and value.rule == "E" else value.rule
-    return format_html("{} {}", texts.say(value), clause(rule))
-
-
-@register.filter
-def label(code: str) -> str:
-    return texts.label(code) if code else NOTHING
-
-
-@register.filter
-def badge(code: str, tone: str = "") -> str:
-    tone = tone or _TONE_OF.get(code, "")
-    return format_html('<span class="badge {}">{}</span>', tone, texts.label(code))
-
-
-@register.filter
-def day(value: date | None) -> str:
-    if isinstance(value, datetime):
-        value = timezone.localdate(value)
-    return thai.show_date(value, _language()) if value else NOTHING
-
-
-@register.filter
-def moment(value: datetime | None) -> str:
-    return f"{day(value)} {timezone.localtime(value):%H:%M}" if value else NOTHING
-
-
-@register.filter
-def month(value: int | None) -> str:
-    return thai.show_month(Month(value), _language()) if value else NOTHING
-
-
-@register.filter
-def baht(value: Decimal | int | str | None) -> str:
-    return NOTHING if value is None or value == "" else thai.show_baht(Decimal(value))
-
-
-@register.filter
-def number(value: Decimal | int | str | None) -> str:
-    return NOTHING if value is None or value == "" else thai.show_number(Decimal(value))
-
-
-@register.filter
-def published(tariff: str, utility: str = "pea") -> str:
-    return UTILITIES[utility].published(tariff) if tariff else NOTHING
-
-
-@register.filter
-def person(user: User | None) -> str:
-    return (user.get_full_name() or user.get_username()) if user else NOTHING
+register.filters.update(filters.register.filters)
 
 
 @register.inclusion_tag("office/menu.html")
 def menu(request: HttpRequest) -> dict[str, Any]:
-    from faifa.office.areas import MENU  # the areas may import these filters
-
     assert isinstance(request.user, User)
     reach = getattr(request, "reach", None) or reach_of(request.user, timezone.localdate())
     links = [(entry, reverse(entry.route)) for entry in MENU if entry.shown(reach)]
@@ -131,8 +31,3 @@ def menu(request: HttpRequest) -> dict[str, Any]:
         for group, title in GROUPS.items()
     ]
     return {"groups": groups, "current": current}
-
-
-@register.filter
-def minutes(span: timedelta) -> int:
-    return span // timedelta(minutes=1)

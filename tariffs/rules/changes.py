@@ -24,7 +24,7 @@ from tariffs.rules.rates import DatedRate, Rates, classes_named
 
 K = TypeVar("K")
 RateChange = FtPeriod | VatPeriod | EditionEntry | ReliefEntry | ReliefRemoval | HolidayChange
-CHANGE: Codec[RateChange] = Codec(RateChange)
+CHANGE: Codec[RateChange] = Codec(RateChange, "rate_change")
 
 FT_CONFLICT = Message(
     "ft_conflict",

@@ -8,7 +8,7 @@ import json, threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from django.db import connection, transaction
-from accounts.history import Author
+from common.history import Author
 from billing import batches, issuing
 from billing.models import Bill
 from msgspec.structs import replace

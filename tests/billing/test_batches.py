@@ -5,11 +5,11 @@ import pytest
 from django.core.management import call_command
 from django.db import IntegrityError, transaction
 
-from accounts.authority import reach_of
-from accounts.history import Author
 from accounts.models import Office
+from accounts.staff.authority import reach_of
 from billing import batches
 from billing.models.batches import BatchEntry
+from common.history import Author
 from formats.reasons import Refused
 from tests.support.world import OPERATOR
 

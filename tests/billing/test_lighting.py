@@ -11,12 +11,12 @@ from django.db import connection
 from django.urls import reverse
 from msgspec.structs import replace
 
-from accounts.history import Author
-from accounts.texts import say
 from billing import batches
+from billing.lighting import settling
 from billing.models.lighting import Authority, LightingBill, LightingUse
-from events import lighting
-from events.imports.undo import undo
+from common.history import Author
+from common.texts import say
+from faifa.imports.undo import undo
 from formats.reasons import Refused
 from tests.support.guards import guards_lifted
 from tests.support.lighting import YEAR, approve, load, try_load, use, village
@@ -57,12 +57,12 @@ def test_late_news_replaces_the_bill_and_the_cashiers_hear_of_both(world):
     old = approve(world, authority)
     assert old.total == Decimal("6028.60")  # 1,236 kWh
     batches.make_batch(author=OPERATOR, today=world.today)
-    assert not lighting.preview(authority, YEAR).out_of_date
+    assert not settling.preview(authority, YEAR).out_of_date
 
     world.read(authority.office.accounts.get(number="V-HOME"), "2024-02", 1660, replace=True)
-    assert lighting.preview(authority, YEAR).obstacle.code == "lighting_months_missing"
+    assert settling.preview(authority, YEAR).obstacle.code == "lighting_months_missing"
     world.close("2024-09")
-    assert lighting.preview(authority, YEAR).out_of_date
+    assert settling.preview(authority, YEAR).out_of_date
     new = approve(world, authority)
 
     assert (new.total, new.replaces) == (Decimal("5448.10"), old)  # 126 kWh more are free
@@ -93,7 +93,7 @@ def test_it_waits_for_every_month_a_manager_and_unchanged_figures(world):
     load(world, [use("2024-03", 100)])
     with pytest.raises(Refused, match="needs_role"):
         approve(world, authority, "clerk")
-    seen = lighting.preview(authority, YEAR).fingerprint
+    seen = settling.preview(authority, YEAR).fingerprint
     load(world, [use("2024-03", 900)], replace=True)
     with pytest.raises(Refused, match="lighting_changed"):
         approve(world, authority, seen=seen)

@@ -6,9 +6,9 @@ from html import unescape
 import pytest
 from django.urls import reverse
 
-from accounts.texts import say
+from billing.lighting import settling
 from billing.models.lighting import AreaPart, Authority, LightingMeter, LightingUse
-from events import lighting
+from common.texts import say
 from formats.months import Month
 from tests.support.lighting import YEAR, approve, load, try_load, use, village
 from tests.support.pages import signed_in
@@ -97,13 +97,13 @@ def test_stored_codes_that_differ_by_case_stay_apart(world):
 def test_a_route_stored_in_another_case_counts_once_and_can_be_ended(world):
     authority = village(world)
     AreaPart.objects.update(route="v1")
-    assert lighting.preview(authority, YEAR).settlement.total == Decimal("6028.60")
+    assert settling.preview(authority, YEAR).settlement.total == Decimal("6028.60")
     assert load(world, [route("v1")]).unchanged == 1
 
     load(world, [TOWN | {"authority": "LA2"}])
     other = Authority.objects.get(code="LA2")
     other.area.create(office=other.office, route="V1", first_month=OCTOBER)
-    counted = [lighting.gather(each, [OCTOBER])[0].home_kwh for each in (authority, other)]
+    counted = [settling.gather(each, [OCTOBER])[0].home_kwh for each in (authority, other)]
     assert counted == [0, 400]
     assert load(world, [route("v1", last_month="2023-10")], replace=True).replaced == 1
 
@@ -112,7 +112,7 @@ def test_a_route_stored_in_another_case_counts_once_and_can_be_ended(world):
 def test_an_area_of_part_of_a_year_is_billed_with_those_months_allowance(world, enter, span):
     authority = village(world)
     AreaPart.objects.all().delete()
-    assert lighting.preview(authority, YEAR).obstacle
+    assert settling.preview(authority, YEAR).obstacle
     enter(route("V1", span[0], last_month=span[1]))
     assert "has no area in these months" in year_page(world, authority)
     settlement = approve(world, authority).settlement
@@ -126,7 +126,7 @@ def test_a_year_whose_area_has_ended_still_waits_for_september(world):
     lamps = {"record": "lamps", "lamp": "sodium", "count": 9, "first_month": "2023-10"}
     load(world, [TOWN, route("V1", last_month="2023-10"), lamps])
     assert (
-        lighting.preview(Authority.objects.get(), YEAR).obstacle.code == "lighting_months_missing"
+        settling.preview(Authority.objects.get(), YEAR).obstacle.code == "lighting_months_missing"
     )
 
 

@@ -8,14 +8,14 @@ from django.urls import reverse
 from msgspec.structs import replace
 
 from billing.models.lighting import Authority
-from events import lighting, task_acts
-from events.jobs import deadlines, lighting_tasks, sweep
 from events.models import Task
-from events.rates import change_rates
+from events.rates.changing import change_rates
+from events.schedule import deadlines, lighting_tasks, sweep
+from events.worklist import task_acts
 from formats.months import Month
 from tariffs.models import TariffEdition
 from tariffs.rules.entries import FtPeriod, VatPeriod
-from tests.setup.test_proposals import HeadOffice
+from tests.events.rates.test_proposals import HeadOffice
 from tests.support.guards import guards_lifted
 from tests.support.lighting import approve, load, use, village
 from tests.support.pages import signed_in
@@ -58,7 +58,7 @@ def test_a_complete_year_reaches_its_manager_until_it_is_approved(world):
     assert swept(world) == []
     load(world, [use("2024-09", 100)])
     assert swept(world) == swept(world) == ["lighting_year_waits"]
-    task_acts.finish(task=lighting.tasks().get(), user=world.user("clerk"), today=world.today)
+    task_acts.finish(task=lighting_tasks.tasks().get(), user=world.user("clerk"), today=world.today)
     link = f"{reverse('office:authority', args=[authority.pk])}?year=2024"
     assert link in home(world, "branch_manager")
     assert link not in home(world, "clerk") + home(world, "branch_manager", "A02101")

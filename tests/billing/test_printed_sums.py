@@ -8,13 +8,13 @@ from itertools import pairwise
 import pytest
 from msgspec.structs import replace
 
-from billing import explaining
-from billing.quantity_steps import steps_of
+from billing.explaining import parts
+from billing.explaining.quantity_steps import steps_of
 from billing.rules.bill import DETAIL
 from events.rules.fold import work_out
 from formats.reasons import Reason
 from tariffs.rules.rates import Relief
-from tests.rules.story import JANUARY, PLANT, RATES, Story
+from tests.events.rules.story import JANUARY, PLANT, RATES, Story
 from tests.support import cases
 from tests.support.calculator import follow, table_of
 
@@ -50,7 +50,7 @@ def as_0_1_0_stored_it(bill):
 
 
 def line_of(bill, rule):
-    return next(line for line in explaining.lines_of(bill) if line.rule == rule)
+    return next(line for line in parts.lines_of(bill) if line.rule == rule)
 
 
 @pytest.mark.parametrize("folder", cases.FOLDERS)

@@ -11,8 +11,8 @@ import typst
 
 from billing.documents import render
 from billing.documents.payment import payment_code
+from events.close.repricing import RATES_CHANGED
 from events.models import Correction
-from events.rates import RATES_CHANGED
 from formats.months import Month
 from tests.support.printing import BILLER, january, opener, text_of
 from tests.support.selection import needs

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from billing.rules.profile import PROFILE, Profile, findings, midnight, registers
-from billing.rules.profile_files import read_profile
+from billing.rules.profiles.files import read_profile
+from billing.rules.profiles.profile import PROFILE, Profile, findings, midnight, registers
 from formats.reasons import Refused
 from formats.sheets import raw_rows
 from tariffs.shipped import shipped_rates

@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from billing.rules.profile import PROFILE, findings, highest_kvar
-from billing.rules.profile_files import read_profile
-from billing.rules.profile_joining import disagreement, joined
+from billing.rules.profiles.files import read_profile
+from billing.rules.profiles.joining import disagreement, joined
+from billing.rules.profiles.profile import PROFILE, findings, highest_kvar
 from tests.billing.test_profile import HOLIDAYS, MONDAY, amr, plain
 
 

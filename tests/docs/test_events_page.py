@@ -1,8 +1,8 @@
 """docs/events.md says what the declarations say, and the fold keeps to its diagram."""
 
-from accounts.rules.state import ACTIVE, APPLIED, CLOSED, DISCONNECTED, ON_DEPOSIT
-from events.rules.kinds import KINDS
-from tests.rules.story import PLANT, Story
+from accounts.rules.state import ACTIVE, APPLIED, DISCONNECTED, ON_DEPOSIT, TERMINATED
+from events.rules.kinds.declared import KINDS
+from tests.events.rules.story import PLANT, Story
 from tools import event_docs
 
 
@@ -18,7 +18,7 @@ def test_the_diagram_has_the_transitions_of_rule_e():
         (APPLIED, ACTIVE),
         *there_and_back,
         *((new, old) for old, new in there_and_back),
-        *((status, CLOSED) for status in (APPLIED, ACTIVE, ON_DEPOSIT, DISCONNECTED)),
+        *((status, TERMINATED) for status in (APPLIED, ACTIVE, ON_DEPOSIT, DISCONNECTED)),
     }
 
 

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 import xlwt
 
-from events.audit.columns import AUDIT_COLUMNS
+from analysis.audit.columns import AUDIT_COLUMNS
 from formats.columns import Column
 from formats.reasons import Refused
 from formats.tables import raw_rows, read_table

@@ -70,6 +70,6 @@ class Route:
 
 
 def every_route():
-    files = sorted((Path(__file__).parents[1] / "office/routes").glob("*.py"))
-    modules = [import_module(f"tests.office.routes.{file.stem}") for file in files]
+    files = sorted((Path(__file__).parents[1] / "faifa/office/routes").glob("*.py"))
+    modules = [import_module(f"tests.faifa.office.routes.{file.stem}") for file in files]
     return [route for module in modules for route in module.ROUTES]

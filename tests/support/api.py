@@ -4,7 +4,7 @@ from itertools import count
 
 from django.test import Client
 
-from faifa.api import tokens
+from faifa import tokens
 from tests.support.world import OPERATOR
 
 

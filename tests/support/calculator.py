@@ -3,9 +3,9 @@
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
-from billing import explaining
 from billing.documents.bills import readings_of
-from billing.quantity_steps import steps_of
+from billing.explaining import parts
+from billing.explaining.quantity_steps import steps_of
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
 EQUATION = re.compile(r"(?:^|: )([\d(−][\d,.()%×÷+− ]*) = (−?[\d,.]+)$")
@@ -33,7 +33,7 @@ def follow(bill, *, gaps_allowed=False):
         known.add(keyed(used))
         if present != "–" and keyed(present) >= keyed(previous):
             assert satang(keyed(f"({present} − {previous}) × {multiplier}")) == keyed(used)
-    notes = explaining.notes_of(explaining.notes_to_print(bill))
+    notes = parts.notes_of(parts.notes_to_print(bill))
     for step in steps_of(bill):
         known |= _results([step])
     for note in notes:
@@ -42,7 +42,7 @@ def follow(bill, *, gaps_allowed=False):
             known.add(keyed(whole[2]))
 
     total, by_row = Decimal(0), {}
-    for line in explaining.lines_of(bill):
+    for line in parts.lines_of(bill):
         amount, results = keyed(line.baht), _results(line.workings)
         if line.kind != "charge":
             assert amount == total, line

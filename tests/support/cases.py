@@ -10,8 +10,8 @@ from accounts.rules.opening import opening_state
 from accounts.rules.state import Entry
 from billing.rules.bill import FIGURES
 from billing.rules.readings import READING_COLUMN, reading_in
-from events.rules.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.facts import Event, Member
+from events.rules.kinds.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
 from formats.months import Month
 from formats.records import from_record
 from tariffs.rules.changes import changed

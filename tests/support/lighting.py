@@ -1,9 +1,10 @@
 """One local authority with a whole fiscal year: October 2023 to September 2024."""
 
+from billing.lighting import settling
 from billing.models.lighting import Authority
 from billing.rules.lighting import months_of
-from events import lighting
-from events.imports.lighting import LightingImporter
+from events.schedule import lighting_tasks
+from faifa.imports.lighting import LightingImporter
 from tests.support.world import OPERATOR
 
 YEAR = 2024
@@ -43,6 +44,8 @@ def village(world, name="Example Municipality", unread=()):
 
 
 def approve(world, authority, role="branch_manager", seen=None):
-    seen = seen or lighting.preview(authority, YEAR).fingerprint
+    seen = seen or settling.preview(authority, YEAR).fingerprint
     user = world.user(role)
-    return lighting.approve(authority=authority, year=YEAR, seen=seen, user=user, today=world.today)
+    return lighting_tasks.approve_year(
+        authority=authority, year=YEAR, seen=seen, user=user, today=world.today
+    )

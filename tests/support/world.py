@@ -7,17 +7,20 @@ from itertools import count
 
 from django.contrib.auth.models import User
 
-from accounts.history import Author
 from accounts.models import HEAD_OFFICE_CODE, Account, Office, Post
 from billing.models import Bill
-from events import requests
-from events.imports.accounts import AccountsImporter
-from events.imports.events import EventsImporter
-from events.imports.ft import FtImporter
-from events.imports.history import HistoryImporter
-from events.imports.readings import ReadingsImporter
-from events.jobs import runs, verifying, working
-from events.rates import install_shipped_rates
+from common.history import Author
+from common.jobs import runner
+from common.models import RUNNING, Job
+from events.close import runs, verifying, working
+from events.rates.changing import install_shipped_rates
+from events.requests import event_requests
+from events.requests.event_requests import EVENTS
+from faifa.imports.accounts import AccountsImporter
+from faifa.imports.events import EventsImporter
+from faifa.imports.ft import FtImporter
+from faifa.imports.history import HistoryImporter
+from faifa.imports.readings import ReadingsImporter
 from formats.months import Month
 from tests.support import cases
 
@@ -118,7 +121,7 @@ class World:
     def request(self, account, on, kind, values=None, *, by=None, cut=None, **options):
         on = date.fromisoformat(on)
         options.setdefault("requested_on", min(self.today, date(on.year - 1, 1, 1)))
-        draft = requests.draft(
+        draft = event_requests.draft(
             account=account,
             kind=kind,
             on=on,
@@ -127,12 +130,12 @@ class World:
             cut=cut,
             **options,
         )
-        return requests.submit(event=draft, user=by or self.user("clerk"), today=self.today)
+        return event_requests.submit(event=draft, user=by or self.user("clerk"), today=self.today)
 
     def approve(self, event, by=None):
         """Approve, and run the job that the approval queues."""
         user = by or self.user(event.needed_role)
-        requests.approve(event=event, revision=event.revision, user=user, today=self.today)
+        EVENTS.approve(event, revision=event.revision, user=user, today=self.today)
         self.settle(event.account)
 
     def settle(self, account):
@@ -140,22 +143,25 @@ class World:
         account.refresh_from_db()
 
     def close(self, month, *, office=None, trial=False):
-        run = runs.start_close(
+        run = runs.close_here(
             month=Month.parse(month),
             office=self.offices.get(office),
             trial=trial,
             author=OPERATOR,
             today=self.today,
-            by_command=True,
         )
         return self.finish(run)
 
-    def finish(self, run):
-        """Do what the workers would."""
-        for chunk in runs.chunks_left(run):
-            runs.close_chunk(chunk, today=self.today)
-        run.refresh_from_db()
-        return run
+    def finish(self, job):
+        """Do what the workers would. A run is given its `report`."""
+        runner.run_here(job, today=self.today)
+        if job.kind in runs.RUNS:
+            job.report = runs.report_of(job)
+        return job
+
+    def work(self):
+        """Finish every job that is running."""
+        return [self.finish(job) for job in Job.objects.filter(status=RUNNING).order_by("pk")]
 
     def bills(self, account):
         """The bills in force, by month as text."""

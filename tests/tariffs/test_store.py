@@ -8,13 +8,14 @@ from django.db import connection, transaction
 from django.db.transaction import TransactionManagementError
 from msgspec.structs import replace as altered
 
+from common import locks
 from formats.months import Month
 from formats.reasons import Refused
 from tariffs import shipped, store
 from tariffs.models import FtRate, Holiday, ReliefMeasure, TariffEdition
 from tariffs.rules.changes import changed, first_month_affected
 from tariffs.rules.entries import HolidayChange, ReliefRemoval
-from tariffs.store import current_rates, current_revision, install_shipped, lock_rates, store_change
+from tariffs.store import current_rates, current_revision, install_shipped, store_change
 from tests.tariffs.examples import CHANGES, RELIEF, edition, ft
 
 pytestmark = pytest.mark.django_db
@@ -159,7 +160,7 @@ def test_an_upgrade_can_move_a_shipped_edition_but_not_an_entered_one(release):
 @pytest.mark.django_db(transaction=True)
 def test_the_lock_needs_a_transaction():
     with pytest.raises(TransactionManagementError):
-        lock_rates(exclusive=False)
+        locks.lock(locks.RATES, shared=True)
 
 
 @pytest.mark.django_db(transaction=True)
@@ -170,7 +171,7 @@ def test_a_change_waits_for_whoever_is_pricing():
 
     other = Thread(target=change)
     with transaction.atomic():
-        lock_rates(exclusive=False)
+        locks.lock(locks.RATES, shared=True)
         before = current_revision()
         other.start()
         other.join(timeout=1)

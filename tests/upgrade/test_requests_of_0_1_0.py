@@ -16,8 +16,8 @@ import json
 from django.contrib.auth.models import User
 from django.utils.timezone import localdate
 from billing.models import Bill
-from events import requests
-from events.jobs import working
+from events.requests.event_requests import EVENTS
+from events.close import working
 from events.models import Event, Task
 
 def seen():
@@ -29,8 +29,8 @@ def seen():
 
 first, events = seen(), {event.account.number: event for event in Event.objects.all()}
 act = {"user": User.objects.get(username="office_manager.A01101"), "today": localdate()}
-requests.withdraw(event=events["APPROVED"], comment="why", **act)
-requests.reject(event=events["PENDING"], comment="why", **act)
+EVENTS.withdraw(events["APPROVED"], comment="why", **act)
+EVENTS.reject(events["PENDING"], comment="why", **act)
 for event in events.values():
     working.settle(event.account_id, today=localdate())
 taken_back = events["WITHDRAWN"]

@@ -10,11 +10,11 @@ from django.db.models import F, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
 
-from accounts import bulk
 from accounts.models import Account, Office
 from billing.models import Bill, Reading
 from billing.rules.bill import FIGURES
-from events.jobs import loading, locks
+from common import bulk
+from events.close import account_locks, loading
 from events.models import Event, MonthState, Progress
 from events.rules.facts import Member
 from events.rules.fold import work_out
@@ -82,14 +82,14 @@ def floor(part: int, parts: int) -> float:
     started = time.perf_counter()
     for chunk in chunks:
         with bulk.without_collector():
-            loading.places_by_group(Progress.objects.filter(pk__among=chunk))
+            loading.progress_by_group(Progress.objects.filter(pk__among=chunk))
             states = MonthState.objects.filter(account__among=chunk, month=MONTH - 1)
             texts = list(states.values_list("account", Cast("state", TextField())))
             readings = Reading.objects.filter(account__among=chunk, month__gt=MONTH - 1)
             list(readings.values_list("account", "month", "read_on", Cast("figures", TextField())))
             list(Event.objects.filter(account__among=chunk, on__gt=closed_on).values_list("pk"))
             with transaction.atomic():
-                list(locks.locked(chunk).values_list("pk", "version"))
+                list(account_locks.locked(chunk).values_list("pk", "version"))
                 bulk.insert(
                     MonthState,
                     ("account_id", "month", "closed_on", "revision", "state"),

@@ -11,14 +11,18 @@ from django.urls import reverse
 from django.utils import timezone
 from msgspec.structs import replace
 
-from accounts.history import Author
 from accounts.models import Account, Office, Post
 from billing.models import Bill
 from billing.rules.readings import Figures
-from events import readings, requests
-from events.jobs import counting, runs, working
-from events.jobs.planning import Target
-from events.models import Event, Outcome, Progress, Run
+from common.history import Author
+from common.models import Job
+from events.close import runs, working
+from events.close.planning import Target
+from events.models import Event, Outcome, Progress
+from events.readings import entering
+from events.requests import event_requests
+from events.requests.event_requests import EVENTS
+from events.schedule import counting
 from tools.bench.mix import MONTH, number_of
 
 AUTHOR = Author("bench")
@@ -33,7 +37,7 @@ def close_by_workers(approvals: int) -> dict[str, Any]:
     """Start the close as the button does, and wait. Meanwhile, time approvals until applied."""
     today, started = timezone.localdate(), time.perf_counter()
     run = runs.start_close(month=MONTH, office=None, trial=False, author=AUTHOR, today=today)
-    unfinished = Run.objects.filter(pk=run.pk, finished_at=None)
+    unfinished = Job.objects.filter(pk=run.pk, finished_at=None)
     waits: list[float] = []
     while len(waits) < approvals and unfinished.exists():
         time.sleep(1)
@@ -56,20 +60,20 @@ def _staff(name: str, role: str, office: str) -> User:
 
 def _request(index: int) -> Event:
     today, account = timezone.localdate(), Account.objects.get(number=number_of(index))
-    event = requests.draft(
+    event = event_requests.draft(
         account=account,
         kind="details_correction",
         on=today,
         values={"address": "ที่อยู่สมมติ"},
         today=today,
     )
-    return requests.submit(event=event, user=_staff("clerk", "clerk", "HQ"), today=today)
+    return event_requests.submit(event=event, user=_staff("clerk", "clerk", "HQ"), today=today)
 
 
 def _approval_seconds(turn: int) -> float:
     event, manager = _request(turn), _staff("manager", "office_manager", "HQ")
     started = time.perf_counter()
-    requests.approve(event=event, revision=1, user=manager, today=timezone.localdate())
+    EVENTS.approve(event, revision=1, user=manager, today=timezone.localdate())
     _poll(Outcome.objects.filter(event=event).exists, 0.02)
     return time.perf_counter() - started
 
@@ -114,8 +118,8 @@ def correction_against_close(repeats: int) -> dict[str, float]:
         first = account.readings.order_by("month")[0].fact
         wrong = replace(first, figures=Figures({"kwh": first.figures.used["kwh"] + 200}))
         with transaction.atomic():
-            readings.replace_stored(
-                account, wrong, readings.READING_ENTERED(on=first.read_on), AUTHOR, today
+            entering.replace_stored(
+                account, wrong, entering.READING_ENTERED(on=first.read_on), AUTHOR, today
             )
         started = time.perf_counter()
         working.settle(account.pk, today=today)

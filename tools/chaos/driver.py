@@ -15,24 +15,26 @@ from django.contrib.auth.models import User
 from django.db import InterfaceError, OperationalError, connection
 from django.utils.timezone import localdate
 
-from accounts.authority import head_office, office_by_code
-from accounts.history import Author
 from accounts.models import Account, Office, Post
 from accounts.rules.roles import CLERK, HEAD_OFFICE
+from accounts.staff.authority import head_office, office_by_code
 from billing import batches
 from billing.models import Reading
 from billing.models.batches import Batch
 from billing.rules.readings import READING_COLUMNS, reading_in
-from events import readings, requests
-from events.imports.accounts import AccountsImporter
-from events.imports.events import EventsImporter
-from events.imports.ft import FtImporter
-from events.imports.readings import ReadingsImporter
-from events.jobs import runs
-from events.jobs.working import CRASHED
-from events.models import Event, Progress, Run, Task
-from events.models.runs import ON_SCHEDULE
-from events.rules.columns import COLUMN
+from common.history import Author
+from common.models import Job
+from events.close import runs
+from events.close.working import CRASHED
+from events.models import Event, Progress, Task
+from events.readings import entering
+from events.requests import event_requests
+from events.requests.event_requests import EVENTS
+from events.rules.kinds.columns import COLUMN
+from faifa.imports.accounts import AccountsImporter
+from faifa.imports.events import EventsImporter
+from faifa.imports.ft import FtImporter
+from faifa.imports.readings import ReadingsImporter
 from formats.months import Month
 from formats.reasons import Refused
 from formats.records import from_record
@@ -113,13 +115,13 @@ def load(kind: str, path: str) -> None:
 def read(row: Row) -> None:
     account = Account.objects.get(number=row["account"])
     reading = reading_in(from_record(row, {column.name: column for column in READING_COLUMNS}))
-    readings.enter(account=account, reading=reading, user=_user(CLERK), today=today())
+    entering.enter(account=account, reading=reading, user=_user(CLERK), today=today())
 
 
 @act
 def submit(row: Row) -> None:
     common = ("account", "date", "type", "requested_on", "reason")
-    event = requests.draft(
+    event = event_requests.draft(
         account=Account.objects.get(number=row["account"]),
         kind=row["type"],
         on=date.fromisoformat(row["date"]),
@@ -129,18 +131,18 @@ def submit(row: Row) -> None:
         today=today(),
     )
     token = f"{row['account']} {row['date']}"
-    requests.submit(event=event, user=_user(CLERK), today=today(), token=token)
+    event_requests.submit(event=event, user=_user(CLERK), today=today(), token=token)
 
 
 @act
 def approve(row: Row) -> None:
-    requests.approve(event=_event(row), revision=1, user=_user(HEAD_OFFICE), today=today())
+    EVENTS.approve(_event(row), revision=1, user=_user(HEAD_OFFICE), today=today())
 
 
 @act
 def withdraw(row: Row) -> None:
     user = _user(HEAD_OFFICE)
-    requests.withdraw(event=_event(row), user=user, today=today(), comment="Wrong account")
+    EVENTS.withdraw(_event(row), user=user, today=today(), comment="Wrong account")
 
 
 @act
@@ -170,8 +172,8 @@ def backlog() -> dict[str, int]:
     """The run of a killed `close_month` is not in it: that is the operator's to repeat."""
     return {
         "accounts with news": Progress.objects.filter(wake_on__lte=today()).count(),
-        "accounts due on schedule": runs.accounts_due(Run(kind=ON_SCHEDULE), today()).count(),
-        "unfinished runs": Run.objects.filter(finished_at=None, by_command=False).count(),
+        "accounts due on schedule": runs.OnSchedule().rows(Job(), today()).count(),
+        "unfinished runs": Job.objects.filter(finished_at=None, by_command=False).count(),
     }
 
 

@@ -11,14 +11,14 @@ from typing import Any
 from unittest.mock import patch
 
 import django
-from celery import Task, signals
+from celery import Celery, signals
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
 from kombu.exceptions import OperationalError
 
 from tools.chaos.probe import ALL_LOST, COMMITTED, FOLDED, SOME_MISHANDLED, WRITTEN, Probe
 
-JOBS = {f"events.tasks.{name}" for name in ("settle", "catch_up", "close_chunk")}
+JOBS = {f"faifa.celery_tasks.{name}" for name in ("settle", "catch_up", "run_part")}
 SHARE_OF_EACH_MISHAP = 0.1
 
 
@@ -29,7 +29,7 @@ def wrap(owner: object, name: str, around: Callable[..., Any]) -> None:
 
 
 def watch_work(probe: Probe) -> None:
-    from events.jobs import working
+    from events.close import working
 
     def attempt(original: Any, *arguments: Any, **options: Any) -> Any:
         with probe.working():
@@ -49,7 +49,7 @@ def watch_work(probe: Probe) -> None:
         probe.ready = True
 
     def task_ended(task: Any, **details: Any) -> None:
-        probe.sweeps += task.name == "events.tasks.sweep"
+        probe.sweeps += task.name == "faifa.celery_tasks.sweep"
         probe.jobs += task.name in JOBS
 
     wrap(working._Job, "attempt", attempt)
@@ -63,16 +63,16 @@ def watch_work(probe: Probe) -> None:
 def mishandle_messages(probe: Probe, chance: random.Random) -> None:
     """A doubled or delayed message counts only once the broker has taken it."""
 
-    def send(original: Any, task: Any, *arguments: Any, **options: Any) -> None:
+    def send(original: Any, app: Any, task: str, *arguments: Any, **options: Any) -> None:
         def deliver_late() -> None:
             with suppress(OperationalError, OSError):
-                original(task, *arguments, **options)
+                original(app, task, *arguments, **options)
                 probe.delayed += 1
 
         mishap = ""
-        if task.name in JOBS and probe.post == ALL_LOST:
+        if task in JOBS and probe.post == ALL_LOST:
             mishap = "lose"
-        elif task.name in JOBS and probe.post == SOME_MISHANDLED:
+        elif task in JOBS and probe.post == SOME_MISHANDLED:
             weights = (*[SHARE_OF_EACH_MISHAP] * 3, 1 - 3 * SHARE_OF_EACH_MISHAP)
             [mishap] = chance.choices(("lose", "delay", "double", ""), weights)
         if mishap == "lose":
@@ -82,23 +82,25 @@ def mishandle_messages(probe: Probe, chance: random.Random) -> None:
             timer.daemon = True
             timer.start()
         else:
-            original(task, *arguments, **options)
+            original(app, task, *arguments, **options)
             if mishap == "double":
-                original(task, *arguments, **options)
+                original(app, task, *arguments, **options)
                 probe.doubled += 1
 
-    wrap(Task, "apply_async", send)
+    wrap(Celery, "send_task", send)
 
 
 def turn_off(safeguard: str) -> None:
     """For a control run, which must then fail."""
-    from events.jobs import locks, sweep, working
+    from common import locks
+    from events.close import working
+    from events.schedule import sweep
 
     if safeguard == "sweep":
         patch.object(sweep, "sweep", lambda **options: None).start()
     elif safeguard == "locks":
         patch.object(QuerySet, "select_for_update", lambda self, **options: self).start()
-        patch.object(locks, "lock_rates", lambda **options: None).start()
+        patch.object(locks, "lock", lambda name, **options: None).start()
         patch.object(working, "_changed_since_read", lambda groups: set()).start()
 
 

@@ -19,8 +19,8 @@ LAST_MONTH = "2026-11"
 PATIENCE_SECONDS = 240
 SET_UP = """
 import os
-from accounts import staff
-from accounts.history import Author
+from accounts.staff import people as staff
+from common.history import Author
 from accounts.models import HEAD_OFFICE_CODE, Office, Post
 clerk = staff.create_user(
     username="clerk", password=os.environ["CLERK_PASSWORD"], author=Author.operator()

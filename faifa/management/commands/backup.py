@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.terminal import progress_bar
+from common.terminal import progress_bar
 from faifa.backup.writing import back_up
 
 

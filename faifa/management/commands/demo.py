@@ -7,10 +7,10 @@ from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
-from accounts.terminal import table
-from accounts.texts import label
-from events.management.run_report import describe
+from common.terminal import table
+from common.texts import label
 from faifa.demo import building
+from faifa.management.run_report import describe
 
 
 class Command(BaseCommand):

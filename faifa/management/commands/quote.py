@@ -6,11 +6,11 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from accounts.terminal import table
-from accounts.texts import say
-from billing.explaining import lines_of, notes_of
+from analysis.rules.quote import QUOTE_COLUMNS, quote
+from billing.explaining.parts import lines_of, notes_of
 from billing.rules.bill import FIGURES, Bill
-from events.rules.quote import QUOTE_COLUMNS, quote
+from common.terminal import table
+from common.texts import say
 from faifa.schema import APPLIED, require_current_schema
 from formats.cells import parse_cell
 from formats.columns import Column

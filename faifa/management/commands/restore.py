@@ -5,9 +5,9 @@ from django.core.management import BaseCommand, CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.terminal import progress_bar
 from billing.models import Bill, bill_id_of
 from billing.models.bills import bill_number
+from common.terminal import progress_bar
 from faifa.backup.database import last_id
 from faifa.backup.restoring import restore
 

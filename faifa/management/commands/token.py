@@ -4,10 +4,10 @@ from django.core.management import BaseCommand, CommandParser
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from accounts.history import Author
-from accounts.staff import user_named
-from accounts.terminal import table
-from faifa.api import tokens
+from accounts.staff.people import user_named
+from common.history import Author
+from common.terminal import table
+from faifa import tokens
 from formats.cell_text import text_of
 from formats.reasons import Message, Refused, gettext_noop
 

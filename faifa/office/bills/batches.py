@@ -8,8 +8,8 @@ from django.http import FileResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from accounts.history import Author
 from billing import batches
+from common.history import Author
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm
 from faifa.office.offices_in_reach import office_field

@@ -7,11 +7,11 @@ from django.http import Http404, HttpResponseBase
 
 from billing.documents import letters
 from billing.documents.letters import Letter
-from events.imports.base import IMPORTED
-from events.imports.undo import UNDONE
 from events.models import Correction, MonthState, Reclassification, Task
-from events.rules import work
-from events.rules.deposit import BREACHED_BY_KW
+from events.rules import staff_work
+from events.rules.kinds.deposit import BREACHED_BY_KW
+from faifa.imports.base import IMPORTED
+from faifa.imports.undo import UNDONE
 from faifa.office.bills.shared import bill_in_reach, causes_of, pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
@@ -60,7 +60,7 @@ def _breach(task: Task) -> Letter:
     notes = (closed.notes or []) if closed else []
     causes = [n for n in notes if n.message is BREACHED_BY_KW and n.figures["on"] == on]
     collecting = Task.objects.filter(
-        account=task.account, code=work.COLLECT_BREACH_FEES.code, has_cause=True
+        account=task.account, code=staff_work.COLLECT_BREACH_FEES.code, has_cause=True
     )
     owed = [other.reason.figures for other in collecting]
     fees = [fee for figures in owed if figures["on"] == on for fee in figures["fees"]]
@@ -73,7 +73,7 @@ def _day_of(task: Task) -> date:
 
 # By the code of the task that asks for the letter.
 LETTERS: dict[str, Callable[[Task], Letter]] = {
-    work.SEND_RECLASSIFICATION.code: _reclassification,
-    work.SEND_ANNIVERSARY.code: lambda task: letters.deposit_anniversary(_day_of(task)),
-    work.SEND_BREACH.code: _breach,
+    staff_work.SEND_RECLASSIFICATION.code: _reclassification,
+    staff_work.SEND_ANNIVERSARY.code: lambda task: letters.deposit_anniversary(_day_of(task)),
+    staff_work.SEND_BREACH.code: _breach,
 }

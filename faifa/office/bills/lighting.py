@@ -7,13 +7,14 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from accounts.rules.columns import MONTH
-from accounts.texts import say
-from billing import explaining, lighting_report
 from billing.documents.bills import lighting_pdf
+from billing.explaining import parts
+from billing.lighting import report, settling
+from billing.lighting.area import Area
 from billing.models.lighting import Authority, LightingBill
 from billing.rules.lighting import balance, fiscal_year_of
-from events import lighting
-from events.lighting_area import Area
+from common.texts import say
+from events.schedule import lighting_tasks
 from faifa.office.bills.shared import pdf_response
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm, typed
@@ -33,8 +34,8 @@ def authorities(request: OfficeRequest) -> HttpResponseBase:
     form.add_columns([MONTH])
     if wants_workbook(request) and form.is_valid():
         month = form.cleaned_data["month"]
-        header = [_("Authority code"), _("Name"), _("Office"), *lighting_report.header()]
-        rows = lighting.report_rows(found, through=month)
+        header = [_("Authority code"), _("Name"), _("Office"), *report.header()]
+        rows = settling.report_rows(found, through=month)
         return workbook_response(f"lighting-{month}", [*header, _("Still missing")], rows)
     since = fiscal_year_of(Month.containing(request.today)) - YEARS_LISTED
     bills = LightingBill.objects.filter(cancelled_at=None, year__gte=since).defer("settlement")
@@ -58,22 +59,22 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     if request.method == "POST":
         _approve(request, authority, year)
         return redirect(f"{request.path}?year={year}")
-    found = lighting.preview(authority, year)
+    found = settling.preview(authority, year)
     months = [month for month in found.months if month.month <= this_month]
-    rows = map(lighting_report.shown, lighting_report.rows_of(months))
+    rows = map(report.shown, report.rows_of(months))
     settlement = found.settlement
     context = {
         "title": authority.name,
         "authority": authority,
         "year": year,
-        "years": [(each, lighting_report.show_year(each)) for each in years],
+        "years": [(each, report.show_year(each)) for each in years],
         "preview": found,
         "doubts": Area(authority).doubts([month.month for month in months]),
         "balance": balance([month for month in months if not month.gaps]),
-        "header": lighting_report.header(),
+        "header": report.header(),
         "rows": list(zip(rows, (month.gaps for month in months), strict=True)),
-        "lines": explaining.worded(settlement.lines) if settlement and settlement.lines else [],
-        "may_approve": request.reach.has(lighting.APPROVER, authority.office_id),
+        "lines": parts.worded(settlement.lines) if settlement and settlement.lines else [],
+        "may_approve": request.reach.has(settling.APPROVER, authority.office_id),
         "bills": authority.bills.filter(year=year).select_related("approved_by").order_by("-pk"),
     }
     return render(request, "office/bills/authority.html", context)
@@ -82,22 +83,22 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 @staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
-    return pdf_response(bill.number, lighting_pdf(bill, out_of_date=lighting.is_out_of_date(bill)))
+    return pdf_response(bill.number, lighting_pdf(bill, out_of_date=settling.is_out_of_date(bill)))
 
 
 @staff_view
 def standing(request: OfficeRequest, pk: int) -> HttpResponseBase:
     """The badge beside a bill on the list of authorities."""
     bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
-    if bill.cancelled_at or lighting.is_out_of_date(bill):
+    if bill.cancelled_at or settling.is_out_of_date(bill):
         return JsonResponse({"tone": "warn", "text": _("Out of date")})
     return JsonResponse({"tone": "good", "text": _("Up to date")})
 
 
 def _approve(request: OfficeRequest, authority: Authority, year: int) -> None:
-    request.reach.require(authority.office_id, lighting.APPROVER)
+    request.reach.require(authority.office_id, settling.APPROVER)
     try:
-        bill = lighting.approve(
+        bill = lighting_tasks.approve_year(
             authority=authority,
             year=year,
             seen=request.POST.get("seen", ""),

@@ -11,12 +11,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from accounts.history import Author
 from accounts.models import Office
-from accounts.texts import label, say
-from billing import lighting_facts as facts
+from accounts.searching import find_accounts
+from billing.lighting import facts as facts
 from billing.models.lighting import AreaPart, Authority, Lamps, LightingMeter, LightingUse
-from events.imports.base import find_accounts
+from common.history import Author
+from common.texts import label, say
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.paging import paged
 from faifa.office.requests.sending_form import office_list

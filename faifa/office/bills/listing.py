@@ -8,12 +8,12 @@ from django.http import Http404, HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from accounts.authority import Reach, Tree
+from accounts.searching import find_accounts
+from accounts.staff.authority import Reach, Tree
 from billing import exporting
 from billing.documents.bills import bills_pdf
 from billing.documents.cautions import Payable, cautions_about
 from billing.models import Bill
-from events.imports.base import find_accounts
 from faifa.office.bills.shared import latest_month, pdf_response, under_correction
 from faifa.office.downloads import MOST_IN_A_WORKBOOK, wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed

@@ -8,11 +8,11 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from accounts.authority import Tree
-from billing import reports
+from accounts.staff.authority import Tree
+from analysis.reports.breakdown import BreakdownRow, breakdown_rows, rows_for
+from analysis.reports.concessions import concession_rows
 from billing.models import Bill
 from billing.rules.concession_costs import NAMES
-from events.breakdown import BreakdownRow, breakdown_rows, rows_for
 from faifa.office.bills.listing import refuse_too_many
 from faifa.office.bills.shared import latest_month
 from faifa.office.downloads import wants_workbook, workbook_response
@@ -52,7 +52,7 @@ class Period(OfficeForm):
 @staff_view
 def concessions(request: OfficeRequest) -> HttpResponseBase:
     form = Period(request)
-    found = reports.concession_rows(form.bills())
+    found = concession_rows(form.bills())
     rows = [row._replace(concession=_(NAMES[row.concession])) for row in found]
     header = [
         *(_("Billing month"), _("Office"), _("Concession"), _("Name of the measure"), _("Bills")),

@@ -8,13 +8,13 @@ from django.db.models import Q, QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 
-from accounts.authority import Reach
+from accounts.staff.authority import Reach
+from billing.explaining.registers import as_metered
 from billing.models import Bill
-from billing.registers import as_metered
 from billing.rules.dials import ESTIMATE_LOWERED
 from billing.rules.quantities import total_kwh
 from events.models import Correction, MonthState, Progress
-from events.proposals import last_billed_month
+from events.rates.proposals import last_billed_month
 from faifa.office.downloads import safe_name
 from faifa.office.views import OfficeRequest
 from formats.months import Month

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import ROUND_CEILING, Decimal
 
-from billing.rules.profile import Profile
+from billing.rules.profiles.profile import Profile
 from tariffs.rules.calendar import tod_period, tou_period, wall_clock
 
 LEFT, RIGHT, TOP, BOTTOM = 60, 990, 12, 220

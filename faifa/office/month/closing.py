@@ -9,21 +9,22 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from accounts.authority import Reach, head_office
-from accounts.history import Author
 from accounts.models import Account, Office
-from accounts.texts import say
+from accounts.staff.authority import Reach, head_office
 from billing.models import Reading
 from billing.rules.readings import REGULAR
-from events.jobs import reporting, runs
-from events.jobs.counting import METERED
-from events.models import MonthState, Progress, Run
-from events.models.runs import CLOSE, TRIAL
-from events.rules.report import Total
+from common.history import Author
+from common.models import RUNNING, Job
+from common.texts import say
+from events.close import reporting, runs
+from events.models import MonthState, Progress
+from events.rules.run_report import Total
+from events.schedule.counting import METERED
 from faifa.office.downloads import workbook_response
+from faifa.office.jobs import find_job
 from faifa.office.month.scope import Scope, scope_of
 from faifa.office.paging import counted_lately, paged
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused, gettext_noop
 
@@ -78,7 +79,11 @@ def month_page(request: OfficeRequest) -> HttpResponseBase:
         names = ("account__office__code", "account__route", *counted)
         rows = ([route[name] for name in names] for route in routes)
         return workbook_response(f"routes-{scope.month}", header, rows)
-    of_month = Run.objects.filter(month=scope.month).select_related("office").order_by("-pk")
+    of_month = (
+        Job.objects.filter(kind__in=runs.RUNS, month=scope.month)
+        .select_related("office")
+        .order_by("-pk")
+    )
     here = Q(office=scope.office)
     if scope.office_ids is None:
         here |= Q(office=None)
@@ -87,7 +92,7 @@ def month_page(request: OfficeRequest) -> HttpResponseBase:
         "total": {name: sum(route[name] for route in routes) for name in counted},
         "page": paged(request, routes, ROUTES_SHOWN),
         "runs": scope.within(of_month, "office")[:RUNS_SHOWN],
-        "trial": of_month.filter(here, kind=TRIAL, abandoned=False).first(),
+        "trial": of_month.filter(here, kind=runs.Trial.code, failure=None).first(),
         "may_release": _may_release(request.reach, scope.office),
     }
     return render(request, "office/month/month.html", context)
@@ -102,7 +107,9 @@ def start(request: OfficeRequest) -> HttpResponseBase:
     if scope.month > Month.containing(request.today):
         raise Refused(NOT_BEGUN(month=scope.month))
     same = {"month": scope.month, "office": scope.office}
-    run = Run.objects.filter(kind=TRIAL if trial else CLOSE, finished_at=None, **same).first()
+    run = Job.objects.filter(
+        kind=runs.Trial.code if trial else runs.Close.code, status=RUNNING, **same
+    ).first()
     run = run or runs.start_close(
         month=scope.month,
         office=scope.office,
@@ -115,14 +122,14 @@ def start(request: OfficeRequest) -> HttpResponseBase:
 
 @staff_view
 def run_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
-    run = get_in_reach(request, Run.objects.select_related("office"), pk=pk)
+    run = find_job(request, pk=pk, kind__in=runs.RUNS)
     if "progress" in request.GET:
         return JsonResponse({"done": run.accounts_done, "finished": bool(run.finished_at)})
-    context: dict[str, Any] = {"run": run, "is_trial": run.kind == TRIAL}
+    context: dict[str, Any] = {"run": run, "is_trial": run.kind == runs.Trial.code}
     if not run.finished_at:
         return render(request, "office/month/run.html", context)
-    report = run.report
-    totals = reporting.beside_last_month(run) if run.month else []
+    report = context["report"] = runs.report_of(run)
+    totals = reporting.beside_last_month(run, report) if run.month else []
     if name := request.GET.get("export"):
         return workbook_response(f"run-{run.pk}-{name}", *_table(run, totals, name))
     findings = (report.holds, report.doubts, report.moves)
@@ -156,7 +163,7 @@ def _sum(totals: Iterable[Total]) -> Total:
 
 
 def _table(
-    run: Run, totals: list[tuple[str, Total, Total]], name: str
+    run: Job, totals: list[tuple[str, Total, Total]], name: str
 ) -> tuple[list[str], list[list[object]]]:
     if name == "totals" and run.month:
         figures = (_("Bills"), _("kWh"), _("Baht"))
@@ -168,12 +175,12 @@ def _table(
     if name == "movers":
         return [_("Account number"), _("Last month"), _("This month"), _("Difference")], [
             [m.account, m.last_month_baht, m.baht, m.baht - m.last_month_baht]
-            for m in run.report.movers
+            for m in runs.report_of(run).movers
         ]
     if name not in ("holds", "doubts", "moves"):
         raise Http404
     tariffs = [_("From tariff"), _("To tariff")] if name == "moves" else []
     return [_("Account number"), _("Billing month"), *tariffs, _("Reason")], [
         [f.account, f.month, *((f.before, f.after) if tariffs else ()), say(f.reason)]
-        for f in getattr(run.report, name).listed
+        for f in getattr(runs.report_of(run), name).listed
     ]

@@ -13,26 +13,21 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import Account
 from accounts.rules.columns import MONTH
-from accounts.rules.state import CLOSED
-from accounts.texts import say
+from accounts.rules.state import TERMINATED
 from billing.models import Reading
 from billing.rules.doubts import CONFIRMABLE
 from billing.rules.readings import CUT, READING_COLUMN, REGULAR
-from events import readings
-from events.jobs import loading
-from events.jobs.deadlines import NO_ROUTE
+from common.texts import say
+from events.close import loading
+from events.readings import entering
+from events.readings.entering import month_of_cut
 from events.rules.foresight import months_ahead
+from events.schedule.deadlines import NO_ROUTE
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.month.keying import (
-    ReadingForm,
-    Sheet,
-    correction_link,
-    labelled_figures,
-    month_of_cut,
-    sheets_for,
-)
+from faifa.office.month.keying import ReadingForm, Sheet, correction_link, sheets_for
 from faifa.office.month.scope import scope_of
 from faifa.office.paging import paged
+from faifa.office.requests.values import labelled_figures
 from faifa.office.views import OfficeRequest, get_in_reach, go_back, staff_view
 from formats.months import Month
 from formats.reasons import Reason, Refused
@@ -47,7 +42,7 @@ READINGS_SHOWN = 13
 @staff_view
 def reading_grid(request: OfficeRequest) -> HttpResponseBase:
     scope, given_as = scope_of(request), request.GET.get("as", "")
-    accounts = scope.within(Account.objects.exclude(status=CLOSED), "office")
+    accounts = scope.within(Account.objects.exclude(status=TERMINATED), "office")
     names = accounts.order_by("route").values_list("route", flat=True).distinct()[:MOST_ROUTES]
     routes = [name or NO_ROUTE for name in names]
     route = request.GET.get("route", next(iter(routes), "")) or NO_ROUTE
@@ -93,7 +88,7 @@ def _estimate(request: OfficeRequest, accounts: QuerySet[Account], month: Month)
         if not sheet.wants_reading:
             continue
         try:
-            readings.estimate(
+            entering.estimate(
                 account=sheet.account, month=month, user=request.user, today=request.today
             )
             done += 1
@@ -178,6 +173,6 @@ def check_reading(request: OfficeRequest, pk: int) -> HttpResponseBase:
 @require_POST
 def confirm_reading(request: OfficeRequest, pk: int) -> HttpResponseBase:
     reading = get_in_reach(request, Reading, "account__office", pk=pk)
-    readings.confirm(reading=reading, user=request.user, today=request.today)
-    messages.success(request, say(readings.READING_CONFIRMED(on=reading.read_on)))
+    entering.confirm(reading=reading, user=request.user, today=request.today)
+    messages.success(request, say(entering.READING_CONFIRMED(on=reading.read_on)))
     return go_back(request, "office:new_reading", reading.account_id)

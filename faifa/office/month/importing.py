@@ -15,15 +15,15 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_stubs_ext import StrOrPromise
 
-from accounts.authority import NEEDS_ROLE, office_by_code
-from accounts.history import Author
 from accounts.models import Import, Post
 from accounts.rules.columns import MONTH
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
-from accounts.texts import say
-from events.imports.base import Importer, ImportResult
-from events.imports.kinds import IMPORTERS
-from events.imports.undo import UNDONE, can_undo, undo
+from accounts.staff.authority import NEEDS_ROLE, office_by_code
+from common.history import Author
+from common.texts import say
+from faifa.imports.base import Importer, ImportResult
+from faifa.imports.kinds import IMPORTERS
+from faifa.imports.undo import UNDONE, can_undo, undo
 from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.month import checked

@@ -14,16 +14,17 @@ from msgspec.structs import replace
 
 from accounts.models import Account
 from accounts.rules.meters import REGISTERS_OF
-from accounts.texts import say
 from billing import models
 from billing.rules.readings import CUT, READING_COLUMN, REGULAR, Reading, reading_in
-from events import readings
-from events.billing_month import measure_month
-from events.jobs import loading
+from common.texts import say
+from events.close import loading
 from events.models import Progress
-from events.reading_checks import Checker, Given, refusal_of
+from events.readings import entering
+from events.readings.checks import Checker, Given, refusal_of
 from events.rules.facts import Member
+from events.rules.one_month import measure_month
 from faifa.office.forms import OfficeForm
+from faifa.office.requests.values import labelled_figures
 from formats.months import Month
 from formats.reasons import Reason
 from tariffs.rules.rates import Rates
@@ -59,25 +60,9 @@ class Sheet:
         return labelled_figures(self.stored.fact) if self.stored else []
 
 
-def labelled_figures(reading: Reading) -> list[tuple[Any, Decimal]]:
-    given = reading.figures.columns()
-    return [(_(c.label), given[name]) for name, c in READING_COLUMN.items() if name in given]
-
-
 def correction_link(reading: models.Reading) -> str:
     form = reverse("office:new_request", args=[reading.account_id, "correct_reading"])
     return f"{form}?reading={reading.pk}"
-
-
-def month_of_cut(account: Account, on: date) -> Month:
-    """The billing month that the date falls in."""
-    month, rates = Month.containing(on), current_rates()
-    member = loading.load_account(account.pk, month - 1).member(account.pk)
-    for each in (month - 1, month):
-        cycle = measure_month(member, each, rates)
-        if cycle and on <= cycle.ends_on:
-            return each
-    return month + 1
 
 
 def sheets_for(
@@ -85,7 +70,7 @@ def sheets_for(
 ) -> list[Sheet]:
     """With `given_as` empty, a register is keyed as a dial if its last dial is known."""
     ids, rates = [account.pk for account in accounts], current_rates()
-    groups = loading.load(loading.places_by_group(Progress.objects.filter(pk__among=ids)), month)
+    groups = loading.load(loading.progress_by_group(Progress.objects.filter(pk__among=ids)), month)
     members = {p.id: (p, m) for g in groups for p, m in zip(g.places, g.members, strict=True)}
     rows = models.Reading.objects.filter(
         account__among=ids, kind=REGULAR, month__in=(month - 1, month)
@@ -180,5 +165,5 @@ class ReadingForm(OfficeForm):
             return False
         with self.refusals():
             reading = replace(reading, confirmed=bool(self.doubts))
-            readings.enter(account=self.sheet.account, reading=reading, user=user, today=today)
+            entering.enter(account=self.sheet.account, reading=reading, user=user, today=today)
         return not self.errors

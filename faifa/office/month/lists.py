@@ -9,10 +9,10 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.texts import say
 from billing.models import Reading
 from billing.rules.doubts import CONFIRMABLE
-from events.jobs.planning import HELD_BY_HAND
+from common.texts import say
+from events.close.planning import HELD_BY_HAND
 from events.models import Progress, Reclassification
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_CUT_READING, NO_READING

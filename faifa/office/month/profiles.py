@@ -11,17 +11,17 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from accounts.history import Author
 from accounts.models import Account
 from accounts.rules.columns import MONTH
-from accounts.texts import say
 from billing.rules.readings import READING_COLUMN
-from events import profiles
-from events.profile_sources import read_files
+from common.history import Author
+from common.texts import say
+from events.readings import profiles
+from events.readings.profile_sources import read_files
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.month import checked
 from faifa.office.month.chart import chart_of
-from faifa.office.month.keying import labelled_figures
+from faifa.office.requests.values import labelled_figures
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.dates import read_date
 from formats.months import Month

@@ -10,9 +10,9 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from accounts.authority import Tree
 from accounts.models import Office
 from accounts.rules.columns import MONTH
+from accounts.staff.authority import Tree
 from events.models import Progress
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.offices_in_reach import offices_of

@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.rules.meters import REGISTERS, REGISTERS_OF
 from billing.rules.readings import CUT, reading_in
-from events import readings
-from events.corrections import PAST_FIGURES
-from events.looking_back import state_on
-from events.rules.kinds import NOTHING_GIVEN
+from events.close.looking_back import state_on
+from events.readings import entering
+from events.requests.corrections import PAST_FIGURES
+from events.rules.kinds.declared import NOTHING_GIVEN
 from faifa.office.forms import ColumnField
 from faifa.office.requests.customer_form import ACCOUNT_SECTIONS
 from faifa.office.requests.event_forms import RequestForm
@@ -60,7 +60,7 @@ class ReadingForm(RequestForm):
     def values(self) -> dict[str, Any]:
         values = super().values() | self.slot
         wanted = reading_in(values)
-        stored = readings.stored_like(self.account, wanted)
+        stored = entering.stored_like(self.account, wanted)
         same = stored and reading_in(reading_values(stored)) == wanted
         if same and "removed" not in values:
             raise Refused(NOTHING_GIVEN())

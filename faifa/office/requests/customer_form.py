@@ -7,8 +7,8 @@ from accounts.models import Office
 from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
 from accounts.rules.meters import Meter, Supply
 from events.models import Event
-from events.new_accounts import amend_application, open_account
-from events.rules.columns import COLUMN, DATE
+from events.requests.new_accounts import amend_application, open_account
+from events.rules.kinds.columns import COLUMN, DATE
 from faifa.office.forms import ColumnField
 from faifa.office.requests.sending_form import SendingForm, Trial, office_list
 from faifa.office.views import OfficeRequest

@@ -12,12 +12,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from accounts.history import why
-from accounts.texts import say
-from events import attachments, requests, routing
+from accounts.staff import approvals
+from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN
+from common.history import why
+from common.texts import say
 from events.models import Attachment, Event
-from events.models.requests import APPROVED, PENDING, RETURNED, SCHEDULED, WITHDRAWN
-from events.rules.columns import REASON
+from events.models.requests import SCHEDULED
+from events.requests import attachments, event_requests
+from events.requests.event_requests import EVENTS
+from events.rules.kinds.columns import REASON
 from faifa.office.downloads import safe_name
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.requests.outcome import what_came_of
@@ -33,9 +36,9 @@ DONE = {
     "withdraw": gettext_lazy("The request is withdrawn."),
 }
 _WITH_A_COMMENT = {
-    "return": requests.return_for_amendment,
-    "reject": requests.reject,
-    "withdraw": requests.withdraw,
+    "return": EVENTS.return_for_amendment,
+    "reject": EVENTS.reject,
+    "withdraw": EVENTS.withdraw,
 }
 
 
@@ -87,7 +90,7 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "megabytes": settings.FAIFA_ATTACHMENT_MB,
         "attachments": event.attachments.select_related("added_by").order_by("pk"),
         "versions": _versions(event),
-        "may_decide": routing.inbox(request.reach).filter(pk=pk).exists(),
+        "may_decide": EVENTS.waiting_for(request.reach).filter(pk=pk).exists(),
         "may_amend": waiting and event.requested_by_id in (request.user.pk, None),
         "may_withdraw": (waiting or event.status == APPROVED) and _may_withdraw(request, event),
     }
@@ -103,7 +106,7 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
 def foresee(request: OfficeRequest, event: Event) -> dict[str, Any]:
     """What it names may be gone since it was sent; it must still open, to be turned down."""
     try:
-        requests.check_references(event)
+        event_requests.check_references(event)
         return {"trial": Trial.of(event, request.reach, request.today)}
     except Refused as refused:
         return {"obstacle": refused.reason}
@@ -112,18 +115,18 @@ def foresee(request: OfficeRequest, event: Event) -> dict[str, Any]:
 def _decide(
     request: OfficeRequest, event: Event, *, action: str, revision: int, comment: str | None
 ) -> None:
-    act: dict[str, Any] = {"event": event, "user": request.user, "today": request.today}
+    act: dict[str, Any] = {"user": request.user, "today": request.today}
     if action == "approve":
-        requests.approve(**act, revision=revision, comment=comment or "")
+        EVENTS.approve(event, **act, revision=revision, comment=comment or "")
     elif revision != event.revision:
-        raise Refused(requests.CHANGED_SINCE())
+        raise Refused(approvals.CHANGED_SINCE())
     else:
-        _WITH_A_COMMENT[action](**act, comment=comment or "")
+        _WITH_A_COMMENT[action](event, **act, comment=comment or "")
 
 
 def _may_withdraw(request: OfficeRequest, event: Event) -> bool:
     try:
-        requests.require_withdrawer(event, request.user, request.today)
+        EVENTS.require_withdrawer(event, request.user, request.today)
     except Refused:
         return False
     return True

@@ -12,16 +12,17 @@ from accounts.models import Account
 from accounts.rules.columns import DIALS
 from accounts.rules.meters import REGISTERS_OF
 from accounts.rules.state import State
+from accounts.staff import approvals
 from billing.rules.readings import CUT, READING_COLUMN, Reading, reading_in
-from events import requests
-from events.looking_back import state_on
+from events.close.looking_back import state_on
 from events.models import Event
-from events.preview import CUT_OVERRULED
-from events.rules.columns import DATE, NEW_METER, REASON, REQUESTED_ON
+from events.readings.entering import month_of_cut
+from events.requests import event_requests
+from events.requests.preview import CUT_OVERRULED
 from events.rules.cycle import Limit
-from events.rules.kinds import Kind
+from events.rules.kinds.columns import DATE, NEW_METER, REASON, REQUESTED_ON
+from events.rules.kinds.declared import Kind
 from faifa.office.forms import ColumnField
-from faifa.office.month.keying import month_of_cut
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.sending_form import SendingForm, Trial
 from faifa.office.requests.values import figures_of, shown, values_of
@@ -63,7 +64,7 @@ class RequestForm(SendingForm):
     def try_out(self) -> Trial:
         """One that breaks a limit is tried as an exception, which is how it could be sent."""
         amending = self.amending
-        event = requests.draft(
+        event = event_requests.draft(
             account=self.account,
             kind=self.kind.code,
             on=self.cleaned_data.get("date") or self.today,
@@ -77,7 +78,7 @@ class RequestForm(SendingForm):
             amends=amending,
         )
         event.requested_by = self.user
-        requests.require_sender(event, self.user, self.today)
+        event_requests.require_sender(event, self.user, self.today)
         trial = Trial.of(event, self.reach, self.today)
         if trial.preview.refusal and isinstance(trial.preview.refusal.message, Limit):
             event.exception = True
@@ -87,11 +88,11 @@ class RequestForm(SendingForm):
     def send(self, trial: Trial) -> Event:
         event = trial.event
         if event.exception and not event.reason:
-            raise Refused(requests.NEEDS_REASON())
+            raise Refused(approvals.NEEDS_REASON())
         if self.amending is None:
             token = self.cleaned_data["token"]
-            return requests.submit(event=event, user=self.user, today=self.today, token=token)
-        requests.amend(
+            return event_requests.submit(event=event, user=self.user, today=self.today, token=token)
+        event_requests.amend(
             event=self.amending,
             on=event.on,
             values=event.values,

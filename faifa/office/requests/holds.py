@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from accounts.models import Account
-from events import stops
-from events.rules.columns import REASON
+from events.close import manual_holds
+from events.rules.kinds.columns import REASON
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.views import OfficeRequest, get_in_reach, go_back, staff_view
 
@@ -23,7 +23,9 @@ def hold_account(request: OfficeRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with form.refusals("reason"):
             reason = form.cleaned_data["reason"] or ""
-            stops.hold(account=account, reason=reason, user=request.user, today=request.today)
+            manual_holds.hold(
+                account=account, reason=reason, user=request.user, today=request.today
+            )
             messages.success(request, _("The account is held: no bill is issued or cancelled."))
     for error in form.errors.get("reason", ()):
         messages.error(request, str(error))
@@ -34,6 +36,6 @@ def hold_account(request: OfficeRequest, pk: int) -> HttpResponse:
 @require_POST
 def release_account(request: OfficeRequest, pk: int) -> HttpResponse:
     account = get_in_reach(request, Account, pk=pk)
-    stops.release(account=account, user=request.user, today=request.today)
+    manual_holds.release(account=account, user=request.user, today=request.today)
     messages.success(request, _("The hold is released."))
     return go_back(request, "office:account", pk)

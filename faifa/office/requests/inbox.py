@@ -8,12 +8,13 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from accounts.authority import NEEDS_ROLE
 from accounts.rules.roles import MANAGER
-from accounts.texts import say
-from events import requests, routing
+from accounts.staff.authority import NEEDS_ROLE
+from common.texts import say
 from events.models import Event
-from events.preview import Preview, preview
+from events.requests import event_requests
+from events.requests.event_requests import EVENTS
+from events.requests.preview import Preview, preview
 from faifa.office.downloads import wants_workbook
 from faifa.office.paging import paged
 from faifa.office.requests.deciding import find_event, foresee
@@ -41,7 +42,7 @@ def is_routine(event: Event, found: Preview) -> bool:
 
 @staff_view
 def inbox(request: OfficeRequest) -> HttpResponseBase:
-    waiting = for_a_list(routing.inbox(request.reach))
+    waiting = for_a_list(EVENTS.waiting_for(request.reach).order_by("on", "pk"))
     if wants_workbook(request):
         return events_workbook(_("Inbox"), waiting)
     page = paged(request, waiting, ROWS)
@@ -73,12 +74,10 @@ def approve_together(request: OfficeRequest) -> HttpResponse:
     approved = 0
     for event in rows.select_related("account").order_by("on", "pk"):
         try:
-            requests.check_references(event)
+            event_requests.check_references(event)
             if not is_routine(event, preview(event=event, today=request.today)):
                 raise Refused(NOT_ROUTINE())
-            requests.approve(
-                event=event, revision=seen[event.pk], user=request.user, today=request.today
-            )
+            EVENTS.approve(event, revision=seen[event.pk], user=request.user, today=request.today)
             approved += 1
         except Refused as refused:
             messages.warning(request, f"{event.label}, {event.account}: {say(refused.reason)}")

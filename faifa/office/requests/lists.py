@@ -13,18 +13,18 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from accounts.authority import Tree
-from accounts.texts import choices, label
+from accounts.staff.approvals import APPROVED, DECISIONS
+from accounts.staff.authority import Tree
+from common.texts import choices, label
 from events.models import Event, Outcome
-from events.models.requests import APPROVED, DECISIONS
-from events.rules.columns import COLUMN
+from events.rules.kinds.columns import COLUMN
 from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.filters import person
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.requests.values import asked_for
 from faifa.office.views import OfficeRequest, staff_view
-from faifa.templatetags.office import person
 from formats.months import Month
 
 M = TypeVar("M", bound=Model)

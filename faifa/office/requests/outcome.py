@@ -7,9 +7,9 @@ from django.db.models import Q
 
 from accounts.rules.roles import NOBODY
 from billing.models import Bill
-from events.imports.base import IMPORTED
 from events.models import Event
-from events.requests import EVENT_WITHDRAWN
+from events.requests.event_requests import EVENT_WITHDRAWN
+from faifa.imports.base import IMPORTED
 from faifa.office.views import OfficeRequest
 from formats.money import ZERO
 from formats.reasons import Reason

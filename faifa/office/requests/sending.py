@@ -10,12 +10,13 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
-from accounts.texts import say
-from events import attachments, requests
+from accounts.staff import approvals
+from accounts.staff.approvals import APPROVED, PENDING, RETURNED
+from common.texts import say
 from events.models import Event
-from events.models.requests import APPROVED, PENDING, RETURNED
-from events.new_accounts import is_application
-from events.rules.kinds import KINDS, Kind
+from events.requests import attachments, event_requests
+from events.requests.new_accounts import is_application
+from events.rules.kinds.declared import KINDS, Kind
 from faifa.office.paging import paged
 from faifa.office.requests.correction_forms import CORRECTION_FORMS
 from faifa.office.requests.customer_form import CustomerForm
@@ -44,12 +45,12 @@ def new_request(request: OfficeRequest, pk: int, kind: str) -> HttpResponse:
 def amend(request: OfficeRequest, pk: int) -> HttpResponse:
     event = get_in_reach(request, Event, "account__office", pk=pk)
     if request.method == "POST" and request.POST.get("revision") != str(event.revision):
-        messages.warning(request, say(requests.CHANGED_SINCE()))
+        messages.warning(request, say(approvals.CHANGED_SINCE()))
         return redirect("office:request", pk)
     if event.status not in (PENDING, RETURNED):
-        raise Refused(requests.ALREADY_DECIDED(status=event.status))
+        raise Refused(approvals.ALREADY_DECIDED(status=event.status))
     if event.requested_by_id not in (request.user.pk, None):
-        raise Refused(requests.NOT_YOURS())
+        raise Refused(event_requests.NOT_YOURS())
     if is_application(event):
         context = {"title": _("New customer"), "account": event.account, "amending": event}
         return _fill_in(request, CustomerForm(request, event), context)
@@ -86,7 +87,7 @@ def _about_account(
 def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any]) -> HttpResponse:
     trial = None
     if form.is_valid():
-        if first := requests.sent_before(request.user, form.cleaned_data["token"]):
+        if first := event_requests.sent_before(request.user, form.cleaned_data["token"]):
             return redirect("office:request", first.pk)
         with form.refusals():
             trial = form.try_out()

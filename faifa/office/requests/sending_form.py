@@ -11,12 +11,12 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts.authority import Reach
 from accounts.models import Office, Post
 from accounts.rules.meters import REGISTERS_OF
-from events import routing
+from accounts.staff.authority import Reach
 from events.models import Event
-from events.preview import Preview, preview, preview_withdrawal
+from events.requests import routing
+from events.requests.preview import Preview, preview, preview_withdrawal
 from faifa.office.forms import ColumnField, OfficeForm, TokenField
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.values import Change, changes

@@ -17,12 +17,12 @@ from billing.rules.dials import (
     QUANTITY_DISAGREES,
 )
 from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS
-from events import lighting
-from events.jobs.deadlines import NO_ROUTE, ROUTE_UNREAD
-from events.jobs.outcomes import ABOUT_OUTCOMES
+from events.close.outcomes import ABOUT_OUTCOMES
 from events.models import Task
-from events.rules import work
+from events.rules import staff_work
 from events.rules.measuring import NO_CUT_READING
+from events.schedule import lighting_tasks
+from events.schedule.deadlines import NO_ROUTE, ROUTE_UNREAD
 from formats.reasons import Message
 
 
@@ -30,25 +30,30 @@ def _codes(*messages: Message) -> frozenset[str]:
     return frozenset(message.code for message in messages)
 
 
-LETTERS = _codes(work.SEND_RECLASSIFICATION, work.SEND_ANNIVERSARY, work.SEND_BREACH)
-CORRECTIONS = _codes(work.SEND_CORRECTION, work.SEND_CORRECTIONS)
-METERS = _codes(work.FIT_TOU_METER, work.FIT_REQUESTED_METER)
+LETTERS = _codes(
+    staff_work.SEND_RECLASSIFICATION, staff_work.SEND_ANNIVERSARY, staff_work.SEND_BREACH
+)
+CORRECTIONS = _codes(staff_work.SEND_CORRECTION, staff_work.SEND_CORRECTIONS)
+METERS = _codes(staff_work.FIT_TOU_METER, staff_work.FIT_REQUESTED_METER)
 FEES = _codes(
-    work.COLLECT_TOU_FEE, work.COLLECT_DEPOSIT_FEES, work.COLLECT_BREACH_FEES, work.COLLECT_ADVANCE
+    staff_work.COLLECT_TOU_FEE,
+    staff_work.COLLECT_DEPOSIT_FEES,
+    staff_work.COLLECT_BREACH_FEES,
+    staff_work.COLLECT_ADVANCE,
 )
 MAY_BE_A_SWAP = PRECAUTIONS | _codes(DIAL_WENT_BACK, DIAL_TOO_LONG)
 READINGS = CONFIRMABLE | _codes(
     *(ROUTE_UNREAD, NO_CUT_READING, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
-    *(work.USE_WITHOUT_SUPPLY, work.UNSHARED_USE, work.STRAY_CUT),
+    *(staff_work.USE_WITHOUT_SUPPLY, staff_work.UNSHARED_USE, staff_work.STRAY_CUT),
 )
-REPORTS = _codes(work.REPORT_DEPOSIT, work.REPORT_TERMINATION)
+REPORTS = _codes(staff_work.REPORT_DEPOSIT, staff_work.REPORT_TERMINATION)
 FAMILIES = {
     "readings": (gettext_lazy("Readings"), READINGS),
     "meters": (gettext_lazy("Meters to fit"), METERS),
     "letters": (gettext_lazy("Letters to send"), LETTERS | CORRECTIONS),
     "fees": (gettext_lazy("Fees to collect"), FEES),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
-    "lighting": (gettext_lazy("Public lighting"), lighting.TASKS),
+    "lighting": (gettext_lazy("Public lighting"), lighting_tasks.TASKS),
 }
 IN_A_FAMILY = frozenset().union(*(codes for _name, codes in FAMILIES.values()))
 
@@ -79,19 +84,19 @@ def _letter_about(number: str) -> str:
 
 def links_for(task: Task, reading: Reading | None) -> list[Link]:
     figures, account = task.reason.figures, task.account_id
-    if task.code in lighting.TASKS:
+    if task.code in lighting_tasks.TASKS:
         address = reverse("office:authority", args=[figures["authority"]])
         return [Link(_("The year and its bill"), f"{address}?year={figures['year']}")]
     if task.code == ROUTE_UNREAD.code:
         route = "" if figures["route"] == NO_ROUTE else figures["route"]
         query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})
         return [Link(_("Key in the readings"), f"{reverse('office:reading_grid')}?{query}")]
-    if task.code == work.SEND_CORRECTION.code:
+    if task.code == staff_work.SEND_CORRECTION.code:
         return [
             Link(f"{_('Print the letter')} {number}", _letter_about(number))
             for number in figures["bills"]
         ]
-    if task.code == work.SEND_CORRECTIONS.code:
+    if task.code == staff_work.SEND_CORRECTIONS.code:
         return [Link(_("Bills"), f"{reverse('office:bills')}?month={figures['month']}")]
     if task.code in LETTERS:
         return [Link(_("Print the letter"), reverse("office:letter", args=[task.pk]))]

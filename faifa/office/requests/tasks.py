@@ -12,22 +12,23 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from accounts.authority import Tree, posts_on
 from accounts.rules.columns import ACCOUNT
+from accounts.staff.authority import Tree, posts_on
 from billing.rules.doubts import CONFIRMABLE
-from events import readings, task_acts
-from events.jobs.planning import HELD_BY_HAND
+from events.close.planning import HELD_BY_HAND
 from events.models import Task
-from events.rules.columns import DATE, REASON
-from events.rules.work import SEND_BREACH
+from events.readings import entering
+from events.rules.kinds.columns import DATE, REASON
+from events.rules.staff_work import SEND_BREACH
+from events.worklist import task_acts
 from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.filters import person
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
 from faifa.office.requests.lists import ALL, OfficeFilter
 from faifa.office.requests.task_links import FAMILIES, IN_A_FAMILY, links_for, reading_of
 from faifa.office.requests.values import figures_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
-from faifa.templatetags.office import person
 
 
 class TaskFilter(OfficeFilter):
@@ -144,7 +145,7 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
     if action == "confirm":
         if reading is None or task.code not in CONFIRMABLE:
             raise Http404
-        readings.confirm(reading=reading, user=request.user, today=request.today)
+        entering.confirm(reading=reading, user=request.user, today=request.today)
         task_acts.finish(task=task, user=request.user, today=request.today)
         messages.success(request, _("The reading is confirmed."))
         return redirect("office:task", pk)

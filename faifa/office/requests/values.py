@@ -6,21 +6,21 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.state import APPLIED, State
-from accounts.texts import label
+from accounts.staff.approvals import PENDING, RETURNED
 from billing.models import Reading
 from billing.rules import readings as reading_rules
-from billing.rules.readings import reading_in
-from events import readings
-from events.corrections import PAST_FIGURES
+from billing.rules.readings import READING_COLUMN, reading_in
+from common.texts import label
 from events.models import Event
-from events.models.requests import PENDING, RETURNED
-from events.rules.columns import COLUMN
+from events.readings import entering
+from events.requests.corrections import PAST_FIGURES
+from events.rules.kinds.columns import COLUMN
+from faifa.office import filters as show
 from faifa.office.forms import typed
-from faifa.office.month.keying import labelled_figures
-from faifa.templatetags import office as show
 from formats.months import Month
 
 
@@ -113,9 +113,14 @@ def _stored(event: Event) -> Mapping[str, Any]:
     if event.kind == "correct_opening":
         return dict(event.account.opening_values)
     if event.kind == "correct_reading":
-        reading = readings.stored_like(event.account, reading_in(event.values))
+        reading = entering.stored_like(event.account, reading_in(event.values))
         return reading_values(reading) if reading else {}
     if event.kind == "correct_history":
         past = event.account.past_months.filter(month=event.values["month"])
         return past.values(*PAST_FIGURES).first() or {}
     return {}
+
+
+def labelled_figures(reading: reading_rules.Reading) -> list[tuple[Any, Decimal]]:
+    given = reading.figures.columns()
+    return [(_(c.label), given[name]) for name, c in READING_COLUMN.items() if name in given]

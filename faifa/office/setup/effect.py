@@ -7,9 +7,9 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 
 from accounts.models import Office
-from events.jobs.lighting_effect import CLASS as LIGHTING
-from events.models.proposals import Study
-from events.rules.effect import BAND_TOPS, Effect, Sums
+from analysis.effect.lighting_effect import CLASS as LIGHTING
+from analysis.effect.studies import Question
+from analysis.rules.effect import BAND_TOPS, Effect, Sums
 from faifa.office.downloads import workbook_response
 
 BAR_WIDTH = 200  # the view box in effect.html
@@ -70,7 +70,7 @@ def breakdowns(effect: Effect) -> list[Breakdown]:
     ]
 
 
-def workbook(study: Study) -> FileResponse:
+def workbook(study: Question) -> FileResponse:
     header = (
         *(_("Breakdown"), _("Group"), _("Bills"), _("Bills that change")),
         *(_("Without it (baht)"), _("With it (baht)"), _("Difference")),

@@ -8,10 +8,10 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from accounts.history import Author
-from events.fees import FEE_AMOUNT, FEE_KIND, may_set_fees, remove_fee, set_fee
+from common.history import Author
 from events.models import Fee
-from events.rules.work import FEES
+from events.rules.staff_work import FEES
+from events.worklist.fees import FEE_AMOUNT, FEE_KIND, may_set_fees, remove_fee, set_fee
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.setup.pages import changes, posted, pressed, saved
 from faifa.office.views import OfficeRequest, staff_view

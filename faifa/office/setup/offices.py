@@ -13,13 +13,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from accounts import offices
-from accounts.authority import Tree, head_office, posts_on
-from accounts.history import Author
 from accounts.models import Office
-from accounts.texts import label
-from events import switches
-from events.imports.offices import OFFICE_COLUMNS
+from accounts.staff import offices
+from accounts.staff.authority import Tree, head_office, posts_on
+from common.history import Author
+from common.texts import label
+from events.schedule import switches
+from faifa.imports.offices import OFFICE_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import capped_count, paged

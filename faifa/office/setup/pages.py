@@ -11,9 +11,9 @@ from django.forms import ModelChoiceField
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts import history
 from accounts.models import Office
-from accounts.texts import say
+from common import history
+from common.texts import say
 from faifa.office.forms import OfficeForm
 from faifa.office.views import OfficeRequest
 from formats.reasons import Refused

@@ -10,9 +10,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from accounts.texts import label
-from events import proposals
+from analysis.effect import studies
+from common.texts import label
 from events.models.proposals import Proposal
+from events.rates import proposals
+from events.rates.proposals import PROPOSALS
 from faifa.office.downloads import wants_workbook
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
@@ -88,6 +90,7 @@ def propose(request: OfficeRequest, kind: str) -> HttpResponse:
                 user=request.user,
                 today=request.today,
             )
+            studies.start_first(proposal=proposal, user=request.user, today=request.today)
             return redirect("office:proposal", proposal.pk)
     title = _("Propose: %(what)s") % {"what": label(f"change_{kind}")}
     return render(request, form.template, {"title": title, "form": form, **doubted})
@@ -97,7 +100,7 @@ def propose(request: OfficeRequest, kind: str) -> HttpResponse:
 def proposal_list(request: OfficeRequest) -> HttpResponse:
     if not request.reach.everywhere:
         raise PermissionDenied
-    rows = Proposal.objects.select_related("proposed_by", "decided_by").order_by("-pk")
+    rows = Proposal.objects.select_related("requested_by", "decided_by").order_by("-pk")
     return rates.show(request, "proposals", page=paged(request, rows))
 
 
@@ -106,14 +109,14 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     if not request.reach.everywhere:  # the effect shows every office's takings
         raise Http404
     proposal = get_object_or_404(Proposal, pk=pk)
-    latest = {study.as_if: study for study in proposal.studies.order_by("pk")}
+    latest = studies.of_proposal(proposal)
     if wants_workbook(request):
-        complete = {str(study.pk): study for study in latest.values() if study.is_complete}
+        complete = {str(study.job.pk): study for study in latest if study.job.is_done}
         if request.GET.get("study") not in complete:
             raise Http404
         return effect.workbook(complete[request.GET["study"]])
 
-    act: dict[str, Any] = {"proposal": proposal, "user": request.user, "today": request.today}
+    act: dict[str, Any] = {"user": request.user, "today": request.today}
     stored, billed = current_rates(), proposals.last_billed_month()
     review = _review(proposal, stored)
     decision = DecisionForm(
@@ -125,22 +128,24 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 
     def decide(rates_revision: int, comment: str | None) -> None:
         if posted(request, "approve"):
-            proposals.approve(
+            PROPOSALS.approve(
+                proposal,
+                revision=proposal.revision,
                 rates_revision=rates_revision,
                 comment=comment or "",
                 confirmed=_is_confirmed(request, review),
                 **act,
             )
         else:
-            proposals.reject(comment=comment or "", **act)
+            PROPOSALS.reject(proposal, comment=comment or "", **act)
 
     def try_on(first_month: Month, last_month: Month) -> None:
-        proposals.study(months=(first_month, last_month), **act)
+        studies.start(proposal=proposal, months=(first_month, last_month), **act)
 
     if posted(request, "withdraw"):
-        pressed(request, lambda: proposals.withdraw(proposal=proposal, user=request.user))
+        pressed(request, lambda: PROPOSALS.withdraw(proposal, **act))
     elif posted(request, "recount"):
-        pressed(request, lambda: proposals.study(**act))
+        pressed(request, lambda: studies.start(proposal=proposal, **act))
     elif not (saved(request, decision, decide) or saved(request, months, try_on)):
         if decision.is_bound:  # the page below shows the rates as they are now
             decision.data = {**request.POST.dict(), "rates_revision": stored.revision}
@@ -152,7 +157,7 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
             "may_act": waiting and proposals.may_change_rates(request.reach),
             "decision": decision,
             "months": months if billed and not isinstance(proposal.change, HolidayChange) else None,
-            "studies": [(s, effect.breakdowns(s.effect)) for _as_if, s in sorted(latest.items())],
+            "studies": [(s, effect.breakdowns(s.effect)) for s in latest],
             "revision": stored.revision,
         }
         return render(request, "office/setup/proposal.html", context)

@@ -12,7 +12,7 @@ from django.http import Http404
 from django.utils.translation import gettext, gettext_lazy
 from msgspec import structs
 
-from accounts.texts import label
+from common.texts import label
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.setup.rates import rows_with_lines, visible_editions
 from formats.columns import Column, Kind

@@ -13,10 +13,11 @@ from django.utils.translation import gettext as _
 from msgspec.structs import asdict
 
 from accounts.models import Account
-from accounts.texts import label
-from events.missing_rates import rates_to_enter
-from events.models.proposals import WAITING, Proposal
-from events.proposals import may_change_rates
+from accounts.staff.approvals import PENDING
+from common.texts import label
+from events.models.proposals import Proposal
+from events.rates.missing import rates_to_enter
+from events.rates.proposals import may_change_rates
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import typed
 from faifa.office.paging import paged
@@ -65,7 +66,7 @@ def show(request: OfficeRequest, tab: str, template: str = "", **context: Any) -
         "tab": tab,
         "this_month": Month.containing(request.today),
         "may_propose": may_change_rates(request.reach),
-        "waiting": Proposal.objects.filter(status=WAITING).count(),
+        "waiting": Proposal.objects.filter(status=PENDING).count(),
         **context,
     }
     return render(request, f"office/setup/{template or tab}.html", context)

@@ -13,10 +13,10 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from accounts import staff
-from accounts.history import Author
 from accounts.models import Office, Post
-from events.imports.staff import STAFF_COLUMNS
+from accounts.staff import people
+from common.history import Author
+from faifa.imports.staff import STAFF_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
@@ -89,7 +89,7 @@ def staff_list(request: OfficeRequest) -> HttpResponseBase:
     context = {
         "title": _("Staff"),
         "page": paged(request, users.prefetch_related(Prefetch("posts", posts))),
-        "locked": staff.locked_out(),
+        "locked": people.locked_out(),
         "find": text,
     }
     return render(request, "office/setup/staff.html", context)
@@ -101,8 +101,8 @@ def new_member(request: OfficeRequest) -> HttpResponse:
     form, author = NewForm(request.POST or None), Author.of(request.user)
 
     def create(office: Office, role: str, **values: Any) -> None:
-        user = staff.create_user(**values, author=author)
-        staff.give_post(user=user, office=office, role=role, author=author, today=request.today)
+        user = people.create_user(**values, author=author)
+        people.give_post(user=user, office=office, role=role, author=author, today=request.today)
 
     if saved(request, form, create):
         return redirect("office:staff")
@@ -116,15 +116,15 @@ def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
     member, author = get_object_or_404(User, pk=pk), Author.of(request.user)
     whom: dict[str, Any] = {"user": member, "author": author}
     buttons: dict[str, Callable[[], object]] = {
-        "unlock": partial(staff.unlock, **whom),
-        "deactivate": partial(staff.set_active, active=False, **whom),
-        "activate": partial(staff.set_active, active=True, **whom),
-        "promote": partial(staff.set_administrator, administrator=True, **whom),
-        "demote": partial(staff.set_administrator, administrator=False, **whom),
+        "unlock": partial(people.unlock, **whom),
+        "deactivate": partial(people.set_active, active=False, **whom),
+        "activate": partial(people.set_active, active=True, **whom),
+        "promote": partial(people.set_administrator, administrator=True, **whom),
+        "demote": partial(people.set_administrator, administrator=False, **whom),
     }
     posts = list(_posts_not_over(request.today).filter(user=member))
     for post in posts:
-        end = partial(staff.end_post, post=post, author=author, today=request.today)
+        end = partial(people.end_post, post=post, author=author, today=request.today)
         buttons[f"end-{post.pk}"] = end
     if act := buttons.get(request.POST.get("do", "")):
         pressed(request, act)
@@ -135,9 +135,9 @@ def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
     post_form = PostForm(posted(request, "appoint"))
     password_form = PasswordForm(posted(request, "password"))
     if (
-        saved(request, name_form, partial(staff.rename, **whom))
-        or saved(request, post_form, partial(staff.give_post, today=request.today, **whom))
-        or saved(request, password_form, partial(staff.reset_password, **whom))
+        saved(request, name_form, partial(people.rename, **whom))
+        or saved(request, post_form, partial(people.give_post, today=request.today, **whom))
+        or saved(request, password_form, partial(people.reset_password, **whom))
     ):
         if member == request.user:
             update_session_auth_hash(request, member)
@@ -146,7 +146,7 @@ def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "title": member.get_full_name() or member.username,
         "member": member,
         "posts": posts,
-        "locked": staff.locked_out(),
+        "locked": people.locked_out(),
         "name_form": name_form,
         "post_form": post_form,
         "password_form": password_form,

@@ -1,4 +1,4 @@
-// The keying grid's keys and checks, and a run's progress. The pages work without this file.
+// The keying grid's keys and checks. The pages work without this file.
 "use strict";
 
 function startKeying(form) {
@@ -77,17 +77,4 @@ function startKeying(form) {
   if (first) go(figuresOf(first)[0]);
 }
 
-async function followProgress(card) {
-  const response = await fetch(card.dataset.progress).catch(() => null);
-  if (response?.redirected) return location.reload();
-  if (response?.ok) {
-    const { done, finished } = await response.json();
-    if (finished) return location.reload();
-    card.querySelector("progress").value = done;
-    card.querySelector("strong").textContent = done.toLocaleString("en");
-  }
-  setTimeout(followProgress, 1000, card);
-}
-
 document.querySelectorAll("form.keying").forEach(startKeying);
-document.querySelectorAll("[data-progress]").forEach(followProgress);

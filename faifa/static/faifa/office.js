@@ -42,3 +42,20 @@ document.querySelector("[data-focus]")?.focus();
 
 // A page that answered a form is reopened plainly by Back, without the browser's resubmission error.
 history.replaceState(history.state, "", location.href);
+
+// A running job's card follows it. When it ends the page is read again, unless something was typed.
+let typedHere = false;
+document.addEventListener("input", () => (typedHere = true));
+async function followJobs() {
+  const running = document.querySelectorAll("[data-running]:not([data-running] *)");
+  if (!running.length) return;
+  const response = await fetch(location.href).catch(() => null); // the server may be restarting
+  if (response?.redirected) return location.reload();
+  if (response?.ok) {
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (!typedHere && !page.querySelector("[data-running]")) return location.reload();
+    for (const card of running) card.replaceWith(page.getElementById(card.id) ?? "");
+  }
+  setTimeout(followJobs, 1000);
+}
+setTimeout(followJobs, 1000);

@@ -1,0 +1,1 @@
+"""Offices, the people who work there, and what each may see and approve."""

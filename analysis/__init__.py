@@ -1,0 +1,1 @@
+"""What only asks the fold: audit, advice, quotes, the effect of rates, and reports."""

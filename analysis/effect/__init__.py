@@ -1,0 +1,1 @@
+"""What a proposed change of rates would do to bills."""

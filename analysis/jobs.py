@@ -1,0 +1,6 @@
+"""This app's kinds of job, for the runner to find."""
+
+from analysis.audit.jobs import Audit
+from analysis.effect.studies import Study
+
+__all__ = ["Audit", "Study"]

@@ -1,0 +1,1 @@
+"""The pure rules of this app: no Django, no clock, no files."""

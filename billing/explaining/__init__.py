@@ -1,0 +1,1 @@
+"""A bill's figures in words and sums, so that a customer can check them."""

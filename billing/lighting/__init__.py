@@ -1,0 +1,1 @@
+"""Public lighting: each local authority's area, use and yearly bill (P2)."""

@@ -1,0 +1,1 @@
+"""Load profiles: a meter's use by quarter of an hour."""

@@ -1,0 +1,1 @@
+"""What every other folder may use: jobs, locks, history, bulk writes, fields, the terminal."""

@@ -1,0 +1,67 @@
+"""Named locks, and how long anybody waits for a lock.
+
+Take them in this order: IMPORTS, RATES, then accounts' rows by id. SQLite has one writer at a
+time, so there the transaction itself is the lock.
+"""
+
+import hashlib
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+
+from django.conf import settings
+from django.db import Error, connection
+from django.db.transaction import TransactionManagementError
+
+POSTGRES_LOCK_NOT_AVAILABLE = "55P03"
+IMPORTS = "imports"
+RATES = "rates"  # shared to price on them, and exclusive to change them
+SET_UP = "set-up"  # offices, staff and switches: two sound changes could make a loop together
+BATCHES = "batches"
+SCHEDULE = "schedule"  # two schedulers would each start the same work
+
+_limited = ContextVar("limited", default=False)
+
+
+def lock(name: str, *, shared: bool = False) -> None:
+    """Hold it until the transaction ends. The time limit covers the rows locked after it too."""
+    if not connection.in_atomic_block:
+        raise TransactionManagementError(f"the lock on {name} needs a transaction")
+    if connection.vendor != "postgresql":
+        return
+    key = int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), signed=True)
+    limit = "current_setting('lock_timeout')" if _limited.get() else "%(limit)s"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT set_config('lock_timeout', {limit}, true), "
+            f"pg_advisory_xact_lock{'_shared' if shared else ''}(%(key)s)",
+            {"key": key, "limit": f"{settings.FAIFA_JOB_LOCK_WAIT_SECONDS}s"},
+        )
+
+
+@contextmanager
+def at_most(seconds: int) -> Iterator[None]:
+    """In this block, a longer wait for one lock raises an error that `is_busy`."""
+    if connection.vendor == "postgresql":
+        limit, lift = f"SET lock_timeout = '{seconds}s'", "RESET lock_timeout"
+    else:
+        usual = connection.settings_dict["OPTIONS"]["timeout"]
+        limit, lift = (f"PRAGMA busy_timeout = {1000 * each}" for each in (seconds, usual))
+    with connection.cursor() as cursor:
+        cursor.execute(limit)
+    before = _limited.set(True)
+    try:
+        yield
+    finally:
+        _limited.reset(before)
+        with suppress(Error), connection.cursor() as cursor:  # a lost connection keeps no limit
+            cursor.execute(lift)
+
+
+def is_busy(error: BaseException | None) -> bool:
+    return error is not None and (
+        getattr(error, "sqlstate", None) == POSTGRES_LOCK_NOT_AVAILABLE
+        or getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY
+        or is_busy(error.__cause__)
+    )

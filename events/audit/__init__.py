@@ -1,1 +1,0 @@
-"""Auditing the bills of another system. The comparing itself is in `events.rules.audit`."""

@@ -1,0 +1,1 @@
+"""Works accounts out with the fold, and stores what differs."""

@@ -1,0 +1,82 @@
+"""Sums plans up for a run's report."""
+
+from django.db.models import Count, QuerySet, Sum
+
+from accounts.staff.authority import Tree
+from billing.models import Bill
+from billing.rules.doubts import DOUBTS
+from common.models import Job
+from events.close.loading import month_to_show
+from events.close.planning import Plan
+from events.models import Progress
+from events.rules.run_report import MOST_LISTED, Finding, Findings, Mover, Report, Total
+from formats.months import Month
+from formats.reasons import REASON
+
+
+def of_plans(plans: list[Plan]) -> Report:
+    report = Report()
+    for plan in plans:
+        number, closed_before = plan.progress.number, plan.progress.closed_through or 0
+        for bill, replaced in plan.issue:
+            report.total_for(bill.month, bill.tariff).add(1, bill.kwh, bill.total)
+            report.replaced += replaced is not None
+        for old in plan.cancel:
+            report.cancelled.add(1, old.kwh, old.total)
+        for month in plan.closed:
+            if month.month > closed_before and (month.moves or month.notes):
+                for move in month.moves:
+                    report.moves.add(
+                        Finding(number, month.month, move.reason, move.before, move.after)
+                    )
+                for note in month.notes:
+                    if note.code in DOUBTS:
+                        report.doubts.add(Finding(number, month.month, note))
+    return report
+
+
+def of_holds(rows: QuerySet[Progress]) -> Report:
+    held = list(
+        rows.filter(hold_month__isnull=False).values_list(
+            "account__number", "hold_month", "hold_text"
+        )
+    )
+    listed = [Finding(n, month, REASON.loads(text)) for n, month, text in held[:MOST_LISTED]]
+    return Report(holds=Findings(len(held), listed))
+
+
+def of_trial(plans: list[Plan], month: Month) -> Report:
+    report = of_plans(plans)
+    earlier = Bill.objects.in_force().filter(
+        account__among=[plan.progress.id for plan in plans], month=month - 1
+    )
+    last_month, movers = dict(earlier.values_list("account", "total")), []
+    for plan in plans:
+        if plan.hold:
+            held = month_to_show(plan.progress.id, plan.hold.month)
+            report.holds.add(Finding(plan.progress.number, held, plan.hold.reason))
+        totals = {bill.month: bill.total for bill, _replaced in plan.issue}
+        before = totals.get(month - 1, last_month.get(plan.progress.id))
+        if month in totals and before is not None and before != totals[month]:
+            movers.append(Mover(plan.progress.number, month, before, totals[month]))
+    report.add_movers(movers)
+    return report
+
+
+def totals_in_force(month: Month, office_id: int | None) -> dict[str, Total]:
+    """A month's bills by row, in an office's subtree or everywhere."""
+    bills = Bill.objects.in_force().filter(month=month)
+    if office_id:
+        bills = bills.filter(office__among=Tree().below(office_id))
+    rows = bills.values_list("tariff").annotate(Count("pk"), Sum("kwh"), Sum("total"))
+    return {tariff: Total(*figures) for tariff, *figures in rows}
+
+
+def beside_last_month(run: Job, report: Report) -> list[tuple[str, Total, Total]]:
+    """For each row: the run's bills of its month, and all of the month before's.
+
+    Where the run itself has the month before (a trial of two open months), that is used.
+    """
+    this = report.totals.get(run.month, {})
+    last = totals_in_force(run.month - 1, run.office_id) or report.totals.get(run.month - 1, {})
+    return [(row, this.get(row, Total()), last.get(row, Total())) for row in sorted({*this, *last})]

@@ -1,0 +1,100 @@
+"""Opens the tasks that the rules ask for, and closes those whose cause is gone."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from django.db.models import Q
+
+from accounts.staff.approvals import APPROVED, WITHDRAWN
+from billing.models import Reading
+from billing.rules.readings import CUT
+from common import history
+from common.history import Author
+from events.close.outcomes import ABOUT_OUTCOMES
+from events.close.planning import Plan
+from events.models import Event, Task
+from events.rules.groups import MEMBER_UNREAD
+from events.rules.measuring import NO_READING
+from events.rules.staff_work import OF_A_MONTH, SEND_CORRECTION, STRAY_CUT, standing_work
+from events.worklist.opening import end_causes, new_task, open_tasks
+from formats.months import Month
+from formats.reasons import Reason
+from tariffs.rules.rates import NO_EDITION, NO_FT, NO_VAT
+
+# These hold many accounts at once. Readings get a task per route, and rates a warning.
+HOLDS_WITHOUT_A_TASK = {m.code for m in (NO_READING, MEMBER_UNREAD, NO_EDITION, NO_FT, NO_VAT)}
+
+
+def store_tasks(
+    plans: list[Plan],
+    told: Mapping[int, list[Reason]],
+    office_ids: Mapping[str, int],
+    author: Author,
+    today: date,
+) -> None:
+    by_id = {plan.progress.id: plan for plan in plans}
+    wanted: dict[str, Task] = {}
+    for account, plan in by_id.items():
+        for month, reason in _work_of(plan, told.get(account, []), today):
+            task = new_task(reason, office_ids[plan.present.holder.office], account, month)
+            wanted.setdefault(task.key, task)
+    since = min(plan.after for plan in plans)
+    current = Q(month=None) | Q(month__gt=since) | Q(key__among=wanted) | Q(closed_at=None)
+    gone, moved, about_events = [], [], {}
+    for task in Task.objects.filter(current, account__among=by_id, has_cause=True):
+        assert task.account_id is not None
+        plan = by_id[task.account_id]
+        if task.code in ABOUT_OUTCOMES:
+            if task.account_id in told and _overtaken(task, told[task.account_id]):
+                gone.append(task.pk)
+            else:
+                about_events[task.pk] = int(task.reason.figures["event"])
+        elif task.code == SEND_CORRECTION.code:
+            pass  # a correction stays a fact, so only staff close its task
+        elif task.code == STRAY_CUT.code:
+            gone += [] if _is_stray(task) else [task.pk]
+        elif not wanted.pop(task.key, None) and _is_decided(task.month, plan):
+            gone.append(task.pk)
+        office_id = office_ids[plan.present.holder.office]
+        if task.office_id != office_id and task.closed_at is None:
+            task.office_id, task.assignee = office_id, None
+            moved.append(task)
+    if about_events:
+        events = Event.objects.filter(pk__among=about_events.values(), status=WITHDRAWN)
+        withdrawn = set(events.values_list("pk", flat=True))
+        gone += [task for task, event in about_events.items() if event in withdrawn]
+    for task in moved:
+        history.save(task, author)
+    end_causes(gone, author)
+    open_tasks(wanted.values(), author)
+
+
+def _is_decided(month: Month | None, plan: Plan) -> bool:
+    """A closed month that is held keeps its tasks, as it keeps its bill."""
+    return month is None or month > (plan.progress.closed_through or 0) or plan.covers(month)
+
+
+def _is_stray(task: Task) -> bool:
+    day = str(task.reason.figures["on"])
+    cuts = Reading.objects.filter(account=task.account_id, kind=CUT, read_on=day)
+    approved = Event.objects.filter(account=task.account_id, on=day, status=APPROVED)
+    return cuts.exclude(of_request=None).exclude(of_request__in=approved.values("pk")).exists()
+
+
+def _overtaken(task: Task, news: list[Reason]) -> bool:
+    return any(reason.figures["event"] == task.reason.figures["event"] for reason in news)
+
+
+def _work_of(plan: Plan, told: list[Reason], today: date) -> list[tuple[Month | None, Reason]]:
+    work: list[tuple[Month | None, Reason]] = []
+    for months in (plan.closed, plan.open):
+        for month in months:
+            for note in month.notes:
+                if note.code in OF_A_MONTH:
+                    work.append((month.month, note))
+    standing = standing_work(plan.present, today) + told
+    if plan.hold and plan.hold.reason.code not in HOLDS_WITHOUT_A_TASK:
+        standing.append(plan.hold.reason)
+    for reason in standing:
+        work.append((None, reason))
+    return work

@@ -1,7 +1,0 @@
-from events.imports.offices import OfficesImporter
-from events.management.importing import ImportCommand
-
-
-class Command(ImportCommand):
-    help = "Import offices, with their names and the offices that they are part of."
-    importer = OfficesImporter

@@ -1,7 +1,0 @@
-from events.imports.staff import StaffImporter
-from events.management.importing import ImportCommand
-
-
-class Command(ImportCommand):
-    help = "Import staff and their posts. An administrator then sets their passwords."
-    importer = StaffImporter

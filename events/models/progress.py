@@ -1,0 +1,148 @@
+"""How far each account has been worked out, and what came of each month."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, link_to
+from accounts.rules.state import STATE
+from billing.models import Bill
+from common.fields import HundredthsField, MonthField, StoredField
+from common.history import tracked
+from formats.reasons import REASON, REASONS, Reason
+
+
+def _where_set(field: str) -> models.Index:
+    condition = Q(**{f"{field}__isnull": False})
+    return models.Index(fields=(field,), name=f"progress_{field}", condition=condition)
+
+
+class Progress(models.Model):
+    """The account's lock and its place in the work. It changes monthly, so it has no history.
+
+    Whoever changes a fact of the account raises `version`, in the same transaction. A job folds
+    without a lock, and writes only if the version is still the one that it read.
+    """
+
+    account = models.OneToOneField(
+        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="progress"
+    )
+    version = models.IntegerField(default=0)
+    group = models.BigIntegerField(null=True)  # shared by a master and all that were ever under it
+    closed_through = MonthField(_("Closed through"), null=True)
+    closed_on = models.DateField(null=True)
+    next_month = MonthField(_("Next month"), null=True)  # None until a connection is entered
+    reading_due_on = models.DateField(_("Reading due"), null=True)
+    finished = models.BooleanField(default=False)  # closed, with no later fact
+    estimated_from = MonthField(null=True)  # a new reading may lower the estimates since then
+    redo_from = MonthField(_("Out of date from"), null=True)
+    cause_lines = models.TextField(default="")  # why it is out of date: a stored reason a line
+    wake_on = models.DateField(null=True)  # when the present state must be looked at again
+    shown_on = models.DateField(null=True)  # the day of the present state, if the day matters
+    hold_month = MonthField(_("Held month"), null=True)
+    hold_code = models.CharField(max_length=64, default="")
+    hold_text = models.TextField(default="")
+    waits = models.BooleanField(default=False)  # held, and nothing has changed since
+
+    class Meta:
+        indexes = tuple(
+            map(_where_set, ("group", "redo_from", "wake_on", "shown_on", "hold_month"))
+        )
+
+    def __str__(self) -> str:
+        return f"{self.account_id} {self.closed_through}"
+
+    @property
+    def hold(self) -> Reason | None:
+        return REASON.loads(self.hold_text) if self.hold_text else None
+
+    @property
+    def causes(self) -> list[Reason]:
+        return causes_in(self.cause_lines)
+
+
+def causes_in(lines: str) -> list[Reason]:
+    return [REASON.loads(line) for line in dict.fromkeys(lines.split("\n")) if line]
+
+
+class MonthState(models.Model):
+    """The state at the end of a closed month. It can be rebuilt from the facts."""
+
+    pk = models.CompositePrimaryKey("account_id", "month")
+    account = link_to(Account, "month_states")
+    month = MonthField()
+    closed_on = models.DateField()
+    revision = models.IntegerField()  # of the rates
+    release = models.CharField(max_length=32, null=True)  # that priced it; empty for 0.1.0
+    state = StoredField(STATE)
+    notes = StoredField(REASONS, null=True)
+
+    def __str__(self) -> str:
+        return f"{self.account_id} {self.month}"
+
+
+class Reclassification(models.Model):
+    account = link_to(Account, "reclassifications", db_index=True, verbose_name=_("Account number"))
+    month = MonthField(_("Billing month"), db_index=True)
+    before = models.CharField(_("From tariff"), max_length=8)
+    after = models.CharField(_("To tariff"), max_length=8)
+    reason = StoredField(REASON)
+    recorded_at = models.DateTimeField(_("Recorded"))
+    superseded_at = models.DateTimeField(null=True)  # late news showed that it did not happen
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("change of tariff"), _("changes of tariff")
+
+    def __str__(self) -> str:
+        return f"{self.before} → {self.after}"
+
+
+class Correction(models.Model):
+    """Why a bill was cancelled (E12). Its replacement, if it has one, points to the bill."""
+
+    cancelled = models.OneToOneField(
+        Bill, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="correction"
+    )
+    difference = HundredthsField(_("Difference"))
+    causes = StoredField(REASONS)
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("corrected bill"), _("corrected bills")
+
+    def __str__(self) -> str:
+        return str(self.cancelled)
+
+
+class LateBill(models.Model):
+    """Why a month that had closed without a bill got one after all (E12)."""
+
+    bill = models.OneToOneField(
+        Bill, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="late"
+    )
+    causes = StoredField(REASONS)
+
+    def __str__(self) -> str:
+        return str(self.bill)
+
+
+class ManualHold(models.Model):
+    """A hold by hand: nothing is issued or cancelled for the account until it is released."""
+
+    account = link_to(Account, "manual_holds", db_index=True, verbose_name=_("Account number"))
+    reason = models.TextField(_("Reason"))
+    held_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    held_at = models.DateTimeField(_("Held"))
+    released_at = models.DateTimeField(_("Released"), null=True)
+    history = tracked()
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("hold by hand"), _("holds by hand")
+        constraints = (
+            models.UniqueConstraint(
+                fields=("account",), condition=Q(released_at=None), name="one_stop_in_force"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.reason

@@ -1,0 +1,1 @@
+"""Entering and checking readings, as figures or from load profiles."""

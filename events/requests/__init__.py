@@ -1,0 +1,1 @@
+"""Requests to change an account: their checks, preview and approval."""

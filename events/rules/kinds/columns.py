@@ -1,0 +1,54 @@
+"""The values that events carry. Those that an account has too are declared with the account."""
+
+from dataclasses import replace
+
+from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, DIALS, HISTORY_COLUMNS, MOST_KW
+from billing.rules.readings import READING_COLUMNS
+from events.rules.kinds.contract_year import COMPLIANCE
+from events.rules.kinds.supply import FREE_GROUNDS
+from formats.columns import Column
+from formats.reasons import gettext_noop as _
+
+MINUTES_A_YEAR = 527_040
+
+DATE = Column("date", _("Effective date"), "date", required=True)
+REQUESTED_ON = Column("requested_on", _("Date of notice"), "date")
+REASON = Column("reason", _("Reason"), length=1000)
+EXCEPTION = Column("exception", _("Exception to the limits"), "flag")
+
+_OWN = (
+    Column("expected_kw", _("Expected demand (kW)"), "number", maximum=MOST_KW),
+    Column("meter_removed", _("The meter is removed"), "flag"),
+    Column("meter_reduced", _("The meter or CT is made smaller"), "flag"),
+    Column("allowed_kw", _("Demand allowed on deposit (kW)"), "number", maximum=MOST_KW),
+    Column("documented", _("With a sale contract or official document"), "flag"),
+    Column("minutes", _("Minutes"), "whole", maximum=MINUTES_A_YEAR),
+    Column("months", _("Billing months"), "whole", minimum=1, maximum=120),
+    Column("contract_kw", _("Contract demand (kW)"), "number", minimum=1, maximum=MOST_KW),
+    Column("case", _("Case (1: own generation, 2: cogeneration)"), "choice", choices=("1", "2")),
+    Column("maximum_take", _("Maximum take (kW)"), "number", maximum=MOST_KW),
+    Column("option", _("Option"), "choice", choices=("1", "2", "3")),
+    Column("by_utility", _("Ended by the utility, not the customer"), "flag"),
+    Column("complied", _("The customer complied"), "choice", choices=COMPLIANCE),
+    Column("time", _("Start time"), "time"),
+    Column("notice_minutes", _("Notice (minutes)"), "whole", maximum=MINUTES_A_YEAR),
+    Column("watts", _("Load (W)"), "number", minimum=1, maximum=MOST_KW),
+    Column("days", _("Days"), "whole", minimum=1, maximum=366),
+    Column("ground", _("Ground"), "choice", choices=FREE_GROUNDS),
+    Column("limit_baht", _("Limit (baht)"), "number", maximum=10**9),
+    Column("cleared", _("Facts to clear"), length=400),
+    Column("removed", _("Remove this reading"), "flag"),
+)
+COLUMN = {
+    column.name: replace(column, required=False)
+    for column in (*HISTORY_COLUMNS, *READING_COLUMNS, *ACCOUNT_COLUMN.values(), *_OWN)
+    if column.name != ACCOUNT.name
+}
+NEW_METER = " ".join(("meter_number", "multiplier", "digits", *(dial.name for dial in DIALS)))
+
+
+def columns(names: str) -> tuple[Column, ...]:
+    """The columns of these names; a `!` after a name makes it required."""
+    return tuple(
+        replace(COLUMN[name.rstrip("!")], required=name.endswith("!")) for name in names.split()
+    )

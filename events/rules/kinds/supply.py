@@ -1,0 +1,126 @@
+"""Supply begins, stops and ends: connection, disconnection, termination (E1, E6, E7, E9, P1)."""
+
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from accounts.rules.opening import UNMETERED_IS_TEMPORARY, dials_in, meter_with
+from accounts.rules.state import ACTIVE, DISCONNECTED, ON_DEPOSIT, TERMINATED, FreeSupply
+from billing.rules.period import Unmetered
+from events.rules.cycle import Cycle, Limit, expected_kw
+from events.rules.facts import Event
+from events.rules.kinds import contracts
+from events.rules.staff_work import COLLECT_ADVANCE, REPORT_TERMINATION
+from formats.labels import labelled
+from formats.money import hundredths
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+from tariffs.rules.kinds import TEMPORARY_TARIFF
+
+RECONNECTION_DAYS = 90
+FREE_RELIEF_MONTHS = 12
+GOVERNORS_LIMIT_BAHT = 25_000
+FREE_GROUNDS = labelled(
+    ceremony=_("a royal or state ceremony"),
+    training=_("village-scout or volunteer training"),
+    relief_unit=_("a security or relief unit"),
+    event_office=_("the organisers' office at a non-earning event"),
+    governor=_("granted by the governor"),
+)
+
+NOT_TEMPORARY = Message(
+    "not_temporary", "E9", _("This is for temporary supply (tariff 8); the account is on {tariff}.")
+)
+STAYS_TEMPORARY = Message("stays_temporary", "E9", _("Give the permanent use of the supply."))
+HAS_A_METER = Message(
+    "has_a_meter", "P1", _("This account has a meter, so its use is billed from readings.")
+)
+FREE_TOO_LONG = Limit(
+    "free_too_long", "P1", _("Such a unit has free supply for at most a year, not {months} months.")
+)
+OVER_GOVERNORS_LIMIT = Message(
+    "over_governors_limit",
+    "P1",
+    _("The governor grants at most {limit:baht} baht at a time, not {baht:baht}."),
+)
+
+
+def put_in_meter(cycle: Cycle, event: Event) -> None:
+    """A meter that comes with the event starts from its own dials, not the last one's."""
+    meter, dials = meter_with(cycle.state.meter, event.values), dials_in(event.values)
+    if dials or (cycle.state.meter.number and meter.number != cycle.state.meter.number):
+        cycle.change(dials=dials, estimates=None)
+    cycle.change(meter=meter)
+
+
+def connect(cycle: Cycle, event: Event) -> None:
+    put_in_meter(cycle, event)
+    cycle.change(status=ACTIVE)
+    cycle.start_afresh(event.on, expected_kw(event))
+    contracts.run_from_connection(cycle)
+
+
+def disconnect(cycle: Cycle, event: Event) -> None:
+    cycle.change(status=DISCONNECTED, disconnected_on=event.on)
+    cycle.stopped = True
+
+
+def reconnect(cycle: Cycle, event: Event) -> None:
+    since = cycle.state.disconnected_on or event.on
+    put_in_meter(cycle, event)
+    cycle.change(status=ACTIVE, disconnected_on=None)
+    if (event.on - since).days > RECONNECTION_DAYS:
+        cycle.start_afresh(event.on, expected_kw(event))
+
+
+def terminate(cycle: Cycle, event: Event) -> None:
+    state = cycle.state
+    if state.has_supply:
+        cycle.terminated_on = event.on
+    cycle.ends_on_deposit, cycle.stopped = state.status == ON_DEPOSIT, True
+    cycle.change(status=TERMINATED, deposit=None)
+    cycle.notes.append(REPORT_TERMINATION(on=event.on))
+
+
+def _need_temporary(cycle: Cycle) -> None:
+    if cycle.state.tariff != TEMPORARY_TARIFF:
+        raise Refused(NOT_TEMPORARY(tariff=cycle.utility.published(cycle.state.tariff)))
+
+
+def make_permanent(cycle: Cycle, event: Event) -> None:
+    _need_temporary(cycle)
+    use = event.values.get("use", cycle.state.use)
+    if use == "temporary":
+        raise Refused(STAYS_TEMPORARY())
+    if cycle.state.meter.kind == "unmetered":
+        raise Refused(UNMETERED_IS_TEMPORARY())
+    cycle.temporary, cycle.readings = (*cycle.temporary, *cycle.readings), []
+    cycle.made_permanent = True
+    cycle.change(use=use, free_supply=None)
+    cycle.start_afresh(event.on, expected_kw(event))
+
+
+def unmetered_supply(cycle: Cycle, event: Event) -> None:
+    _need_temporary(cycle)
+    if cycle.state.meter.kind != "unmetered":
+        raise Refused(HAS_A_METER())
+    load = Unmetered(event.values["watts"], event.values["days"])
+    cycle.unmetered += (load,)
+    grant = cycle.state.free_supply
+    if grant is None or grant.through < cycle.month:
+        baht = hundredths(load.watts * load.days * cycle.terms.unmetered_baht_per_watt_day)
+        cycle.notes.append(COLLECT_ADVANCE(baht=baht, on=event.on))
+
+
+def free_supply(cycle: Cycle, event: Event) -> None:
+    _need_temporary(cycle)
+    ground, months = event.values["ground"], event.values.get("months", 1)
+    grant = FreeSupply(ground, cycle.month + (months - 1), event.values.get("limit_baht"))
+    if ground == "relief_unit" and months > FREE_RELIEF_MONTHS:
+        cycle.over_limit(event, FREE_TOO_LONG(months=months))
+    if ground == "governor":
+        baht = Decimal(event.values.get("limit_baht", GOVERNORS_LIMIT_BAHT))
+        if baht > GOVERNORS_LIMIT_BAHT:
+            raise Refused(OVER_GOVERNORS_LIMIT(limit=GOVERNORS_LIMIT_BAHT, baht=baht))
+        grant = replace(grant, baht_left=baht)
+    cycle.change(free_supply=grant)

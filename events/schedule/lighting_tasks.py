@@ -1,0 +1,142 @@
+"""Keeps a task open for each lighting year that a manager has to bill, or to bill again (P2)."""
+
+import logging
+from collections import defaultdict
+from datetime import date
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Case, Min, QuerySet, When
+from django.utils import timezone
+
+from billing.lighting import settling
+from billing.lighting.area import AREA_OPEN
+from billing.models import Bill
+from billing.models.lighting import Authority, LightingBill
+from billing.rules.lighting import fiscal_year_of, months_of
+from common.history import Author
+from events.close.verifying import UNREADABLE
+from events.models import Heartbeat, Task
+from events.worklist.opening import end_causes, new_task, open_tasks
+from formats.months import Month
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+from tariffs.store import current_rates
+
+log = logging.getLogger(__name__)
+
+# A year takes some forty queries, and approvals wait behind the sweep.
+AUTHORITIES_AT_A_TIME = 100
+STOPPED_AT = "lighting:"  # this heartbeat's name ends with the id of the last authority checked
+
+YEAR_WAITS = Message(
+    "lighting_year_waits",
+    "P2",
+    _("The lighting bill of {name} for the year to {month:month} waits for a manager's approval."),
+)
+
+
+BILL_STALE = Message(
+    "lighting_bill_stale",
+    "P2",
+    _("Lighting bill {number} of {name} is out of date. A manager must replace it."),
+)
+
+
+TASKS = frozenset((YEAR_WAITS.code, BILL_STALE.code))  # their figures hold `authority` and `year`
+
+
+def tasks() -> QuerySet[Task]:
+    """The years that need a manager, even if somebody has ticked their task off."""
+    return Task.objects.filter(code__in=TASKS, has_cause=True)
+
+
+@transaction.atomic
+def approve_year(
+    *, authority: Authority, year: int, seen: str, user: User, today: date
+) -> LightingBill | None:
+    bill = settling.approve(authority=authority, year=year, seen=seen, user=user, today=today)
+    own = _tasks_by_authority()[authority.pk]
+    end_causes([task.pk for task in own if task.month == months_of(year)[-1]], Author.of(user))
+    return bill
+
+
+def track(author: Author, *, today: date) -> None:
+    """Check the authorities whose turn it is."""
+    known, marks = _tasks_by_authority(), Heartbeat.objects.filter(part__startswith=STOPPED_AT)
+    last = max((int(mark.part.removeprefix(STOPPED_AT)) for mark in marks), default=0)
+    in_turn = Authority.objects.order_by(Case(When(pk__gt=last, then=0), default=1), "pk")
+    for authority in in_turn[:AUTHORITIES_AT_A_TIME]:
+        try:
+            if _differs(authority, known[authority.pk], today):
+                _bring_in_line(authority.pk, author, today)
+        except UNREADABLE:  # `verify` names a damaged bill; it must not stop the sweep
+            log.exception("A lighting year failed", extra={"authority": authority.code})
+        last = authority.pk
+    marks.delete()
+    if last:
+        mark = Heartbeat(part=f"{STOPPED_AT}{last}", seen_at=timezone.now())
+        Heartbeat.objects.bulk_create([mark], ignore_conflicts=True)
+
+
+def _tasks_by_authority() -> dict[int, list[Task]]:
+    found = defaultdict(list)
+    for task in tasks():
+        found[int(task.reason.figures["authority"])].append(task)
+    return found
+
+
+def _differs(authority: Authority, known: list[Task], today: date) -> bool:
+    return _wanted(authority, known, today).keys() != {task.key for task in known}
+
+
+@transaction.atomic
+def _bring_in_line(authority_id: int, author: Author, today: date) -> None:
+    """It looks again under the lock, since a manager may have approved meanwhile."""
+    authority = Authority.objects.select_for_update().get(pk=authority_id)
+    known = _tasks_by_authority()[authority_id]
+    wanted = _wanted(authority, known, today)
+    end_causes([task.pk for task in known if not wanted.pop(task.key, None)], author)
+    open_tasks(wanted.values(), author)
+
+
+def _wanted(authority: Authority, known: list[Task], today: date) -> dict[str, Task]:
+    wanted = []
+    for year in _years(authority, today):
+        found, september = settling.preview(authority, year), months_of(year)[-1]
+        if _is_being_repriced(found):
+            wanted += [task for task in known if task.month == september]
+        elif reason := _work(authority, year, found):
+            wanted.append(new_task(reason, authority.office_id, month=september))
+    return {task.key: task for task in wanted}
+
+
+def _years(authority: Authority, today: date) -> set[int]:
+    """Those with a bill, and those that have reached September with an area and monthly bills."""
+    years = set(authority.bills.filter(cancelled_at=None).values_list("year", flat=True))
+    area_from = authority.area.aggregate(first=Min("first_month"))["first"]
+    bills_from = Bill.objects.aggregate(first=Min("month"))["first"]
+    if area_from and bills_from:
+        unfinished = fiscal_year_of(Month.containing(today) + 1)
+        years.update(range(fiscal_year_of(max(area_from, bills_from)), unfinished))
+    return years
+
+
+def _is_being_repriced(found: settling.Preview) -> bool:
+    """Until the area's accounts are up to date, only the rates can show that a bill is stale."""
+    if {gap.code for month in found.months for gap in month.gaps} != {AREA_OPEN.code}:
+        return False
+    bill = found.in_force
+    if bill is None:
+        return True
+    repriced = settling.repriced(bill, current_rates())
+    return repriced is not None and repriced.lines == bill.settlement.lines
+
+
+def _work(authority: Authority, year: int, found: settling.Preview) -> Reason | None:
+    about = {"authority": authority.pk, "name": authority.name, "year": year}
+    if found.out_of_date:
+        return BILL_STALE(number=found.in_force, **about)
+    if found.needs_approval:
+        return YEAR_WAITS(month=months_of(year)[-1], **about)
+    return None

@@ -1,0 +1,73 @@
+"""An office's two switches: closing on schedule, and holding doubtful readings (R2)."""
+
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Q
+
+from accounts.models import Office
+from accounts.rules.roles import CLERK, OFFICE_MANAGER
+from accounts.staff.authority import Reach, Tree, reach_of
+from billing.rules.doubts import DOUBTS
+from common import bulk, history, locks
+from common.history import Author
+from common.jobs import messages
+from common.models import RUNNING, Job
+from events.close import marking
+from events.close.account_locks import locked, with_their_groups
+from events.close.runs import CLOSES
+from events.models import Progress
+from formats.labels import labelled
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+
+SWITCHES = labelled(
+    closes_automatically=_("Close accounts on schedule"),
+    holds_doubtful=_("Hold doubtful readings"),
+)
+CLOSES_AUTOMATICALLY, HOLDS_DOUBTFUL = SWITCHES
+SWITCHED_ON = Message("switched_on", "", _("Turned on: {switch:label}."))
+SWITCHED_OFF = Message("switched_off", "", _("Turned off: {switch:label}."))
+
+
+def role_to_switch(reach: Reach) -> str:
+    return CLERK if reach.user.is_superuser else OFFICE_MANAGER
+
+
+@transaction.atomic
+def turn(
+    *, office: Office, switch: str, on: bool, subtree: bool = False, author: Author, today: date
+) -> int:
+    """By an office manager or an administrator. Returns the number of offices that changed."""
+    if switch not in SWITCHES:
+        raise ValueError(f"there is no switch {switch}")
+    if author.user:
+        reach = reach_of(author.user, today)
+        reach.require(office.pk, role_to_switch(reach))
+    locks.lock(locks.SET_UP)
+    chosen = Tree().below(office.pk) if subtree else [office.pk]
+    differing = Office.objects.filter(pk__among=chosen).exclude(**{switch: on})
+    ids = list(differing.values_list("pk", flat=True))
+    if not ids:
+        return 0
+    changed = Office.objects.filter(pk__among=ids)
+    changed.update(**{switch: on})
+    reason = (SWITCHED_ON if on else SWITCHED_OFF)(switch=switch)
+    history.record(changed, history.CHANGED, author, reason)
+    if switch == HOLDS_DOUBTFUL:
+        _wake_for_doubts(ids, today)
+    elif on:
+        messages.send("sweep")  # it asks which accounts are due, so none needs a mark
+    return len(ids)
+
+
+def _wake_for_doubts(office_ids: list[int], today: date) -> None:
+    # Of any office: an account that has just been transferred is held by its former one.
+    affected = Q(hold_month__isnull=False, hold_code__in=DOUBTS)
+    if Job.objects.filter(kind__in=CLOSES, status=RUNNING).exists():
+        # A close may have read the old switch. A new version makes it work these out again.
+        affected |= Q(account__office__among=office_ids, finished=False)
+    ids = Progress.objects.filter(affected).order_by("pk").values_list("pk", flat=True)
+    for batch in bulk.batches(list(ids), marking.BATCH):
+        marking.wake(list(locked(with_their_groups(batch)).values_list("pk", flat=True)), today)
+    messages.send("catch_up")

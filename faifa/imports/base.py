@@ -1,0 +1,135 @@
+"""What all imports share: reading in batches, finding accounts, and storing all or nothing."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any, ClassVar
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import Import
+from accounts.searching import NO_SUCH_ACCOUNT, Known, find_accounts
+from accounts.staff.authority import OUT_OF_REACH, reach_of
+from common import bulk, history, locks
+from common.history import Author
+from common.jobs import messages
+from formats.columns import Column
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+from formats.tables import UNUSED_COLUMN, Problem, Table, read_table
+
+BATCH = 10_000
+
+IMPORTED = Message("imported", "", _("Imported from {file} (import {number})."))
+NO_ROWS = Message("no_rows", "", _("The file has a header, but no rows under it."))
+TWICE_IN_FILE = Message(
+    "twice_in_file", "", _("An earlier row of this file gives other values for the same thing.")
+)
+DIFFERS_FROM_STORED = Message(
+    "differs_from_stored",
+    "E12",
+    _('It was first imported as "{stored}", not "{given}". To change it, request a correction.'),
+)
+
+Row = tuple[int, dict[str, Any]]
+
+
+@dataclass
+class ImportResult:
+    """Nothing was stored if there are `problems`, or if it was only a check."""
+
+    added: int = 0
+    replaced: int = 0
+    unchanged: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    more_problems: int = 0
+    warnings: list[Reason] = field(default_factory=list)
+    stored: Import | None = None
+
+
+class Importer:
+    """A subclass names its columns and stores a batch of rows. One instance imports one file."""
+
+    kind: ClassVar[str]
+    columns: ClassVar[tuple[Column, ...]]
+    table: Table
+    batch: Import
+
+    def __init__(self, *, author: Author, today: date) -> None:
+        self.author, self.today, self.result = author, today, ImportResult()
+        self.reach = reach_of(author.user, today) if author.user else None
+        self.woke_accounts = False
+
+    def run(
+        self,
+        path: Path,
+        *,
+        name: str = "",
+        check_only: bool = False,
+        progress: Callable[[float], None] = lambda fraction: None,
+    ) -> ImportResult:
+        """Raises `Refused` for a file that cannot be read at all."""
+        result, columns = self.result, self.columns_to_read()
+        with read_table(path, columns, name=name) as self.table, transaction.atomic():
+            locks.lock(locks.IMPORTS)
+            self.batch = Import(
+                kind=self.kind,
+                file_name=self.table.name[:255],
+                author=self.author.name,
+                user=self.author.user,
+                stored_at=timezone.now(),
+            )
+            history.save(self.batch, self.author)
+            rows: list[Row] = []
+            for rows in bulk.batches(self.table, BATCH):
+                self.store(rows)
+                progress(self.table.fraction_read)
+            self.finish()
+            if not rows and not self.table.problems:
+                result.warnings.append(NO_ROWS())
+            result.problems = sorted(self.table.problems, key=lambda problem: problem.row)
+            result.more_problems = self.table.more_problems
+            result.warnings += [UNUSED_COLUMN(column=header) for header in self.table.unused]
+            if result.problems or check_only or not (result.added or result.replaced):
+                transaction.set_rollback(True)
+                return result
+            self.batch.added, self.batch.replaced = result.added, result.replaced
+            history.save(self.batch, self.author)
+            result.stored = self.batch
+            if self.woke_accounts:
+                messages.send("catch_up")
+        return result
+
+    def columns_to_read(self) -> tuple[Column, ...]:
+        """`columns`, unless the importer reads some cell further by itself."""
+        return self.columns
+
+    def store(self, rows: list[Row]) -> None:
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """After the last row: what needs the whole file, and marking the accounts."""
+
+    @property
+    def cause(self) -> Reason:
+        return IMPORTED(file=self.batch.file_name, number=self.batch.pk)
+
+    def refuse(self, row: int, column: str, reason: Reason) -> None:
+        self.table.add_problem(row, column, reason)
+
+    def in_reach(self, office_id: int) -> bool:
+        return self.reach is None or office_id in self.reach.roles
+
+    def with_accounts(self, rows: list[Row]) -> Iterator[tuple[int, dict[str, Any], Known]]:
+        """Each row with its stored account; a row with none is a problem."""
+        known = find_accounts({values["account"] for _row, values in rows})
+        for row, values in rows:
+            account = known.get(values["account"])
+            if account is None:
+                self.refuse(row, "account", NO_SUCH_ACCOUNT(account=values["account"]))
+            elif not self.in_reach(account.office_id):
+                self.refuse(row, "account", OUT_OF_REACH())
+            else:
+                yield row, values, account

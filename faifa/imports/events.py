@@ -1,0 +1,201 @@
+"""`import_events`."""
+
+import hashlib
+from collections import Counter, defaultdict
+from typing import Any
+
+from django.db.models import Count, F, QuerySet
+from django.utils import timezone
+
+from accounts.models import Account
+from accounts.rules.cautions import NOT_USED
+from accounts.rules.columns import ACCOUNT
+from accounts.rules.roles import NOBODY
+from accounts.searching import find_accounts
+from accounts.staff import approvals
+from accounts.staff.approvals import APPROVED, PENDING
+from accounts.staff.authority import OUT_OF_REACH
+from common import bulk, history
+from common.texts import say
+from events.close import loading, marking
+from events.close.loading import FOLD_KINDS
+from events.models import Event, Progress
+from events.requests import cautions, event_requests, masters, routing
+from events.requests.what_if import WhatIf, credit_month_for
+from events.rules.kinds.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
+from events.rules.kinds.declared import KINDS
+from faifa.imports.accounts import tidy_codes
+from faifa.imports.base import BATCH, Importer, Row
+from faifa.imports.row_warnings import RowWarnings
+from formats.columns import Column
+from formats.months import Month
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+from formats.records import RECORD, to_record
+from tariffs.store import current_rates
+
+TYPE = Column("type", _("Kind of event"), "choice", required=True, choices=tuple(FOLD_KINDS))
+_VALUES = dict.fromkeys(column.name for kind in FOLD_KINDS for column in KINDS[kind].columns)
+_MAY_CHANGE_CLASS = {"connect", "resume", "reconnect", "transfer", "use_change", "make_permanent"}
+FOLDED_AT_ONCE = 500
+
+WILL_BE_REFUSED = Message(
+    "event_will_be_refused",
+    "E",
+    _("As the facts now stand, the rules refuse this event: {kind:label} of {on:date}. {why}"),
+)
+
+
+class EventsImporter(Importer):
+    """Only the operator may give `approved`, the paper reference of approvals made elsewhere."""
+
+    kind = "events"
+    columns = (
+        ACCOUNT,
+        DATE,
+        TYPE,
+        REQUESTED_ON,
+        REASON,
+        EXCEPTION,
+        *map(COLUMN.__getitem__, _VALUES),
+    )
+
+    def __init__(self, *, approved: str = "", **options: Any) -> None:
+        super().__init__(**options)
+        self.reference = "" if self.author.user else approved
+        self.seen: Counter[tuple[int, str]] = Counter()
+        self.cautions = RowWarnings()
+
+    def store(self, rows: list[Row]) -> None:
+        found = list(self.with_accounts(rows))
+        ids = {account.id for _row, _values, account in found}
+        accounts = {
+            a.pk: a for a in Account.objects.filter(pk__among=ids).defer("opening", "search")
+        }
+        earlier = Event.objects.filter(account__among=ids).exclude(imported_in=self.batch)
+        counts = earlier.values_list("account", "fingerprint").annotate(Count("pk"))
+        stored = {(account, fingerprint): count for account, fingerprint, count in counts}
+        new = []
+        for row, values, account in found:
+            event = self._event(row, values, accounts[account.id])
+            if event is None:
+                continue
+            # The nth of a file's identical rows is the nth stored one.
+            key = (account.id, event.fingerprint)
+            self.seen[key] += 1
+            if self.seen[key] <= stored.get(key, 0):
+                self.result.unchanged += 1
+            elif self._names_what_exists(row, event):
+                self._route(event)
+                new.append(event)
+                if "master" in event.record:  # stored now, so that the next row's loop is seen
+                    self._write(new)
+        self._write(new)
+
+    def _write(self, events: list[Event]) -> None:
+        self.result.added += len(Event.objects.bulk_create(events))
+        events.clear()
+
+    def _event(self, row: int, values: dict[str, Any], account: Account) -> Event | None:
+        tidy_codes(values)
+        kind, on, reason = KINDS[values.pop("type")], values.pop("date"), values.pop("reason", "")
+        requested_on, exception = values.pop("requested_on", None), values.pop("exception", False)
+        own = {column.name for column in kind.columns}
+        # A sheet with one row shape for all kinds says "no" where a flag does not apply.
+        for name in [name for name, value in values.items() if value is False and name not in own]:
+            self.cautions.add(account.number, NOT_USED(column=name))
+            del values[name]
+        del values["account"]
+        if (
+            master := find_accounts({values["master"]}).get(values["master"])
+            if "master" in values
+            else None
+        ):
+            values["master"] = master.number
+        faults = kind.faults_in(values, in_file=True)
+        if not reason and not self.reference and (exception or kind.needs_reason):
+            faults.append(("reason", approvals.NEEDS_REASON()))
+        for column, fault in faults:
+            self.refuse(row, column, fault)
+        if faults:
+            return None
+        record = to_record(values)
+        text = f"{kind.code} {on} {requested_on} {exception} {RECORD.dumps(record)} {reason}"
+        return Event(
+            account=account,
+            kind=kind.code,
+            on=on,
+            record=record,
+            reason=reason,
+            # Staff cannot skip the notice by leaving its date out of a file.
+            requested_on=requested_on or (self.today if self.author.user else None),
+            exception=exception,
+            requested_by=self.author.user,
+            recorded_at=timezone.now(),
+            fingerprint=hashlib.blake2b(text.encode(), digest_size=16).hexdigest(),
+            imported_in=self.batch,
+        )
+
+    def _names_what_exists(self, row: int, event: Event) -> bool:
+        master = event.record.get("master")
+        try:
+            event_requests.check_references(event)
+            if master and not self.in_reach(masters.master_named(master).office_id):
+                raise Refused(OUT_OF_REACH())
+        except Refused as refusal:
+            self.refuse(row, "master" if master else "office", refusal.reason)
+            return False
+        return True
+
+    def _route(self, event: Event) -> None:
+        event.needed_role = routing.role_for(event)
+        if self.reference or event.needed_role == NOBODY:
+            event.status, event.reference, event.decided_at = (
+                APPROVED,
+                self.reference,
+                timezone.now(),
+            )
+            return
+        event.status = PENDING
+        if event.kind in _MAY_CHANGE_CLASS:
+            event.needed_role = routing.needed_role(WhatIf(event, current_rates()), self.today)
+
+    def finish(self) -> None:
+        if self.table.problems:
+            return
+        added = Event.objects.filter(imported_in=self.batch)
+        approved = added.filter(status=APPROVED).select_related("account")
+        for join in approved.filter(kind="master_join"):
+            masters.join_groups([join.account_id, masters.master_named(join.record["master"]).pk])
+        dates = approved.order_by("account").values_list("account", "on").iterator(BATCH)
+        items = (marking.ChangedFact.dated(account, on) for account, on in dates)
+        self.woke_accounts = marking.mark(items, self.cause, self.today)
+        # Now that the accounts are locked, it is settled which outages came after their bills.
+        for outage in approved.filter(kind="outage", on__lte=F("account__progress__closed_on")):
+            added.filter(pk=outage.pk).update(credit_month=credit_month_for(outage))
+        history.record(added, history.CREATED, self.author, self.cause)
+        self._foresee(added)
+        self.result.warnings += self.cautions.all()
+
+    def _foresee(self, added: QuerySet[Event]) -> None:
+        """Warn of what the rules will refuse, or will not use, as the facts now stand."""
+        rates = current_rates()
+        accounts = added.order_by("account").values_list("account", flat=True).distinct()
+        for ids in bulk.batches(accounts.iterator(BATCH), FOLDED_AT_ONCE):
+            groups = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
+            events = defaultdict(list)
+            for event in added.filter(account__among=ids).select_related("account").order_by("pk"):
+                events[event.account_id].append(event)
+            first = min(event.on for own in events.values() for event in own)
+            for group in loading.load(groups, Month.containing(first) - 1):
+                own = [event for progress in group.progresses for event in events[progress.id]]
+                through = {
+                    progress.number: progress.closed_through for progress in group.progresses
+                }
+                found = cautions.about_events(own, group.members, through, rates, self.today)
+                for event, refusal, reasons in found:
+                    if refusal:
+                        kind, why = f"event_{event.kind}", say(refusal)
+                        reasons.append(WILL_BE_REFUSED(kind=kind, on=event.on, why=why))
+                    for reason in reasons:
+                        self.cautions.add(event.account.number, reason)

@@ -1,0 +1,25 @@
+"""Every kind of import, by the name that commands, pages and `Import.kind` use."""
+
+from faifa.imports.accounts import AccountsImporter
+from faifa.imports.base import Importer
+from faifa.imports.events import EventsImporter
+from faifa.imports.ft import FtImporter
+from faifa.imports.history import HistoryImporter
+from faifa.imports.lighting import LightingImporter
+from faifa.imports.offices import OfficesImporter
+from faifa.imports.readings import ReadingsImporter
+from faifa.imports.staff import StaffImporter
+from faifa.imports.welfare_cards import WelfareCardsImporter
+
+_IMPORTERS: tuple[type[Importer], ...] = (
+    ReadingsImporter,
+    AccountsImporter,
+    HistoryImporter,
+    EventsImporter,
+    WelfareCardsImporter,
+    LightingImporter,
+    OfficesImporter,
+    StaffImporter,
+    FtImporter,
+)
+IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}

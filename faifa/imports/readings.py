@@ -1,0 +1,182 @@
+"""`import_readings`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Max
+from msgspec.structs import astuple, replace
+
+from billing.models import Reading
+from billing.rules import readings as rules
+from billing.rules.readings import slot
+from common import bulk, history
+from common.texts import say
+from events.close import marking
+from events.readings.checks import Checker, Given, refusal_of
+from faifa.imports.base import TWICE_IN_FILE, Importer, Row
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+from formats.records import as_text
+
+NEEDS_REPLACE = Message(
+    "reading_needs_replace",
+    "E12",
+    _(
+        'The stored reading has "{stored}", not "{given}". '
+        "To change it, request a correction; an operator can use --replace."
+    ),
+)
+ABOUT_ACCOUNT = Message("about_account", "R2", _("Account {account}: {text}"))
+LEFT_TO_TRIAL = Message(
+    "doubts_left_to_trial",
+    "R2",
+    _(
+        "A file of over {most:number} readings is not checked for doubtful ones. "
+        "A trial close lists them."
+    ),
+)
+MORE_LIKE_IT = Message(
+    "more_readings_like_it", "R2", _("More readings with a warning of that kind: {count:number}.")
+)
+MOST_CHECKED = 10_000  # checking is a trial close of these accounts
+MOST_NAMED = 3  # for each kind of warning, in a larger file
+_FACT = rules.Reading.__struct_fields__
+_COLUMNS = ("account_id", *_FACT, "imported_in_id")
+
+
+class ReadingsImporter(Importer):
+    """Only the operator may `replace`; staff request a correction."""
+
+    kind, columns = "readings", rules.READING_COLUMNS
+
+    def __init__(self, *, replace: bool = False, **options: Any) -> None:
+        super().__init__(**options)
+        self.replace = replace and self.author.user is None
+        self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
+        self.checker = Checker(today=self.today, stored_until=self.last_id)
+        self.unchecked: list[Given] = []
+        self.counts: Counter[str] = Counter()
+        self.examples: dict[str, list[Reason]] = defaultdict(list)
+
+    @bulk.without_collector()
+    def store(self, rows: list[Row]) -> None:
+        given: list[tuple[int, Given]] = []
+        batch = self.batch.pk
+        for row, values, account in self.with_accounts(rows):
+            reading = rules.reading_in(values)
+            if fault := refusal_of(reading, self.today, typed=False):
+                self.refuse(row, *fault)
+            else:
+                multiplier = values.get("multiplier")
+                given.append((row, Given(account.id, account.number, reading, multiplier)))
+        stored = self._stored([each for _row, each in given])
+        new, replaced = [], []
+        for row, each in given:
+            account_id, reading = each.account_id, each.reading
+            key = (account_id, slot(reading))
+            if key not in stored:
+                new.append((account_id, reading))
+                self.unchecked.append(each)
+                stored[key] = (reading, batch, None, None)
+                continue
+            old, imported_in, reading_id, of_request = stored[key]
+            same = replace(old, confirmed=False) == reading
+            if same and of_request is None:
+                self.result.unchanged += 1
+                if self.replace and imported_in != batch:  # a later row must not contradict it
+                    stored[key] = (old, batch, None, None)
+            elif imported_in == batch:
+                self.refuse(row, _first_difference(old, reading)[0], TWICE_IN_FILE())
+            elif same or self.replace:  # T6: a request's cut reading then stands by itself
+                values = dict(zip(_FACT, astuple(old if same else reading), strict=True))
+                replaced.append(Reading(pk=reading_id, imported_in_id=batch, **values))
+                self.unchecked.append(each)
+                stored[key] = (reading, batch, None, None)
+            else:
+                column, was, now = _first_difference(old, reading)
+                self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
+        self._write(new, replaced)
+        if self.is_large:
+            self._check_quickly()
+
+    def _write(self, new: list[tuple[int, rules.Reading]], replaced: list[Reading]) -> None:
+        batch = self.batch.pk
+        values = (_database_values(account_id, reading, batch) for account_id, reading in new)
+        bulk.insert(Reading, _COLUMNS, values)
+        if replaced:
+            Reading.objects.bulk_update(replaced, (*_FACT, "imported_in", "of_request"), 200)
+            rows = Reading.objects.filter(pk__among=[reading.pk for reading in replaced])
+            history.record(rows, history.CHANGED, self.author, self.cause)
+        self.result.added += len(new)
+        self.result.replaced += len(replaced)
+
+    def _stored(self, given: list[Given]) -> dict[Any, Any]:
+        months = {each.reading.month for each in given}
+        if any(each.reading.kind == rules.CUT for each in given):
+            months = {month + step for month in months for step in range(-2, 3)}
+        rows = Reading.objects.filter(
+            account__among={each.account_id for each in given},
+            month__among=map(int, months),
+        )
+        stored = {}
+        for reading_id, account, imported_in, of_request, *values in rows.values_list(
+            "pk", "account", "imported_in", "of_request", *_FACT
+        ):
+            reading = rules.Reading(*values)
+            stored[account, slot(reading)] = (reading, imported_in, reading_id, of_request)
+        return stored
+
+    def finish(self) -> None:
+        if self.table.problems:
+            return
+        if self.is_large:
+            bulk.update_statistics(Reading)
+        rows = Reading.objects.filter(imported_in=self.batch)
+        history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
+        self.woke_accounts = marking.mark_readings(rows, self.cause, self.today)
+        if self.is_large:
+            self.result.warnings += self._summary()
+        else:
+            checked = zip(self.unchecked, self.checker.warnings(self.unchecked), strict=True)
+            self.result.warnings += [
+                ABOUT_ACCOUNT(account=given.number, text=say(warning))
+                for given, warnings in checked
+                for warning in warnings
+            ]
+        self.result.warnings[:0] = self.checker.about_all()
+
+    @property
+    def is_large(self) -> bool:
+        return self.result.added + self.result.replaced > MOST_CHECKED
+
+    def _check_quickly(self) -> None:
+        for given, warning in self.checker.quick_warnings(self.unchecked):
+            self.counts[warning.code] += 1
+            if self.counts[warning.code] <= MOST_NAMED:
+                self.examples[warning.code].append(
+                    ABOUT_ACCOUNT(account=given.number, text=say(warning))
+                )
+        self.unchecked = []
+
+    def _summary(self) -> Iterator[Reason]:
+        for code, examples in self.examples.items():
+            yield from examples
+            if more := self.counts[code] - len(examples):
+                yield MORE_LIKE_IT(count=more)
+        yield LEFT_TO_TRIAL(most=MOST_CHECKED)
+
+
+def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:
+    figures = rules.FIGURES.dumps(reading.figures)
+    month, on = int(reading.month), str(reading.read_on)
+    return (account_id, month, on, figures, reading.kind, reading.estimated, False, import_id)
+
+
+def _first_difference(old: rules.Reading, new: rules.Reading) -> tuple[str, str, str]:
+    was, now = (
+        {"month": r.month, "read_on": r.read_on, **r.figures.columns(), "estimated": r.estimated}
+        for r in (old, new)
+    )
+    name = next(name for name in (*now, *was) if was.get(name) != now.get(name))
+    return name, as_text(was.get(name, "")), as_text(now.get(name, ""))

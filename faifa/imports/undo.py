@@ -1,0 +1,173 @@
+"""Undoing an import that nothing has been billed from. The history keeps what it had stored."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from accounts.models import Account, Customer, Import, Meter, PastMonth
+from accounts.rules.opening import opening_state
+from accounts.rules.roles import CLERK, OFFICE_MANAGER
+from accounts.staff.approvals import APPROVED, WITHDRAWN
+from accounts.staff.authority import reach_of
+from billing.models import Bill, Reading
+from billing.models.lighting import AreaPart
+from billing.models.profiles import LoadProfile
+from billing.rules.oddities import is_before_first_month
+from billing.rules.readings import CUT, REGULAR
+from common import bulk, history, locks
+from common.history import Author
+from common.jobs import messages
+from events.close import marking
+from events.close.account_locks import locked, with_their_groups
+from events.models import Event, ManualHold, MonthState, Outcome, Progress, Reclassification, Task
+from events.requests import cuts
+from events.requests.event_requests import EVENTS
+from faifa.imports.base import BATCH
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+
+UNDONE = Message("import_undone", "", _("Import {number} was undone."))
+ALREADY_UNDONE = Message("already_undone", "", _("Import {number} has already been undone."))
+BILLED_FROM = Message(
+    "import_billed_from",
+    "E12",
+    _("A month of account {account} has been closed on this import. Correct its facts instead."),
+)
+BUILT_UPON = Message(
+    "import_built_upon",
+    "",
+    _("Other facts have been stored for account {account} since. Undo their imports first."),
+)
+CANNOT_UNDO = Message(
+    "import_cannot_undo",
+    "E12",
+    _(
+        "An import of rates, or one that replaced readings, "
+        "is undone by importing the right values."
+    ),
+)
+CORRECT_ON_PAGE = {
+    "offices": Message(
+        "offices_cannot_undo",
+        "",
+        _("An import of offices cannot be undone. Rename or move them on their pages."),
+    ),
+    "staff": Message(
+        "staff_cannot_undo",
+        "",
+        _("An import of staff cannot be undone. End a wrong post on that person's page."),
+    ),
+    "lighting": Message(
+        "lighting_cannot_undo",
+        "",
+        _("A lighting import cannot be undone. Correct its facts on the authority's page."),
+    ),
+}
+
+
+def can_undo(stored: Import) -> bool:
+    """Whether it is of a kind that `undo` takes; `undo` may still find a bill in the way."""
+    return stored.kind in _KINDS and not stored.replaced and not stored.undone_at
+
+
+def undo(*, stored: Import, author: Author, today: date) -> None:
+    """By the operator, by whoever made it, or by a manager of all the offices that it touched."""
+    with transaction.atomic():
+        locks.lock(locks.IMPORTS)
+        stored.refresh_from_db()
+        if stored.undone_at:
+            raise Refused(ALREADY_UNDONE(number=stored.pk))
+        if not can_undo(stored):
+            raise Refused(CORRECT_ON_PAGE.get(stored.kind, CANNOT_UNDO)())
+        model, path, take_back = _KINDS[stored.kind]
+        rows = model.objects.filter(imported_in=stored)
+        accounts = Account.objects.filter(pk__in=rows.values(path))
+        if author.user:
+            reach = reach_of(author.user, today)
+            for office in accounts.values_list("office", flat=True).distinct():
+                reach.require(office, CLERK if stored.user == author.user else OFFICE_MANAGER)
+            if stored.kind == "events" and stored.user == author.user:
+                _refuse_any(rows.exclude(decided_by=None), BUILT_UPON)
+            if stored.kind == "events":  # undoing an approval takes one who could have given it
+                for event in rows.filter(status=APPROVED).select_related("account"):
+                    EVENTS.require_withdrawer(event, author.user, today)
+        ids = list(accounts.order_by("pk").values_list("pk", flat=True))
+        for batch in bulk.batches(ids, BATCH):
+            list(locked(with_their_groups(batch)).values_list("pk"))
+        cause = UNDONE(number=stored.pk)
+        take_back(rows, ids, author, cause, today)
+        stored.undone_at = timezone.now()
+        history.save(stored, author, cause)
+        messages.send("catch_up")
+
+
+def _refuse_any(rows: QuerySet[Any], message: Message) -> None:
+    number = rows.values_list("account__number", flat=True).first()
+    if number is not None:
+        raise Refused(message(account=number))
+
+
+def _delete(rows: QuerySet[Any], author: Author, cause: Reason) -> None:
+    history.record(rows, history.DELETED, author, cause)
+    rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
+
+
+def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    closed = Q(kind=REGULAR, month__lte=F("account__progress__closed_through")) | Q(
+        kind=CUT, read_on__lte=F("account__progress__closed_on")
+    )
+    for row in rows.filter(closed).select_related("account").iterator(BATCH):
+        if not is_before_first_month(row.fact, opening_state(row.account.opening_values)):
+            raise Refused(BILLED_FROM(account=row.account.number))
+    marking.mark_readings(rows, cause, today)
+    _delete(rows, author, cause)
+
+
+def _past_months(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    _refuse_any(rows.filter(account__progress__closed_through__isnull=False), BILLED_FROM)
+    _delete(rows, author, cause)
+    marking.mark_from_opening(ids, cause, today, quiet=True)
+
+
+def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    """Events are kept for good, as withdrawn; the file can then be imported again."""
+    _refuse_any(rows.filter(status=APPROVED, outcomes__final=True), BILLED_FROM)
+    dates = rows.filter(status=APPROVED).order_by("account").values_list("account", "on")
+    marking.mark([marking.ChangedFact.dated(account, on) for account, on in dates], cause, today)
+    now = timezone.now()
+    Outcome.objects.filter(event__in=rows, superseded_at=None).update(superseded_at=now)
+    rows.update(status=WITHDRAWN, fingerprint="", withdrawn_by=author.user, withdrawn_at=now)
+    history.record(rows, history.CHANGED, author, cause)
+    for amended in rows.filter(cut__isnull=False).select_related("account"):
+        cuts.follow_requests(amended.account, amended.on, cause, author, today)
+
+
+def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
+    for model in (Bill, MonthState, Reclassification):
+        _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
+    for other in (Reading, PastMonth, ManualHold, LoadProfile, AreaPart):
+        _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
+    events = Event.objects.filter(account__in=rows)
+    _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)
+    _refuse_any(events.filter(outcomes__final=True), BILLED_FROM)
+    groups = Progress.objects.filter(account__in=rows, group__isnull=False).values("group")
+    _refuse_any(Progress.objects.filter(group__in=groups).exclude(account__in=rows), BUILT_UPON)
+    Outcome.objects.filter(event__in=events).delete()
+    _delete(events, author, cause)
+    Task.objects.filter(account__in=rows).delete()
+    Progress.objects.filter(account__in=rows).delete()
+    for part in (Customer, Meter):
+        _delete(part.objects.filter(account__in=rows), author, cause)
+    _delete(rows, author, cause)
+
+
+_KINDS: dict[str, tuple[Any, str, Any]] = {
+    "accounts": (Account, "pk", _accounts),
+    "history": (PastMonth, "account", _past_months),
+    "readings": (Reading, "account", _readings),
+    "events": (Event, "account", _events),
+    "welfare_cards": (Event, "account", _events),
+}

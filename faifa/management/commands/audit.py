@@ -1,0 +1,62 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from accounts.staff.authority import Tree, office_by_code
+from analysis.audit.auditor import Auditor
+from analysis.audit.columns import header_for, row_for
+from analysis.audit.scopes import AS_THE_FILE_SUGGESTS, SCOPES
+from analysis.audit.wording import COUNTS, coverage
+from analysis.rules.audit import Summary
+from common.output import write_table
+from common.terminal import progress_bar, table
+from common.texts import say
+from faifa.management.importing import wording
+
+
+class Command(BaseCommand):
+    help = "Compare another system's bills with what the stored facts give. Issues nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, help="CSV, .xlsx or .xls")
+        parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx")
+        parser.add_argument("--office", metavar="CODE", help="this office and those under it")
+        parser.add_argument(
+            "--scope",
+            choices=SCOPES,
+            default=AS_THE_FILE_SUGGESTS,
+            help="where to look for missing bills: in whole offices, or in the file's accounts",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        path, output, code = options["file"], options["output"], options["office"]
+        if output and output.is_file() and path.is_file() and output.samefile(path):
+            raise CommandError(_("The result cannot be written over the file itself."))
+        offices = Tree().below(office_by_code(code).pk) if code else None
+        with Auditor(offices=offices, scope=options["scope"]) as auditor:
+            with progress_bar(path.name) as auditor.progress:
+                auditor.run(path)
+            if auditor.problems:
+                count = len(auditor.problems) + auditor.more_problems
+                last = _("Errors: %(count)s. Nothing was compared.") % {"count": count}
+                raise CommandError("\n".join([*map(wording, auditor.problems), last]))
+            summary = auditor.summary
+            rows = (row_for(finding, summary.lines) for _id, finding in auditor.findings())
+            write_table(header_for(summary.lines), rows, path=output, stdout=self.stdout)
+        (self.stdout if output else self.stderr).write(_report(summary), style_func=str)
+        if summary.totals:
+            raise SystemExit(1)
+
+
+def _report(summary: Summary) -> str:
+    overall = summary.overall
+    counts = COUNTS(rows=summary.rows, matched=summary.matched, listed=overall.bills)
+    lines = [say(reason) for reason in (counts, *coverage(summary))]
+    if overall.bills:
+        header = (_("Office"), _("Cause"), _("Bills"), _("Over-billed"), _("Under-billed"))
+        totals = [*summary.by_office(), (_("Total"), "", overall)]
+        rows = [(office, cause, t.bills, t.over, t.under) for office, cause, t in totals]
+        lines += ["", table(header, rows)]
+    return "\n".join(lines)

@@ -1,0 +1,78 @@
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from accounts.models import Account
+from accounts.searching import NO_SUCH_ACCOUNT, find_accounts
+from billing.rules.readings import READING_COLUMN
+from common.history import Author
+from common.terminal import month_option, table
+from common.texts import label, say
+from events.readings import profiles
+from events.readings.profile_sources import read_files
+from formats.cells import parse_cell
+from formats.dates import read_date
+from formats.reasons import Refused
+
+
+def date_option(text: str) -> date:
+    try:
+        return read_date(text)
+    except Refused as refusal:
+        raise CommandError(say(refusal.reason)) from None
+
+
+class Command(BaseCommand):
+    help = "Store an account's load profile, and turn it into the month's readings."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("file", type=Path, nargs="+", help="AMR exports, or tables of times and values")
+        add("--account", required=True, metavar="NUMBER")
+        add("--month", type=month_option, required=True, metavar="YYYY-MM")
+        add("--unit", choices=("kwh", "kw"), help="if the file does not say")
+        add("--stamps", choices=("start", "end"), help="which end of its interval a time is")
+        add("--column", default="", help="the header of the values, if there are several")
+        add("--cut", type=date_option, action="append", default=[], metavar="DATE")
+        add("--kvar", default="", help="the month's highest, if the file has no kvar")
+        add("--accept-gaps", action="store_true", help="bill missing intervals as no use")
+        add("--check", action="store_true", help="report, and store nothing")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        paths, number = options["file"], options["account"]
+        known = find_accounts({number}).get(number)
+        if known is None:
+            raise Refused(NO_SUCH_ACCOUNT(account=number))
+        how = {name: options[name] for name in ("unit", "stamps", "column")}
+        given = {
+            "account": Account.objects.get(pk=known.id),
+            "month": options["month"],
+            "files": read_files([(path.name, path) for path in paths], **how),
+            "cuts": options["cut"],
+            "kvar": parse_cell(READING_COLUMN["kvar"], options["kvar"]),
+        }
+        conversion = profiles.convert(**given)
+        for finding in conversion.findings:
+            self.stderr.write(_("Warning: %(text)s") % {"text": say(finding)})
+        rows = (
+            (reading.read_on, label(reading.kind), label(name), figure)
+            for reading in conversion.readings
+            for name, figure in reading.figures.used.items()
+        )
+        header = (_("Date of reading"), _("Kind of reading"), _("Meter register"), _("Quantity"))
+        self.stdout.write(table(header, rows))
+        if options["check"]:
+            self.stdout.write(_("This was a check: nothing was stored."))
+            return
+        conversion = profiles.store(
+            **given,
+            accept_gaps=options["accept_gaps"],
+            author=Author.operator(),
+            today=localdate(),
+        )
+        done = _("The load profile is stored. New readings: %(count)s.")
+        self.stdout.write(done % {"count": len(conversion.new)})

@@ -1,0 +1,23 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.utils.translation import gettext
+
+from faifa.imports.kinds import IMPORTERS
+from formats.writing import write_template
+
+
+class Command(BaseCommand):
+    help = "Write an empty workbook for an import, with a sheet that explains its columns."
+    needs_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=IMPORTERS)
+        parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.xlsx")
+
+    def handle(self, *args: Any, kind: str, output: Path, **options: Any) -> None:
+        if output.exists():  # it may be last month's template, filled in
+            raise CommandError(gettext("%(file)s already exists.") % {"file": output})
+        with output.open("xb") as stream:
+            write_template(stream, IMPORTERS[kind].columns, gettext)

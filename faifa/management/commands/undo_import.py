@@ -1,0 +1,24 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from accounts.models import Import
+from common.history import Author
+from common.texts import say
+from faifa.imports.undo import UNDONE, undo
+
+
+class Command(BaseCommand):
+    help = "Undo an import that nothing has been billed from."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("number", type=int, help="as the import printed it")
+
+    def handle(self, *args: Any, number: int, **options: Any) -> None:
+        stored = Import.objects.filter(pk=number).first()
+        if stored is None:
+            raise CommandError(_("There is no import %(number)s.") % {"number": number})
+        undo(stored=stored, author=Author.operator(), today=localdate())
+        self.stdout.write(say(UNDONE(number=number)))

@@ -1,0 +1,60 @@
+"""The search box: exact numbers and routes first, then whatever has the words."""
+
+from django.http import FileResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from accounts import searching
+from accounts.models import Account
+from billing.models.bills import bill_id_of
+from faifa.office.bills.shared import bills_in_reach
+from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.paging import paged
+from faifa.office.views import OfficeRequest, staff_view
+from formats.thai import ascii_digits, tidy
+
+MOST_FOUND = 500
+LONGEST_TEXT = 100
+
+
+@staff_view
+def search(request: OfficeRequest) -> HttpResponseBase:
+    text = tidy(request.GET.get("q", "")[:LONGEST_TEXT])
+    accounts = request.reach.restrict(Account.objects.all())
+    exact = searching.named_by(accounts, text, MOST_FOUND)
+    if len(exact["number"]) == 1 and not exact["meter__number"] and not exact["route"]:
+        return redirect("office:account", exact["number"][0])
+    bills = bills_in_reach(request.reach)
+    bill_id = bill_id_of(ascii_digits(text))
+    if bill_id and not any(exact.values()) and bills.filter(pk=bill_id).exists():
+        return redirect("office:bill", bill_id)
+
+    ranks: dict[int, int] = {}
+    for rank, ids in enumerate([*exact.values(), searching.containing(accounts, text, MOST_FOUND)]):
+        ranks = dict.fromkeys(ids, rank) | ranks
+    rows = accounts.filter(pk__among=ranks).select_related("customer", "meter", "office")
+    rows = rows.defer("opening", "first_opening", "search")
+    found = sorted(rows, key=lambda account: (ranks[account.pk], account.number))[:MOST_FOUND]
+    if wants_workbook(request):
+        return _workbook(found)
+    context = {
+        "title": _("Search"),
+        "search_text": text,
+        "page": paged(request, found),
+        "exact": {account for ids in exact.values() for account in ids},
+        "most": MOST_FOUND if len(ranks) >= MOST_FOUND else None,
+    }
+    return render(request, "office/accounts/search.html", context)
+
+
+def _workbook(found: list[Account]) -> FileResponse:
+    header = [_("Account number"), _("Name"), _("Address"), _("Office"), _("Reading route")]
+    header += [_("Meter number"), _("Tariff"), _("Status")]
+    rows = (
+        (
+            *(each.number, each.customer.name, each.customer.address, each.office.code),
+            *(each.route, each.meter.number, each.tariff, each.get_status_display()),
+        )
+        for each in found
+    )
+    return workbook_response(_("Search"), header, rows)

@@ -1,0 +1,53 @@
+"""Everything that happened to an account, in one list, the latest first."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account
+from billing.rules.readings import READING_COLUMNS
+
+SORTS = {
+    "event": _("Requests and events"),
+    "move": _("Changes of tariff"),
+    "reading": _("Readings"),
+    "bill": _("Bills"),
+}
+_WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill")
+
+
+class Item(NamedTuple):
+    on: date
+    sort: str
+    row: Any
+
+    @property
+    def figures(self) -> list[tuple[str, Any]]:
+        """A reading's figures, with their untranslated labels."""
+        given = self.row.figures.columns()
+        return [
+            (column.label, given[column.name]) for column in READING_COLUMNS if column.name in given
+        ]
+
+
+def timeline(account: Account, only: str = "") -> list[Item]:
+    """A bill and a change of tariff stand at the end of their billing month."""
+    events = account.events.select_related("requested_by", "decided_by", "withdrawn_by")
+    month_ends = dict(account.month_states.values_list("month", "closed_on"))
+    items = [
+        *(Item(event.on, "event", event) for event in events.prefetch_related("outcomes")),
+        *(Item(reading.read_on, "reading", reading) for reading in account.readings.all()),
+        *(Item(bill.detail.ends_on, "bill", bill) for bill in account.bills.all()),
+        *(
+            Item(month_ends.get(move.month) or move.month.day(account.reading_day), "move", move)
+            for move in account.reclassifications.all()
+        ),
+        *(
+            Item(timezone.localdate(stop.held_at), "stop", stop)
+            for stop in account.manual_holds.select_related("held_by")
+        ),
+    ]
+    items.sort(key=lambda item: (item.on, _WITHIN_A_DAY.index(item.sort), item.row.pk))
+    return [item for item in reversed(items) if only not in SORTS or item.sort == only]

@@ -1,0 +1,140 @@
+"""Shows the product's values in the reader's language. None and "" are shown as a dash."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.contrib.auth.models import User
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import get_language, gettext
+
+from accounts.staff.job_access import may_steer
+from common import texts
+from common.jobs.files import pulse_of
+from common.jobs.kinds import kind_of
+from common.models import Job
+from events.rules.kinds.declared import KINDS
+from faifa.office import forms
+from faifa.office.shipped_sources import show_source
+from formats import thai
+from formats.clauses import clause_of
+from formats.months import Month
+from formats.reasons import Reason
+from tariffs.rules.utilities import UTILITIES
+
+register = template.Library()
+
+NOTHING = "—"
+_TONES = {
+    "good": "active approved took_effect done finished",
+    "warn": "pending returned on_deposit deposit held open",
+    "bad": "rejected refused terminated disconnected failed cancelled",
+    "info": "scheduled running queued",
+}
+_TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split()}
+
+register.filter("typed", forms.typed)
+register.filter("source", show_source)
+
+
+def _language() -> str:
+    return get_language() or "en"
+
+
+@register.filter
+def say(value: Reason | None) -> str:
+    return texts.say(value) if value else ""
+
+
+@register.filter
+def clause(rule: str) -> str:
+    """A small tag with a rule's id and PEA's clause."""
+    if not rule:
+        return ""
+    cited = " · ".join(filter(None, (rule, clause_of(rule))))
+    return format_html('<span class="clause">{}</span>', cited)
+
+
+@register.filter
+def reason(value: Reason | None) -> str:
+    if not value:
+        return ""
+    # A reason that is about any kind of event cites the rule of the kind that it names.
+    kind = KINDS.get(str(value.figures.get("kind")).removeprefix("event_"))
+    rule = kind.rule if kind and value.rule == "E" else value.rule
+    return format_html("{} {}", texts.say(value), clause(rule))
+
+
+@register.filter
+def label(code: str) -> str:
+    return texts.label(code) if code else NOTHING
+
+
+@register.filter
+def badge(code: str, tone: str = "") -> str:
+    tone = tone or _TONE_OF.get(code, "")
+    return format_html('<span class="badge {}">{}</span>', tone, texts.label(code))
+
+
+@register.filter
+def day(value: date | None) -> str:
+    if isinstance(value, datetime):
+        value = timezone.localdate(value)
+    return thai.show_date(value, _language()) if value else NOTHING
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    return f"{day(value)} {timezone.localtime(value):%H:%M}" if value else NOTHING
+
+
+@register.filter
+def month(value: int | None) -> str:
+    return thai.show_month(Month(value), _language()) if value else NOTHING
+
+
+@register.filter
+def baht(value: Decimal | int | str | None) -> str:
+    return NOTHING if value is None or value == "" else thai.show_baht(Decimal(value))
+
+
+@register.filter
+def number(value: Decimal | int | str | None) -> str:
+    return NOTHING if value is None or value == "" else thai.show_number(Decimal(value))
+
+
+@register.filter
+def published(tariff: str, utility: str = "pea") -> str:
+    return UTILITIES[utility].published(tariff) if tariff else NOTHING
+
+
+@register.filter
+def person(user: User | None) -> str:
+    return (user.get_full_name() or user.get_username()) if user else NOTHING
+
+
+@register.filter
+def minutes(span: timedelta) -> int:
+    return span // timedelta(minutes=1)
+
+
+@register.filter
+def job_label(job: Job) -> str:
+    return gettext(kind_of(job).label)
+
+
+@register.filter
+def percent_done(job: Job) -> int:
+    return int(100 * (job.accounts_done / job.accounts if job.accounts else pulse_of(job) or 0))
+
+
+@register.filter
+def is_cancellable(job: Job) -> bool:
+    return kind_of(job).cancellable
+
+
+@register.filter
+def may_be_steered_by(job: Job, request: Any) -> bool:
+    return may_steer(job, request.reach)

@@ -1,0 +1,104 @@
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.db import connection
+from django.test import TestCase
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from accounts.models import Office
+from common.jobs import messages
+from events.schedule import sweep
+from tariffs.store import current_rates
+from tests.support.access import Scene
+from tests.support.pages import signed_in
+
+
+def home(user):
+    return signed_in(user).get(reverse("office:home"))
+
+
+def counts(user):
+    return {name: count.number for name, count in home(user).context["counts"].items()}
+
+
+def test_the_checklist_ticks_itself(world):
+    administrator = Scene(world).user("administrator")
+
+    def next_step():
+        step = home(administrator).context["next_step"]
+        return step and step.title
+
+    assert next_step() == "Add staff and their roles"
+    clerk = world.user("clerk")
+    assert next_step() == "Import the accounts"
+    account = world.account()
+    assert next_step() == "Import earlier months"
+    world.read(account, "2024-01", 100)
+    assert next_step() == "Run a trial close"
+    world.close("2024-01", trial=True)
+    assert next_step() == "Close the first month" and "empty system" in home(clerk).text
+    world.close("2024-01")
+    assert next_step() == "Switch on the schedule" and "empty system" not in home(clerk).text
+    Office.objects.update(closes_automatically=True)
+    assert next_step() is None
+
+
+def test_each_role_sees_what_waits_for_it(world):
+    scene = Scene(world)
+    assert scene.event
+    world.close("2024-01")
+    assert counts(world.user("clerk")) == {"inbox": 0, "mine": 1, "tasks": 0, "holds": 1}
+    assert counts(world.user("branch_manager")) == {"inbox": 1, "mine": 0, "tasks": 0, "holds": 1}
+    assert not any(counts(scene.outsider).values())
+    assert "You hold no post" in home(User.objects.create(username="new", is_staff=True)).text
+
+
+def test_the_months_progress(world):
+    billed, read, _unread = (world.account(n, first_month="2026-12") for n in ("A1", "A2", "A3"))
+    world.account("behind", first_month="2026-11")
+    world.account("later", first_month="2027-01")
+    world.account("elsewhere", first_month="2026-12", office="A02101")
+    world.read(billed, "2026-12", 100)
+    world.close("2026-12")
+    world.read(read, "2026-12", 100)
+    progress = home(world.user("clerk")).context["progress"]
+    assert progress == {"accounts": 4, "read": 2, "closed": 1, "behind": 1}
+
+
+def test_a_stopped_part_is_named(world, clock, sent_tasks):
+    clerk = world.user("clerk")
+    for part in ("scheduler", "prompt", "close"):
+        sweep.beat(part)
+    assert "has stopped" not in home(clerk).text
+    clock.shift(timedelta(minutes=10))
+    assert "The scheduler has stopped." in home(clerk).text
+    with TestCase.captureOnCommitCallbacks(execute=True):
+        messages.send("sweep")
+    assert "The worker has stopped." in home(clerk).text
+
+
+def test_next_months_ft_is_asked_for_in_advance(world, clock):
+    last = max(month for month, _group in current_rates().ft)
+    for month, warned in ((last - 1, False), (last, True)):
+        clock.move_to(month.day(15))
+        assert ("There is no Ft rate" in home(world.user("clerk")).text) == warned
+
+
+def test_queries_do_not_grow_with_the_rows(world):
+    manager, made = world.user("branch_manager"), []
+    for numbers in ("1", "234"):
+        for number in numbers:
+            world.request(world.account(number), "2027-01-05", "disconnect")
+        world.close("2024-01")
+        home(manager)
+        with CaptureQueriesContext(connection) as queries:
+            home(manager)
+        made.append(len(queries))
+    assert made[0] == made[1]
+
+
+def test_a_class_without_ft_is_asked_for(world):
+    row = {"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.2"}
+    world.load("ft", [row | {"applies_to": "2"}])
+    assert "There is no Ft rate in January 2027 for residential" in home(world.user("clerk")).text

@@ -1,0 +1,55 @@
+from datetime import date, datetime
+
+import pytest
+from django.contrib.auth.models import User
+from django.utils.timezone import localdate
+
+from accounts.staff.authority import reach_of
+from billing.lighting import settling
+from billing.models import Bill
+from billing.models.lighting import Authority
+from billing.rules.lighting import fiscal_year_of
+from events.close import verifying
+from events.models import Progress, Task
+from events.rates import proposals
+from events.rates.changing import install_shipped_rates
+from events.requests.event_requests import EVENTS
+from faifa.demo import building
+from tariffs.models import FtRate
+from tools.product import BANGKOK
+
+
+@pytest.mark.parametrize("day", [(2026, 12, 24), (2032, 2, 29)])
+def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day):
+    clock.move_to(datetime(*day, 9, tzinfo=BANGKOK))
+    today = localdate()
+    install_shipped_rates(today=today)
+    run = building.build(today)
+
+    assert run.report.issued.bills > 1500 and run.report.moves.count >= 2
+    held = set(Progress.objects.exclude(hold_month=None).values_list("hold_code", flat=True))
+    assert held == {"no_reading", "no_cut_reading"}
+    codes = {line.code for bill in Bill.objects.all() for line in bill.detail.lines}
+    assert codes >= {"minimum", "veteran", "army", "estate", "relief", "free_electricity"}
+    assert codes >= {"standby_shortfall", "interruptible_demand", "unmetered", "free_supply"}
+    assert "failed_call" in codes
+    ended = fiscal_year_of(building.last_read_month(today) + 1) - 1
+    assert settling.preview(Authority.objects.get(), ended).settlement
+    for name in ("branch", "manager", "division", "department", "headoffice"):
+        reach = reach_of(User.objects.get(username=name), today)
+        assert (
+            EVENTS.waiting_for(reach)
+            .order_by("on", "pk")
+            .filter(needed_role=building.STAFF[name][0])
+            .exists()
+        ), name
+    assert proposals.waiting_for(reach).exists()
+    assert Task.objects.filter(code="route_unread", closed_at=None).exists()
+    assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
+    assert not any(verdict.differences for verdict in verifying.verify(date(2026, 12, 24)))
+
+
+def test_it_keeps_out_of_a_database_in_use(product):
+    product.python("from django.contrib.auth.models import User; User.objects.create(username='a')")
+    done = product.run("demo", "--no-serve", check=False)
+    assert done.returncode == 1 and "empty database" in done.stderr

@@ -1,0 +1,94 @@
+"""What a command's output may replace, what Ctrl-C leaves, and what a restore says of numbers."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import connection
+
+from common.output import write_table
+from formats.reasons import Refused
+from tools.stored_database import ARCHIVES
+
+OTHER_FILES = {
+    "backup": ARCHIVES[0].read_bytes(),
+    "database": b"SQLite format 3\0" + bytes(range(256)),
+    "readings": b"account,month,read_on,kwh\r\nH1,2024-01,2024-01-20,5\r\n",
+    "key": b"made-up-key",
+}
+
+
+@pytest.mark.parametrize("command", ["export_bills", "export_concessions", "export_breakdown"])
+@pytest.mark.parametrize("kind", OTHER_FILES)
+def test_an_export_replaces_no_other_file(db, tmp_path, command, kind):
+    path = tmp_path / "out.csv"
+    path.write_bytes(OTHER_FILES[kind])
+    with pytest.raises(Refused):
+        call_command(command, "-o", path)
+    assert path.read_bytes() == OTHER_FILES[kind]
+
+
+def test_an_export_takes_no_name_of_sqlites(tmp_path, monkeypatch):
+    monkeypatch.setattr(connection, "vendor", "sqlite")
+    monkeypatch.setitem(connection.settings_dict, "NAME", tmp_path / "faifa.sqlite3")
+    with pytest.raises(Refused):
+        write_table(["a"], [], path=tmp_path / "faifa.sqlite3-wal", stdout=sys.stdout)
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+def test_an_export_replaces_an_empty_file_and_its_own(tmp_path, name):
+    path, header, seen = tmp_path / name, list("abcdef"), set()
+    path.touch()
+    for columns in (header, [*header, "new"], [*header, *"uvwxyz"], header):
+        write_table(columns, [[len(seen)]], path=path, stdout=sys.stdout)
+        seen.add(path.read_bytes())
+    assert len(seen) == 4
+
+
+def test_an_imports_errors_replace_only_earlier_errors(world, tmp_path):
+    bad = world.file([{"account": "X", "month": "2024-01", "read_on": "2024-01-20", "kwh": "5"}])
+    backup = Path(shutil.copy(ARCHIVES[0], tmp_path))
+    with pytest.raises(CommandError, match=r"(?s)no account X.*left as it is"):
+        call_command("import_readings", bad, "--errors", backup)
+    assert backup.read_bytes() == OTHER_FILES["backup"]
+    for _ in range(2):
+        with pytest.raises(CommandError, match=r"Nothing was stored\.$"):
+            call_command("import_readings", bad, "--errors", tmp_path / "errors.xlsx")
+
+
+CTRL_C_AT_THE_THIRD_ROW = """
+import signal
+from common import output
+from faifa.cli import main
+
+def interrupted(write):
+    def rows_until_ctrl_c(rows):
+        for count, row in enumerate(rows):
+            if count == 2:
+                signal.default_int_handler(signal.SIGINT, None)
+            yield row
+    return lambda *arguments: write(*arguments[:-1], rows_until_ctrl_c(arguments[-1]))
+
+output.write_csv = interrupted(output.write_csv)
+output.write_workbook = interrupted(output.write_workbook)
+main()
+"""
+
+
+def test_a_restore_names_the_next_bill_and_ctrl_c_in_an_export_is_quiet(new_product):
+    said = new_product.run("restore", ARCHIVES[0]).stdout
+    assert "The next bill will be F" in said and "--last-bill" in said
+    for name in ("bills.csv", "bills.xlsx"):
+        done = subprocess.run(
+            [sys.executable, "-c", CTRL_C_AT_THE_THIRD_ROW, "export_bills", "-o", name],
+            env=new_product.env,
+            cwd=new_product.folder,
+            capture_output=True,
+            text=True,
+        )
+        assert done.stderr == "Interrupted. Run the command again to finish.\n"
+        assert done.returncode == 130
+        assert not list(new_product.folder.glob("*bills*"))
