@@ -21,11 +21,13 @@ from accounts.rules.roles import CLERK, HEAD_OFFICE
 from accounts.staff import people
 from accounts.staff.authority import head_office
 from analysis.audit import jobs as audits
+from analysis.effect import studies
 from billing.batches import make_batch
 from billing.lighting import settling
 from billing.models.lighting import Authority
 from billing.rules.profiles.profile import Profile
 from common.history import Author
+from common.jobs import runner
 from common.texts import say
 from events.close import manual_holds
 from events.models import Event, Task
@@ -174,9 +176,13 @@ def _rates(proposer: User, approver: User, today: date) -> None:
     )
     proposal = proposals.propose(change=relief, user=proposer, today=today)
     revision = current_revision()
-    proposals.approve(proposal=proposal, rates_revision=revision, user=approver, today=today)
+    proposals.PROPOSALS.approve(
+        proposal, revision=1, rates_revision=revision, user=approver, today=today
+    )
     # This one still waits, and so does its study.
-    proposals.propose(change=HolidayChange(added=(date(2024, 8, 7),)), user=proposer, today=today)
+    holiday = HolidayChange(added=(date(2024, 8, 7),))
+    waiting = proposals.propose(change=holiday, user=proposer, today=today)
+    studies.start_first(proposal=waiting, user=proposer, today=today)
 
 
 def _lighting(approver: User, today: date) -> None:
@@ -206,7 +212,7 @@ def _office_work(clerk: User, today: date) -> None:
     audit = audits.start_audit(
         file=billed, office=head_office(), scope="accounts", user=clerk, today=today
     )
-    audits.run_audit(audit.pk, today=today)
+    runner.run_here(audit, today=today)
 
 
 def _api(clerk: User) -> None:

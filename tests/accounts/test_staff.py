@@ -16,7 +16,8 @@ from accounts.staff import offices, people
 from accounts.staff.authority import reach_of
 from common import history
 from common.history import Author
-from events.models import Fee, Progress, Run
+from common.models import Job
+from events.models import Fee, Progress
 from events.schedule import sweep, switches
 from events.worklist import fees
 from faifa.imports.offices import OfficesImporter
@@ -183,7 +184,7 @@ def test_the_schedule_bills_only_offices_that_were_switched_on(world, boss):
     switch = {"office": world.offices["A01101"], "switch": "closes_automatically", "on": True}
     switches.turn(**switch, author=boss, today=world.today)
     sweep.sweep(today=world.today)
-    world.finish(Run.objects.get(kind="on_schedule"))
+    world.finish(Job.objects.get(kind="on_schedule"))
     assert list(world.bills(inside)) == ["2024-01"] and not world.bills(outside)
 
 

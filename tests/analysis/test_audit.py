@@ -9,8 +9,9 @@ from django.utils import timezone
 
 from analysis.audit import jobs
 from billing.models import Bill
+from common.jobs import files
+from common.models import Job
 from events.close import manual_holds
-from events.models.audits import Audit
 from events.schedule import sweep
 from formats.reasons import Refused
 from tests.analysis.planting import planted
@@ -163,26 +164,26 @@ def test_the_job_sees_only_the_users_offices(world):
     with pytest.raises(Refused):
         upload(world, [bill("K1")], office="A")
     job = upload(world, [bill("K1")])
-    jobs.run_audit(job.pk, today=world.today)
+    world.finish(job)
     (row,) = job.findings.all()
     assert (row.cause, row.account_id, row.finding.computed) == ("unknown_account", None, None)
 
 
 def test_a_killed_job_is_resumed_and_stores_each_finding_once(
-    world, sent_tasks, django_capture_on_commit_callbacks
+    world, clock, sent_tasks, django_capture_on_commit_callbacks
 ):
     homes(world, "H1")
     job = upload(world, [bill("H1", total="1")])
-    Audit.objects.update(status="running", attempt=1)
-    jobs.run_audit(job.pk, today=world.today)
+    files.path_of(job, "pulse").write_text(f"{timezone.now().isoformat()} 0.5")
+    world.finish(job)
     assert not job.findings.exists()  # it may still be alive
-    Audit.objects.update(progressed_at=timezone.now() - timedelta(minutes=6))
+    clock.shift(timedelta(minutes=6))
     sweep.heard_through_queue(int(timezone.now().timestamp()))
     with django_capture_on_commit_callbacks(execute=True):
         sweep.sweep(today=world.today)
-    assert ("faifa.celery_tasks.run_audit", "close") in sent_tasks()
+    assert ("faifa.celery_tasks.run_part", "close") in sent_tasks()
     for _twice in range(2):
-        jobs.run_audit(job.pk, today=world.today)
-    assert Audit.objects.get().status == "done"
+        world.finish(job)
+    assert Job.objects.get(kind="audit").is_done
     assert job.findings.count() == 1
-    assert not job.file.storage.exists(job.file.name)
+    assert not files.path_of(job, "input").exists()

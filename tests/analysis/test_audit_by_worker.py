@@ -12,15 +12,17 @@ from django.contrib.auth.models import User
 from django.core.files import File
 from accounts.staff.authority import head_office
 from analysis.audit.jobs import start_audit
-from events.models.audits import NAMED_ACCOUNTS
+from analysis.audit.scopes import NAMED_ACCOUNTS
 user = User.objects.create(username="admin", is_staff=True, is_superuser=True)
 file, today = File(open("theirs.csv", "rb")), date(2026, 12, 24)
 start_audit(file=file, office=head_office(), scope=NAMED_ACCOUNTS, user=user, today=today)
 """
 RESULT = """
-from events.models.audits import Audit
-for audit in Audit.objects.exclude(finished_at=None):
-    print(audit.status, audit.summary.matched, *audit.findings.values_list("cause", flat=True))
+from analysis.audit.jobs import Audit
+from common.models import Job
+for audit in Job.objects.filter(kind="audit").exclude(finished_at=None):
+    matched = Audit().result_of(audit).summary.matched
+    print(audit.status, matched, *audit.findings.values_list("cause", flat=True))
 """
 
 
@@ -36,4 +38,4 @@ def test_a_worker_finds_the_one_wrong_bill(request, kind, wait_until):
     bills[0]["total"] = "12345.67"
     write(product.folder / "theirs.csv", bills, columns_of(bills))
     product.python(START)
-    assert wait_until(lambda: product.python(RESULT)) == f"done {len(bills) - 1} unexplained"
+    assert wait_until(lambda: product.python(RESULT)) == f"job_done {len(bills) - 1} unexplained"

@@ -8,7 +8,6 @@ from django.urls import reverse
 from accounts.staff import people
 from analysis.effect import studies
 from common.history import Author
-from events.models.proposals import StudyChunk
 from events.rates import proposals
 from events.worklist import fees
 from formats.months import Month
@@ -31,12 +30,13 @@ def test_the_pages_pass_axe_and_follow_a_study(world, live_server, page):
     proposal = proposals.propose(
         change=change, user=world.user("head_office", name="b"), today=today
     )
+    studies.start_first(proposal=proposal, user=user, today=today)
     sign_in_browser(page, live_server.url, user, "th")
 
     page.goto(live_server.url + reverse("office:proposal", args=[proposal.pk]))
     page.fill("[name=comment]", "half written")
     page.wait_for_selector(".effect progress")
-    studies.study_chunk(StudyChunk.objects.get().pk, today=today)
+    world.work()
     page.wait_for_selector(".effect svg rect")
     assert page.input_value("[name=comment]") == "half written"
     assert axe_violations(page) == []

@@ -46,7 +46,7 @@ def close_by_workers(approvals: int) -> dict[str, Any]:
     seconds = time.perf_counter() - started
     run.refresh_from_db()
     issued = Bill.objects.in_force().filter(month=MONTH).count()
-    if not issued == run.report.issued.bills == run.accounts:
+    if not issued == runs.report_of(run).issued.bills == run.accounts:
         raise RuntimeError(f"{issued} bills for {run.accounts} accounts")
     return {"seconds": seconds, "approval_seconds": max(waits, default=0)}
 

@@ -10,14 +10,16 @@ from accounts.models import Office
 from billing.models import Bill
 from common import history
 from common.history import Author
+from common.jobs import runner
+from common.models import Job
 from common.texts import say
 from events.close import loading, manual_holds, planning, reporting, runs
-from events.models import Progress, Run, Task
+from events.models import Progress, Task
 from events.schedule import counting, sweep
 from formats.months import Month
 from formats.reasons import Refused
 from tests.support import cases
-from tests.support.world import HOME
+from tests.support.world import HOME, OPERATOR
 
 SMALL_HOME = HOME | {"tariff": "1.1.1", "amps": 5}
 
@@ -29,8 +31,7 @@ def hold_of(account):
 def sweep_on(world, day):
     world.today = day
     sweep.sweep(today=day)
-    for run in Run.objects.filter(finished_at=None):
-        world.finish(run)
+    world.work()
 
 
 @pytest.mark.parametrize("folder", cases.FOLDERS)
@@ -180,10 +181,12 @@ def test_a_hold_by_hand_stops_new_bills_and_replacements(world):
 
 def test_a_chunk_done_twice_gives_one_bill_and_counts_it_once(world):
     world.read(world.account(), "2024-01", 100)
-    run = world.close("2024-01")
-    chunk = run.chunks.get()
-    runs.close_chunk(chunk.pk, today=world.today)
-    run.refresh_from_db()
+    which = {"month": Month(202401), "office": None, "trial": False}
+    run = runs.start_close(**which, author=OPERATOR, today=world.today)
+    for _listing_then_closing in range(2):
+        for part in runner.parts_left(run) * 2:
+            runner.run_part(part, today=world.today)
+    assert world.finish(run).is_done
     assert (Bill.objects.count(), run.report.issued.bills, run.accounts_done) == (1, 1, 1)
 
 
@@ -217,7 +220,7 @@ class TestSchedule:
     def test_it_is_off_until_somebody_turns_it_on(self, world):
         world.read(world.account(), "2024-01", 100)
         sweep_on(world, date(2024, 3, 1))
-        assert not Bill.objects.exists() and not Run.objects.exists()
+        assert not Bill.objects.exists() and not Job.objects.exists()
 
     def test_it_waits_until_the_reading_day_has_passed(self, world, account):
         world.read(account, "2024-01", 100)
@@ -234,7 +237,7 @@ class TestSchedule:
     def test_it_waits_quietly_for_a_reading_and_then_bills(self, world, account):
         sweep_on(world, date(2024, 1, 21))
         sweep_on(world, date(2024, 1, 22))
-        assert Run.objects.count() == 1
+        assert Job.objects.count() == 1
         world.read(account, "2024-01", 100)
         sweep_on(world, date(2024, 1, 22))
         assert list(world.bills(account)) == ["2024-01"]
@@ -257,7 +260,7 @@ class TestSchedule:
             clock.shift(timedelta(minutes=5))
             with django_capture_on_commit_callbacks(execute=True):
                 sweep.sweep(today=date(2024, 1, 21))
-            return sent_tasks().count(("faifa.celery_tasks.close_chunk", "close"))
+            return sent_tasks().count(("faifa.celery_tasks.run_part", "close"))
 
         assert chunks_sent_by_a_later_sweep() == 0  # they may be waiting for a worker
         sweep.heard_through_queue(int(timezone.now().timestamp()))

@@ -7,9 +7,9 @@ import pytest
 from accounts.models import Office
 from billing.models import Bill, Reading
 from billing.rules.readings import reading_in
+from common.jobs import runner
 from events.close import manual_holds, runs
-from events.models import Progress, Run, Task
-from events.models.sweep import ON_SCHEDULE
+from events.models import Progress, Task
 from events.readings import entering
 from events.requests.event_requests import EVENTS
 from faifa.imports.undo import undo
@@ -121,7 +121,7 @@ def test_the_schedule_follows_a_new_reading_day_in_a_group_that_starts_further_b
     )
     world.close("2024-01")
     world.today = date(2024, 2, 6)
-    world.finish(runs.start(Run(kind=ON_SCHEDULE, by_command=True), OPERATOR, world.today))
+    world.finish(runner.start(runs.OnSchedule, OPERATOR, by_command=True))
     assert list(world.bills(master)) == ["2024-01", "2024-02"]
 
 

@@ -13,7 +13,7 @@ from tests.support import cases
 from tests.support.products import load, load_folder
 from tools.product import BANGKOK, ROOT
 
-RUN = "from events.models import Run"
+RUN = "from common.models import Job; from events.close.runs import report_of"
 BOTH = pytest.mark.parametrize("kind", ["product", "full_product"])
 
 
@@ -48,17 +48,17 @@ def test_two_closes_at_once_and_doubled_messages_give_one_bill_each(request, kin
     closes = [product.start("close_month", "2026-11") for _each in range(2)]
     product.python(
         "from datetime import date; from common.history import Author\n"
-        "from events.jobs import runs\n"
+        "from events.close import runs; from common.jobs import runner\n"
         "from formats.months import Month\n"
-        "runs.tell_workers(runs.start_close(month=Month(202611), office=None, trial=False,"
+        "runner.tell_workers(runs.start_close(month=Month(202611), office=None, trial=False,"
         " author=Author('test'), today=date(2026, 12, 24)))"
     )
     assert [close.wait() for close in closes] == [0, 0]
-    unfinished = f"{RUN}; print(Run.objects.filter(finished_at=None).count())"
+    unfinished = f"{RUN}; print(Job.objects.filter(finished_at=None).count())"
     wait_until(lambda: product.python(unfinished) == "0")
     expected = figures(cases.rows("lifecycle", "bills"))
     assert figures(exported(product, "--all")) == expected
-    counted = f"{RUN}; print(sum(run.report.issued.bills for run in Run.objects.all()))"
+    counted = f"{RUN}; print(sum(report_of(run).issued.bills for run in Job.objects.all()))"
     assert product.python(counted) == str(len(expected))
 
 
@@ -66,12 +66,12 @@ def test_an_approval_replaces_the_bills_with_no_further_command(full_product, wa
     full_product.worker("prompt")
     full_product.python(
         "from pathlib import Path; from tests.support.world import World\n"
-        "from events import requests\n"
+        "from events.requests.event_requests import EVENTS\n"
         "world = World(Path('.')); account = world.account()\n"
         "world.read(account, '2024-01', 100, 100); world.close('2024-02')\n"
         "event = world.request(account, '2024-02-05', 'transfer', {'name': 'New owner'})\n"
         "manager = world.user('office_manager')\n"
-        "requests.approve(event=event, revision=1, user=manager, today=world.today)"
+        "EVENTS.approve(event, revision=1, user=manager, today=world.today)"
     )
     wait_until(lambda: len(exported(full_product, "--all")) == 3)
     old, new = exported(full_product, "--all", "--from", "2024-02")

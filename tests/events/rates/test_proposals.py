@@ -13,10 +13,13 @@ from python_calamine import CalamineWorkbook
 from accounts.staff.authority import reach_of
 from analysis.effect import studies
 from billing.models import Bill
-from events.close import manual_holds
+from common.jobs import runner
+from common.models import RUNNING, Part
+from events.close import manual_holds, repricing
 from events.models import Correction
-from events.models.proposals import Proposal, StudyChunk
+from events.models.proposals import Proposal
 from events.rates import proposals
+from events.rates.proposals import PROPOSALS
 from events.schedule import sweep
 from formats.months import Month
 from tariffs.models import TariffEdition
@@ -38,25 +41,31 @@ class HeadOffice:
 
     def propose(self, change):
         with self.committing(execute=True):
-            return proposals.propose(change=change, user=self.first, today=self.world.today)
+            act = {"user": self.first, "today": self.world.today}
+            proposal = proposals.propose(change=change, **act)
+            studies.start_first(proposal=proposal, **act)
+        return proposal
 
     def approve(self, proposal, user=None, revision=None):
-        proposals.approve(
-            proposal=proposal,
+        PROPOSALS.approve(
+            proposal,
+            revision=proposal.revision,
             rates_revision=revision or current_revision(),
             user=user or self.second,
             today=self.world.today,
         )
+        repricing.finish_here(self.world.today)
         sweep.catch_up(today=self.world.today)
 
     def study(self, proposal, months=None):
         """The finished study: on these months, or the one that proposing started."""
         if months:
             act = {"user": self.first, "today": self.world.today}
-            proposals.study(proposal=proposal, months=months, **act)
-        for chunk in list(StudyChunk.objects.values_list("pk", flat=True)) * 2:
-            studies.study_chunk(chunk, today=self.world.today)
-        return proposal.studies.latest("pk")
+            studies.start(proposal=proposal, months=months, **act)
+        while parts := list(Part.objects.filter(job__status=RUNNING)):
+            for part in parts * 2:
+                runner.run_part(part.pk, today=self.world.today)
+        return max(studies.of_proposal(proposal), key=lambda study: study.job.pk)
 
 
 @pytest.fixture
@@ -99,11 +108,11 @@ def test_a_second_person_approves_the_proposal_as_seen(world, hq):
     proposal, seen = hq.propose(change), current_revision()
     assert hq.propose(change) == proposal  # a double click
     waiting = {
-        user: list(proposals.waiting_for(reach_of(user, world.today)))
+        user: list(PROPOSALS.waiting_for(reach_of(user, world.today)))
         for user in (hq.first, hq.second, world.user("clerk"))
     }
     assert list(waiting.values()) == [[], [proposal], []]
-    with refused("proposal_needs_second"):
+    with refused("own_request"):
         hq.approve(proposal, hq.first)
 
     hq.approve(hq.propose(replace(change, baht_per_kwh=Decimal("0.2"))))
@@ -112,7 +121,7 @@ def test_a_second_person_approves_the_proposal_as_seen(world, hq):
     assert current_rates().ft_for(Month(202801), "1").rate == Decimal("0.2")
     hq.approve(proposal)
     assert current_rates().ft_for(Month(202801), "1").rate == Decimal("0.15")
-    with refused("proposal_decided"):
+    with refused("already_decided"):
         hq.approve(proposal)
     with refused("proposal_changes_nothing"):
         hq.propose(change)
@@ -121,14 +130,14 @@ def test_a_second_person_approves_the_proposal_as_seen(world, hq):
 def test_rejected_and_withdrawn_proposals_change_nothing(world, hq):
     before = current_revision()
     one, other = (hq.propose(VatPeriod(**FUTURE, percent=Decimal(n))) for n in (8, 9))
-    with refused("proposal_say_why"):
-        proposals.reject(proposal=one, comment=" ", user=hq.second, today=world.today)
-    proposals.reject(proposal=one, comment="No decree", user=hq.second, today=world.today)
-    with refused("proposal_not_yours"):
-        proposals.withdraw(proposal=other, user=hq.second)
-    proposals.withdraw(proposal=other, user=hq.first)
+    with refused("needs_reason"):
+        PROPOSALS.reject(one, comment=" ", user=hq.second, today=world.today)
+    PROPOSALS.reject(one, comment="No decree", user=hq.second, today=world.today)
+    with refused("needs_role"):
+        PROPOSALS.withdraw(other, user=world.user("office_manager", "HQ"), today=world.today)
+    PROPOSALS.withdraw(other, user=hq.first, today=world.today)
     for proposal in (one, other):
-        with refused("proposal_decided"):
+        with refused("already_decided"):
             hq.approve(proposal)
     assert current_revision() == before
 
@@ -150,7 +159,8 @@ def test_the_predicted_replacements_are_what_approval_does(world, hq, billed, ch
     proposal = hq.propose(change())
     study = hq.study(proposal)
     effect = study.effect
-    assert study.is_complete and not study.as_if and study.accounts_done == study.accounts == 4
+    assert study.job.is_done and not study.as_if
+    assert study.job.accounts_done == study.job.accounts == 4
     assert (effect.total.changed, effect.held) == (replaced, 1)
     assert Bill.objects.count() == Bill.objects.in_force().count() == 16
 
@@ -201,17 +211,19 @@ def test_a_stalled_study_is_resumed_and_one_on_old_rates_is_stopped(
     world, hq, billed, sent_tasks, clock
 ):
     proposal = hq.propose(relief(**PAST))
-    message = ("faifa.celery_tasks.study_chunk", "close")
-    assert sent_tasks() == [message] * 2
-    studies.study_chunk(StudyChunk.objects.earliest("pk").pk, today=world.today)
+    message = ("faifa.celery_tasks.run_part", "close")
+    for _listing_then_one_of_two_parts in range(2):
+        with hq.committing(execute=True):
+            runner.run_part(Part.objects.earliest("pk").pk, today=world.today)
+    assert sent_tasks() == [message] * 3
     clock.shift(timedelta(minutes=5))
     sweep.heard_through_queue(int(timezone.now().timestamp()))
     with hq.committing(execute=True):
         sweep.sweep(today=world.today)
-    assert sent_tasks().count(message) == 3
+    assert sent_tasks().count(message) == 4
 
     hq.approve(hq.propose(VatPeriod(**FUTURE, percent=Decimal(8))))
-    assert hq.study(proposal).stopped.code == "study_rates_moved"
+    assert hq.study(proposal).job.failure.code == "study_rates_moved"
 
 
 class Inputs(HTMLParser):
@@ -284,9 +296,10 @@ def test_mea_is_hidden_until_it_has_an_account(world):
 def test_the_effect_is_shown_and_exported(hq, billed):
     proposal = hq.propose(relief(**PAST))
     client, address = signed_in(hq.second), reverse("office:proposal", args=[proposal.pk])
-    assert "0 of 4 accounts" in client.get(address).text
+    runner.run_part(Part.objects.get().pk, today=hq.world.today)
+    assert "<strong>0</strong> / 4" in client.get(address).text
     study = hq.study(proposal)
     assert "4 / 12" in client.get(address).text
-    book = b"".join(client.get(address, {"export": "xlsx", "study": study.pk}))
+    book = b"".join(client.get(address, {"export": "xlsx", "study": study.job.pk}))
     total = CalamineWorkbook.from_filelike(BytesIO(book)).get_sheet_by_index(0).to_python()[-1]
     assert (total[0], total[2], total[3], total[6]) == ("Total", 12, 4, -42.8)

@@ -7,8 +7,6 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
-from analysis.audit import jobs
-from events.models.audits import Audit
 from tests.support.pages import axe_violations, sign_in_browser, signed_in
 from tests.support.world import FACTORY
 
@@ -25,7 +23,7 @@ def audited(world, rows):
     file = ContentFile(world.file(rows).read_bytes(), "theirs.csv")
     posted = {"file": file, "office": world.offices["A01101"].pk, "scope": "auto"}
     address = signed_in(world.user("clerk")).post(reverse("office:audits"), posted).url
-    jobs.run_audit(Audit.objects.latest("pk").pk, today=world.today)
+    world.work()
     return address
 
 

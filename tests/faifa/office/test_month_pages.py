@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 from accounts.models import Import, Office
 from billing.models import Bill, Reading
 from billing.models.lighting import Authority
-from events.models import Run
+from common.models import Job
 from faifa.imports.kinds import IMPORTERS
 from tests.faifa.imports.test_profiles import steady
 from tests.support.access import Scene
@@ -66,7 +66,7 @@ def test_a_clerk_tries_the_close_and_a_manager_releases_it(world, client):
     address, again = (client.post(f"/admin/month/start/{APRIL}").url for _twice in range(2))
     assert address == again
     assert client.get(f"{address}?progress").json() == {"done": 0, "finished": False}
-    world.finish(Run.objects.latest("pk"))
+    world.finish(Job.objects.latest("pk"))
     trial = client.get(address).text
     for shown in ("1.1.1 → 1.1.2", "many times the usual", "There is no reading", "moved most"):
         assert shown in trial
@@ -78,7 +78,7 @@ def test_a_clerk_tries_the_close_and_a_manager_releases_it(world, client):
     assert not Bill.objects.filter(month="2024-04").exists()
 
     signed_in(world.user("office_manager")).post(f"/admin/month/start/{APRIL}", {"release": ""})
-    world.finish(Run.objects.latest("pk"))
+    world.finish(Job.objects.latest("pk"))
     total = client.get(f"/admin/month/{APRIL}").context["total"]
     assert (total["accounts"], total["closed"], total["held"]) == (3, 2, 1)
     moved = cells(client.get(f"/admin/month/reclassified/{APRIL}&export=xlsx"))
@@ -88,7 +88,7 @@ def test_a_clerk_tries_the_close_and_a_manager_releases_it(world, client):
 
 def test_a_month_that_has_not_begun_is_not_closed(client):
     assert client.post("/admin/month/start/?month=2027-01").status_code == 409
-    assert not Run.objects.exists()
+    assert not Job.objects.exists()
 
 
 def test_each_hold_has_a_link_that_settles_it(world, client):
@@ -220,7 +220,7 @@ def test_the_pages_pass_axe_and_a_run_is_followed(page, live_server, world):
     page.goto(f"{live_server.url}/admin/month/{APRIL}")
     page.click("[name=trial]")
     page.wait_for_selector("[data-progress]")
-    world.finish(Run.objects.latest("pk"))
+    world.finish(Job.objects.latest("pk"))
     page.wait_for_selector("[name=release]")
     found = axe_violations(page)
     world.close("2024-04")

@@ -21,7 +21,7 @@ def finished_audit(scene):
         user=scene.user("clerk"),
         today=today,
     )
-    jobs.run_audit(audit.pk, today=today)
+    scene.world.finish(audit)
     return [audit.pk]
 
 
