@@ -71,16 +71,16 @@ def sheets_for(
     """With `given_as` empty, a register is keyed as a dial if its last dial is known."""
     ids, rates = [account.pk for account in accounts], current_rates()
     groups = loading.load(loading.progress_by_group(Progress.objects.filter(pk__among=ids)), month)
-    members = {p.id: (p, m) for g in groups for p, m in zip(g.places, g.members, strict=True)}
+    members = {p.id: (p, m) for g in groups for p, m in zip(g.progresses, g.members, strict=True)}
     rows = models.Reading.objects.filter(
         account__among=ids, kind=REGULAR, month__in=(month - 1, month)
     )
     stored = {(row.account_id, row.month): row for row in rows}
     sheets = []
     for account in accounts:
-        place, member = members[account.pk]
+        progress, member = members[account.pk]
         sheet = Sheet(account, month, CUT if cut_on else REGULAR)
-        sheet.closed = (place.closed_through or 0) >= month
+        sheet.closed = (progress.closed_through or 0) >= month
         sheet.stored = None if cut_on else stored.get((account.pk, month))
         _describe(sheet, member, stored.get((account.pk, month - 1)), rates, given_as, cut_on)
         sheets.append(sheet)
