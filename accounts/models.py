@@ -124,7 +124,7 @@ class Account(models.Model):
         return from_record(self.opening, ACCOUNT_COLUMN)
 
 
-class Customer(models.Model):
+class AccountHolder(models.Model):
     """Whoever holds the account now; earlier owners are in its history."""
 
     account = models.OneToOneField(
@@ -133,16 +133,17 @@ class Customer(models.Model):
     name = models.CharField(_("Name"), max_length=200)
     address = models.CharField(_("Address"), max_length=400, blank=True)
     juristic = models.BooleanField(_("Juristic person"))
-    history = tracked()
+    history = tracked(table="accounts_historicalcustomer")
 
     class Meta:
+        db_table = "accounts_customer"
         verbose_name, verbose_name_plural = _("customer"), _("customers")
 
     def __str__(self) -> str:
         return self.name
 
 
-class Meter(models.Model):
+class AccountMeter(models.Model):
     """The account's present meter and its supply; earlier ones are in its history."""
 
     account = models.OneToOneField(
@@ -156,9 +157,10 @@ class Meter(models.Model):
     voltage = models.CharField(_("Voltage"), max_length=8)
     transformer = models.CharField(_("Transformer"), max_length=8)
     kva = HundredthsField(_("Transformer size (kVA)"), null=True)
-    history = tracked()
+    history = tracked(table="accounts_historicalmeter")
 
     class Meta:
+        db_table = "accounts_meter"
         verbose_name, verbose_name_plural = _("meter"), _("meters")
         indexes = (models.Index(fields=("number",), name="meter_by_number"),)
 

@@ -5,12 +5,16 @@ from typing import Any
 
 from django.db.models import Model
 
-from accounts.models import Account, Customer, Meter
+from accounts.models import Account, AccountHolder, AccountMeter
 from accounts.rules.state import State
 from formats.thai import search_key
 from tariffs.rules.utilities import UTILITIES
 
-PATH_FROM_ACCOUNT: dict[type[Model], str] = {Account: "", Customer: "customer__", Meter: "meter__"}
+PATH_FROM_ACCOUNT: dict[type[Model], str] = {
+    Account: "",
+    AccountHolder: "customer__",
+    AccountMeter: "meter__",
+}
 
 
 def columns_for(
@@ -31,12 +35,12 @@ def columns_for(
                 f"{number} {meter.number} {holder.route} {holder.name} {holder.address}"
             ),
         },
-        Customer: {
+        AccountHolder: {
             "name": holder.name,
             "address": holder.address,
             "juristic": state.concessions.juristic,
         },
-        Meter: {
+        AccountMeter: {
             "number": meter.number,
             "kind": meter.kind,
             "amps": meter.amps,

@@ -49,12 +49,13 @@ class Why(Struct, frozen=True, array_like=True):
 WHY: Codec[Why] = Codec(Why)
 
 
-def tracked(*excluded: str, by_account: bool = False) -> Any:
+def tracked(*excluded: str, by_account: bool = False, table: str | None = None) -> Any:
     """History for a model; `excluded` names fields that are derived from others.
 
     History is read by row or by account. With `by_account` it has no index for the first.
     """
     return HistoricalRecords(
+        table_name=table,
         excluded_fields=list(excluded),
         history_change_reason_field=models.TextField(null=True),
         history_id_field=models.BigAutoField(),

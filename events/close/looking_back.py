@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from accounts.models import Account, Customer, Meter
+from accounts.models import Account, AccountHolder, AccountMeter
 from accounts.rules.state import State
 from billing.models import Bill
 from events.close import loading
@@ -55,8 +55,8 @@ def believed_on(*, account: Account, day: date) -> Belief:
     )
     return Belief(
         account=version(Account, id=account.pk),
-        customer=version(Customer, account_id=account.pk),
-        meter=version(Meter, account_id=account.pk),
+        customer=version(AccountHolder, account_id=account.pk),
+        meter=version(AccountMeter, account_id=account.pk),
         events=sorted(events, key=lambda event: (event.on, event.pk)),
         bills=list(bills.order_by("-month")),
     )

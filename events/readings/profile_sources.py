@@ -5,7 +5,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from accounts.models import Account, Meter
+from accounts.models import Account, AccountMeter
 from billing.rules.profiles.files import read_profile
 from billing.rules.profiles.heading import bare, numbers_in
 from billing.rules.profiles.joining import disagreement, joined
@@ -140,7 +140,7 @@ def profile_for(part: Part, sources: Sequence[Source]) -> tuple[Profile | None, 
 
 def _refuse_anothers_meter(file: Source, account: Account) -> None:
     numbers = [number for number in file.profile.meter_number.split(", ") if number]
-    meters = Meter.objects.filter(number__in=numbers)
+    meters = AccountMeter.objects.filter(number__in=numbers)
     if meters.exists() and not meters.filter(account=account).exists():
         raise Refused(OTHERS_METER(file=file.name, meter=file.profile.meter_number))
 

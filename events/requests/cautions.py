@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from accounts.models import Meter
+from accounts.models import AccountMeter
 from accounts.rules import cautions
 from accounts.rules.opening import dials_in, opening_state
 from accounts.rules.state import TERMINATED, State
@@ -66,7 +66,7 @@ def about_accounts(rows: Sequence[Values], today: date) -> Iterator[tuple[str, R
 def _meters_elsewhere(meters: Mapping[str, str]) -> set[str]:
     """Of accounts with their meter numbers: those whose meter is on another live account."""
     wanted = set(meters.values()) - {""}
-    live = Meter.objects.filter(number__among=wanted).exclude(account__status=TERMINATED)
+    live = AccountMeter.objects.filter(number__among=wanted).exclude(account__status=TERMINATED)
     holders: dict[str, set[str]] = defaultdict(set)
     for meter, account in live.values_list("number", "account__number"):
         holders[meter].add(account)

@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, connection, transaction
 from django.db.models import Model
 
-from accounts.models import Account, Customer, Meter, Office
+from accounts.models import Account, AccountHolder, AccountMeter, Office
 from accounts.present import columns_for
 from accounts.rules.opening import faults_in, opening_state
 from accounts.rules.state import APPLIED
@@ -54,7 +54,7 @@ def add_accounts(
     ]
     bulk.insert(Account, list(own[0]), [list(columns.values()) for columns in own], searched=True)
     ids = dict(Account.objects.filter(number__among=states).values_list("number", "pk"))
-    for part in (Customer, Meter):
+    for part in (AccountHolder, AccountMeter):
         _insert(part, [{"account_id": ids[n]} | columns[part] for n, columns in shown.items()])
     progress = []
     for number, state in states.items():
@@ -62,7 +62,7 @@ def add_accounts(
         due_on = month.day(state.reading_day) if month else None
         progress.append({"account_id": ids[number], "next_month": month, "reading_due_on": due_on})
     _insert(Progress, progress)
-    for model in (Account, Customer, Meter):
+    for model in (Account, AccountHolder, AccountMeter):
         history.record(model.objects.filter(pk__among=ids.values()), history.CREATED, author, cause)
     return ids
 

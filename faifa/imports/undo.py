@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from accounts.models import Account, Customer, Import, Meter, PastMonth
+from accounts.models import Account, AccountHolder, AccountMeter, Import, PastMonth
 from accounts.rules.opening import opening_state
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from accounts.staff.approvals import APPROVED, WITHDRAWN
@@ -159,7 +159,7 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
     _delete(events, author, cause)
     Task.objects.filter(account__in=rows).delete()
     Progress.objects.filter(account__in=rows).delete()
-    for part in (Customer, Meter):
+    for part in (AccountHolder, AccountMeter):
         _delete(part.objects.filter(account__in=rows), author, cause)
     _delete(rows, author, cause)
 

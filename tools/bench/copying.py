@@ -3,7 +3,7 @@
 from django.db import connection, transaction
 from django.db.models import Model
 
-from accounts.models import Account, Customer, Meter, PastMonth
+from accounts.models import Account, AccountHolder, AccountMeter, PastMonth
 from billing.models import Bill, Reading
 from events.models import Event, MonthState, Progress
 from tools.bench.mix import PATTERNS
@@ -24,7 +24,16 @@ def grow(accounts: int) -> None:
             "search": f"{number} || substr(search, 13)",
         }
         cursor.execute(_copy(Account, own, "n, id"))
-        for model in (Customer, Meter, Progress, Event, PastMonth, MonthState, Bill, Reading):
+        for model in (
+            AccountHolder,
+            AccountMeter,
+            Progress,
+            Event,
+            PastMonth,
+            MonthState,
+            Bill,
+            Reading,
+        ):
             account = {"account_id": f"account_id + n * {PATTERNS}"}
             if model in (MonthState, Bill, Reading):
                 for month in sorted(

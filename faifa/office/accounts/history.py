@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext, gettext_lazy
 
-from accounts.models import Account, Customer, Meter, Office, PastMonth
+from accounts.models import Account, AccountHolder, AccountMeter, Office, PastMonth
 from billing.models import Reading
 from common import history
 from common.texts import label, say
@@ -30,8 +30,8 @@ from formats.records import from_record
 # The fields that mean something to staff. Records and a reading's figures are opened up.
 FIELDS: dict[Any, str] = {
     Account: "office status tariff use route reading_day master",
-    Customer: "name address juristic",
-    Meter: "number kind amps phases multiplier voltage transformer kva",
+    AccountHolder: "name address juristic",
+    AccountMeter: "number kind amps phases multiplier voltage transformer kva",
     PastMonth: "kwh kw demand_charge",
     Reading: "read_on kind estimated confirmed",
     Event: "on status requested_on exception reason comment reference",

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.models import Account, Customer, Import, Meter, PastMonth
+from accounts.models import Account, AccountHolder, AccountMeter, Import, PastMonth
 from billing.models import Reading
 from common import history
 from common.history import Author
@@ -32,7 +32,7 @@ def account(world):
 
 
 def stored():
-    models = (*MODELS.values(), Customer, Meter, Import)
+    models = (*MODELS.values(), AccountHolder, AccountMeter, Import)
     return [(model.objects.count(), model.history.count()) for model in models]
 
 
