@@ -1,6 +1,6 @@
 from django.apps import AppConfig
 
-from faifa.vocabulary import load_every_message
+from faifa.message_loading import load_every_message
 from formats.reasons import MESSAGES
 
 

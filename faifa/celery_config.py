@@ -55,7 +55,7 @@ if settings.REDIS_URL:
     }
 else:
     broker_url = "folder://localhost"  # never contacted; without a name kombu warns
-    broker_transport = "faifa.broker:Transport"
+    broker_transport = "faifa.folder_broker:Transport"
     broker_transport_options = {
         "folder": str(settings.FAIFA_HOME / "messages"),
         "polling_interval": 0.05,

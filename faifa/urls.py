@@ -2,9 +2,9 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 from django.views.i18n import set_language
 
+from faifa.message_loading import load_every_message
 from faifa.office import areas
 from faifa.office.site import site
-from faifa.vocabulary import load_every_message
 
 load_every_message()
 

@@ -4,7 +4,7 @@ import os
 
 from django.core.wsgi import get_wsgi_application
 
-from faifa.chunked import with_measured_bodies
+from faifa.chunked_bodies import with_measured_bodies
 from formats.limits import MEGABYTE
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faifa.settings")

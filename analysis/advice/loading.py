@@ -4,7 +4,7 @@ from django.db.models import Max, Q
 
 from accounts.models import Account
 from accounts.staff.approvals import APPROVED, PENDING, RETURNED
-from analysis.advice.answer import YEAR
+from analysis.advice.choices import YEAR
 from analysis.rules.variants import Life
 from billing.models import Reading
 from billing.rules.readings import REGULAR

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from analysis.advice.answer import (
+from analysis.advice.choices import (
     FEWEST_MONTHS,
     NO_BILLS,
     YEAR,

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from accounts.rules.meters import REGISTERS_OF
 from accounts.rules.state import ACTIVE, State
-from analysis.advice.answer import NO_BILLS, Advice, Choice, compared
+from analysis.advice.choices import NO_BILLS, Advice, Choice, compared
 from analysis.rules.variants import Life, bills_in
 from billing.rules.bill import Bill
 from billing.rules.readings import Figures, Reading

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from accounts.rules.choice import TOU_OF
 from accounts.rules.meters import REGISTERS_OF, Measured, Registers
 from accounts.rules.state import ACTIVE
-from analysis.advice.answer import FEWEST_MONTHS, NO_BILLS, YEAR, Advice, Choice, compared
+from analysis.advice.choices import FEWEST_MONTHS, NO_BILLS, YEAR, Advice, Choice, compared
 from analysis.rules.variants import Life, bills_in, with_state
 from billing.rules.profiles.profile import DEMAND_MINUTES, Profile, registers
 from billing.rules.readings import Figures, Reading

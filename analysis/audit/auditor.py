@@ -14,7 +14,7 @@ from accounts.rules.state import APPLIED, TERMINATED
 from accounts.searching import find_accounts
 from analysis.audit.columns import AUDIT_COLUMNS, CANCELLED, LINES
 from analysis.audit.scopes import AS_THE_FILE_SUGGESTS, NAMED_ACCOUNTS
-from analysis.audit.scratch import Billed, Scratch
+from analysis.audit.temporary_store import Billed, Scratch
 from analysis.rules.audit import (
     UNKNOWN_ACCOUNT,
     Figures,

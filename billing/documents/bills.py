@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from billing.documents.cautions import mark_unprintable
 from billing.documents.payment import barcode
 from billing.documents.render import Sheet, language, render
-from billing.explaining import parts, registers
+from billing.explaining import registers, worded_lines
 from billing.explaining.arithmetic import equation, exact
 from billing.explaining.quantity_steps import steps_of
 from billing.lighting import report
@@ -47,7 +47,7 @@ def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
     table = {"header": header[:-2], "rows": [row[:-2] for row in rows]}
     excess = _("%(used)s kWh used, less %(allowance)s kWh free, leaves %(excess)s kWh to pay for.")
     kwh = {name: getattr(settlement, f"{name}_kwh") for name in ("used", "allowance", "excess")}
-    sheet = _sheet(bill, title, bill.authority.code, parts.worded(settlement.lines)) | {
+    sheet = _sheet(bill, title, bill.authority.code, worded_lines.worded(settlement.lines)) | {
         "warnings": warnings_of(bill, under_correction=out_of_date),
         "facts": facts,
         "readings": table,
@@ -131,7 +131,7 @@ def readings_of(bill: Bill | PricedBill) -> Sheet | None:
 
 def _monthly(bill: Bill, under_correction: bool) -> Sheet:
     priced = bill.priced()
-    lines, earlier = parts.lines_of(priced), bill.detail.recent
+    lines, earlier = worded_lines.lines_of(priced), bill.detail.recent
     recent = {
         "title": _("Use in earlier months (kWh)"),
         "header": [show_month(month, language()) for month, _kwh in earlier],
@@ -142,13 +142,13 @@ def _monthly(bill: Bill, under_correction: bool) -> Sheet:
         "facts": facts_of(bill),
         "readings": readings_of(bill),
         "steps": steps_of(priced),
-        "notes": [say(note) for note in parts.notes_to_print(priced)],
+        "notes": [say(note) for note in worded_lines.notes_to_print(priced)],
         "recent": recent if earlier else None,
     }
 
 
 def _sheet(
-    bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[parts.WordedLine]
+    bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[worded_lines.WordedLine]
 ) -> Sheet:
     payable = bill.total > 0 and not bill.cancelled_at
     return {

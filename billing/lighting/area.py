@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import Count, Q, Sum
 
 from accounts.models import Account
-from billing.lighting.names import EMPTY_ROUTE, spellings_in_use
+from billing.lighting.spellings import EMPTY_ROUTE, spellings_in_use
 from billing.models import Bill
 from billing.models.lighting import AreaPart, Authority
 from billing.rules.lighting import fiscal_year_of, months_of

@@ -8,7 +8,7 @@ from django.db.models import Model, Q, QuerySet
 from accounts.models import Account
 from accounts.rules.columns import MOST_KWH
 from accounts.staff.authority import Reach, office_by_code
-from billing.lighting.names import EMPTY_ROUTE, as_stored, spellings_in_use
+from billing.lighting.spellings import EMPTY_ROUTE, as_stored, spellings_in_use
 from billing.models.lighting import AreaPart, Authority, Lamps, LightingMeter, LightingUse
 from billing.rules.lighting import LAMPS
 from common import history

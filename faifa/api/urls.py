@@ -10,7 +10,7 @@ from ninja import NinjaAPI, Swagger
 from faifa.api import accounts, batches, bills, events, readings, requests
 from faifa.api.callers import Token
 from faifa.api.errors import handle_failures
-from faifa.api.ignored import naming_ignored_parameters
+from faifa.api.ignored_parameters import naming_ignored_parameters
 from faifa.api.inputs import ExactParser
 from faifa.office.security import POLICY
 

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.documents.payment import payment_code
-from billing.explaining import parts
+from billing.explaining import worded_lines
 from events.models import Task
 from faifa.office.bills import listing
 from tests.support import lighting
@@ -23,7 +23,7 @@ def get(world):
 
 def test_lines_name_their_blocks_and_add_up_with_a_discount(world):
     bill = january(world, veteran="yes")
-    lines = parts.lines_of(bill.priced())
+    lines = worded_lines.lines_of(bill.priced())
     assert [(line.text, line.quantity, line.rate, line.baht) for line in lines[:2]] == [
         ("Energy charge: the first 150 kWh", "150.00", "3.2484", "487.26"),
         ("Energy charge: over 150 up to 200 kWh", "50.00", "4.2218", "211.09"),

@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 from msgspec.structs import replace
 
-from billing.explaining import parts
+from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 from billing.rules.bill import DETAIL
 from events.rules.fold import work_out
@@ -50,7 +50,7 @@ def as_0_1_0_stored_it(bill):
 
 
 def line_of(bill, rule):
-    return next(line for line in parts.lines_of(bill) if line.rule == rule)
+    return next(line for line in worded_lines.lines_of(bill) if line.rule == rule)
 
 
 @pytest.mark.parametrize("folder", cases.FOLDERS)

@@ -81,5 +81,5 @@ def test_health_reaches_redis_over_tls_exactly_when_a_sender_does(tmp_path, redi
 
 def test_the_folder_broker_needs_none_of_kombus_file_locks():
     """On Windows they need pywin32."""
-    code = "import sys, faifa.broker; sys.exit('kombu.transport.filesystem' in sys.modules)"
+    code = "import sys, faifa.folder_broker; sys.exit('kombu.transport.filesystem' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

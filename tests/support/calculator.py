@@ -4,7 +4,7 @@ import re
 from decimal import ROUND_HALF_UP, Decimal
 
 from billing.documents.bills import readings_of
-from billing.explaining import parts
+from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
@@ -33,7 +33,7 @@ def follow(bill, *, gaps_allowed=False):
         known.add(keyed(used))
         if present != "–" and keyed(present) >= keyed(previous):
             assert satang(keyed(f"({present} − {previous}) × {multiplier}")) == keyed(used)
-    notes = parts.notes_of(parts.notes_to_print(bill))
+    notes = worded_lines.notes_of(worded_lines.notes_to_print(bill))
     for step in steps_of(bill):
         known |= _results([step])
     for note in notes:
@@ -42,7 +42,7 @@ def follow(bill, *, gaps_allowed=False):
             known.add(keyed(whole[2]))
 
     total, by_row = Decimal(0), {}
-    for line in parts.lines_of(bill):
+    for line in worded_lines.lines_of(bill):
         amount, results = keyed(line.baht), _results(line.workings)
         if line.kind != "charge":
             assert amount == total, line

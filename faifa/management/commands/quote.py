@@ -7,7 +7,7 @@ from django.db import connection
 from django.utils.translation import gettext as _
 
 from analysis.rules.quote import QUOTE_COLUMNS, quote
-from billing.explaining.parts import lines_of, notes_of
+from billing.explaining.worded_lines import lines_of, notes_of
 from billing.rules.bill import FIGURES, Bill
 from common.terminal import table
 from common.texts import say

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandParser
 from django.db import connections
 from django.utils.translation import gettext
 
-from faifa.children import end_with_parent
+from faifa.child_processes import end_with_parent
 
 
 class Command(BaseCommand):

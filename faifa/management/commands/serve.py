@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from waitress import create_server
 
 from faifa.celery_config import QUEUES
-from faifa.children import kept_running
+from faifa.child_processes import kept_running
 from faifa.readiness import log_weakness
 
 LOOPBACK = "127.0.0.1"

@@ -6,7 +6,7 @@ from django.db import connections
 from django.utils.translation import gettext
 
 from faifa.celery_config import QUEUES
-from faifa.children import end_with_parent
+from faifa.child_processes import end_with_parent
 from faifa.readiness import log_weakness
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from accounts import searching
 from accounts.models import Account
 from billing.models.bills import bill_id_of
-from faifa.office.bills.shared import bills_in_reach
+from faifa.office.bills.lookups import bills_in_reach
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view

@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from analysis.rules.quote import LACKS_REGISTER, QUOTE_COLUMNS, quote, registers_for
-from billing.explaining.parts import lines_of
+from billing.explaining.worded_lines import lines_of
 from common.texts import say
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.views import OfficeRequest, staff_view

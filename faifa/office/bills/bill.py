@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 
 from billing.documents import bills as documents
 from billing.documents.cautions import Payable, cautions_about
-from billing.explaining import parts
+from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 from billing.models import Bill
 from billing.rules.minimum import MINIMUM
 from events.models import Correction
-from faifa.office.bills.shared import bill_in_reach, causes_of, pdf_response, under_correction
+from faifa.office.bills.lookups import bill_in_reach, causes_of, pdf_response, under_correction
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 
@@ -29,9 +29,9 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "account_in_reach": bill.account.office_id in request.reach.roles,
         "warnings": documents.warnings_of(bill, under_correction=bool(under_correction([bill]))),
         "facts": documents.facts_of(bill),
-        "lines": parts.lines_of(priced),
+        "lines": worded_lines.lines_of(priced),
         "steps": steps_of(priced),
-        "notes": parts.notes_to_print(priced),
+        "notes": worded_lines.notes_to_print(priced),
         "cautions": [] if bill.cancelled_at else cautions_about([payable]),
         "readings": documents.readings_of(bill),
         "minimum": _minimum(bill),
@@ -62,7 +62,7 @@ def _correction(bill: Bill) -> dict[str, Any] | None:
     if old is None:
         return None
     new = old.replacements.first()
-    before, after = (parts.lines_of(each.priced()) if each else [] for each in (old, new))
+    before, after = (worded_lines.lines_of(each.priced()) if each else [] for each in (old, new))
     why = Correction.objects.filter(cancelled=old).first()
     return {
         "old": old,

@@ -8,14 +8,14 @@ from django.utils.translation import gettext as _
 
 from accounts.rules.columns import MONTH
 from billing.documents.bills import lighting_pdf
-from billing.explaining import parts
+from billing.explaining import worded_lines
 from billing.lighting import report, settling
 from billing.lighting.area import Area
 from billing.models.lighting import Authority, LightingBill
 from billing.rules.lighting import balance, fiscal_year_of
 from common.texts import say
 from events.schedule import lighting_tasks
-from faifa.office.bills.shared import pdf_response
+from faifa.office.bills.lookups import pdf_response
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm, typed
 from faifa.office.paging import paged
@@ -73,7 +73,7 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "balance": balance([month for month in months if not month.gaps]),
         "header": report.header(),
         "rows": list(zip(rows, (month.gaps for month in months), strict=True)),
-        "lines": parts.worded(settlement.lines) if settlement and settlement.lines else [],
+        "lines": worded_lines.worded(settlement.lines) if settlement and settlement.lines else [],
         "may_approve": request.reach.has(settling.APPROVER, authority.office_id),
         "bills": authority.bills.filter(year=year).select_related("approved_by").order_by("-pk"),
     }

@@ -14,7 +14,7 @@ from billing import exporting
 from billing.documents.bills import bills_pdf
 from billing.documents.cautions import Payable, cautions_about
 from billing.models import Bill
-from faifa.office.bills.shared import latest_month, pdf_response, under_correction
+from faifa.office.bills.lookups import latest_month, pdf_response, under_correction
 from faifa.office.downloads import MOST_IN_A_WORKBOOK, wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.offices_in_reach import office_field

@@ -14,7 +14,7 @@ from analysis.reports.concessions import concession_rows
 from billing.models import Bill
 from billing.rules.concession_costs import NAMES
 from faifa.office.bills.listing import refuse_too_many
-from faifa.office.bills.shared import latest_month
+from faifa.office.bills.lookups import latest_month
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.offices_in_reach import office_field

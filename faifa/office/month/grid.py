@@ -24,7 +24,7 @@ from events.readings.entering import month_of_cut
 from events.rules.foresight import months_ahead
 from events.schedule.deadlines import NO_ROUTE
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.month.keying import ReadingForm, Sheet, correction_link, sheets_for
+from faifa.office.month.reading_form import ReadingForm, Sheet, correction_link, sheets_for
 from faifa.office.month.scope import scope_of
 from faifa.office.paging import paged
 from faifa.office.requests.values import labelled_figures

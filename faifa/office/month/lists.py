@@ -17,7 +17,7 @@ from events.models import Progress, Reclassification
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_CUT_READING, NO_READING
 from faifa.office.downloads import wants_workbook, workbook_response
-from faifa.office.month.keying import correction_link
+from faifa.office.month.reading_form import correction_link
 from faifa.office.month.scope import scope_of
 from faifa.office.paging import paged
 from faifa.office.requests.task_links import MAY_BE_A_SWAP, Link, swap_link

@@ -13,7 +13,7 @@ from events.models import Fee
 from events.rules.staff_work import FEES
 from events.worklist.fees import FEE_AMOUNT, FEE_KIND, may_set_fees, remove_fee, set_fee
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.setup.pages import changes, posted, pressed, saved
+from faifa.office.setup.editing import changes, posted, pressed, saved
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
 

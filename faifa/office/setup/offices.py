@@ -23,7 +23,7 @@ from faifa.imports.offices import OFFICE_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import capped_count, paged
-from faifa.office.setup.pages import administrators_only, changes, office_field, saved
+from faifa.office.setup.editing import administrators_only, changes, office_field, saved
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.thai import search_key
 

@@ -19,7 +19,7 @@ from faifa.office.downloads import wants_workbook
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
 from faifa.office.setup import effect, rates
-from faifa.office.setup.pages import posted, pressed, saved
+from faifa.office.setup.editing import posted, pressed, saved
 from faifa.office.setup.rate_forms import FIRST_MONTH, FORMS, LAST_MONTH
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column

@@ -20,7 +20,7 @@ from faifa.imports.staff import STAFF_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
-from faifa.office.setup.pages import (
+from faifa.office.setup.editing import (
     administrators_only,
     changes,
     office_field,
