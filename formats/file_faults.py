@@ -9,7 +9,7 @@ EMPTY = Message("file_empty", "", _("The file “{name}” is empty."))
 TRUNCATED = Message(
     "file_truncated",
     "",
-    _("The file “{name}” is cut short or damaged. Save it or copy it again."),
+    _("The file “{name}” is cut short or damaged. Copy it again, or save it again in Excel."),
 )
 PROTECTED = Message(
     "file_protected",

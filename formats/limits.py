@@ -11,6 +11,7 @@ SHEETS = 200
 ROW_BYTES = 2 * MEGABYTE  # of one row's XML
 UNPACKED_BYTES = 1024 * MEGABYTE
 SHEET_CELLS = 40_000_000  # counting the empty ones before a row's last
+HELD_CELLS = 50_000  # kept back while reading, in case their rows are out of order
 
 ROWS_ABOVE_HEADER = 100
 PROBLEMS = 1000  # the rest are only counted

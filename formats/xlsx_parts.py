@@ -56,7 +56,7 @@ class Parts:
             while chunk := content.read(_CHUNK):
                 if not done and b"<!DOCTYPE" in chunk.replace(b"\0", b""):
                     raise ParseError("no workbook declares entities, which can swell")
-                parser.feed(chunk)
+                parser.feed(chunk if done else chunk.lstrip())  # some begin with an empty line
                 done, unfinished = done + len(chunk), unfinished + len(chunk)
                 self._count(path, done)
                 _check_depth(above_root)

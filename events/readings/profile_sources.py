@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from accounts.models import Account, AccountMeter
 from billing.rules.profiles.files import read_profile
-from billing.rules.profiles.heading import bare, numbers_in
+from billing.rules.profiles.heading import bare, is_account, numbers_in
 from billing.rules.profiles.joining import disagreement, joined
 from billing.rules.profiles.profile import Profile
 from common.texts import say
@@ -21,6 +21,11 @@ MOST_FILES = 40  # a file for each day of a long month
 
 OTHER_ACCOUNT = Message(
     "profile_other_account", "", _("The file is the load profile of {theirs}, not of {account}.")
+)
+SEVERAL_ACCOUNTS = Message(
+    "profile_several_accounts",
+    "",
+    _("{file} names more than one number: {theirs}. Check that all its use is this account's."),
 )
 OTHERS_METER = Message(
     "profile_others_meter",
@@ -109,8 +114,10 @@ def check_files(files: Sequence[Source], account: Account, parts: list[Part]) ->
     for file in files:
         theirs = file.profile.account
         accounts = numbers_in(theirs)
-        if accounts - {bare(account.number)}:
+        if accounts and not any(is_account(name, account.number) for name in theirs.split(", ")):
             raise Refused(OTHER_ACCOUNT(theirs=theirs, account=account.number))
+        if len(accounts) > 1:
+            yield SEVERAL_ACCOUNTS(file=file.name, theirs=theirs)
         if theirs and not accounts:
             yield ACCOUNT_UNCLEAR(file=file.name, theirs=theirs)
         if not accounts and not file.meters & {bare(part.meter.number) for part in parts}:

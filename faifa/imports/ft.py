@@ -86,7 +86,7 @@ class FtImporter(Importer):
         before = current_rates()
         after = reduce(changed, periods, before)
         for row, period in self.periods:
-            self._judge(row, before, _share_of(period, before, after))
+            self._judge(row, period, before, _share_of(period, before, after))
         self.result.warnings += [doubt.reason for doubt in ft_doubts(before, after)]
         if count := _bills_touched(before, after):
             self.result.warnings.append(BILLS_TOUCHED(count=count))
@@ -96,8 +96,11 @@ class FtImporter(Importer):
                     change=period, author=self.author, reason=period.source, today=self.today
                 )
 
-    def _judge(self, row: int, before: Rates, after: Rates) -> None:
-        differing = ft_conflicts(before, after)
+    def _judge(self, row: int, period: FtPeriod, before: Rates, after: Rates) -> None:
+        # A class that only fell back on `other` has no rate for its own row to contradict.
+        is_class = period.applies_to not in ("all", "other")
+        own = {key: rate for key, rate in before.ft.items() if key[1] != "other"}
+        differing = ft_conflicts(replace(before, ft=own) if is_class else before, after)
         grave = [doubt.reason for doubt in ft_doubts(before, after) if doubt.grave]
         if grave and not self.confirmed:
             self.refuse(row, "baht_per_kwh", grave[0])

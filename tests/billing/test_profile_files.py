@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from billing.rules.profiles.files import read_profile
+from billing.rules.profiles.heading import is_account
 from billing.rules.profiles.joining import disagreement, joined
 from billing.rules.profiles.profile import PROFILE, findings, highest_kvar
 from tests.billing.test_profile import HOLIDAYS, MONDAY, amr, plain
@@ -113,3 +114,15 @@ def test_other_units_and_intervals_are_compared_and_joined():
     assert disagreement(quarters, hours) == (1, MONDAY, "kW", 100, 80)
     together = joined([quarters, hours])
     assert (together.values, together.ends_at) == ((100, *[80] * 5), MONDAY + timedelta(hours=6))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_it"),
+    [
+        *((name, True) for name in ("020000000001-Test", "9012 020000000001", "20000000001/1")),
+        *((name, False) for name in ("020000000002-Test", "1020000000001", "020000000001A")),
+    ],
+)
+def test_an_account_is_found_beside_a_name_or_a_code(name, is_it):
+    assert is_account(name, "020000000001") is is_it
+    assert not is_account("0200-0000-0001", "1")

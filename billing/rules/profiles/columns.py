@@ -1,9 +1,10 @@
 """What each column of a load profile's file holds, in an AMR export and in a plain table."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import product
 
 from billing.rules.profiles.heading import is_identifier_column
 from billing.rules.profiles.profile import NO_RATE, Unit
@@ -45,6 +46,15 @@ KVAR_UNREADABLE = Message(
     _(
         "The column “{header}” is not used, since row {row:number} holds no number. "
         "Mend it, or give the month's highest kvar."
+    ),
+)
+KVAR_NEGATIVE = Message(
+    "profile_kvar_negative",
+    "B3",
+    _(
+        "The file has negative kvar, first in row {row:number}. It is taken as leading, "
+        "which is not charged for. If it is lagging, give the month's highest kvar "
+        "(in the command, with --kvar)."
     ),
 )
 COLUMN_NOT_NEEDED = Message(
@@ -111,6 +121,10 @@ def layout_of(heading: list[list[str]], data: list[Row], column: str, unit: Unit
         others = {p: text for p, text in others.items() if not _TOTAL.match(text)}
     if not layout.kvar:
         _take_kvar(layout, {place: headers[place] for place in reactive}, data)
+    for row in data:
+        if any((number_in(row.cell(place)) or 0) < 0 for place in layout.kvar):
+            layout.notes.append(KVAR_NEGATIVE(row=row.number))
+            break
     unused = sorted({*others, *reactive} - {*layout.values, *layout.kvar})
     if unused:
         layout.notes.append(COLUMNS_UNUSED(headers=_listed(headers[place] for place in unused)))
@@ -180,17 +194,11 @@ def _take_kvar(layout: Layout, headers: dict[int, str], data: list[Row]) -> None
     places = [place for place in lagging if not _KVARH.search(headers[place])] or lagging
     if len(places) > 1 and not layout.is_amr:  # phases, perhaps: only a total is certain
         places = [place for place in places if _TOTAL.search(headers[place])][:1]
-    for row, place in _cells_with_no_number(data, places):
-        layout.notes.append(KVAR_UNREADABLE(header=headers[place][:40], row=row.number))
-        return
+    for row, place in product(data, places):
+        if row.cell(place) not in _EMPTY and number_in(row.cell(place)) is None:
+            layout.notes.append(KVAR_UNREADABLE(header=headers[place][:40], row=row.number))
+            return
     layout.kvar, layout.is_kvarh = places, any(_KVARH.search(headers[place]) for place in places)
-
-
-def _cells_with_no_number(data: list[Row], places: list[int]) -> Iterator[tuple[Row, int]]:
-    for row in data:
-        for place in places:
-            if row.cell(place) not in _EMPTY and number_in(row.cell(place)) is None:
-                yield row, place
 
 
 def _units_named(texts: Iterable[str]) -> set[Unit]:

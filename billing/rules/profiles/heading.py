@@ -20,6 +20,7 @@ METER_LABEL = _label("(?:หมายเลข|เลขที่|เลข|ร�
 _IDENTIFIER = re.compile(r"\d+(?: \d+)+(?!\S)|[a-z-]{0,8}\d(?:[a-z\d.,+/-]{0,38}[a-z\d])?", re.I)
 _LONGEST_CELL = 300
 _MOST_NAMED = 5
+_LONG_NUMBER = 8  # characters
 
 
 def named(label: re.Pattern[str], rows: list[Row], data: list[Row]) -> str:
@@ -39,6 +40,13 @@ def is_identifier_column(header: str, cells: Iterable[str]) -> bool:
 def numbers_in(names: str) -> set[str]:
     """What `named` gave, as it is compared. A number that Excel shortened proves nothing."""
     return {bare(name) for name in names.split(", ") if name and not SHORTENED.fullmatch(name)}
+
+
+def is_account(name: str, number: str) -> bool:
+    """Also with a customer's name after it, or, if it is too long for chance, beside a code."""
+    unnamed = re.sub(r"(?<=\d)\W[a-z]{2}.*", "", name, flags=re.I)
+    pieces = [piece for piece in re.split(r"\W", name) if len(piece) >= _LONG_NUMBER]
+    return bare(number) in map(bare, (name, unnamed, *pieces))
 
 
 def bare(number: str) -> str:

@@ -76,7 +76,7 @@ def test_a_file_gives_ft_by_class(world):
     page = signed_in(world.user("clerk")).get(reverse("office:rates")).text
     assert "class 7 (farm pumping)" in page and "classes with no rate of their own" in page
 
-    assert world.try_load("ft", rows({"3": "0.5"})).problems[0].reason.code == "ft_conflict"
+    assert world.try_load("ft", rows({"2": "0.5"})).problems[0].reason.code == "ft_conflict"
     world.load("ft", rows({"all": "0.5"}), replace=True)
     assert set(each_class(JANUARY)) == {Decimal("0.5")}
 
@@ -124,6 +124,10 @@ def test_the_command_counts_the_bills_that_change(world, billed):
     sweep.catch_up(today=world.today)
     assert Bill.objects.exclude(cancelled_at=None).count() == 2
     assert world.differences() == []
+
+
+def test_a_class_that_leaves_other_is_told_of_its_issued_bills(world, billed):
+    assert "would change: 2." in import_ft(world, rows({"3": "0.5"}, "2024-02", "2024-03"))
 
 
 def test_ft_in_satang_needs_the_flag(world, billed):

@@ -144,3 +144,20 @@ def test_kvar_may_come_in_its_own_file_or_be_typed(send):
     send(FEBRUARY, MARCH)
     assert "is used instead of the file" in send(reactive, kvar="0")
     assert figures() == [("regular", {"kvar": 0, "kw": 100, "kwh": 69600})]
+
+
+@pytest.mark.parametrize(
+    ("heading", "warns"),
+    [
+        ("Customer No.,1234567\nContract Account,F1", True),
+        ("Account: F1-Test", False),
+    ],
+)
+def test_a_heading_may_name_more_than_the_account(send, factory, heading, warns):
+    said = send(export("a.csv", *MONTH, heading=heading))
+    assert (figures(), "names more than" in said) == (WHOLE, warns)
+
+
+def test_negative_kvar_is_pointed_out(send):
+    said = send(export("a.csv", *MONTH, cells="100,-90", header="kW,kVAR"))
+    assert "negative kvar" in said and "--kvar" in said
