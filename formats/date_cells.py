@@ -25,7 +25,8 @@ _LONGEST_FORMAT = 255  # Excel's own limit
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _ELAPSED = re.compile(r"\[(?:h+|m+|s+|ช+|น+|ท+)\]")
 _REMARK = re.compile(r"\[[^\]]*\]|(?<=[sท])\.0+")  # a colour, a locale, or parts of a second
-_NUMBER = re.compile("[#?]|general|standard|ทั่วไป")
+_GENERAL = re.compile("general|standard|ทั่วไป")
+_DIGIT = re.compile("[0#?]")
 _DATE_PART = re.compile("[dmyhsbวดปชนท]")  # b is the Buddhist year
 _DATE_WORD = re.compile("(?<![a-zก-๎])(?:[dmyhsวดปชนท]|bb)+(?![a-zก-๎])")
 _DAY = 86_400_000  # milliseconds
@@ -43,12 +44,12 @@ def shown_by(format_number: int, pattern: str | None) -> Shown:
 
 
 def _is_date(pattern: str) -> bool:
-    if _NUMBER.search(pattern):
+    if _GENERAL.search(pattern):
         return False
-    if "0" not in pattern:
+    if not _DIGIT.search(pattern):
         return bool(_DATE_PART.search(pattern))
     # A zero is plain text in `hh:00` and `01/mm/yyyy`, but a digit in `0.0 h` and `0 kWh`.
-    return bool(_DATE_WORD.search(pattern.partition("0")[0]) or _DATE_WORD.findall(pattern)[1:])
+    return bool(_DATE_WORD.search(_DIGIT.split(pattern)[0]) or _DATE_WORD.findall(pattern)[1:])
 
 
 def dated(days: float, shown: Shown, *, from_1904: bool) -> Cell:

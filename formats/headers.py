@@ -55,19 +55,12 @@ class Headers:
     """Every header that means one of these columns."""
 
     def __init__(self, columns: Sequence[Column]) -> None:
-        self._columns: dict[str, Column] = {}
         # Later ones win: a column's own name comes before any other column's alias.
-        for column in columns:
-            self._add(column, column.loose_aliases)
-        for column in columns:
-            self._add(column, THAI_HEADERS.get(column.name, ()))
-        for column in columns:
-            self._add(column, column.aliases)
-        for column in columns:
-            self._add(column, [column.name])
-
-    def _add(self, column: Column, names: Iterable[str]) -> None:
-        self._columns.update({header_key(name): column for name in names})
+        names = [(name, each) for each in columns for name in each.loose_aliases]
+        names += [(name, each) for each in columns for name in THAI_HEADERS.get(each.name, ())]
+        names += [(name, each) for each in columns for name in each.aliases]
+        names += [(each.name, each) for each in columns]
+        self._columns = {header_key(name): column for name, column in names}
 
     def column(self, cell: Cell) -> Column | None:
         key = header_key(cell)

@@ -1,6 +1,6 @@
 """Opens a file of any supported kind as sheets of raw cells, and finds a table's header."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
@@ -80,6 +80,10 @@ def find_header(path: FilePath, columns: Sequence[Column], name: str) -> HeaderR
     def merit(row: HeaderRow) -> tuple[bool, int]:
         return row.names.issuperset(required), len(row.names)
 
+    def is_table(row: HeaderRow) -> bool:
+        # One name alone may be a title, or a line of a template's explanations.
+        return len(row.names) > 1 and row.names.issuperset(required)
+
     best_of_sheets = []
     for sheet in open_sheets(path, name, headers):
         with closing(sheet.rows()) as rows:
@@ -91,10 +95,10 @@ def find_header(path: FilePath, columns: Sequence[Column], name: str) -> HeaderR
         if candidates:
             best = max(candidates, key=merit)
             # Of two tables on a sheet, begin at the first, so that no row is passed over unseen.
-            best_of_sheets.append(next(filter(_is_table_of(required), candidates), best))
+            best_of_sheets.append(next(filter(is_table, candidates), best))
     if not best_of_sheets:
         raise Refused(faults.EMPTY(name=name))
-    tables = list(filter(_is_table_of(required), best_of_sheets))
+    tables = list(filter(is_table, best_of_sheets))
     if len(tables) > 1:
         titles = [quoted(row.sheet.title) for row in tables]
         raise Refused(faults.SEVERAL_SHEETS(name=name, sheets=titles))
@@ -105,8 +109,3 @@ def find_header(path: FilePath, columns: Sequence[Column], name: str) -> HeaderR
     if missing := [column for column in required if column not in header.names]:
         raise Refused(faults.MISSING_COLUMNS(name=name, columns=missing))
     return header
-
-
-def _is_table_of(required: list[str]) -> Callable[[HeaderRow], bool]:
-    # One name alone may be a title, or a line of a template's explanations.
-    return lambda row: len(row.names) > 1 and row.names.issuperset(required)

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import zip_longest
 from pathlib import Path
-from typing import Protocol
 
 from formats import file_faults as faults
 from formats import limits
@@ -17,14 +16,8 @@ from formats.xlsx import XlsxBook
 ZIP_SIGNATURE = b"PK\x03\x04"
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook that has a password
 
-NumberedRow = tuple[int, list[Cell], float]
-
-
-class Book(Protocol):
-    titles: list[str]  # of the visible sheets
-
-    def rows(self, sheet: int) -> Iterator[NumberedRow]:
-        """Each row that holds something: its number, its cells, and the fraction read so far."""
+Book = XlsxBook | XlsBook
+NumberedRow = tuple[int, list[Cell], float]  # its number, its cells, and the fraction read so far
 
 
 class WorkbookSheet:

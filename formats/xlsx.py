@@ -34,7 +34,8 @@ class XlsxBook:
         self.titles: list[str] = []
         self._paths: list[str] = []
         self._find_sheets()
-        self._strings = self._read_strings() if _STRINGS in parts else []
+        items = parts.elements(_STRINGS, 1) if _STRINGS in parts else ()
+        self._strings = [_text(item) for _parent, item in items if item.tag.endswith("si")]
         self._date_styles = self._read_date_styles() if _STYLES in parts else {}
         from_1904 = any(
             local(element.tag) == "workbookPr" and element.get("date1904") in ("1", "true")
@@ -71,12 +72,6 @@ class XlsxBook:
                 self._paths.append(path if path in self._parts else path.removeprefix("xl/"))
         if len(set(self._paths)) < len(self._paths):
             raise ValueError("two sheets in one part")
-
-    def _read_strings(self) -> list[str]:
-        strings: list[str] = []
-        for _parent, items, _fraction in self._parts.batches(_STRINGS, 1):
-            strings += [_text(item) for item in items if item.tag.endswith("si")]
-        return strings
 
     def _read_date_styles(self) -> dict[str, Shown]:
         """The styles that show a date or a duration, by the number that cells give them."""

@@ -36,14 +36,6 @@ from tariffs.rules.entries import (
 )
 from tariffs.rules.rates import DatedRate, Rates
 
-__all__ = [
-    "current_rates",
-    "current_revision",
-    "install_shipped",
-    "rates_as_of",
-    "store_change",
-]
-
 SHIPPED_REASON = "Shipped with Faifa"
 KEYS: dict[Any, tuple[str, ...]] = {
     TariffEdition: ("utility", "first_month"),

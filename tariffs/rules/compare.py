@@ -10,7 +10,7 @@ from msgspec.structs import asdict
 
 from formats.labels import labelled
 from formats.months import Month
-from formats.reasons import Message, Reason, Refused
+from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from tariffs.rules import checks  # noqa: F401  (it labels the terms)
 from tariffs.rules.calendar import is_working_day
@@ -187,7 +187,7 @@ def _editions(old: Rates, new: Rates) -> Iterator[Difference]:
         turns = {e.first_month for e in editions}
         turns |= {e.last_month + 1 for e in editions if e.last_month}
         for month in sorted(turns):
-            before, after = _in_force(old, utility, month), _in_force(new, utility, month)
+            before, after = old.find_edition(utility, month), new.find_edition(utility, month)
             if before == after:
                 continue
             if after is None:
@@ -204,13 +204,6 @@ def _editions(old: Rates, new: Rates) -> Iterator[Difference]:
             start = before or replace(after, rows={})
             for reason in chain(_rows(start, after), _terms(start, after)):
                 yield Difference(month, reason)
-
-
-def _in_force(rates: Rates, utility: str, month: Month) -> Edition | None:
-    try:
-        return rates.edition(utility, month)
-    except Refused:
-        return None
 
 
 def _rows(old: Edition, new: Edition) -> Iterator[Reason]:

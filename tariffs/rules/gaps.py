@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from formats.months import Month
-from formats.reasons import Message, Reason, Refused
+from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from tariffs.rules.kinds import CLASSES
 from tariffs.rules.rates import NO_FT, NO_VAT, Rates, classes_named
@@ -29,11 +29,8 @@ def missing_rates(rates: Rates, month: Month, utilities: Iterable[str] = ("pea",
 
 
 def _edition(rates: Rates, utility: str, month: Month) -> Reason | None:
-    try:
-        rates.edition(utility, month)
-    except Refused:
-        return NO_EDITION_OF(utility=utility, month=month)
-    return None
+    found = rates.find_edition(utility, month)
+    return None if found else NO_EDITION_OF(utility=utility, month=month)
 
 
 def _ft(rates: Rates, month: Month) -> Reason | None:

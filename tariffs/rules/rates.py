@@ -189,14 +189,14 @@ class Rates:
     )
 
     def edition(self, utility: str, month: Month) -> Edition:
-        found = self._find(utility, month)
+        found = self.find_edition(utility, month)
         if found is None:
             raise Refused(NO_EDITION(month=month))
         return found
 
     def terms(self, utility: str, month: Month) -> Terms:
         """The month's thresholds. Events still apply in a month that no edition covers."""
-        found = self._find(utility, month)
+        found = self.find_edition(utility, month)
         return found.terms if found else Terms()
 
     def find_ft(self, month: Month, tariff_class: str) -> DatedRate | None:
@@ -219,7 +219,7 @@ class Rates:
             raise Refused(NO_VAT(month=month))
         return found
 
-    def _find(self, utility: str, month: Month) -> Edition | None:
+    def find_edition(self, utility: str, month: Month) -> Edition | None:
         key = (utility, month)
         if key not in self._found:
             begun = [e for e in self.editions if e.utility == utility and e.first_month <= month]

@@ -8,7 +8,14 @@ from tests.formats.test_workbooks import DAY, SERIAL, formatted_xls, formatted_x
 
 DATES = [
     *("dd/mm/yyyy hh:00", "yyyy-mm-01", "dd/mm/yyyy 00:00", "d mmm 2570", "01/mm/yyyy", "h:00"),
-    *("mmm 2570", "00:00 d/m/yy", "yyyy-mm-ddThh:00:00", "วว/ดด/ปปปป ชช:00", "bbbb-01"),
+    *(
+        "mmm 2570",
+        "00:00 d/m/yy",
+        "yyyy-mm-ddThh:00:00",
+        "วว/ดด/ปปปป ชช:00",
+        "bbbb-01",
+        "dd/mm/yyyy ?",
+    ),
     *("[$-107041E]d mmmm yyyy;@", "dd/mm/yyyy hh:mm:ss.000", "d/m/yy h:00 AM/PM", "yyyymm01"),
 ]
 NUMBERS = [

@@ -149,7 +149,7 @@ def test_kvar_may_come_in_its_own_file_or_be_typed(send):
 @pytest.mark.parametrize(
     ("heading", "warns"),
     [
-        ("Customer No.,1234567\nContract Account,F1", True),
+        ("Customer No.,1234567\nContract Account:,F1", True),
         ("Account: F1-Test", False),
     ],
 )
