@@ -2,13 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: help setup test lint install-check demo bench chaos
+.PHONY: generate help setup test lint install-check demo bench chaos
 
 help:
 	@echo "make demo    bill a made-up district and serve it"
 	@echo "make test    run the tests"
 	@echo "make lint    check style, types, layers and migrations"
 	@echo "make install-check   install the wheel and the git URL afresh, and bill with them"
+	@echo "make generate  rebuild the Thai catalogue and the tables in the docs"
 	@echo "make bench   measure the monthly close (options: ARGS=--help)"
 	@echo "make chaos   bill while things break (options: ARGS=--help)"
 	@echo "make setup   only make .venv, which the others do by themselves"
@@ -52,3 +53,9 @@ bench: setup
 
 chaos: setup
 	$(BIN)/python -m tools.chaos $(ARGS)
+
+generate: export FAIFA_HOME := .venv/lint-home
+generate: setup
+	$(BIN)/python -m tools.event_docs
+	$(BIN)/python -m tools.file_columns
+	$(BIN)/python -m tools.translations

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from accounts.rules.roles import MANAGER, NOBODY
 from accounts.rules.state import ACTIVE, APPLIED, ON_DEPOSIT, STATUSES, TERMINATED
-from events.rules.kinds.declared import KINDS, Kind
+from events.rules.kinds.declared import KINDS
+from events.rules.kinds.kind import IN_ORDER, Kind
 from formats.clauses import clause_of
 from formats.labels import LABELS
 
@@ -20,12 +21,6 @@ BY_THEMSELVES = {
     (ON_DEPOSIT, ACTIVE): "a reading breaches the deposit",
     (ON_DEPOSIT, TERMINATED): "a year with the meter removed",
 }
-# What the declarations hold as functions, in words.
-APPROVER_BY_VALUES = {
-    "deposit": "manager; division director from 30 kW allowed",
-    "free_supply": "manager; head office for the governor's grant",
-}
-CUT_SOMETIMES = {"meter_swap": "yes, except TOD to TOU", "terminate": "if it has supply"}
 
 
 def _causes() -> dict[tuple[str, str], list[str]]:
@@ -59,7 +54,7 @@ def _allowed_in(kind: Kind) -> str:
 
 def _approver(kind: Kind) -> str:
     if not isinstance(kind.approver, str):
-        return APPROVER_BY_VALUES[kind.code]
+        return kind.approver.words
     return {NOBODY: "nobody", MANAGER: "manager"}.get(kind.approver) or LABELS[kind.approver]
 
 
@@ -78,8 +73,8 @@ def _row(kind: Kind) -> list[str]:
         kind.label,
         f"{kind.rule} ({clause})" if clause else kind.rule,
         _allowed_in(kind),
-        CUT_SOMETIMES.get(kind.code, "yes") if kind.cut else "",
-        "" if kind.effect is None else "closing" if kind.stays_in_closing_month else "next",
+        kind.cut.words if kind.cut else "",
+        "" if kind.is_correction else "next" if kind.timing == IN_ORDER else "closing",
         _approver(kind),
         _values(kind),
     ]
@@ -96,7 +91,7 @@ def table() -> str:
         "approved by",
         "values",
     ]
-    rows = [head, ["---"] * len(head), *map(_row, KINDS.values())]
+    rows = [head, ["---"] * len(head), *sorted(map(_row, KINDS.values()))]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

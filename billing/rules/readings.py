@@ -165,6 +165,12 @@ def reading_in(values: Values) -> Reading:
     )
 
 
+def values_of(reading: Reading) -> Values:
+    """The reverse of `reading_in`."""
+    when = {"month": reading.month, "read_on": reading.read_on, "kind": reading.kind}
+    return {**when, "estimated": reading.estimated, **reading.figures.columns()}
+
+
 def fault_in(reading: Reading) -> tuple[str, Reason] | None:
     """Why a reading is not well formed, with the column to blame."""
     figures = reading.figures

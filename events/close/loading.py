@@ -4,22 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from accounts.models import Account, PastMonth
 from accounts.rules.columns import ACCOUNT_COLUMN
+from accounts.rules.meters import Measured
 from accounts.rules.opening import opening_state
 from accounts.rules.state import Entry, State
 from accounts.staff.approvals import APPROVED
-from billing.models import Reading
+from billing.models import Bill, Reading
 from billing.rules import readings as reading_rules
 from events.models import Event, MonthState, Progress
 from events.rules import facts
 from events.rules.facts import Member
 from events.rules.kinds.columns import COLUMN
-from events.rules.kinds.declared import KINDS
+from events.rules.kinds.declared import EFFECTS
 from formats.money import ZERO
 from formats.months import Month
 from formats.records import from_record
@@ -27,7 +29,7 @@ from formats.records import from_record
 BEGINNING = Month(190001)
 MONTHS_IN_MEMORY = 12_000
 LONGEST_GUESS = 60  # months, for an account that is out of date from its beginning
-FOLD_KINDS = [code for code, kind in KINDS.items() if kind.effect]
+FOLD_KINDS = list(EFFECTS)
 
 
 class ProgressValues(NamedTuple):
@@ -137,11 +139,22 @@ def load(groups: Sequence[list[ProgressValues]], since: Month | None = None) -> 
                 states[progress.id],
                 events.get(progress.id, ()),
                 readings[progress.id],
-                progress.closed_through,
+                partial(took, progress) if (progress.closed_through or 0) >= group.start else None,
             )
             for progress in group.progresses
         ]
     return loaded
+
+
+def took(progress: ProgressValues, month: Month, reading: Measured) -> bool:
+    """See `Member.took`. The fold asks only about dials that it would hold, which is rare."""
+    stored = MonthState.objects.filter(account=progress.id, month=month).first()
+    bill = Bill.objects.in_force().filter(account=progress.id, month=month).first()
+    if bill is None:  # a master of separate meters, or a first few days, has use but no bill
+        return bool(stored and stored.state.has_supply)
+    return any(
+        (r.read_on, r.dials) == (reading.read_on, reading.dials) for r in bill.detail.readings
+    )
 
 
 def _start(progresses: list[ProgressValues], since: Month | None) -> Month:

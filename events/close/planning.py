@@ -127,6 +127,8 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
             each = _within(
                 progress, member, result, limits[progress.id], manual_hold, careful, today
             )
+            if each.hold and _is_not_due(each, today):
+                each.hold = None
             if ahead:
                 _wait_for(ahead, each, today)
             if member.events or each.last_closed.deposit:
@@ -159,6 +161,15 @@ def _is_billed(reading: Reading, progress: ProgressValues) -> bool:
     if reading.kind == REGULAR:
         return reading.month <= (progress.closed_through or 0)
     return reading.read_on <= (progress.closed_on or date.min)
+
+
+def _is_not_due(plan: Plan, today: date) -> bool:
+    """A month is not held for want of a reading whose day has not come."""
+    assert plan.hold is not None
+    month, reason = plan.hold.month, plan.hold.reason
+    if month <= (plan.progress.closed_through or 0) or reason.code not in _FOR_WANT_OF_A_READING:
+        return False
+    return str(reason.figures.get("on", month.day(plan.last_closed.reading_day))) > str(today)
 
 
 def _wait_for(ahead: dict[int, Reading], plan: Plan, today: date) -> None:

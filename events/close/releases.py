@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -13,7 +14,7 @@ from accounts.staff.approvals import APPROVED
 from billing.models import Bill, Reading
 from billing.rules import bill as bill_rules
 from common.history import DELETED
-from events.close.loading import FOLD_KINDS, ProgressValues
+from events.close.loading import BEGINNING, FOLD_KINDS, ProgressValues, load, took
 from events.close.planning import ByRule, Plan
 from events.models import Event, MonthState
 from events.rules.facts import Member, Result
@@ -92,6 +93,19 @@ def _same(one: bill_rules.Bill | None, other: bill_rules.Bill | None) -> bool:
     return one.charges_as(other) if one and other else one is other
 
 
+def facts_match_history(progresses: list[ProgressValues]) -> bool:
+    """Whether nothing has changed a group's facts behind Faifa's back."""
+    group = load([progresses], BEGINNING)[0]
+    for progress, member in zip(group.progresses, group.members, strict=True):
+        known = _known_at(progress, datetime(9000, 1, 1, tzinfo=UTC))
+        if known is None or known.state != member.state:
+            return False
+        for now, then in ((member.events, known.events), (member.readings, known.readings)):
+            if len(now) != len(then) or any(fact not in then for fact in now):
+                return False
+    return True
+
+
 def _known_at(progress: ProgressValues, moment: datetime) -> Member | None:
     """The account's facts as history has them then; None if it had not been entered."""
     accounts = _rows_at(Account, moment, id=progress.id)
@@ -104,7 +118,7 @@ def _known_at(progress: ProgressValues, moment: datetime) -> Member | None:
         opening_state(from_record(accounts[0].opening, ACCOUNT_COLUMN), past),
         [row.fact for row in _rows_at(Event, moment, id__in=ids) if row.status == APPROVED],
         [row.fact for row in _rows_at(Reading, moment, account=progress.id)],
-        progress.closed_through,
+        partial(took, progress),
     )
 
 

@@ -145,7 +145,8 @@ def _findings(groups: list[list[ProgressValues]], rates: Rates) -> dict[int, _Fo
             progress.id for progresses in doubted for progress in progresses
         )
         for progresses in doubted:
-            if any(progress.id in others for progress in progresses):
+            by_others = any(progress.id in others for progress in progresses)
+            if by_others and releases.facts_match_history(progresses):
                 _allow_for_rules(progresses, others, found, rates)
     except UNREADABLE:
         if len(groups) > 1:

@@ -57,11 +57,14 @@ def give_cuts_to_their_requests(apps, editor):
         event = Event.objects.select_related("account").filter(pk=event_id).first()
         if found is None or event is None:
             continue
-        rows.update(of_request=event_id)
+        # A later request for the same day would have found the reading stored, and relied on it.
+        same_day = Event.objects.filter(account=account, on=day, kind__in=TAKE_A_CUT)
+        event = same_day.filter(status="approved").order_by("pk").first() or event
+        rows.update(of_request=event.pk)
         if event.on == day:
             cut = {"month": int(found[0]), "read_on": str(day), "kind": "cut"}
             text = _stored(cut | {"figures": json.loads(found[1])[1]})
-            editor.execute("UPDATE events_event SET cut = %s WHERE id = %s", [text, event_id])
+            editor.execute("UPDATE events_event SET cut = %s WHERE id = %s", [text, event.pk])
         if event.on != day or event.status != "approved":
             _open_task(editor, event, day)
 

@@ -15,7 +15,8 @@ from common.fields import MonthField, StoredField
 from common.history import tracked
 from events.rules import facts
 from events.rules.kinds.columns import COLUMN
-from events.rules.kinds.declared import KINDS, Kind
+from events.rules.kinds.declared import KINDS
+from events.rules.kinds.kind import Kind
 from formats.labels import labelled
 from formats.reasons import REASON, REASONS, gettext_noop
 from formats.records import RECORD, from_record

@@ -14,6 +14,7 @@ from accounts.rules.state import TERMINATED, State
 from events.models import Event
 from events.rules import facts
 from events.rules.fold import work_out
+from events.rules.foresight import troubles_added
 from events.rules.kinds.columns import NEW_METER
 from events.rules.on_a_day import stood_on
 from formats.months import Month
@@ -29,6 +30,9 @@ NO_NEW_NAME = Message(
     "transfer_without_name", "E8", _("The transfer gives no name, so bills keep the present one.")
 )
 NOTICE_AHEAD = Message("notice_ahead", "A", _("The date of notice, {on:date}, is in the future."))
+SAME_DAY = Message(
+    "same_kind_same_day", "E", _("The account already has this on {on:date}: {kind:label}.")
+)
 _OF_A_METER = {*NEW_METER.split(), "meter"}
 
 
@@ -79,23 +83,33 @@ def about_events(
     through: Mapping[str, Month | None],
     rates: Rates,
     today: date,
+    *,
+    readings: bool = True,
 ) -> Iterator[tuple[Event, Reason | None, list[Reason]]]:
-    """Each event of one group, taken as approved, with the rules' refusal and its cautions."""
+    """Each event of one group, taken as approved, with the rules' refusal and its cautions.
+
+    With `readings`, an account's first event also gets the doubts that they raise in its readings.
+    """
     watched = {event.fact.id: _Watched(event.values) for event in events}
     own: dict[str, list[Event]] = defaultdict(list)
     for event in events:
         own[event.account.number].append(event)
+    without = {member.number: _with_events(member, [], watched) for member in members}
     members = [_with_events(member, own[member.number], watched) for member in members]
     results = work_out(members, rates, through)
     for member in (member for member in members if own[member.number]):
         result, last = results[member.number], max(event.on for event in own[member.number])
         outcomes = stood_on(member, result, rates, last)[1]
         refusals = {outcome.event_id: outcome.refusal for outcome in reversed(outcomes)}
+        troubles = troubles_added(without[member.number], member, rates) if readings else []
         for event in own[member.number]:
             values, refusal = watched[event.fact.id], refusals.get(event.fact.id)
             applied = event.fact.id in refusals and not refusal
             found = [cautions.NOT_USED(column=name) for name in sorted(values.unread) if applied]
-            state = member.state
+            same = [e for e in member.events if (e.kind, e.on) == (event.kind, event.on)]
+            if min(same, key=lambda each: each.id).id != event.fact.id and not refusal:
+                found.append(SAME_DAY(kind=f"event_{event.kind}", on=event.on))
+            state, found, troubles = member.state, found + troubles, []
             if values.keys() & _OF_A_METER or event.kind == "meter_swap":
                 state = stood_on(member, result, rates, event.on)[0]
             yield event, refusal, [*_about_event(event, state, member.state, today), *found]

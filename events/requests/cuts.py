@@ -12,6 +12,7 @@ from accounts.models import Account
 from accounts.staff.approvals import APPROVED
 from billing import models
 from billing.rules.readings import CUT, Reading
+from common import history
 from common.history import Author
 from events.models import Event
 from events.readings import entering
@@ -78,3 +79,12 @@ def follow_requests(
 def _approved_with_cut(account: Account, day: date, besides: int | None = None) -> Event | None:
     events = Event.objects.filter(account=account, on=day, status=APPROVED, cut__isnull=False)
     return events.exclude(pk=besides).order_by("pk").first()
+
+
+def correct(
+    account: Account, day: date, cut: Reading | None, cause: Reason, author: Author
+) -> None:
+    """A corrected or removed reading must not come back from an approved request that had it."""
+    for event in Event.objects.filter(account=account, on=day, status=APPROVED, cut__isnull=False):
+        event.cut = cut
+        history.save(event, author, cause)

@@ -92,8 +92,8 @@ def check_references(event: Event) -> None:
         office_by_code(values["office"])
     if "master" in values:
         masters.check_link({event.account.number}, masters.master_named(values["master"]).number)
-    if event.declared.effect is None:
-        corrections.check(event)
+    if event.declared.is_correction:
+        corrections.of(event).check()
 
 
 def require_sender(event: Event, user: User, today: date) -> None:
@@ -167,8 +167,8 @@ def _take_effect(event: Event, author: Author, today: date) -> None:
     history.save(event, author)
     on = event.values.get("read_on", event.on)  # a corrected reading goes by its own date
     cause = _cause(EVENT_APPROVED, event, on)
-    if event.declared.effect is None:
-        corrections.carry_out(event, cause, author, today)
+    if event.declared.is_correction:
+        corrections.of(event).carry_out(cause, author, today)
         month = event.values.get("month", Month.containing(today))
         Outcome.objects.create(event=event, month=month, final=True, recorded_at=event.decided_at)
         messages.send("settle", [(event.account_id,)])
@@ -254,7 +254,7 @@ class EventWorkflow(Workflow[Event]):
         _take_effect(row, author, today)
 
     def role_to_undo(self, row: Event, today: date) -> str:
-        if row.declared.effect is None:
+        if row.declared.is_correction:
             raise Refused(CORRECT_AGAIN())
         if row.needed_role != MANAGER:
             return row.needed_role

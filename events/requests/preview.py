@@ -16,6 +16,7 @@ from events.readings import entering
 from events.requests import cautions, corrections, cuts, routing
 from events.requests.what_if import WhatIf
 from events.rules.facts import Hold, Member, Result
+from events.rules.foresight import ABOUT_A_READING, troubles_added
 from events.rules.one_month import measure_month
 from events.rules.outlook import minimum_when_idle
 from formats.money import ZERO
@@ -130,7 +131,9 @@ def preview(*, event: Event, today: date) -> Preview:
 def preview_withdrawal(*, event: Event, today: date) -> Preview:
     """For an approved event: the account as it is now, and as it would be without it."""
     what_if = WhatIf(event, current_rates())
-    return _between(what_if, what_if.after, what_if.before, today, max(event.on, today))
+    found = _between(what_if, what_if.after, what_if.before, today, max(event.on, today))
+    sides = what_if.own(what_if.after), what_if.own(what_if.before)
+    return replace(found, warnings=troubles_added(*sides, what_if.rates))
 
 
 def _each_once(reasons: Iterable[Reason]) -> list[Reason]:
@@ -138,7 +141,7 @@ def _each_once(reasons: Iterable[Reason]) -> list[Reason]:
 
 
 def _day(event: Event, today: date) -> date:
-    return event.on if event.declared.effect else today
+    return today if event.declared.is_correction else event.on
 
 
 def _between(
@@ -165,16 +168,19 @@ def _between(
 
 def _warnings(what_if: WhatIf, today: date) -> Iterator[Reason]:
     event, account = what_if.event, what_if.event.account
-    if event.declared.effect is None:
-        yield from corrections.warnings(event, today)
+    if event.declared.is_correction:
+        yield from corrections.of(event).warnings(today)
         return
     if event.kind == "connect" and account.status == APPLIED:
         opening = account.opening_values | event.values
         yield from (reason for _number, reason in cautions.about_accounts([opening], today))
     for _event, _refusal, found in cautions.about_events(
-        [event], what_if.after, what_if.through, what_if.rates, today
+        [event], what_if.after, what_if.through, what_if.rates, today, readings=False
     ):
         yield from found
+    yield from troubles_added(
+        what_if.own(what_if.before), what_if.own(what_if.after), what_if.rates
+    )
     if event.cut and event.status != APPROVED:
         yield from _about_cut(event)
 
@@ -184,7 +190,9 @@ def _about_cut(event: Event) -> Iterator[Reason]:
     if cuts.is_overruled(event):
         yield CUT_OVERRULED(on=cut.read_on)
         return
-    yield from entering.doubts_about(account=event.account, reading=cut)
+    # What the fold makes of it depends on the event, so that comes from `troubles_added`.
+    odd = entering.doubts_about(account=event.account, reading=cut)
+    yield from (reason for reason in odd if reason.code not in ABOUT_A_READING)
     if closed_on and cut.read_on <= closed_on and cut.figures.used.keys() & KWH_REGISTERS:
         yield CUT_ADDS_TO_BILLED_MONTH(month=cut.month)
 

@@ -4,26 +4,33 @@ from datetime import date
 
 from accounts.models import Post
 from accounts.rules.roles import DEPARTMENT_DIRECTOR, MANAGER, highest, manager_for
+from accounts.rules.state import State
 from accounts.staff.authority import nearest_holders
 from events.models import Event
 from events.requests.what_if import WhatIf
+from tariffs.store import current_rates
 
 
-def role_for(event: Event, *tariffs: str) -> str:
+def role_for(event: Event, *tariffs: str, before: State | None = None) -> str:
     """The lowest role that may approve, or NOBODY. `tariffs` are those before and after."""
-    role = event.declared.approver_for(event.values)
+
+    def state_before() -> State:
+        what_if = WhatIf(event, current_rates())
+        return what_if.up_to(what_if.before, event.on)[0]
+
+    role = event.declared.approver_for(event.fact, (lambda: before) if before else state_before)
     if role == MANAGER:
         role = manager_for(event.account.tariff, *tariffs)
     return highest(role, DEPARTMENT_DIRECTOR) if event.exception else role
 
 
 def needed_role(what_if: WhatIf, today: date) -> str:
-    event = what_if.event
-    day = event.on if event.declared.effect else today
-    states = [what_if.up_to(members, day)[0] for members in (what_if.before, what_if.after)]
-    if event.declared.effect is None:  # it may change a tariff that the account has since left
-        states += [m.state for m in (*what_if.before, *what_if.after) if m.number == what_if.number]
-    return role_for(event, *(state.tariff for state in states))
+    event, sides = what_if.event, (what_if.before, what_if.after)
+    day = today if event.declared.is_correction else event.on
+    before, *others = [what_if.up_to(members, day)[0] for members in sides]
+    if event.declared.is_correction:  # it may change a tariff that the account has since left
+        others += [what_if.own(members).state for members in sides]
+    return role_for(event, *(state.tariff for state in (before, *others)), before=before)
 
 
 def approvers(event: Event, today: date) -> list[Post]:

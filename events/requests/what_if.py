@@ -40,8 +40,8 @@ class WhatIf:
         return member
 
     def _with_event(self, member: Member) -> Member:
-        if self.event.declared.effect is None:
-            return corrections.amended(member, self.event)
+        if self.event.declared.is_correction:
+            return corrections.of(self.event).amended(member)
         if self.event.declared.cut:
             member = _with_cut(member, self.event.on, cuts.with_it(self.event))
         return replace(member, events=[*member.events, self.fact])
@@ -85,5 +85,5 @@ def _group_for(event: Event) -> Group:
     progresses: list[ProgressValues] = [
         progress for group in loading.progress_by_group(rows) for progress in group
     ]
-    since = Month.containing(event.on) - 1 if event.declared.effect else loading.BEGINNING
+    since = loading.BEGINNING if event.declared.is_correction else Month.containing(event.on) - 1
     return loading.load([progresses], since)[0]

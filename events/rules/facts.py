@@ -1,12 +1,13 @@
 """What goes into the fold, and what comes out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
 from msgspec import Struct
 
 from accounts.rules.classification import Move
+from accounts.rules.meters import Measured
 from accounts.rules.state import State
 from billing.rules.bill import Bill
 from billing.rules.readings import Reading
@@ -33,7 +34,8 @@ class Member(Struct, frozen=True):
     state: State
     events: Sequence[Event] = ()
     readings: Sequence[Reading] = ()
-    billed_through: Month | None = None  # a hold that is only a precaution spares these months
+    # Whether a closed month already took these very dials. A hold of precaution spares them.
+    took: Callable[[Month, Measured], bool] | None = None
 
 
 class Outcome(Struct, frozen=True):

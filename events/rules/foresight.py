@@ -19,7 +19,7 @@ from tariffs.rules.rates import Rates
 
 MOST_MONTHS_PAST_A_HOLD = 24  # a mistyped year must not cost centuries of work
 
-_ABOUT_A_READING = CONFIRMABLE | {
+ABOUT_A_READING = CONFIRMABLE | {
     message.code
     for message in (
         *(dials.NO_OPENING_DIAL, dials.DIAL_WENT_BACK, dials.DIAL_TOO_LONG),
@@ -47,6 +47,19 @@ def months_ahead(member: Member, through: Month, rates: Rates) -> list[MonthResu
     return [*closed, replace(held[0], notes=[*held[0].notes, hold.reason]), *held[1:]]
 
 
+def troubles_added(before: Member, after: Member, rates: Rates) -> list[Reason]:
+    """What the close would doubt in the account's readings, or hold them for, only afterwards."""
+
+    def troubles(member: Member) -> list[Reason]:
+        last = max((reading.month for reading in member.readings), default=None)
+        months = months_ahead(member, last + 1, rates) if last else []
+        return [note for month in months for note in month.notes if note.code in ABOUT_A_READING]
+
+    found = troubles(after)
+    known = {(note.code, str(note.figures["on"])) for note in troubles(before)} if found else ()
+    return [note for note in found if (note.code, note.figures["on"]) not in known]
+
+
 def notes_on(reading: Reading, member: Member, months: Sequence[MonthResult]) -> list[Reason]:
     """With the next reading's dial if that goes back, since either of the two may be wrong."""
     on = reading.read_on
@@ -55,7 +68,7 @@ def notes_on(reading: Reading, member: Member, months: Sequence[MonthResult]) ->
         note
         for month in months
         for note in month.notes
-        if (note.code in _ABOUT_A_READING and note.figures["on"] == str(on))
+        if (note.code in ABOUT_A_READING and note.figures["on"] == str(on))
         or (note.code in _DIAL_WENT_BACK and note.figures["on"] == str(next_on))
     ]
 

@@ -12,8 +12,9 @@ from billing.rules.doubts import doubt_about, precaution_against
 from billing.rules.readings import CUT, Reading, measured
 from events.rules.cycle import Cycle
 from events.rules.facts import Event, Member, Outcome
-from events.rules.kinds.declared import KINDS
+from events.rules.kinds.declared import EFFECTS, KINDS
 from events.rules.kinds.deposit import close_if_year_is_over, watch_for_breach
+from events.rules.kinds.kind import AFTER_CLASSIFICATION, IN_ORDER
 from events.rules.staff_work import USE_WITHOUT_SUPPLY
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
@@ -51,7 +52,7 @@ class Facts:
     """A member's facts in the order that they apply, and how many of them have been used."""
 
     __slots__ = (
-        *("billed_through", "events", "next_event", "next_reading"),
+        *("took", "events", "next_event", "next_reading"),
         *("readings", "regular", "unread_days", "unread_months"),
     )
 
@@ -63,7 +64,7 @@ class Facts:
             readings = sorted(readings, key=lambda r: (r.read_on, r.kind != CUT))
         self.readings = readings
         self.next_event = self.next_reading = 0
-        self.billed_through = member.billed_through or 0
+        self.took = member.took
         self.unread_months = self.unread_days = 0  # since the last reading; a dial covers them too
 
     def first_month(self, state: State) -> Month | None:
@@ -186,8 +187,9 @@ def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
         return
     cycle.readings.append(quantity)
     cycle.estimated |= reading.estimated
-    to_check = dials and not reading.confirmed and cycle.month > facts.billed_through
-    if to_check and (precaution := precaution_against(quantity, state, days, months)):
+    to_check = dials and not reading.confirmed
+    precaution = precaution_against(quantity, state, days, months) if to_check else None
+    if precaution and not (facts.took and facts.took(cycle.month, quantity)):
         _unusable(cycle, precaution)
         return
     if not (reading.confirmed or reading.estimated):
@@ -199,10 +201,10 @@ def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
 
 
 def _happen(cycle: Cycle, event: Event) -> None:
-    if event.on == cycle.ends_on and not KINDS[event.kind].stays_in_closing_month:
+    if event.on == cycle.ends_on and KINDS[event.kind].timing == IN_ORDER:
         cycle.after_closing += (event,)
     elif _allowed(cycle, event):
-        if KINDS[event.kind].after_classification and cycle.state.tariff:
+        if KINDS[event.kind].timing == AFTER_CLASSIFICATION and cycle.state.tariff:
             cycle.after_classification += (event,)
         else:
             apply(cycle, event)
@@ -220,13 +222,12 @@ def _allowed(cycle: Cycle, event: Event) -> bool:
 def apply(cycle: Cycle, event: Event) -> None:
     """Apply an event that the account's status allows, or record why its conditions refuse it."""
     kind = KINDS[event.kind]
-    assert kind.effect is not None, "a correction is no step of the fold"
-    needs_cut = bool(kind.cut and kind.cut(cycle, event) and _needs_reading(cycle.state))
+    needs_cut = bool(kind.cut and kind.cut.on(cycle.state, event) and _needs_reading(cycle.state))
     # On the day that supply starts there is nothing yet to read.
     needs_cut &= event.on not in (cycle.last_read_on, cycle.starts_on, cycle.supplied_from)
     had_supply, cycle.set_aside = cycle.state.has_supply, ()
     try:
-        kind.effect(cycle, event)
+        EFFECTS[event.kind](cycle, event)
     except Refused as refusal:
         cycle.outcomes.append(Outcome(event.id, cycle.month, refusal.reason))
         return

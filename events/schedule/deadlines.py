@@ -13,7 +13,7 @@ from billing.rules.readings import REGULAR
 from common import locks
 from common.history import Author
 from events.models import Event, Progress, Task
-from events.requests import event_requests
+from events.requests import event_requests, routing
 from events.rules.measuring import NO_READING
 from events.rules.staff_work import COLLECT_BREACH_FEES
 from events.schedule import lighting_tasks
@@ -79,7 +79,7 @@ def _request_disconnection(task: Task, today: date) -> None:
         account=task.account,
         kind="disconnect",
         cause=UNPAID(on=task.due_on),
-        role=deposit.declared.approver_for(deposit.values) if deposit else "",
+        role=routing.role_for(deposit) if deposit else "",
         token=f"task:{task.pk}",
         author=AUTHOR,
         today=today,

@@ -21,7 +21,8 @@ from events import models
 from events.requests import event_requests
 from events.requests.preview import preview
 from events.rules.kinds.columns import DATE, EXCEPTION, REASON, REQUESTED_ON
-from events.rules.kinds.declared import KINDS, Kind
+from events.rules.kinds.declared import KINDS
+from events.rules.kinds.kind import Kind
 from faifa.api import events, retries
 from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained

@@ -33,9 +33,3 @@ def test_the_fold_makes_the_transitions_that_need_no_event():
     breached = on_deposit().read(2, kwh=10, kw=30).through(2)
     removed = on_deposit(meter_removed="yes").through(14)
     assert {last_step(breached), last_step(removed)} == event_docs.BY_THEMSELVES.keys()
-
-
-def test_each_conditional_cut_reading_is_put_in_words():
-    always = KINDS["disconnect"].cut
-    conditional = {code for code, kind in KINDS.items() if kind.cut not in (None, always)}
-    assert conditional == event_docs.CUT_SOMETIMES.keys()

@@ -4,12 +4,21 @@ from dataclasses import replace
 
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, DIALS, HISTORY_COLUMNS, MOST_KW
 from billing.rules.readings import READING_COLUMNS
-from events.rules.kinds.contract_year import COMPLIANCE
-from events.rules.kinds.supply import FREE_GROUNDS
 from formats.columns import Column
+from formats.labels import YES_NO, labelled
 from formats.reasons import gettext_noop as _
 
 MINUTES_A_YEAR = 527_040
+COMPLIANCE = YES_NO + labelled(maximum_take=_("down to the maximum take"), excused=_("excused"))
+
+
+FREE_GROUNDS = labelled(
+    ceremony=_("a royal or state ceremony"),
+    training=_("village-scout or volunteer training"),
+    relief_unit=_("a security or relief unit"),
+    event_office=_("the organisers' office at a non-earning event"),
+    governor=_("granted by the governor"),
+)
 
 DATE = Column("date", _("Effective date"), "date", required=True)
 REQUESTED_ON = Column("requested_on", _("Date of notice"), "date")

@@ -7,14 +7,26 @@ from msgspec.structs import replace
 
 from accounts.rules.choice import billed_tariff
 from accounts.rules.record import YEAR
-from accounts.rules.state import INTERRUPTIBLE, STANDBY, Contract, ContractYear
+from accounts.rules.roles import (
+    NOBODY,
+)
+from accounts.rules.state import (
+    INTERRUPTIBLE,
+    STANDBY,
+    Contract,
+    ContractYear,
+)
 from billing.rules.demand import billing_register
 from billing.rules.quantities import highest, with_loss
 from events.rules import staff_work
 from events.rules.cycle import Cycle
 from events.rules.facts import Event
-from events.rules.kinds.contracts import running
-from formats.labels import YES_NO, labelled
+from events.rules.kinds.columns import columns
+from events.rules.kinds.contracts import running, runs
+from events.rules.kinds.kind import (
+    AFTER_CLASSIFICATION,
+    declare,
+)
 from formats.money import ONE, ZERO, hundredths
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -25,7 +37,6 @@ MOST_LOAD_FACTOR = Decimal("0.15")  # K3
 BREACH_MULTIPLES = (Decimal("1.5"), Decimal(2), Decimal(3), Decimal(3))  # K5
 LOW_MONTHS_RUNNING, LOW_MONTHS_A_YEAR = 2, 3  # K5
 CALLS_A_MONTH, NOTICE_MINUTES = 10, 60  # K6
-COMPLIANCE = YES_NO + labelled(maximum_take=_("down to the maximum take"), excused=_("excused"))
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,16 @@ ENDED_FOR_BREACHES = Message(
 )
 
 
+@declare(
+    "interruption",
+    _("Call to interrupt"),
+    _("Record a call to shed load, and what the customer did."),
+    rule="K5",
+    approver=NOBODY,
+    columns=columns("complied! time minutes notice_minutes"),
+    timing=AFTER_CLASSIFICATION,
+    offered=runs(INTERRUPTIBLE),
+)
 def interruption(cycle: Cycle, event: Event) -> None:
     contract, complied = running(cycle, INTERRUPTIBLE), event.values["complied"]
     if complied == "excused":

@@ -1,14 +1,30 @@
 """Standby and interruptible contracts: starting, changing and ending them (K1 to K4, K6)."""
 
+from collections.abc import Callable
 from decimal import Decimal
 
 from msgspec.structs import replace
 
 from accounts.rules.choice import made_mandatory
 from accounts.rules.record import YEAR, highest_kw_of_year
-from accounts.rules.state import APPLIED, INTERRUPTIBLE, STANDBY, Contract
+from accounts.rules.roles import (
+    HEAD_OFFICE,
+)
+from accounts.rules.state import (
+    ACTIVE,
+    APPLIED,
+    INTERRUPTIBLE,
+    STANDBY,
+    Contract,
+    State,
+)
 from events.rules.cycle import Cycle, Limit
 from events.rules.facts import Event
+from events.rules.kinds.columns import columns
+from events.rules.kinds.kind import (
+    AFTER_CLASSIFICATION,
+    declare,
+)
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -79,6 +95,28 @@ LAPSED = Message(
 )
 
 
+def _may_sign(kind: str) -> Callable[[State], bool]:
+    return lambda state: (
+        state.contract is None
+        and (state.status == APPLIED or class_of(state.tariff) in CLASSES[kind])
+    )
+
+
+def runs(kind: str) -> Callable[[State], bool]:
+    return lambda state: bool((contract := state.running_contract) and contract.kind == kind)
+
+
+@declare(
+    "standby_start",
+    _("Start of standby"),
+    _("For a customer who generates power. It runs from the next month."),
+    rule="K1",
+    allowed_in=(APPLIED, ACTIVE),
+    approver=HEAD_OFFICE,
+    columns=columns("contract_kw! case!"),
+    timing=AFTER_CLASSIFICATION,
+    offered=_may_sign(STANDBY),
+)
 def standby_start(cycle: Cycle, event: Event) -> None:
     contract = Contract(STANDBY, event.values["contract_kw"], int(event.values.get("case", 1)))
     _check_start(cycle, contract)
@@ -89,6 +127,17 @@ def standby_start(cycle: Cycle, event: Event) -> None:
     _sign(cycle, contract)
 
 
+@declare(
+    "interruptible_start",
+    _("Start of interruptible supply"),
+    _("The customer sheds load when called. It runs from the next month."),
+    rule="K4",
+    allowed_in=(APPLIED, ACTIVE),
+    approver=HEAD_OFFICE,
+    columns=columns("contract_kw! maximum_take option!"),
+    timing=AFTER_CLASSIFICATION,
+    offered=_may_sign(INTERRUPTIBLE),
+)
 def interruptible_start(cycle: Cycle, event: Event) -> None:
     values, state = event.values, cycle.state
     contract = Contract(
@@ -162,6 +211,17 @@ def running(cycle: Cycle, *kinds: str) -> Contract:
     return contract
 
 
+@declare(
+    "standby_change",
+    _("Change of standby"),
+    _("The new terms run from the next month. It needs 30 days' notice."),
+    rule="K2",
+    approver=HEAD_OFFICE,
+    columns=columns("contract_kw case"),
+    needs_a_value=True,
+    timing=AFTER_CLASSIFICATION,
+    offered=runs(STANDBY),
+)
 def standby_change(cycle: Cycle, event: Event) -> None:
     contract = running(cycle, STANDBY)
     _check_change(cycle, event, contract)
@@ -172,6 +232,17 @@ def standby_change(cycle: Cycle, event: Event) -> None:
     _change_terms(cycle, option=int(case))
 
 
+@declare(
+    "interruptible_change",
+    _("Change of interruptible supply"),
+    _("The new terms run from the next month. It needs 30 days' notice."),
+    rule="K6",
+    approver=HEAD_OFFICE,
+    columns=columns("contract_kw maximum_take option"),
+    needs_a_value=True,
+    timing=AFTER_CLASSIFICATION,
+    offered=runs(INTERRUPTIBLE),
+)
 def interruptible_change(cycle: Cycle, event: Event) -> None:
     contract, values = running(cycle, INTERRUPTIBLE), event.values
     _check_change(cycle, event, contract)
@@ -197,6 +268,16 @@ def _change_terms(cycle: Cycle, **terms: object) -> None:
     cycle.at_end(change)
 
 
+@declare(
+    "contract_end",
+    _("End of a contract"),
+    _("The standby or interruptible contract ends with this billing month."),
+    rule="K",
+    approver=HEAD_OFFICE,
+    columns=columns("by_utility"),
+    timing=AFTER_CLASSIFICATION,
+    offered=lambda state: state.contract is not None,
+)
 def contract_end(cycle: Cycle, event: Event) -> None:
     contract = cycle.state.contract
     if contract is None:

@@ -4,18 +4,35 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.rules.meters import Measured
-from accounts.rules.roles import DIVISION_DIRECTOR, MANAGER
-from accounts.rules.state import ACTIVE, ON_DEPOSIT, TERMINATED, Deposit
+from accounts.rules.roles import (
+    DIVISION_DIRECTOR,
+    MANAGER,
+    NOBODY,
+)
+from accounts.rules.state import (
+    ACTIVE,
+    ON_DEPOSIT,
+    TERMINATED,
+    Deposit,
+)
 from billing.rules.quantities import tested_kw
 from events.rules import staff_work
 from events.rules.cycle import Cycle, Limit, expected_kw
 from events.rules.facts import Event
+from events.rules.kinds.columns import NEW_METER, columns
 from events.rules.kinds.equipment import NO_METER_ON_SITE
+from events.rules.kinds.kind import (
+    ALWAYS,
+    IN_CLOSING_MONTH,
+    SUPPLY,
+    Before,
+    Depends,
+    declare,
+)
 from events.rules.kinds.supply import put_in_meter
 from formats.money import ZERO
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
-from formats.records import Values
 from tariffs.rules.rates import Terms
 
 NOTICE_DAYS = 7
@@ -48,10 +65,25 @@ BILLED_ON_DEPOSIT = Message(
 )
 
 
-def approver(values: Values) -> str:
-    return DIVISION_DIRECTOR if values.get("allowed_kw", 0) >= Terms().demand_kw else MANAGER
+def _approver(event: Event, before: Before) -> str:
+    large = event.values.get("allowed_kw", 0) >= Terms().demand_kw
+    return DIVISION_DIRECTOR if large else MANAGER
 
 
+@declare(
+    "deposit",
+    _("Meter deposit"),
+    _(
+        "The customer suspends the business and lodges the meter, so that no minimum charge "
+        "applies. It needs 7 days' notice."
+    ),
+    rule="E5",
+    group=SUPPLY,
+    approver=Depends("manager; division director from 30 kW allowed", _approver),
+    columns=columns("meter_removed meter_reduced allowed_kw"),
+    leads_to=ON_DEPOSIT,
+    cut=ALWAYS,
+)
 def deposit(cycle: Cycle, event: Event) -> None:
     if event.requested_on and (days := (event.on - event.requested_on).days) < NOTICE_DAYS:
         cycle.over_limit(event, SHORT_NOTICE(needed=NOTICE_DAYS, days=max(0, days)))
@@ -73,6 +105,16 @@ def deposit(cycle: Cycle, event: Event) -> None:
         )
 
 
+@declare(
+    "resume",
+    _("Return from deposit"),
+    _("The business starts again. After more than a year it counts as a new customer."),
+    rule="E5",
+    group=SUPPLY,
+    allowed_in=(ON_DEPOSIT,),
+    columns=columns(f"expected_kw {NEW_METER}"),
+    leads_to=ACTIVE,
+)
 def resume(cycle: Cycle, event: Event) -> None:
     year_ends = staff_work.anniversary(cycle.state)
     put_in_meter(cycle, event)
@@ -81,6 +123,18 @@ def resume(cycle: Cycle, event: Event) -> None:
         cycle.start_afresh(event.on, expected_kw(event))
 
 
+@declare(
+    "deposit_breach",
+    _("Breach of a deposit"),
+    _("Supply was used for the business while on deposit. The month is billed as usual."),
+    rule="E5",
+    group=SUPPLY,
+    allowed_in=(ON_DEPOSIT,),
+    approver=NOBODY,
+    leads_to=ACTIVE,
+    timing=IN_CLOSING_MONTH,
+    offered=lambda state: state.has_supply,
+)
 def deposit_breach(cycle: Cycle, event: Event) -> None:
     if not cycle.state.has_supply:
         raise Refused(NO_METER_ON_SITE())

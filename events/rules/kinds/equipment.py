@@ -3,9 +3,24 @@
 from accounts.rules.choice import HOME_TARIFFS, billed_tariff, home_tariff_for_meter, moved
 from accounts.rules.meters import Registers
 from accounts.rules.opening import UNMETERED_IS_TEMPORARY, dials_in, meter_with, supply_with
+from accounts.rules.roles import (
+    NOBODY,
+)
+from accounts.rules.state import (
+    ACTIVE,
+    ON_DEPOSIT,
+    State,
+)
 from billing.rules.period import Change
 from events.rules.cycle import Cycle
 from events.rules.facts import Event
+from events.rules.kinds.columns import NEW_METER, columns
+from events.rules.kinds.kind import (
+    ALWAYS,
+    EQUIPMENT,
+    Depends,
+    declare,
+)
 from formats.money import ZERO
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -23,17 +38,24 @@ SAME_SIZE = Message("same_size", "E3", _("The transformer is already {kva:number
 SAME_VOLTAGE = Message("same_voltage", "E4", _("The account is already on {voltage:label}."))
 
 
-def runs_side_by_side(cycle: Cycle, event: Event) -> bool:
+def _side_by_side(state: State, event: Event) -> bool:
     """TOD to TOU: the old meter stays until the month's regular reading (ง.14)."""
-    return cycle.state.meter.kind == "tod" and event.values.get("meter") == "tou"
+    return state.meter.kind == "tod" and event.values.get("meter") == "tou"
 
 
-def swap_needs_cut(cycle: Cycle, event: Event) -> bool:
-    return not runs_side_by_side(cycle, event)
-
-
+@declare(
+    "meter_swap",
+    _("Meter swap"),
+    _("Record the old meter's last reading and the meter that takes its place."),
+    rule="E2",
+    group=EQUIPMENT,
+    allowed_in=(ACTIVE, ON_DEPOSIT),
+    approver=NOBODY,
+    columns=columns(f"meter amps phases ct reading_day {NEW_METER}"),
+    cut=Depends("yes, except TOD to TOU", lambda state, event: not _side_by_side(state, event)),
+)
 def meter_swap(cycle: Cycle, event: Event) -> None:
-    state, side_by_side = cycle.state, runs_side_by_side(cycle, event)
+    state, side_by_side = cycle.state, _side_by_side(cycle.state, event)
     old, new = state.meter, meter_with(state.meter, event.values)
     if not state.has_supply:
         raise Refused(NO_METER_ON_SITE())
@@ -67,6 +89,15 @@ def _retire_old_meter(cycle: Cycle, new_dials: Registers | None) -> None:
         cycle.change(dials=new_dials, estimates=None)
 
 
+@declare(
+    "transformer_change",
+    _("Transformer change"),
+    _("The transformer becomes larger or smaller, on the same voltage."),
+    rule="E3",
+    group=EQUIPMENT,
+    columns=columns("kva!"),
+    cut=ALWAYS,
+)
 def transformer_change(cycle: Cycle, event: Event) -> None:
     supply = cycle.state.supply
     kva = event.values.get("kva", supply.kva)
@@ -78,6 +109,15 @@ def transformer_change(cycle: Cycle, event: Event) -> None:
     cycle.change(supply=supply_with(supply, event.values))
 
 
+@declare(
+    "voltage_change",
+    _("Voltage change"),
+    _("The month is billed in two parts, one on each voltage."),
+    rule="E4",
+    group=EQUIPMENT,
+    columns=columns("voltage! transformer kva low_side"),
+    cut=ALWAYS,
+)
 def voltage_change(cycle: Cycle, event: Event) -> None:
     supply = cycle.state.supply
     if event.values.get("voltage", supply.voltage) == supply.voltage:

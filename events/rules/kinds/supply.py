@@ -5,13 +5,36 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from accounts.rules.opening import UNMETERED_IS_TEMPORARY, dials_in, meter_with
-from accounts.rules.state import ACTIVE, DISCONNECTED, ON_DEPOSIT, TERMINATED, FreeSupply
+from accounts.rules.roles import (
+    HEAD_OFFICE,
+    MANAGER,
+    NOBODY,
+)
+from accounts.rules.state import (
+    ACTIVE,
+    APPLIED,
+    DISCONNECTED,
+    ON_DEPOSIT,
+    TERMINATED,
+    FreeSupply,
+    State,
+)
 from billing.rules.period import Unmetered
 from events.rules.cycle import Cycle, Limit, expected_kw
 from events.rules.facts import Event
 from events.rules.kinds import contracts
+from events.rules.kinds.columns import NEW_METER, columns
+from events.rules.kinds.kind import (
+    ALWAYS,
+    CUSTOMER,
+    IN_CLOSING_MONTH,
+    OPEN,
+    SUPPLY,
+    Before,
+    Depends,
+    declare,
+)
 from events.rules.staff_work import COLLECT_ADVANCE, REPORT_TERMINATION
-from formats.labels import labelled
 from formats.money import hundredths
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -20,13 +43,6 @@ from tariffs.rules.kinds import TEMPORARY_TARIFF
 RECONNECTION_DAYS = 90
 FREE_RELIEF_MONTHS = 12
 GOVERNORS_LIMIT_BAHT = 25_000
-FREE_GROUNDS = labelled(
-    ceremony=_("a royal or state ceremony"),
-    training=_("village-scout or volunteer training"),
-    relief_unit=_("a security or relief unit"),
-    event_office=_("the organisers' office at a non-earning event"),
-    governor=_("granted by the governor"),
-)
 
 NOT_TEMPORARY = Message(
     "not_temporary", "E9", _("This is for temporary supply (tariff 8); the account is on {tariff}.")
@@ -53,6 +69,24 @@ def put_in_meter(cycle: Cycle, event: Event) -> None:
     cycle.change(meter=meter)
 
 
+def _is_temporary(state: State) -> bool:
+    return state.tariff == TEMPORARY_TARIFF
+
+
+def _grantor(event: Event, before: Before) -> str:
+    return HEAD_OFFICE if event.values.get("ground") == "governor" else MANAGER
+
+
+@declare(
+    "connect",
+    _("Connection"),
+    _("Supply starts. The use and the expected demand pick the tariff."),
+    rule="E1",
+    group=SUPPLY,
+    allowed_in=(APPLIED,),
+    columns=columns(f"expected_kw {NEW_METER}"),
+    leads_to=ACTIVE,
+)
 def connect(cycle: Cycle, event: Event) -> None:
     put_in_meter(cycle, event)
     cycle.change(status=ACTIVE)
@@ -60,11 +94,31 @@ def connect(cycle: Cycle, event: Event) -> None:
     contracts.run_from_connection(cycle)
 
 
+@declare(
+    "disconnect",
+    _("Disconnection"),
+    _("Supply is cut off. The account stays, and can be reconnected."),
+    rule="E6",
+    group=SUPPLY,
+    leads_to=DISCONNECTED,
+    cut=ALWAYS,
+)
 def disconnect(cycle: Cycle, event: Event) -> None:
     cycle.change(status=DISCONNECTED, disconnected_on=event.on)
     cycle.stopped = True
 
 
+@declare(
+    "reconnect",
+    _("Reconnection"),
+    _("Supply is restored. After more than 90 days it counts as a new customer."),
+    rule="E6",
+    group=SUPPLY,
+    allowed_in=(DISCONNECTED,),
+    approver=NOBODY,
+    columns=columns(f"expected_kw {NEW_METER}"),
+    leads_to=ACTIVE,
+)
 def reconnect(cycle: Cycle, event: Event) -> None:
     since = cycle.state.disconnected_on or event.on
     put_in_meter(cycle, event)
@@ -73,6 +127,17 @@ def reconnect(cycle: Cycle, event: Event) -> None:
         cycle.start_afresh(event.on, expected_kw(event))
 
 
+@declare(
+    "terminate",
+    _("Termination"),
+    _("The account closes for good, with a last bill if it had supply."),
+    rule="E7",
+    group=SUPPLY,
+    allowed_in=OPEN,
+    leads_to=TERMINATED,
+    cut=Depends("if it has supply", lambda state, event: state.has_supply),
+    timing=IN_CLOSING_MONTH,
+)
 def terminate(cycle: Cycle, event: Event) -> None:
     state = cycle.state
     if state.has_supply:
@@ -87,6 +152,16 @@ def _need_temporary(cycle: Cycle) -> None:
         raise Refused(NOT_TEMPORARY(tariff=cycle.utility.published(cycle.state.tariff)))
 
 
+@declare(
+    "make_permanent",
+    _("Temporary to permanent"),
+    _("Use up to the cut reading is billed as temporary, and the rest as new."),
+    rule="E9",
+    group=CUSTOMER,
+    columns=columns("use! expected_kw"),
+    cut=ALWAYS,
+    offered=lambda state: _is_temporary(state) and state.meter.kind != "unmetered",
+)
 def make_permanent(cycle: Cycle, event: Event) -> None:
     _need_temporary(cycle)
     use = event.values.get("use", cycle.state.use)
@@ -100,6 +175,15 @@ def make_permanent(cycle: Cycle, event: Event) -> None:
     cycle.start_afresh(event.on, expected_kw(event))
 
 
+@declare(
+    "unmetered_supply",
+    _("Unmetered temporary supply"),
+    _("Temporary supply with no meter, paid in advance by load and days."),
+    rule="P1",
+    columns=columns("watts! days!"),
+    timing=IN_CLOSING_MONTH,
+    offered=lambda state: _is_temporary(state) and state.meter.kind == "unmetered",
+)
 def unmetered_supply(cycle: Cycle, event: Event) -> None:
     _need_temporary(cycle)
     if cycle.state.meter.kind != "unmetered":
@@ -112,6 +196,17 @@ def unmetered_supply(cycle: Cycle, event: Event) -> None:
         cycle.notes.append(COLLECT_ADVANCE(baht=baht, on=event.on))
 
 
+@declare(
+    "free_supply",
+    _("Free temporary supply"),
+    _("Temporary supply at no charge, on one of the listed grounds."),
+    rule="P1",
+    approver=Depends("manager; head office for the governor's grant", _grantor),
+    columns=columns("ground! months limit_baht"),
+    timing=IN_CLOSING_MONTH,
+    needs_reason=True,
+    offered=_is_temporary,
+)
 def free_supply(cycle: Cycle, event: Event) -> None:
     _need_temporary(cycle)
     ground, months = event.values["ground"], event.values.get("months", 1)

@@ -3,11 +3,20 @@
 from msgspec.structs import replace
 
 from accounts.rules.choice import moved, ordinary_tariff
+from accounts.rules.state import (
+    State,
+)
 from events.rules.cycle import Cycle, Limit
 from events.rules.facts import Event
+from events.rules.kinds.kind import (
+    CUSTOMER,
+    IN_CLOSING_MONTH,
+    declare,
+)
 from events.rules.staff_work import COLLECT_TOU_FEE, TOU_FEE
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+from tariffs.rules.utilities import UTILITIES
 
 MONTHS_BEFORE_EXIT = 12
 
@@ -22,6 +31,18 @@ EXIT_TOO_SOON = Limit(
 LEFT_TOU = Message("left_tou", "C8", _("The customer asked on {on:date} to leave TOU."))
 
 
+def _may_choose(state: State) -> bool:
+    return state.tariff in UTILITIES[state.utility].may_choose_tou and not state.tou.waiting
+
+
+@declare(
+    "tou_request",
+    _("TOU request"),
+    _("The TOU tariff starts once the TOU meter is fitted. A fee is collected."),
+    rule="C4",
+    group=CUSTOMER,
+    offered=_may_choose,
+)
 def tou_request(cycle: Cycle, event: Event) -> None:
     state = cycle.state
     if state.tariff not in cycle.utility.may_choose_tou:
@@ -34,6 +55,15 @@ def tou_request(cycle: Cycle, event: Event) -> None:
     cycle.change(tou=tou, remembered="")
 
 
+@declare(
+    "tou_exit",
+    _("Leaving TOU"),
+    _("The ordinary tariff returns with the next month. It needs 12 months on TOU."),
+    rule="C8",
+    group=CUSTOMER,
+    timing=IN_CLOSING_MONTH,
+    offered=lambda state: state.tariff in UTILITIES[state.utility].may_leave_tou,
+)
 def tou_exit(cycle: Cycle, event: Event) -> None:
     tariff, since = cycle.state.tariff, cycle.state.tou.since
     if tariff not in cycle.utility.may_leave_tou:

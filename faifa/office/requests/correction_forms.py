@@ -9,15 +9,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.rules.meters import REGISTERS, REGISTERS_OF
-from billing.rules.readings import CUT, reading_in
+from billing.rules.readings import CUT, reading_in, values_of
 from events.close.looking_back import state_on
 from events.readings import entering
 from events.requests.corrections import PAST_FIGURES
-from events.rules.kinds.declared import NOTHING_GIVEN
+from events.rules.kinds.kind import NOTHING_GIVEN
 from faifa.office.forms import ColumnField
 from faifa.office.requests.customer_form import ACCOUNT_SECTIONS
 from faifa.office.requests.event_forms import RequestForm
-from faifa.office.requests.values import reading_values, shown, title
+from faifa.office.requests.values import shown, title
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 from formats.reasons import Refused
@@ -38,7 +38,7 @@ class ReadingForm(RequestForm):
     def lay_out(self, request: OfficeRequest) -> None:
         if not self.amending:
             stored = get_object_or_404(self.account.readings, pk=row_id(request, "reading"))
-            self.initial = reading_values(stored)
+            self.initial = dict(values_of(stored.fact))
         reading = reading_in(self.initial)
         fixed, free = ("read_on", "month") if reading.kind == CUT else ("month", "read_on")
         self.slot = {"kind": reading.kind, fixed: getattr(reading, fixed)}
@@ -61,7 +61,7 @@ class ReadingForm(RequestForm):
         values = super().values() | self.slot
         wanted = reading_in(values)
         stored = entering.stored_like(self.account, wanted)
-        same = stored and reading_in(reading_values(stored)) == wanted
+        same = stored and reading_in(values_of(stored.fact)) == wanted
         if same and "removed" not in values:
             raise Refused(NOTHING_GIVEN())
         return values

@@ -21,7 +21,7 @@ from events.requests import event_requests
 from events.requests.preview import CUT_OVERRULED
 from events.rules.cycle import Limit
 from events.rules.kinds.columns import DATE, NEW_METER, REASON, REQUESTED_ON
-from events.rules.kinds.declared import Kind
+from events.rules.kinds.kind import Kind
 from faifa.office.forms import ColumnField
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.sending_form import SendingForm, Trial

@@ -47,7 +47,7 @@ def inbox(request: OfficeRequest) -> HttpResponseBase:
         return events_workbook(_("Inbox"), waiting)
     page = paged(request, waiting, ROWS)
     rows = [
-        (event, asked_for(event) if event.declared.effect else [], may_be_routine(event))
+        (event, [] if event.declared.is_correction else asked_for(event), may_be_routine(event))
         for event in page
     ]
     context = {"title": _("Inbox"), "page": page, "rows": rows}

@@ -16,12 +16,12 @@ from common.texts import say
 from events.models import Event
 from events.requests import attachments, event_requests
 from events.requests.new_accounts import is_application
-from events.rules.kinds.declared import KINDS, Kind
+from events.rules.kinds.declared import KINDS
+from events.rules.kinds.kind import Kind
 from faifa.office.paging import paged
 from faifa.office.requests.correction_forms import CORRECTION_FORMS
 from faifa.office.requests.customer_form import CustomerForm
 from faifa.office.requests.event_forms import EventForm
-from faifa.office.requests.guidance import ABOUT
 from faifa.office.requests.sending_form import SendingForm, Trial
 from faifa.office.requests.values import figures_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
@@ -71,7 +71,7 @@ def _about_account(
     form = CORRECTION_FORMS.get(kind.code, EventForm)(request, account, kind, amending)
     context: dict[str, Any] = {
         "title": _(kind.label),
-        "about": ABOUT.get(kind.code, ""),
+        "about": _(kind.about),
         "rule": kind.rule,
         "account": account,
         "amending": amending,

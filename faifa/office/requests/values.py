@@ -1,6 +1,5 @@
 """An account's state and a request's values, as people read them."""
 
-from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,14 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.state import APPLIED, State
 from accounts.staff.approvals import PENDING, RETURNED
-from billing.models import Reading
 from billing.rules import readings as reading_rules
-from billing.rules.readings import READING_COLUMN, reading_in
+from billing.rules.readings import READING_COLUMN
 from common.texts import label
 from events.models import Event
-from events.readings import entering
-from events.requests.corrections import PAST_FIGURES
+from events.requests import corrections
 from events.rules.kinds.columns import COLUMN
+from events.rules.kinds.corrections import OF_READING
 from faifa.office import filters as show
 from faifa.office.forms import typed
 from formats.months import Month
@@ -44,11 +42,6 @@ def values_of(state: State) -> dict[str, Any]:
         values |= {"contract_kw": contract.kw, "maximum_take": contract.maximum_take}
         values["case"] = values["option"] = str(contract.option)
     return values
-
-
-def reading_values(reading: Reading) -> dict[str, Any]:
-    when = {"month": reading.month, "read_on": reading.read_on, "kind": reading.kind}
-    return {**when, "estimated": reading.estimated, **reading.fact.figures.columns()}
 
 
 def figures_of(reading: reading_rules.Reading) -> str:
@@ -89,8 +82,9 @@ def changes(before: State, after: State) -> list[Change]:
 def asked_for(event: Event) -> list[Change]:
     """The request's values. A waiting correction has the stored ones that it would replace."""
     values = event.values
-    stored = _stored(event) if event.status in (PENDING, RETURNED) else {}
-    replaces_whole = event.kind == "correct_reading"
+    waits = event.declared.is_correction and event.status in (PENDING, RETURNED)
+    stored = corrections.of(event).stored() if waits else {}
+    replaces_whole = event.declared is OF_READING
     rows = []
     for column in event.declared.columns:
         new, old = values.get(column.name), stored.get(column.name)
@@ -107,18 +101,6 @@ def applied_with(event: Event) -> list[Change]:
     values = event.account.opening_values
     names = [name for name in ACCOUNT_COLUMN if name in values and name != "account"]
     return [Change(title(name), "", shown(name, values[name])) for name in names]
-
-
-def _stored(event: Event) -> Mapping[str, Any]:
-    if event.kind == "correct_opening":
-        return dict(event.account.opening_values)
-    if event.kind == "correct_reading":
-        reading = entering.stored_like(event.account, reading_in(event.values))
-        return reading_values(reading) if reading else {}
-    if event.kind == "correct_history":
-        past = event.account.past_months.filter(month=event.values["month"])
-        return past.values(*PAST_FIGURES).first() or {}
-    return {}
 
 
 def labelled_figures(reading: reading_rules.Reading) -> list[tuple[Any, Decimal]]:

@@ -63,3 +63,24 @@ def test_accounts_are_repaired_once_the_clock_is_put_right(world):
     ]
     assert not Task.objects.filter(code="report_termination", closed_at=None).exists()
     assert not any(verdict.apart or verdict.differences for verdict in verifying.verify(today))
+
+
+def test_an_unread_account_is_held_only_once_its_day_has_come(world):
+    for day in (24, 25):
+        world.account(f"N{day}", first_month="2026-12", reading_day=day)
+    world.close("2026-12")
+    held = Progress.objects.exclude(hold_month=None)
+    assert [row.account.number for row in held] == ["N24"]
+
+
+def test_a_changed_dial_in_a_billed_month_is_held_as_a_new_one_would_be(world):
+    account = world.account(first_month="2026-11", amps=5, multiplier=40, kwh_dial=0)
+    world.read(account, "2026-11", {"kwh_dial": 100})
+    world.close("2026-11")
+    billed = world.totals(account)
+    world.read(account, "2026-11", {"kwh_dial": 400_000}, replace=True)
+    world.close("2026-11")
+    assert (world.totals(account), Progress.objects.get().hold.code) == (
+        billed,
+        "dial_beyond_meter",
+    )

@@ -63,3 +63,9 @@ def test_both_are_named_where_both_change_a_bill(world, factory):
         "2024-02": ["rates_changed", "rule_corrected"],
         "2024-03": ["rates_changed"],
     }
+
+
+def test_a_fact_that_was_changed_behind_faifas_back_is_not_put_down_to_a_rule(world, factory):
+    readings = factory.readings
+    readings.filter(month="2024-03").update(figures=readings.get(month="2024-02").figures)
+    assert "2024-03" in {str(found.month) for found in world.differences()}

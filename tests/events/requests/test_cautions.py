@@ -146,3 +146,23 @@ def test_a_returned_new_customer_is_amended_whole_and_shown_to_the_approver(worl
     world.approve(Event.objects.get(), by=manager)
     account = Account.objects.get()
     assert (account.customer.name, account.tariff, account.meter.amps) == ("Right Name", "2.1", 30)
+
+
+def test_a_swap_dated_a_month_early_is_doubted_for_what_it_does_to_a_billed_dial(world):
+    account = world.account(first_month="2026-11", kwh_dial=91000)
+    world.read(account, "2026-11", {"kwh_dial": 91200})
+    world.close("2026-11")
+    world.cut(account, "2026-11-10", kwh_dial=91100)
+    typed = {"date": "2026-11-10", "kwh_dial": "0"}
+    for door in ("page", "previews", "file"):
+        (told,) = told_of_event(world, account, door, "meter_swap", typed)
+        assert "91,200 kWh" in told
+    (told,) = told_of_event(world, account, "previews", "meter_swap", typed)
+    assert "already has this on 10 Nov 2026" in told
+
+
+def test_the_swap_that_explains_a_rollover_gets_no_warning(world):
+    account = world.account(first_month="2026-10", kwh_dial=90800, digits=5)
+    world.read(account, "2026-10", {"kwh_dial": 91000}, {"kwh_dial": 120})
+    typed = {"date": ON, "cut_kwh_dial": "91080", "kwh_dial": "0"}
+    assert told_of_event(world, account, "page", "meter_swap", typed) == []

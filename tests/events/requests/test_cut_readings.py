@@ -11,6 +11,7 @@ from billing.models import Bill, Reading
 from billing.rules.readings import reading_in
 from events.models import Task
 from events.requests import event_requests
+from events.requests.event_requests import EVENTS
 from events.requests.preview import preview, preview_withdrawal
 from events.rules.kinds.columns import COLUMN
 from events.rules.kinds.declared import KINDS
@@ -56,9 +57,7 @@ def november(world, home):
 
 
 def act(world, name, event, role="office_manager"):
-    getattr(event_requests, name)(
-        event=event, user=world.user(role), today=world.today, comment="why"
-    )
+    getattr(EVENTS, name)(event, user=world.user(role), today=world.today, comment="why")
 
 
 @pytest.mark.parametrize(
@@ -216,3 +215,12 @@ def test_a_request_that_does_not_stand_approved_leaves_no_trace_in_the_bills(wor
 
 def _typed(cells):
     return from_record(to_record(cells), COLUMN)
+
+
+def test_a_cut_that_was_removed_by_a_correction_stays_removed(world, home):
+    world.approve(swap(world, home))
+    values = {"month": Month(202611), "read_on": date(2026, 11, 5), "kind": "cut", "removed": True}
+    world.approve(world.request(home, "2026-12-01", "correct_reading", values, reason="why"))
+    other = world.request(home, "2026-11-05", "disconnect", cut=cut_of("2026-11-05", 20))
+    act(world, "reject", other)
+    assert not Reading.objects.filter(kind="cut").exists()

@@ -39,7 +39,7 @@ def test_return_and_amend_keeps_the_date_of_notice(world):
     event = world.request(account, "2026-12-31", "deposit", requested_on=world.today)
     EVENTS.return_for_amendment(event, user=manager, today=world.today, comment="Meter?")
     assert stage(event) == "returned"
-    change = {"event": event, "on": event.on, "values": {"meter_removed": True}}
+    change = {"row": event, "on": event.on, "values": {"meter_removed": True}}
     with pytest.raises(Refused, match="not_your_request"):
         event_requests.amend(**change, user=manager, today=world.today)
     event_requests.amend(
@@ -58,7 +58,7 @@ def test_an_approval_holds_only_for_the_revision_seen(world):
     event_requests.amend(
         event=event, on=event.on, values=values, user=world.user("clerk"), today=world.today
     )
-    act = {"event": event, "today": world.today}
+    act = {"row": event, "today": world.today}
     with pytest.raises(Refused, match="changed_since_seen"):
         EVENTS.approve(**act, revision=1, user=world.user("division_director"))
     with pytest.raises(Refused, match="needs_role"):
@@ -70,7 +70,7 @@ def test_an_approval_holds_only_for_the_revision_seen(world):
 
 def test_a_rejection_needs_a_comment_and_is_final(world):
     event = world.request(world.account(), "2026-12-01", "terminate")
-    act = {"event": event, "user": world.user("branch_manager"), "today": world.today}
+    act = {"row": event, "user": world.user("branch_manager"), "today": world.today}
     with pytest.raises(Refused, match="needs_reason"):
         EVENTS.reject(**act, comment=" ")
     EVENTS.reject(**act, comment="Unpaid bills")
@@ -140,7 +140,7 @@ def test_withdrawing_an_applied_event_restores_the_bills(world):
     changed = {str(bill.month): bill.after for bill in foreseen.bills}
     assert list(changed) == ["2024-02", "2024-03"]
     assert world.totals(account) == before | changed != before
-    act = {"event": event, "today": world.today}
+    act = {"row": event, "today": world.today}
     with pytest.raises(Refused, match="needs_role"):
         EVENTS.withdraw(**act, user=world.user("clerk"), comment="Wrong account")
     with pytest.raises(Refused, match="needs_reason"):

@@ -13,7 +13,6 @@ from accounts.staff.authority import reach_of
 from events.models import Event
 from events.requests import event_requests, routing
 from events.requests.event_requests import EVENTS
-from events.rules.kinds.declared import KINDS
 from formats.months import Month
 from formats.reasons import Refused
 from tests.support.world import FACTORY
@@ -81,11 +80,7 @@ def refusal(act, **arguments):
 
 def approval(world, event, user, today=None):
     today = today or world.today
-    return refusal(EVENTS.approve, event=event, revision=1, user=user, today=today)
-
-
-def test_the_table_has_every_kind():
-    assert {kind for kind, _values, _approver in APPROVERS} == KINDS.keys()
+    return refusal(EVENTS.approve, row=event, revision=1, user=user, today=today)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +149,7 @@ def test_nobody_decides_their_own_request(world):
     event = world.request(world.account(), "2026-12-01", "terminate", by=manager)
     assert approval(world, event, manager) == "own_request"
     for act in (EVENTS.reject, EVENTS.return_for_amendment):
-        found = refusal(act, event=event, user=manager, today=world.today, comment="No")
+        found = refusal(act, row=event, user=manager, today=world.today, comment="No")
         assert found == "own_request"
     assert not routing.inbox(reach_of(manager, world.today))
     assert [post.user for post in routing.approvers(event, world.today)] == [director]

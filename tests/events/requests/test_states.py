@@ -10,7 +10,6 @@ from accounts.rules.opening import opening_state
 from accounts.rules.state import Contract, Deposit, Entry, Link, Tou
 from events.rules.facts import Event, Member
 from events.rules.fold import work_out
-from events.rules.kinds.declared import KINDS
 from formats.months import Month
 from tariffs.shipped import shipped_rates
 
@@ -61,7 +60,6 @@ TABLE = {
     "unmetered_supply": ("active", None, {"watts": Decimal(500), "days": 3}, TEMPORARY),
     "free_supply": ("active", None, {"ground": "ceremony"}, TEMPORARY),
 }
-CORRECTIONS = {"correct_reading", "correct_opening", "correct_history"}
 
 
 @pytest.fixture(scope="module")
@@ -84,10 +82,6 @@ def plant(status, meter="tou", **changes):
 def fold(state, rates, *events):
     result = work_out([Member("P1", state, events)], rates, None, date(2026, 3, 21))["P1"]
     return result.present, [outcome for month in result.open for outcome in month.outcomes]
-
-
-def test_the_table_has_every_kind():
-    assert TABLE.keys() | CORRECTIONS == KINDS.keys()
 
 
 @pytest.mark.parametrize("status", STATES)

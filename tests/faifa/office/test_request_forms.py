@@ -12,7 +12,6 @@ from billing.models import Reading
 from events.models import Attachment, Event
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.declared import KINDS
-from faifa.office.requests.guidance import ABOUT
 from tests.support.pages import signed_in
 from tests.support.world import FACTORY
 
@@ -76,7 +75,7 @@ def test_every_kind_has_a_form_with_only_its_fields(world, form):
     common = {"csrfmiddlewaretoken", "token", "reason", "date", "requested_on"}
     cut = {"cut_kwh", "cut_kw", "cut_kvar"}
     for code, kind in KINDS.items():
-        if kind.effect:
+        if not kind.is_correction:
             own = {c.name for c in kind.columns if not c.name.startswith(("peak", "off_p", "holi"))}
             wanted = common | own - {"partial_kw_dial"} | (cut if kind.cut else set())
             assert form(account, code).names == wanted, code
@@ -233,4 +232,4 @@ def test_a_link_from_advice_fills_the_form_in(world, form):
 
 
 def test_every_kind_of_event_is_introduced_on_its_form():
-    assert ABOUT.keys() == KINDS.keys()
+    assert all(kind.about for kind in KINDS.values())
