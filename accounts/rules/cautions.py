@@ -57,7 +57,7 @@ def about_opening(values: Values, state: State, today: date) -> Iterator[Reason]
         yield METER_UNFIT(meter=state.meter.kind, tariff=values["tariff"])
     if state.tariff not in TOU_TARIFFS:
         yield from (NOT_USED(column=name) for name in _ONLY_ON_TOU if name in values)
-    # A meter number alone says nothing of an account in service: it may be read in quantities.
+    # An account in service may be read in quantities, so a meter number does not imply dials.
     read_by_dial = "digits" in values or ("meter_number" in values and not state.tariff)
     if read_by_dial and not state.dials and state.meter.kind != "unmetered":
         yield NO_DIAL()

@@ -69,14 +69,14 @@ def tariff_for_use(state: State, expected_kw: Decimal, terms: Terms) -> str:
 
 
 def picked_anew(state: State, expected_kw: Decimal, terms: Terms) -> State:
-    """C1. A waiting request, a remembered tariff and a running contract end with it."""
+    """Pick the tariff afresh (C1). This ends a TOU request, remembered tariff or contract."""
     state = moved(state, tariff_for_use(state, expected_kw, terms))
     contract = None if state.running_contract else state.contract
     return replace(state, tou=Tou(since=state.tou.since), remembered="", contract=contract)
 
 
 def after_change_of_use(state: State, use: str, expected_kw: Decimal, terms: Terms) -> State:
-    """E9. Among the commercial uses only C6 leads down to class 2."""
+    """A change among business, government and lodging never moves to class 2 (E9); C6 does."""
     before, state = state.use, replace(state, use=use)
     if before == use:
         return state

@@ -40,7 +40,7 @@ def _given(values: Values, names: Iterable[str]) -> dict[str, Any]:
 
 
 def meter_with(meter: Meter, values: Values) -> Meter:
-    """The meter with the values that were given; the rest stay. So too the next two."""
+    """The meter with the given values changed, and its other values kept."""
     changes = {field: values[name] for name, field in _METER_FIELDS.items() if name in values}
     if "phases" in changes:
         changes["phases"] = int(changes["phases"])

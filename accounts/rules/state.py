@@ -83,18 +83,18 @@ class ContractYear(Struct, frozen=True, omit_defaults=True):
     days: int = 0
     breaches: int = 0
     calls: int = 0
-    low_months: int = 0  # peak kW less I stayed under the maximum take
+    low_months: int = 0  # peak kW less the interruptible kW was under the maximum take
 
 
 class Contract(Struct, frozen=True, omit_defaults=True):
     kind: str
-    kw: Decimal  # C for standby, I for interruptible
+    kw: Decimal  # standby: the contract demand; interruptible: the demand that can be cut
     option: int  # the standby case, or the interruptible option
     first_month: Month | None = None  # None: signed, and waiting for the connection
     maximum_take: Decimal | None = None
     changed_from: Month | None = None
     year: ContractYear = ContractYear()
-    excesses: tuple[Decimal, ...] = ()  # K2
+    excesses: tuple[Decimal, ...] = ()  # the kW of months above the contract demand (K2)
     called: bool = False
     maximum_takes: int = 0
     low_run: int = 0
@@ -142,7 +142,7 @@ class State(Struct, frozen=True, omit_defaults=True):
     record: tuple[Entry, ...] = ()
     family: str = ""  # of the last month billed on a demand tariff (M3)
     tou: Tou = Tou()
-    remembered: str = ""  # C6
+    remembered: str = ""  # a 3.1 or 4.1 that C6 took away, and that C5 may give back
     stand_in: str = ""  # the tariff billed until a contract's TOU meter is in (K)
     season: tuple[int, int] | None = None
     minimum_exempt: bool = False
@@ -151,8 +151,8 @@ class State(Struct, frozen=True, omit_defaults=True):
     deposit: Deposit | None = None
     returned_on: date | None = None
     disconnected_on: date | None = None
-    next_is_first: bool = False  # T7
-    carried: tuple[Measured, ...] = ()  # E1
+    next_is_first: bool = False  # an event on the closing date makes next month a first one (T7)
+    carried: tuple[Measured, ...] = ()  # a short first month's use, for the next bill (E1)
     credits: tuple[Credit, ...] = ()
     dials: Registers | None = None
     estimates: Estimates | None = None

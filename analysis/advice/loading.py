@@ -16,7 +16,7 @@ from tariffs.store import current_rates
 
 
 def life_of(account: Account) -> Life:
-    """Its last year at least, up to its last reading, whether or not those months are closed."""
+    """At least the account's last year, up to its last reading, closed or not."""
     readings = Reading.objects.filter(account=account, kind=REGULAR)
     read = readings.aggregate(last=Max("month"))["last"]
     closed = Progress.objects.get(pk=account.pk).closed_through
@@ -27,7 +27,7 @@ def life_of(account: Account) -> Life:
 
 
 def requests_under_way(account: Account, life: Life) -> list[Event]:
-    """Those that the months of `life` do not show: undecided, or approved for a later day."""
+    """Requests that `life` does not show yet: undecided, or approved for a later day."""
     known_until = life.months[-1].state.closed_on if life.months else None
     later = Q(on__gt=known_until) if known_until else Q()
     events = account.events.filter(Q(status__in=(PENDING, RETURNED)) | Q(later, status=APPROVED))

@@ -197,7 +197,7 @@ def _ways_out(
     yield METER_KEPT(), "deposit", {}, [breach, terms]
     yield METER_REMOVED(), "deposit", {"meter_removed": True}, [NO_SUPPLY(), terms]
     if (kva := state.supply.kva) and state.supply.transformer != "shared":
-        # Every smaller size gives the same bills.
+        # Bills depend only on whether the transformer gets smaller, so any smaller size will do.
         yield SMALLER(kva=kva), "transformer_change", {"kva": kva / 2}, [TRANSFORMER_TERMS()]
 
 

@@ -25,7 +25,7 @@ from formats.reasons import gettext_noop as _
 from tariffs.rules.kinds import TOU_TARIFFS
 from tariffs.rules.utilities import UTILITIES
 
-# These may pick the tariff afresh. If it comes out the same, their months can be compared.
+# These events may pick a new tariff. If it stays the same, their months can still be compared.
 PICKS_TARIFF = frozenset({"transfer", "use_change"})
 # These leave the meter and the supply alone.
 HARMLESS = PICKS_TARIFF | (
@@ -152,7 +152,7 @@ def _choice(
     first, last, actual = min(used), max(used), bills_in(life.results[life.number])
     member = life.before(first)
     request = Event(-1, "tou_request", actual[first].detail.starts_on + A_DAY)
-    # Whoever has the tariff picked afresh is taken to ask for TOU again, on that day.
+    # Picking the tariff afresh ends TOU, so assume that the customer asks again that day.
     again = [
         Event(_LAST_RECORDED + event.id, "tou_request", event.on)
         for event in member.events

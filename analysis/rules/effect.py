@@ -91,7 +91,7 @@ EFFECT: Codec[Effect] = Codec(Effect, "rates_effect")
 
 
 def moved_back(rates: Rates, change: RateChange, first: Month, last: Month) -> tuple[Rates, Rates]:
-    """Rates for trying a change on past months: with what it would follow, and with itself.
+    """Two sets of rates for past months: those just before the change, and the changed ones.
 
     Both sides move back, so that the difference is the change's alone, and owes nothing to what
     has changed since those months.

@@ -55,7 +55,7 @@ def quote(values: Values, rates: Rates) -> Bill:
 
 
 def registers_for(tariff: str) -> tuple[str, ...]:
-    """Those of the meter that this tariff usually has."""
+    """The registers of the kind of meter that this tariff usually has."""
     if tariff not in DEMAND_TARIFFS:
         kind = "tou" if tariff in TOU_TARIFFS else "energy"
         return tuple(name for name in REGISTERS_OF[kind] if name in KWH_REGISTERS)
@@ -63,6 +63,6 @@ def registers_for(tariff: str) -> tuple[str, ...]:
 
 
 def _meter_kind(tariff: str, used: Registers) -> str:
-    """A meter that gives whatever was asked with; the tariff takes from it what it needs."""
+    """A meter with every register that the user filled in. The tariff uses those it needs."""
     by_period = used.keys() & {"peak_kwh", "off_peak_kwh", "holiday_kwh"}
     return "tou" if by_period or tariff in TOU_TARIFFS else "demand"

@@ -99,7 +99,7 @@ LOW_MONTHS = Message(
 
 @dataclass(frozen=True)
 class Sign:
-    """One thing to know. A count toward something also has its steps."""
+    """A notice about the account. One that counts months toward a change also shows how many."""
 
     reason: Reason
     done: int = 0

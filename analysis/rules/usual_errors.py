@@ -144,7 +144,7 @@ class UsualErrors:
             if (tariff := tariffs.get(each.moves[0].before)) is None:
                 continue
             cause = OLD_TARIFF(tariff=each.moves[0].before, month=each.month)
-            # In this month alone, or ever since: the minimum's window is then another (M3).
+            # Try this month alone, and every month since, which changes the minimum too (M3).
             for first in dict.fromkeys((month, each.month)):
                 kept, rates = _kept_on(tariff, self.life.before(first), self.rates)
                 yield cause, bills_in(self.life.rework(kept, first, month, rates)).get(month)

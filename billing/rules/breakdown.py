@@ -21,9 +21,9 @@ NONE_FOR_CONTRACT = Message("no_breakdown_contract", "P3", _("Contracts have no 
 
 
 def parts_of(bill: Bill, breakdown: Breakdown, *, under_contract: bool = False) -> Parts:
-    """They add up to the base charge. Raises `Refused` for a bill that has no breakdown.
+    """The parts sum to the base charge. Raises `Refused` for a bill that has no breakdown.
 
-    Reading: an outage and the minimum come from demand charges, so they are split as one.
+    Interpretation: an outage and the minimum come from demand charges, and are split like them.
     """
     if bill.detail.edition != breakdown.edition:
         raise Refused(NONE_FOR_EDITION(edition=bill.detail.edition))

@@ -100,7 +100,7 @@ def precaution_against(reading: Measured, state: State, days: int, months: int) 
     kwh, on, meter = reading.kwh, reading.read_on, reading.meter
     dials = reading.dials or {}
     for dial in dials.values():
-        # A dial that went back is itself a sign, so any record will do to compare with.
+        # A dial that went back is suspect already, so even one earlier month is enough to compare.
         if dial.present < dial.previous and (
             doubt_about(reading, state, days, whole_month=False, months=months)
             or (state.record and _is_far_above(kwh, _usual(state) * months))

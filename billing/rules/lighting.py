@@ -19,7 +19,7 @@ from tariffs.rules.rates import Rates
 LAMPS = labelled(fluorescent=_("fluorescent"), sodium=_("high-pressure sodium"))
 LAMP_KWH = dict(zip(LAMPS, (Decimal(34), Decimal(29)), strict=True))  # a month (ซ.1.5)
 FREE_SHARE = Decimal("0.10")  # ซ.1.2
-SMALL_BUSINESS_KWH = Decimal(250)  # Reading: flat, whatever the account used
+SMALL_BUSINESS_KWH = Decimal(250)  # Interpretation: flat, whatever the account used
 TARIFF, VOLTAGE = "2.1", "medium"  # row 2.1.1 (ซ.1.3.3)
 LAST_MONTH = 9
 DUE_DAYS = 15
@@ -97,7 +97,7 @@ def balance(months: Sequence[LightingMonth]) -> Balance:
 
 
 def settle(year: int, months: Sequence[LightingMonth], rates: Rates) -> Settlement:
-    """Raises `Refused` for a missing month or rate. Reading: one service charge, as in B1."""
+    """Raises `Refused` for a missing month or rate. Interpretation: one service charge a year."""
     complete = {month.month: month for month in months if not month.gaps}
     if missing := [month for month in months_of(year) if month not in complete]:
         raise Refused(MONTHS_MISSING(months=missing))

@@ -51,7 +51,7 @@ def highest_in_window(state: State, month: Month, terms: Terms) -> Entry | None:
     since, season = month - terms.window_months, state.season
     window = [
         entry
-        for entry in reversed(state.record)  # of equals the latest, which binds longest
+        for entry in reversed(state.record)  # on a tie take the latest, which counts longest
         if entry.demand_charge
         and since < entry.month <= month
         and (season is None or _in_season(entry.month, season) == _in_season(month, season))

@@ -32,7 +32,7 @@ _ADJUSTED = (
 
 
 def metered_figures(readings: Sequence[Measured]) -> dict[str, object]:
-    """For the bill's note to keep: each register's figures, before they are netted or added to."""
+    """Each register's figures before netting or sharing, which the bill keeps in a note."""
     columns = {name: [getattr(reading, name) for reading in readings] for name in _ADJUSTED}
     return {
         f"metered_{name}": ["" if value is None else value for value in values]

@@ -87,7 +87,7 @@ class Setting(Struct, frozen=True):
 
 
 def is_before_first_month(reading: Reading, opening: State) -> bool:
-    """False for any state but the opening one of an account that came here in service."""
+    """Always False unless `opening` is the opening state of an account imported in service."""
     if opening.month is None or opening.closed_on:
         return False
     if reading.kind == CUT:

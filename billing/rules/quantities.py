@@ -92,7 +92,7 @@ def stretches(period: Period, tariff: str, priced: Sequence[Measured]) -> list[S
 
 
 def _splits(period: Period, change: Change, tariff: str) -> bool:
-    """A transformer change splits a demand month only if use followed it (ง.2)."""
+    """A transformer change splits a demand month only if the kW moved with its size (ง.2)."""
     if change.larger is None:
         return True
     if tariff not in DEMAND_TARIFFS:

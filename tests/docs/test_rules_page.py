@@ -16,7 +16,7 @@ ROWS = [
     if re.match(r"\| [A-Z]\d* \|", line)
 ]
 RULES = {row[0]: row[1:] for row in ROWS if len(row) != 2}
-WITHOUT_CLAUSE = {"tariff", "MEA tariff", "real bills", "Reading", "Faifa"}
+WITHOUT_CLAUSE = {"tariff", "MEA tariff", "real bills", "Interpretation", "Faifa"}
 RULE_ARGUMENT = {"Message": 1, "Limit": 1, "LineKind": 1, "Kind": 2}
 
 
@@ -63,7 +63,7 @@ def test_a_row_that_lacks_them_is_noticed():
 
 def test_the_page_and_the_table_of_clauses_have_the_same_rules():
     assert RULES.keys() == CLAUSES.keys()
-    assert {row[0] for row in ROWS} == RULES.keys(), "a Reading names an unknown rule"
+    assert {row[0] for row in ROWS} == RULES.keys(), "an interpretation names an unknown rule"
 
 
 def test_the_code_cites_no_rule_that_the_page_lacks():

@@ -147,7 +147,7 @@ def _plain(
     places = list(headers)
     if column:
         places = [place for place in places if headers[place].casefold() == column.casefold()]
-    elif len(places) > 1:  # a column of remarks is no rival
+    elif len(places) > 1:  # a column of remarks cannot be the values
         places = [p for p in places if any(NUMBER.fullmatch(row.cell(p)) for row in data)]
     if len(places) > 1 and all(_units_named([headers[place]]) for place in places):
         places = [place for place in places if _units_named([headers[place]]) == {unit}]

@@ -25,7 +25,7 @@ class Disagreement(NamedTuple):
 
 
 class _Grid(NamedTuple):
-    """Intervals that both of two profiles fit into."""
+    """Intervals long enough to hold whole intervals of both profiles."""
 
     starts_at: datetime
     minutes: int
@@ -34,7 +34,7 @@ class _Grid(NamedTuple):
 
 
 def joined(profiles: Sequence[Profile]) -> Profile:
-    """Each only fills the gaps that those before it leave. Mixed intervals become the longer."""
+    """A later profile only fills earlier ones' gaps. Of two interval lengths, the longer wins."""
     whole, *others = profiles
     for other in others:
         grid = _grid(whole, other)
