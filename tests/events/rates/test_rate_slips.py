@@ -121,7 +121,9 @@ def test_the_command_counts_the_bills_that_change(world, billed):
     table = rows({"3": "0.5"}, "2024-02", "2024-03")
     assert "would change: 2." in import_ft(world, table, "--replace", "--check")
     assert "would change: 2." in import_ft(world, table, "--replace")
+    world.work()
     sweep.catch_up(today=world.today)
+    world.work()
     assert Bill.objects.exclude(cancelled_at=None).count() == 2
     assert world.differences() == []
 
