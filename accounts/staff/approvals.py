@@ -103,12 +103,16 @@ class Workflow(Generic[Row]):
 
     @contextmanager
     def locked(self, row: Row, *statuses: str) -> Iterator[None]:
-        with transaction.atomic():
-            self.lock(row)
-            row.refresh_from_db()
-            if row.status not in statuses:
-                raise Refused(ALREADY_DECIDED(status=row.status))
-            yield
+        try:
+            with transaction.atomic():
+                self.lock(row)
+                row.refresh_from_db()
+                if row.status not in statuses:
+                    raise Refused(ALREADY_DECIDED(status=row.status))
+                yield
+        except Refused:
+            row.refresh_from_db()  # the caller may show it, and the decision was not stored
+            raise
 
     def waiting_for(self, reach: Reach) -> QuerySet[Row]:
         """What this user may decide."""

@@ -7,7 +7,10 @@ from accounts.staff.authority import NEEDS_ROLE, Reach, head_office
 from common.jobs import runner
 from common.jobs.kinds import kind_of
 from common.models import Job
-from formats.reasons import Refused
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+
+MUST_FINISH = Message("job_must_finish", "", _("This job must finish, so it cannot be cancelled."))
 
 
 def jobs_in_reach(reach: Reach) -> QuerySet[Job]:
@@ -24,8 +27,10 @@ def may_steer(job: Job, reach: Reach) -> bool:
 
 
 def cancel(*, job: Job, reach: Reach) -> None:
-    if not (may_steer(job, reach) and kind_of(job).cancellable):
+    if not may_steer(job, reach):
         raise Refused(NEEDS_ROLE(role=MANAGER))
+    if not kind_of(job).cancellable:
+        raise Refused(MUST_FINISH())
     runner.stop(Job.objects.filter(pk=job.pk), runner.CANCELLED_BY(user=reach.user.get_username()))
 
 

@@ -12,7 +12,7 @@ from analysis.effect import lighting_effect
 from analysis.rules.effect import EFFECT, HOLIDAYS_STAY, Effect, moved_back
 from common.history import Author
 from common.jobs import runner
-from common.jobs.kinds import JobKind, Work
+from common.jobs.kinds import JobKind, NotWanted, Work
 from common.models import Job
 from events.close import loading
 from events.close.loading import ProgressValues
@@ -96,23 +96,16 @@ class Study(JobKind[Effect]):
     def rows(self, job: Job, today: date) -> QuerySet[Progress]:
         return Progress.objects.filter(closed_through__gte=job.month)
 
+    def apart_from_rows(self, work: Work) -> Effect:
+        question = Question.of(work.job)
+        return lighting_effect.work_out(question.first_month, question.last_month, _sides(question))
+
     def do(self, work: Work) -> None:
-        question, rates = Question.of(work.job), current_rates()
-        proposal = Proposal.objects.get(pk=work.job.subject or 0)
-        if not proposal.is_waiting or rates.revision != question.revision:
-            reason = RATES_MOVED() if proposal.is_waiting else ALREADY_DECIDED()
-            runner.stop(Job.objects.filter(pk=work.job.pk), reason)
-            return
-        months = question.first_month, question.last_month
-        if question.as_if:
-            sides = moved_back(rates, proposal.change, *months)
-        else:
-            sides = rates, changed(rates, proposal.change)
+        question = Question.of(work.job)
+        months, sides = (question.first_month, question.last_month), _sides(question)
         # A group's members outside the part are worked out too, and counted in their turn.
         own = range(work.part.first_id or 0, (work.part.last_id or 0) + 1)
         effect, rows = Effect(), self.rows(work.job, work.today)
-        if not rows.filter(pk__lt=own.start).exists():  # once, with the first part
-            effect = lighting_effect.work_out(*months, sides)
 
         def attempt(groups: Groups) -> Effect:
             if question.as_if:
@@ -133,6 +126,18 @@ class Study(JobKind[Effect]):
     def merged(self, whole: Effect, part: Effect) -> Effect:
         whole.merge(part)
         return whole
+
+
+def _sides(question: Question) -> tuple[Rates, Rates]:
+    """The rates without the change and with it. A study that is out of date stops here."""
+    rates, proposal = current_rates(), Proposal.objects.get(pk=question.job.subject or 0)
+    if not proposal.is_waiting or rates.revision != question.revision:
+        reason = RATES_MOVED() if proposal.is_waiting else ALREADY_DECIDED()
+        runner.stop(Job.objects.filter(pk=question.job.pk), reason)
+        raise NotWanted
+    if question.as_if:
+        return moved_back(rates, proposal.change, question.first_month, question.last_month)
+    return rates, changed(rates, proposal.change)
 
 
 def of_proposal(proposal: Proposal) -> list[Question]:

@@ -32,7 +32,7 @@ class JobKind(Generic[Result]):
     code: ClassVar[str]
     label: ClassVar[str]  # English, marked for translation
     page: ClassVar[str] = ""  # the route of the page that shows its result, given the job's id
-    cancellable: ClassVar[bool] = True
+    cancellable: ClassVar[bool] = True  # if not, the sweep also tries it again when it fails
     codec: Codec[Result]
 
     def __init_subclass__(cls) -> None:
@@ -41,6 +41,10 @@ class JobKind(Generic[Result]):
 
     def rows(self, job: Job, today: date) -> QuerySet[Any] | None:
         """What to cut into parts by id. With None the job is one step, which one process runs."""
+        return None
+
+    def apart_from_rows(self, work: "Work") -> Result | None:
+        """The share of the result that belongs to no row. It is added once, when they are cut."""
         return None
 
     def do(self, work: "Work") -> None:
@@ -97,8 +101,13 @@ class Work:
             raise NotWanted
 
     def add(self, result: Any) -> None:
-        """Merge into the job's result, inside the transaction that makes it true."""
+        """Merge into the job's result, inside the transaction that makes it true.
+
+        If the job has stopped, this raises and so undoes that transaction.
+        """
         job, kind = Job.objects.select_for_update().get(pk=self.job.pk), kind_of(self.job)
+        if not job.is_running:
+            raise NotWanted
         whole = kind.result_of(job)
         job.stored_result = kind.codec.dumps(
             result if whole is None else kind.merged(whole, result)

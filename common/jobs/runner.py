@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
 
@@ -128,14 +129,30 @@ def _do(work: Work) -> None:
     kind = kind_of(work.job)
     if work.part.first_id is not None:
         kind.do(work)
+        _end(work)
     elif (rows := kind.rows(work.job, work.today)) is not None:
         _cut_into_parts(work, rows)
     else:
-        with files.pulsing(work.job, lambda: work.share_done):
+        with _alone(work):
             kind.do(work)
+            _end(work)
+
+
+def _end(work: Work) -> None:
     if not work.is_over:
         with work.last_step():
             pass
+
+
+def _alone(work: Work) -> ExitStack:
+    """Start the pulse under the part's lock, so that only one of two processes does."""
+    with ExitStack() as pulse:
+        with transaction.atomic():
+            left = Part.objects.select_for_update().filter(pk=work.part.pk).first()
+            if left is None or files.pulse_of(work.job) is not None:
+                raise NotWanted
+            pulse.enter_context(files.pulsing(work.job, lambda: work.share_done))
+        return pulse.pop_all()
 
 
 def _cut_into_parts(work: Work, rows: QuerySet[Any]) -> None:
@@ -144,7 +161,10 @@ def _cut_into_parts(work: Work, rows: QuerySet[Any]) -> None:
         Part(job=work.job, first_id=batch[0], last_id=batch[-1], accounts=len(batch))
         for batch in bulk.batches(ids, settings.FAIFA_CHUNK_SIZE)
     ]
+    apart = kind_of(work.job).apart_from_rows(work)
     with work.last_step():
+        if apart is not None:
+            work.add(apart)
         Job.objects.filter(pk=work.job.pk).update(accounts=sum(part.accounts for part in parts))
         Part.objects.bulk_create(parts)
     if not work.job.by_command:
@@ -174,7 +194,7 @@ def narrowing_faults(
 
 
 def stop(jobs: QuerySet[Job], reason: Reason, status: str = CANCELLED) -> None:
-    """A failed job keeps its parts, so that it can go on. Parts that are under way still end."""
+    """A failed job keeps its parts, so that it can go on. A part under way adds no more."""
     with transaction.atomic():
         ids = list(jobs.filter(status=RUNNING).values_list("pk", flat=True))
         running = Job.objects.filter(pk__among=ids, status=RUNNING)
@@ -212,6 +232,10 @@ def resume_stalled(patience: timedelta, heard_through: datetime | None) -> None:
     for job in running.filter(by_command=True, progressed_at__lt=now - ABANDONED_AFTER):
         if files.pulse_of(job) is None:
             stop(Job.objects.filter(pk=job.pk), ABANDONED())
+    needed = [kind.code for kind in every_kind().values() if not kind.cancellable]
+    paused = Q(finished_at__range=(now - PAUSE_AFTER_STOPPING, now))
+    for job in Job.objects.filter(~paused, kind__in=needed, status=FAILED):
+        try_again(job)
     stalled = Q(progressed_at__gt=now + patience)  # the clock went back
     if heard_through:
         stalled |= Q(progressed_at__lt=min(now - patience, heard_through))

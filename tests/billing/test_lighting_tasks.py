@@ -15,8 +15,8 @@ from events.worklist import task_acts
 from formats.months import Month
 from tariffs.models import TariffEdition
 from tariffs.rules.entries import FtPeriod, VatPeriod
-from tests.events.rates.test_proposals import HeadOffice
 from tests.support.guards import guards_lifted
+from tests.support.head_office import HeadOffice
 from tests.support.lighting import approve, load, use, village
 from tests.support.pages import signed_in
 from tests.support.world import OPERATOR

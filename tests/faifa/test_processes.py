@@ -45,10 +45,10 @@ def children(process):
 
 
 def test_each_task_goes_to_its_queue(sent_tasks):
-    for name in ("close_chunk", "settle"):
+    for name in ("run_part", "settle"):
         current_app.send_task(f"faifa.celery_tasks.{name}")
     assert sorted(sent_tasks()) == [
-        ("faifa.celery_tasks.close_chunk", "close"),
+        ("faifa.celery_tasks.run_part", "close"),
         ("faifa.celery_tasks.settle", "prompt"),
     ]
 
@@ -100,9 +100,7 @@ def test_a_worker_goes_on_after_redis_went_down_during_its_jobs(
     waiters = "SELECT count(*) FROM pg_locks WHERE relation = 'events_heartbeat'::regclass"
     with psycopg.connect(full_product.env["DATABASE_URL"]) as database:
         database.execute("LOCK events_heartbeat")  # each job waits here
-        full_product.python(
-            "from faifa.celery_tasks import close_chunk" + "; close_chunk.delay(0)" * 2
-        )
+        full_product.python("from faifa.celery_tasks import run_part" + "; run_part.delay(0)" * 2)
         wait_until(
             lambda: database.execute(f"{waiters} AND NOT granted").fetchone()[0] == concurrency
         )

@@ -1,15 +1,10 @@
-"""The first administrator, and passwords that are quick to check."""
+"""The first administrator."""
 
 import pytest
 
 from accounts.staff import people
 from common.history import Author
 from tests.support.world import OPERATOR
-
-
-@pytest.fixture(autouse=True)
-def _quick_hashes(settings):
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 
 
 @pytest.fixture

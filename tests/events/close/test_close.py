@@ -95,6 +95,7 @@ def test_a_reclassification_keeps_its_figures_and_only_then_the_account_changes(
     ],
 )
 def test_what_cannot_be_billed_is_held_alone(world, columns, month, figures, code):
+    world.today = date(2027, 1, 25)  # a reading that is dated ahead only waits
     held, other = world.account("HELD", **columns), world.account("OTHER")
     world.read(other, "2024-01", 100)
     if figures:
@@ -104,9 +105,11 @@ def test_what_cannot_be_billed_is_held_alone(world, columns, month, figures, cod
 
 
 def test_a_hold_ends_when_its_cause_does_without_closing_the_month(world):
+    world.today = date(2027, 1, 25)
     account = world.account(first_month="2027-01")
     world.read(account, "2027-01", 100)
     world.close("2027-01")
+    assert hold_of(account).code == "no_ft"
     world.load("ft", [{"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.1"}])
     sweep.catch_up(today=world.today)
     assert (hold_of(account), world.bills(account)) == (None, {})
@@ -160,7 +163,8 @@ def test_a_trial_reports_what_the_close_then_issues_and_writes_nothing(world):
     ]
     assert listed == [["G"], ["UNREAD"], ["G"]]
     assert [mover.account for mover in report.movers] == ["G", "S"]
-    beside = {row: (now.bills, last.bills) for row, now, last in reporting.beside_last_month(trial)}
+    rows = reporting.beside_last_month(trial, report)
+    beside = {row: (now.bills, last.bills) for row, now, last in rows}
     assert beside == {"1.1.1": (0, 1), "1.1.2": (2, 2)}
     assert world.close("2024-04").report.totals == report.totals
 

@@ -11,11 +11,10 @@ from msgspec.structs import replace
 from python_calamine import CalamineWorkbook
 
 from accounts.staff.authority import reach_of
-from analysis.effect import studies
 from billing.models import Bill
 from common.jobs import runner
-from common.models import RUNNING, Part
-from events.close import manual_holds, repricing
+from common.models import Part
+from events.close import manual_holds
 from events.models import Correction
 from events.models.proposals import Proposal
 from events.rates import proposals
@@ -27,64 +26,10 @@ from tariffs.rules.entries import FtPeriod, ReliefEntry, ReliefRemoval, VatPerio
 from tariffs.store import current_rates, current_revision
 from tests.accounts.test_staff import refused
 from tests.support.pages import signed_in
-from tests.support.world import FACTORY
 
 FUTURE = {"first_month": Month(202801), "last_month": Month(202804)}
 PAST = {"first_month": Month(202402), "last_month": Month(202403)}
 TRIED = tuple(PAST.values())
-
-
-class HeadOffice:
-    def __init__(self, world, committing):
-        self.world, self.committing = world, committing
-        self.first, self.second = (world.user("head_office", name=name) for name in "ab")
-
-    def propose(self, change):
-        with self.committing(execute=True):
-            act = {"user": self.first, "today": self.world.today}
-            proposal = proposals.propose(change=change, **act)
-            studies.start_first(proposal=proposal, **act)
-        return proposal
-
-    def approve(self, proposal, user=None, revision=None):
-        PROPOSALS.approve(
-            proposal,
-            revision=proposal.revision,
-            rates_revision=revision or current_revision(),
-            user=user or self.second,
-            today=self.world.today,
-        )
-        repricing.finish_here(self.world.today)
-        sweep.catch_up(today=self.world.today)
-
-    def study(self, proposal, months=None):
-        """The finished study: on these months, or the one that proposing started."""
-        if months:
-            act = {"user": self.first, "today": self.world.today}
-            studies.start(proposal=proposal, months=months, **act)
-        while parts := list(Part.objects.filter(job__status=RUNNING)):
-            for part in parts * 2:
-                runner.run_part(part.pk, today=self.world.today)
-        return max(studies.of_proposal(proposal), key=lambda study: study.job.pk)
-
-
-@pytest.fixture
-def hq(world, django_capture_on_commit_callbacks):
-    return HeadOffice(world, django_capture_on_commit_callbacks)
-
-
-@pytest.fixture
-def billed(world, settings):
-    """Four months of three homes and a factory, in more than one chunk."""
-    settings.FAIFA_CHUNK_SIZE = 3
-    accounts = [world.account(f"H{n}", office=o) for n, o in enumerate(["A01101", "A02101"] * 2)]
-    for account, kwh in zip(accounts, (200, 400, 600), strict=False):
-        world.read(account, "2024-01", *[kwh] * 4)
-    factory = world.account("F1", FACTORY)
-    world.read(factory, "2024-01", *[{"kwh": 20_000, "kw": 100, "kvar": 10}] * 4)
-    world.close("2024-04")
-    assert Bill.objects.count() == 16
-    return accounts
 
 
 def last_edition():
