@@ -1,7 +1,7 @@
 """Named locks, and how long anybody waits for a lock.
 
-Take them in this order: IMPORTS, RATES, then accounts' rows by id. SQLite has one writer at a
-time, so there the transaction itself is the lock.
+Take them in this order: IMPORTS, an import's offices, RATES, then accounts' rows by id. SQLite has
+one writer at a time, so there the transaction itself is the lock.
 """
 
 import hashlib
@@ -15,7 +15,8 @@ from django.db import Error, connection
 from django.db.transaction import TransactionManagementError
 
 POSTGRES_LOCK_NOT_AVAILABLE = "55P03"
-IMPORTS = "imports"
+POSTGRES_CLASHES = ("40P01", "23505")  # a deadlock, and a key that another took first
+IMPORTS = "imports"  # shared to import, and exclusive to undo or to import alone
 RATES = "rates"  # shared to price on them, and exclusive to change them
 SET_UP = "set-up"  # offices, staff and switches: two sound changes could make a loop together
 BATCHES = "batches"
@@ -57,6 +58,13 @@ def at_most(seconds: int) -> Iterator[None]:
         _limited.reset(before)
         with suppress(Error), connection.cursor() as cursor:  # a lost connection keeps no limit
             cursor.execute(lift)
+
+
+def is_clash(error: BaseException | None) -> bool:
+    """Whether the same work may succeed with no other transaction beside it."""
+    return error is not None and (
+        getattr(error, "sqlstate", None) in POSTGRES_CLASHES or is_clash(error.__cause__)
+    )
 
 
 def is_busy(error: BaseException | None) -> bool:

@@ -6,7 +6,8 @@ Declare a `Message` once, at module level, and call it with the figures to get a
     raise Refused(NO_FT(month=month))
 
 A placeholder's format says how to show it: `month`, `months`, `date`, `number`, `numbers`,
-`baht`, `label` or `labels` (a code from `formats.labels`), or none for plain text.
+`baht`, `label` or `labels` (a code from `formats.labels`), `reason` (another `Reason`), or none
+for plain text.
 Codes are stored, so a released code is never renamed or removed.
 """
 
@@ -87,5 +88,7 @@ def _stored(value: object) -> Figure:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, Reason):
+        return REASON.dumps(value)
     # Normalised, so that 150 and 150.00 make the same reason.
     return f"{value.normalize():f}" if isinstance(value, Decimal) else str(value)

@@ -7,7 +7,7 @@ from string import Formatter
 
 from formats.labels import LABELS
 from formats.months import Month
-from formats.reasons import Figure, Reason
+from formats.reasons import REASON, Figure, Reason
 from formats.reasons import gettext_noop as _
 from formats.thai import show_baht, show_date, show_month, show_number
 
@@ -47,6 +47,8 @@ def _show(item: str, form: str, translate: Translate, language: str) -> str:
             return show_number(Decimal(item))
         case "baht":
             return show_baht(Decimal(item))
+        case "reason":
+            return word(REASON.loads(item), translate=translate, language=language)
         case "label":
             return translate(LABELS[item]) if item in LABELS else item
     raise ValueError(f"there is no placeholder format {form!r}")

@@ -1,10 +1,11 @@
 """What all imports share: reading in batches, finding accounts, and storing all or nothing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.db import transaction
 from django.utils import timezone
@@ -54,13 +55,21 @@ class Importer:
 
     kind: ClassVar[str]
     columns: ClassVar[tuple[Column, ...]]
+    by_office: ClassVar[bool] = True  # if not, files of this kind wait for each other
     table: Table
     batch: Import
+    afresh: Callable[[], "Importer"]
+
+    def __new__(cls, **options: Any) -> Self:
+        importer = super().__new__(cls)
+        importer.afresh = partial(cls, **options)
+        return importer
 
     def __init__(self, *, author: Author, today: date) -> None:
         self.author, self.today, self.result = author, today, ImportResult()
         self.reach = reach_of(author.user, today) if author.user else None
         self.woke_accounts = False
+        self.locked_offices: set[int] = set()
 
     def run(
         self,
@@ -70,10 +79,31 @@ class Importer:
         check_only: bool = False,
         progress: Callable[[float], None] = lambda fraction: None,
     ) -> ImportResult:
-        """Raises `Refused` for a file that cannot be read at all."""
+        """Raises `Refused` for a file that cannot be read at all.
+
+        Two imports may lock offices in opposite orders, or add the same account. The database
+        then stops one, which starts again when no other import is running.
+        """
+        try:
+            return self._attempt(path, name, check_only, progress, alone=False)
+        except Exception as error:
+            if not locks.is_clash(error):
+                raise
+        return self.afresh()._attempt(path, name, check_only, progress, alone=True)
+
+    def _attempt(
+        self,
+        path: Path,
+        name: str,
+        check_only: bool,
+        progress: Callable[[float], None],
+        alone: bool,
+    ) -> ImportResult:
         result, columns = self.result, self.columns_to_read()
         with read_table(path, columns, name=name) as self.table, transaction.atomic():
-            locks.lock(locks.IMPORTS)
+            locks.lock(locks.IMPORTS, shared=not alone)
+            if not self.by_office:
+                locks.lock(f"{locks.IMPORTS} of {self.kind}")
             self.batch = Import(
                 kind=self.kind,
                 file_name=self.table.name[:255],
@@ -119,12 +149,23 @@ class Importer:
     def refuse(self, row: int, column: str, reason: Reason) -> None:
         self.table.add_problem(row, column, reason)
 
+    def lock_offices(self, office_ids: Iterable[int]) -> None:
+        for office_id in sorted(set(office_ids) - self.locked_offices):
+            locks.lock(f"{locks.IMPORTS} of office {office_id}")
+            self.locked_offices.add(office_id)
+
     def in_reach(self, office_id: int) -> bool:
-        return self.reach is None or office_id in self.reach.roles
+        """Whether the file may touch that office. If so, other imports there wait for this one."""
+        reached = self.reach is None or office_id in self.reach.roles
+        if reached and office_id not in self.locked_offices:
+            self.lock_offices([office_id])
+        return reached
 
     def with_accounts(self, rows: list[Row]) -> Iterator[tuple[int, dict[str, Any], Known]]:
         """Each row with its stored account; a row with none is a problem."""
         known = find_accounts({values["account"] for _row, values in rows})
+        offices = {account.office_id for account in known.values()}
+        self.lock_offices(offices & self.reach.roles.keys() if self.reach else offices)
         for row, values in rows:
             account = known.get(values["account"])
             if account is None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import Count, F, QuerySet
@@ -16,12 +17,12 @@ from accounts.staff import approvals
 from accounts.staff.approvals import APPROVED, PENDING
 from accounts.staff.authority import OUT_OF_REACH
 from common import bulk, history
-from common.texts import say
 from events.close import loading, marking
 from events.close.loading import FOLD_KINDS
 from events.models import Event, Progress
 from events.requests import cautions, event_requests, masters, routing
-from events.requests.what_if import WhatIf, credit_month_for
+from events.requests.group_routing import needed_roles
+from events.requests.what_if import credit_month_for
 from events.rules.kinds.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.kinds.declared import KINDS
 from faifa.imports.accounts import tidy_codes
@@ -42,7 +43,10 @@ FOLDED_AT_ONCE = 500
 WILL_BE_REFUSED = Message(
     "event_will_be_refused",
     "E",
-    _("As the facts now stand, the rules refuse this event: {kind:label} of {on:date}. {why}"),
+    _(
+        "As the facts now stand, the rules refuse this event: {kind:label} of {on:date}. "
+        "{why:reason}"
+    ),
 )
 
 
@@ -80,7 +84,7 @@ class EventsImporter(Importer):
             event = self._event(row, values, accounts[account.id])
             if event is None:
                 continue
-            # The nth of a file's identical rows is the nth stored one.
+            # Identical rows are separate events: if two are stored, only a third is new.
             key = (account.id, event.fingerprint)
             self.seen[key] += 1
             if self.seen[key] <= stored.get(key, 0):
@@ -150,52 +154,63 @@ class EventsImporter(Importer):
     def _route(self, event: Event) -> None:
         event.needed_role = routing.role_for(event)
         if self.reference or event.needed_role == NOBODY:
-            event.status, event.reference, event.decided_at = (
-                APPROVED,
-                self.reference,
-                timezone.now(),
-            )
-            return
-        event.status = PENDING
-        if event.kind in _MAY_CHANGE_CLASS:
-            event.needed_role = routing.needed_role(WhatIf(event, current_rates()), self.today)
+            event.status, event.reference = APPROVED, self.reference
+            event.decided_at = timezone.now()
+        else:
+            event.status = PENDING
 
     def finish(self) -> None:
         if self.table.problems:
             return
         added = Event.objects.filter(imported_in=self.batch)
         approved = added.filter(status=APPROVED).select_related("account")
+        meters = defaultdict(list)
         for join in approved.filter(kind="master_join"):
-            masters.join_groups([join.account_id, masters.master_named(join.record["master"]).pk])
+            meters[join.record["master"]].append(join.account_id)
+        for master, ids in meters.items():
+            masters.join_groups([*ids, masters.master_named(master).pk])
         dates = approved.order_by("account").values_list("account", "on").iterator(BATCH)
         items = (marking.ChangedFact.dated(account, on) for account, on in dates)
         self.woke_accounts = marking.mark(items, self.cause, self.today)
         # Now that the accounts are locked, it is settled which outages came after their bills.
         for outage in approved.filter(kind="outage", on__lte=F("account__progress__closed_on")):
             added.filter(pk=outage.pk).update(credit_month=credit_month_for(outage))
-        history.record(added, history.CREATED, self.author, self.cause)
         self._foresee(added)
+        history.record(added, history.CREATED, self.author, self.cause)
         self.result.warnings += self.cautions.all()
 
     def _foresee(self, added: QuerySet[Event]) -> None:
-        """Warn of what the rules will refuse, or will not use, as the facts now stand."""
+        """Route the requests, and warn of what the rules will refuse or will not use."""
         rates = current_rates()
-        accounts = added.order_by("account").values_list("account", flat=True).distinct()
-        for ids in bulk.batches(accounts.iterator(BATCH), FOLDED_AT_ONCE):
-            groups = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
-            events = defaultdict(list)
-            for event in added.filter(account__among=ids).select_related("account").order_by("pk"):
-                events[event.account_id].append(event)
-            first = min(event.on for own in events.values() for event in own)
-            for group in loading.load(groups, Month.containing(first) - 1):
-                own = [event for progress in group.progresses for event in events[progress.id]]
-                through = {
-                    progress.number: progress.closed_through for progress in group.progresses
-                }
-                found = cautions.about_events(own, group.members, through, rates, self.today)
-                for event, refusal, reasons in found:
-                    if refusal:
-                        kind, why = f"event_{event.kind}", say(refusal)
-                        reasons.append(WILL_BE_REFUSED(kind=kind, on=event.on, why=why))
-                    for reason in reasons:
-                        self.cautions.add(event.account.number, reason)
+        for group, events in _by_group(added):
+            through = {progress.number: progress.closed_through for progress in group.progresses}
+            if waiting := [
+                e for e in events if e.status == PENDING and e.kind in _MAY_CHANGE_CLASS
+            ]:
+                roles = needed_roles(waiting, group.members, through, rates)
+                for event, role in zip(waiting, roles, strict=True):
+                    if role != event.needed_role:
+                        added.filter(pk=event.pk).update(needed_role=role)
+            found = cautions.about_events(events, group.members, through, rates, self.today)
+            for event, refusal, reasons in found:
+                if refusal:
+                    kind = f"event_{event.kind}"
+                    reasons.append(WILL_BE_REFUSED(kind=kind, on=event.on, why=refusal))
+                for reason in reasons:
+                    self.cautions.add(event.account.number, reason)
+
+
+def _by_group(added: QuerySet[Event]) -> Iterator[tuple[loading.Group, list[Event]]]:
+    """Each group once, with its events."""
+    accounts = added.order_by("account").values_list("account", flat=True).distinct()
+    met: set[int] = set()
+    for ids in bulk.batches((a for a in accounts.iterator(BATCH) if a not in met), FOLDED_AT_ONCE):
+        groups = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
+        members = {progress.id for group in groups for progress in group}
+        met |= members
+        events = defaultdict(list)
+        for event in added.filter(account__among=members).select_related("account").order_by("pk"):
+            events[event.account_id].append(event)
+        first = min(event.on for own in events.values() for event in own)
+        for group in loading.load(groups, Month.containing(first) - 1):
+            yield group, [event for progress in group.progresses for event in events[progress.id]]

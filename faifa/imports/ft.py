@@ -44,7 +44,7 @@ FT_COLUMNS = (
 class FtImporter(Importer):
     """The operator's alone: in the back office, a second person approves each change of rates."""
 
-    kind, columns = "ft", FT_COLUMNS
+    kind, columns, by_office = "ft", FT_COLUMNS, False
 
     def __init__(self, *, replace: bool = False, confirmed: bool = False, **options: Any) -> None:
         super().__init__(**options)

@@ -11,7 +11,7 @@ from formats.reasons import Reason, Refused
 class LightingImporter(Importer):
     """A row can only name an authority or a meter that is stored, or is in an earlier row."""
 
-    kind, columns = "lighting", facts.COLUMNS
+    kind, columns, by_office = "lighting", facts.COLUMNS, False
 
     def __init__(self, *, replace: bool = False, **options: Any) -> None:
         super().__init__(**options)

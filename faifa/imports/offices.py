@@ -21,7 +21,7 @@ OFFICE_COLUMNS = (
 class OfficesImporter(Importer):
     """An empty `parent` leaves a known office where it is, and puts a new one under head office."""
 
-    kind, columns = "offices", OFFICE_COLUMNS
+    kind, columns, by_office = "offices", OFFICE_COLUMNS, False
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

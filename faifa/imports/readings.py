@@ -1,7 +1,5 @@
 """`import_readings`."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import Max
@@ -11,11 +9,12 @@ from billing.models import Reading
 from billing.rules import readings as rules
 from billing.rules.readings import slot
 from common import bulk, history
-from common.texts import say
 from events.close import marking
+from events.close.account_locks import locked, with_their_groups
 from events.readings.checks import Checker, Given, refusal_of
 from faifa.imports.base import TWICE_IN_FILE, Importer, Row
-from formats.reasons import Message, Reason
+from faifa.imports.row_warnings import OF_ACCOUNT, RowWarnings
+from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 from formats.records import as_text
 
@@ -27,7 +26,14 @@ NEEDS_REPLACE = Message(
         "To change it, request a correction; an operator can use --replace."
     ),
 )
-ABOUT_ACCOUNT = Message("about_account", "R2", _("Account {account}: {text}"))
+ESTIMATE_BILLED = Message(
+    "estimate_already_billed",
+    "E12",
+    _(
+        "{month:month} was billed on an estimate, which the next real reading settles. "
+        "Take this row out, or request a correction."
+    ),
+)
 LEFT_TO_TRIAL = Message(
     "doubts_left_to_trial",
     "R2",
@@ -36,9 +42,6 @@ LEFT_TO_TRIAL = Message(
         "A trial close lists them."
     ),
 )
-MORE_LIKE_IT = Message(
-    "more_readings_like_it", "R2", _("More readings with a warning of that kind: {count:number}.")
-)
 MOST_CHECKED = 10_000  # checking is a trial close of these accounts
 MOST_NAMED = 3  # for each kind of warning, in a larger file
 _FACT = rules.Reading.__struct_fields__
@@ -46,7 +49,10 @@ _COLUMNS = ("account_id", *_FACT, "imported_in_id")
 
 
 class ReadingsImporter(Importer):
-    """Only the operator may `replace`; staff request a correction."""
+    """Only the operator may `replace`; staff request a correction.
+
+    Anybody's real reading takes the place of an estimate that has not been billed.
+    """
 
     kind, columns = "readings", rules.READING_COLUMNS
 
@@ -56,8 +62,7 @@ class ReadingsImporter(Importer):
         self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
         self.checker = Checker(today=self.today, stored_until=self.last_id)
         self.unchecked: list[Given] = []
-        self.counts: Counter[str] = Counter()
-        self.examples: dict[str, list[Reason]] = defaultdict(list)
+        self.cautions = RowWarnings(MOST_NAMED)
 
     @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
@@ -70,7 +75,12 @@ class ReadingsImporter(Importer):
             else:
                 multiplier = values.get("multiplier")
                 given.append((row, Given(account.id, account.number, reading, multiplier)))
-        stored = self._stored([each for _row, each in given])
+        stored, closed_through = self._stored([each for _row, each in given]), {}
+        if estimated := {key[0] for key, (old, *_rest) in stored.items() if old.estimated}:
+            # Neither a close nor a clerk may get to an estimate while it is being replaced.
+            progresses = locked(with_their_groups(estimated))
+            closed_through = dict(progresses.values_list("pk", "closed_through"))
+            stored = self._stored([each for _row, each in given])
         new, replaced = [], []
         for row, each in given:
             account_id, reading = each.account_id, each.reading
@@ -82,17 +92,21 @@ class ReadingsImporter(Importer):
                 continue
             old, imported_in, reading_id, of_request = stored[key]
             same = replace(old, confirmed=False) == reading
+            for_estimate = old.estimated and not reading.estimated and account_id in closed_through
+            is_free = for_estimate and old.month > (closed_through[account_id] or 0)
             if same and of_request is None:
                 self.result.unchanged += 1
                 if self.replace and imported_in != batch:  # a later row must not contradict it
                     stored[key] = (old, batch, None, None)
             elif imported_in == batch:
                 self.refuse(row, _first_difference(old, reading)[0], TWICE_IN_FILE())
-            elif same or self.replace:  # T6: a request's cut reading then stands by itself
+            elif same or is_free or self.replace:  # T6: a request's cut then stands by itself
                 values = dict(zip(_FACT, astuple(old if same else reading), strict=True))
                 replaced.append(Reading(pk=reading_id, imported_in_id=batch, **values))
                 self.unchecked.append(each)
                 stored[key] = (reading, batch, None, None)
+            elif for_estimate:
+                self.refuse(row, "month", ESTIMATE_BILLED(month=old.month))
             else:
                 column, was, now = _first_difference(old, reading)
                 self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
@@ -136,11 +150,11 @@ class ReadingsImporter(Importer):
         history.record(rows.filter(pk__gt=self.last_id), history.CREATED, self.author, self.cause)
         self.woke_accounts = marking.mark_readings(rows, self.cause, self.today)
         if self.is_large:
-            self.result.warnings += self._summary()
+            self.result.warnings += [*self.cautions.all(), LEFT_TO_TRIAL(most=MOST_CHECKED)]
         else:
             checked = zip(self.unchecked, self.checker.warnings(self.unchecked), strict=True)
             self.result.warnings += [
-                ABOUT_ACCOUNT(account=given.number, text=say(warning))
+                OF_ACCOUNT(account=given.number, text=warning)
                 for given, warnings in checked
                 for warning in warnings
             ]
@@ -152,19 +166,8 @@ class ReadingsImporter(Importer):
 
     def _check_quickly(self) -> None:
         for given, warning in self.checker.quick_warnings(self.unchecked):
-            self.counts[warning.code] += 1
-            if self.counts[warning.code] <= MOST_NAMED:
-                self.examples[warning.code].append(
-                    ABOUT_ACCOUNT(account=given.number, text=say(warning))
-                )
+            self.cautions.add(given.number, warning)
         self.unchecked = []
-
-    def _summary(self) -> Iterator[Reason]:
-        for code, examples in self.examples.items():
-            yield from examples
-            if more := self.counts[code] - len(examples):
-                yield MORE_LIKE_IT(count=more)
-        yield LEFT_TO_TRIAL(most=MOST_CHECKED)
 
 
 def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:

@@ -2,18 +2,16 @@
 
 from collections import Counter
 
-from common.texts import say
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 
-MOST_OF_A_KIND = 20
-
-OF_ACCOUNT = Message("warning_of_account", "", _("Account {account}: {text}"))
-MORE_LIKE = Message("more_warnings_like", "", _("{count:number} more like this: {text}"))
+OF_ACCOUNT = Message("about_account", "", _("Account {account}: {text:reason}"))
+MORE_LIKE = Message("more_warnings_like", "", _("{count:number} more like this: {text:reason}"))
 
 
 class RowWarnings:
-    def __init__(self) -> None:
+    def __init__(self, most_of_a_kind: int = 20) -> None:
+        self._most = most_of_a_kind
         self._listed: list[Reason] = []
         self._counts: Counter[str] = Counter()
         self._example: dict[str, Reason] = {}
@@ -21,13 +19,13 @@ class RowWarnings:
     def add(self, account: str, reason: Reason) -> None:
         kind = f"{reason.code} {reason.figures.get('column', '')}"
         self._counts[kind] += 1
-        if self._counts[kind] <= MOST_OF_A_KIND:
-            self._listed.append(OF_ACCOUNT(account=account, text=say(reason)))
+        if self._counts[kind] <= self._most:
+            self._listed.append(OF_ACCOUNT(account=account, text=reason))
             self._example[kind] = reason
 
     def all(self) -> list[Reason]:
         return self._listed + [
-            MORE_LIKE(count=count - MOST_OF_A_KIND, text=say(self._example[kind]))
+            MORE_LIKE(count=count - self._most, text=self._example[kind])
             for kind, count in self._counts.items()
-            if count > MOST_OF_A_KIND
+            if count > self._most
         ]

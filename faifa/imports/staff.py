@@ -37,7 +37,7 @@ _COLUMN_AT_FAULT = {
 
 
 class StaffImporter(Importer):
-    kind, columns = "staff", STAFF_COLUMNS
+    kind, columns, by_office = "staff", STAFF_COLUMNS, False
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

@@ -57,6 +57,7 @@ class WelfareCardsImporter(Importer):
         self.gained = self.lost = 0
 
     def store(self, rows: list[Row]) -> None:
+        self.lock_offices(self.office_ids)
         for row, _values, account in self.with_accounts(rows):
             if account.office_id in self.office_ids:
                 self.listed.add(account.id)

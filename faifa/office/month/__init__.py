@@ -19,6 +19,7 @@ urlpatterns = [
     path("readings/account/<int:pk>/profiles/", profiles.account_profiles, name="profiles"),
     path("imports/", importing.imports, name="imports"),
     path("imports/<int:pk>/undo/", importing.undo_import, name="undo_import"),
+    path("imports/checked/<int:pk>/", importing.verdict, name="upload_verdict"),
     path("imports/<slug:kind>/", importing.upload, name="upload"),
     path("imports/<slug:kind>/template/", importing.template, name="import_template"),
 ]

@@ -1,4 +1,4 @@
-"""An uploaded file waits here between its check and the user's decision to store it."""
+"""A load profile waits here between its check and the user's decision to store it."""
 
 import os
 import secrets
@@ -16,35 +16,25 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 
+from faifa.imports.jobs import GONE
 from formats.limits import MEGABYTE
-from formats.reasons import Message, Refused
-from formats.reasons import gettext_noop as _
+from formats.reasons import Refused
 
 KEPT_FOR = timedelta(hours=12)
-MOST_MEGABYTES = 20  # a page waits for its import; larger files go through the command
-
-GONE = Message(
-    "checked_file_gone",
-    "",
-    _(
-        "The checked file has already been stored, or has expired. "
-        "If it is not listed, send it again."
-    ),
-)
+MOST_MEGABYTES = 20  # the page waits while a profile is read
 
 
 class UploadField(forms.FileField):
-    def __init__(self) -> None:
+    def __init__(self, most_megabytes: int = MOST_MEGABYTES) -> None:
+        self.most_megabytes = most_megabytes
         widget = forms.FileInput({"accept": ".xlsx,.xls,.csv,.tsv,.txt"})
         super().__init__(label=gettext_lazy("File"), allow_empty_file=True, widget=widget)
 
     def validate(self, value: Any) -> None:
         super().validate(value)
-        if value.size > MOST_MEGABYTES * MEGABYTE:
-            text = gettext(
-                "The file is over %(most)s MB. Split it, or ask the operator to import it."
-            )
-            raise forms.ValidationError(text % {"most": MOST_MEGABYTES})
+        if value.size > self.most_megabytes * MEGABYTE:
+            text = gettext("The file is over %(most)s MB. Split it.")
+            raise forms.ValidationError(text % {"most": self.most_megabytes})
 
 
 @dataclass(frozen=True)

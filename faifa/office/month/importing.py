@@ -1,40 +1,51 @@
-"""Uploads: a file is checked, shown, and stored only when the user says so."""
+"""Uploads: a file is checked, shown, and stored only when the user says so.
 
+Each step is a job. That of a small file is run at once, in the request.
+"""
+
+import shutil
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpResponseBase
+from django.http import FileResponse, Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_stubs_ext import StrOrPromise
+from msgspec.structs import asdict
 
-from accounts.models import Import, Post
+from accounts.models import Account, Import, Post
 from accounts.rules.columns import MONTH
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
-from accounts.staff.authority import NEEDS_ROLE, office_by_code
+from accounts.staff.authority import NEEDS_ROLE, Tree, office_by_code
 from common.history import Author
+from common.jobs import files, runner
+from common.jobs.kinds import JobKind
+from common.models import RUNNING, Job
 from common.texts import say
-from faifa.imports.base import Importer, ImportResult
+from faifa.imports.jobs import GONE, CheckFile, MarkErrors, StoreFile, UndoImport, Verdict, file_of
 from faifa.imports.kinds import IMPORTERS
 from faifa.imports.undo import UNDONE, can_undo, undo
 from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.month import checked
+from faifa.office.jobs import find_job
+from faifa.office.month.checked import UploadField
 from faifa.office.offices_in_reach import offices_of
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
-from formats.months import Month
+from formats.limits import FILE_BYTES, MEGABYTE
 from formats.reasons import Refused
-from formats.writing import write_problems, write_template
+from formats.writing import write_template
 
 PROBLEMS_SHOWN = 100
+SMALL_BYTES, SMALL_ROWS = 100 * 1024, 2000  # the most that a page waits for
 ADMINISTRATOR = "administrator"
 
 
@@ -74,7 +85,7 @@ UPLOADS = {
 
 
 class UploadForm(OfficeForm):
-    file = checked.UploadField()
+    file = UploadField(FILE_BYTES // MEGABYTE)
 
     def __init__(self, request: OfficeRequest, kind: str) -> None:
         sent = request.method == "POST" and "ticket" not in request.POST
@@ -99,60 +110,100 @@ def _upload_for(request: OfficeRequest, kind: str) -> Upload:
     return upload
 
 
-def _importer(request: OfficeRequest, kind: str, file: checked.Checked) -> Importer:
-    options: dict[str, Any] = {"author": Author.of(request.user), "today": request.today}
-    if file.options:
-        options["month"] = Month.parse(file.options["month"])
-        options["office"] = office_by_code(file.options["office"])
-    return IMPORTERS[kind](**options)
+@staff_view
+def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
+    _upload_for(request, kind)
+    form = UploadForm(request, kind)
+    if "ticket" in request.POST:
+        job = _next_step(request, kind)
+    elif form.is_valid():
+        file = form.cleaned_data.pop("file")
+        options = {name: str(value) for name, value in form.cleaned_data.items()}
+        options |= {"kind": kind, "name": file.name}
+        job = _start(request, CheckFile, file.size, options, upload=file.chunks())
+    else:
+        return _page(request, kind, form)
+    if not job.is_done:
+        return redirect("office:job", job.pk)
+    if job.kind == MarkErrors.code:
+        output = files.path_of(job, "output").open("rb")
+        return FileResponse(output, as_attachment=True, filename=job.options["download"])
+    return _judged(request, job, form)
+
+
+def _next_step(request: OfficeRequest, kind: str) -> Job:
+    """The ticket is the id of the user's own check of the file."""
+    ticket, checks = request.POST["ticket"], Job.objects.filter(kind=CheckFile.code)
+    check = checks.filter(pk=ticket).first() if ticket.isdecimal() and len(ticket) < 19 else None
+    if not (
+        check and check.is_done and (check.user, check.options["kind"]) == (request.user, kind)
+    ):
+        raise Refused(GONE())
+    size, options = file_of(check).stat().st_size, check.options
+    if "errors" in request.POST:
+        options = options | {"download": f"{kind}-errors.xlsx", "language": get_language()}
+        return _start(request, MarkErrors, size, options, subject=check.pk)
+    if "store" not in request.POST:
+        return check
+    under_way = Job.objects.filter(kind=StoreFile.code, subject=check.pk, status=RUNNING).first()
+    return under_way or _start(request, StoreFile, size, options, subject=check.pk)
+
+
+def _start(
+    request: OfficeRequest,
+    step: type[JobKind[Any]],
+    size: int,
+    options: dict[str, str],
+    **more: Any,
+) -> Job:
+    small = size <= SMALL_BYTES
+    if "office" in options:  # a list of cards bears on every account there, however short it is
+        offices = Tree().below(office_by_code(options["office"]).pk)
+        small &= not Account.objects.filter(office__among=offices)[SMALL_ROWS:].exists()
+    with transaction.atomic():  # so a busy database leaves no job behind
+        job = runner.start(step, Author.of(request.user), options=options, by_command=small, **more)
+        try:
+            return runner.run_here(job, today=request.today) if small else job
+        except runner.DATABASE_AWAY:
+            shutil.rmtree(files.path_of(job, "input").parent)
+            raise
 
 
 @staff_view
-def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
-    about, columns = _upload_for(request, kind), IMPORTERS[kind].columns
-    form = UploadForm(request, kind)
-    context: dict[str, Any] = {"upload": about, "kind": kind, "form": form}
-    context["columns"] = [(column, gettext(column.label)) for column in columns]
-    context["most_megabytes"] = checked.MOST_MEGABYTES
-    if "ticket" in request.POST:
-        file = checked.redeem(request.POST["ticket"], request.user, kind)
-        importer, storing = _importer(request, kind, file), "store" in request.POST
-        result = importer.run(file.path, name=file.name, check_only=not storing)
-        if storing and not result.problems:
-            file.discard()
-            return _stored(request, kind, result)
-        if "errors" in request.POST:
-            return written_workbook(
-                f"{kind}-errors",
-                lambda to: write_problems(to, file.path, result.problems, say, columns=columns),
-            )
-        context |= _verdict(request, kind, file, result)
-    elif form.is_valid():
-        options = {name: str(v) for name, v in form.cleaned_data.items() if name != "file"}
-        file = checked.keep(form.cleaned_data["file"], options)
-        with form.refusals("file"):
-            result = _importer(request, kind, file).run(file.path, name=file.name, check_only=True)
-            context |= _verdict(request, kind, file, result)
-        if form.errors:
-            file.discard()
+def verdict(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    job = find_job(request, pk=pk, kind__in=(CheckFile.code, StoreFile.code))
+    if not job.is_done:
+        return redirect("office:job", pk)
+    _upload_for(request, job.options["kind"])
+    return _judged(request, job, UploadForm(request, job.options["kind"]))
+
+
+def _judged(request: OfficeRequest, job: Job, form: UploadForm) -> HttpResponseBase:
+    kind, result = job.options["kind"], CheckFile.codec.loads(job.stored_result)
+    if job.kind == StoreFile.code and result.is_sound:
+        return _stored(request, kind, result)
+    return _page(
+        request,
+        kind,
+        form,
+        file_name=job.options["name"],
+        ticket=job.subject or job.pk,
+        result=result,
+        problems=result.problems[:PROBLEMS_SHOWN],
+        problem_count=len(result.problems) + result.more_problems,
+    )
+
+
+def _page(request: OfficeRequest, kind: str, form: UploadForm, **shown: Any) -> HttpResponseBase:
+    context = {"upload": UPLOADS[kind], "kind": kind, "form": form} | shown
+    context["columns"] = [(column, gettext(column.label)) for column in IMPORTERS[kind].columns]
+    context["most_megabytes"] = FILE_BYTES // MEGABYTE
     return render(request, "office/month/upload.html", context)
 
 
-def _verdict(
-    request: OfficeRequest, kind: str, file: checked.Checked, result: ImportResult
-) -> dict[str, Any]:
-    return {
-        "file_name": file.name,
-        "ticket": file.ticket(request.user, kind),
-        "result": result,
-        "problems": result.problems[:PROBLEMS_SHOWN],
-        "problem_count": len(result.problems) + result.more_problems,
-    }
-
-
-def _stored(request: OfficeRequest, kind: str, result: ImportResult) -> HttpResponseBase:
+def _stored(request: OfficeRequest, kind: str, result: Verdict) -> HttpResponseBase:
     summary = gettext("%(added)s added, %(replaced)s replaced, %(unchanged)s already stored.")
-    messages.success(request, summary % vars(result))
+    messages.success(request, summary % asdict(result))
     for warning in result.warnings[:5]:
         messages.info(request, say(warning))
     return redirect(f"office:{kind}" if UPLOADS[kind].role == ADMINISTRATOR else "office:imports")
@@ -203,6 +254,10 @@ def imports(request: OfficeRequest) -> HttpResponseBase:
 @require_POST
 def undo_import(request: OfficeRequest, pk: int) -> HttpResponseBase:
     stored = get_object_or_404(_visible(request), pk=pk)
+    if stored.added > SMALL_ROWS and can_undo(stored):
+        options = {"name": stored.file_name}
+        job = runner.start(UndoImport, Author.of(request.user), subject=pk, options=options)
+        return redirect("office:job", job.pk)
     try:
         undo(stored=stored, author=Author.of(request.user), today=request.today)
         messages.success(request, say(UNDONE(number=pk)))

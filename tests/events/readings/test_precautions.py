@@ -147,7 +147,7 @@ def test_a_large_file_gets_examples_and_a_count(world, homes, monkeypatch, month
     monkeypatch.setattr("faifa.imports.base.BATCH", 2)
     *examples, more, rest = month_of(world, month, range(200, 205), **columns)
     assert [said in say(example) for example in examples] == [True] * 3
-    assert (more.figures, rest.code) == ({"count": "2"}, "doubts_left_to_trial")
+    assert (more.figures["count"], rest.code) == ("2", "doubts_left_to_trial")
 
 
 def test_a_large_file_that_repeats_is_warned_of(world, homes, monkeypatch):

@@ -20,14 +20,14 @@ def test_the_column_tables_are_up_to_date():
 def test_the_limits_are_those_in_force():
     page = PAGE.read_text(encoding="utf-8")
     for row in (
-        f"by command | {limits.FILE_BYTES // limits.MEGABYTE:,} MB",
-        f"back office | {checked.MOST_MEGABYTES} MB",
+        f"file | {limits.FILE_BYTES // limits.MEGABYTE:,} MB",
+        f"load profile, in the back office | {checked.MOST_MEGABYTES} MB",
         f"rows | {limits.ROWS:,} ",
         f"cell | {limits.CELL_CHARACTERS:,} ",
         f"unpacked | {limits.UNPACKED_BYTES // limits.MEGABYTE:,} MB",
         f"counted) | {limits.PROBLEMS:,} ",
         f"profile | {MOST_INTERVALS:,} ",
-        f"storing | {checked.KEPT_FOR.total_seconds() / 3600:.0f} hours",
+        f"storing a load profile | {checked.KEPT_FOR.total_seconds() / 3600:.0f} hours",
     ):
         assert row in page
 

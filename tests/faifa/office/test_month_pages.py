@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook
 from accounts.models import Import, Office
 from billing.models import Bill, Reading
 from billing.models.lighting import Authority
+from common.jobs import files
 from common.models import Job
 from faifa.imports.kinds import IMPORTERS
 from tests.faifa.imports.test_profiles import steady
@@ -28,7 +29,7 @@ HEADER = "account,month,read_on,kwh\n"
 @pytest.fixture(autouse=True)
 def checked_files(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "uploads"
-    return settings.MEDIA_ROOT / "checked"
+    return lambda: list(settings.MEDIA_ROOT.glob("jobs/*/input"))
 
 
 def add_april(world, mark=""):
@@ -128,7 +129,7 @@ def test_a_file_is_checked_then_stored_once_and_can_be_undone(world, client, che
     assert client.post("/admin/imports/history/", store).status_code == 409
     assert [client.post(address, store).status_code for _twice in range(2)] == [302, 409]
     batch = Reading.objects.get().imported_in
-    assert (batch.file_name, list(checked_files.iterdir())) == ("list.csv", [])
+    assert (batch.file_name, checked_files()) == ("list.csv", [])
     assert colleague.get("/admin/imports/").context["rows"] == []
     client.post(reverse("office:undo_import", args=[batch.pk]))
     assert not Reading.objects.exists()
@@ -144,9 +145,10 @@ def test_errors_come_back_as_a_file_and_old_files_are_removed(world, client, che
     assert marked[1][0].startswith("read_on: ")
     client.post(address, ticket | {"store": ""})
     assert not Reading.objects.exists()
-    clock.move_to(timezone.now() + timedelta(hours=13))
+    clock.move_to(timezone.now() + timedelta(days=8))
+    files.remove_old()
     assert "is empty" in send(signed_in(world.user("clerk")), address, "").text
-    assert list(checked_files.iterdir()) == []
+    assert checked_files() == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,6 @@
 from common.history import Author
+from common.jobs import runner
+from faifa.imports.jobs import CheckFile
 from tests.support.access import Route
 
 
@@ -25,6 +27,12 @@ def clerks_import(scene):
     return scene.account.readings.get()
 
 
+def clerks_check(scene):
+    options = {"kind": "readings", "name": "r.csv"}
+    job = runner.start(CheckFile, Author.of(scene.user("clerk")), options=options, upload=[b""])
+    return [runner.run_here(job, today=scene.world.today).pk]
+
+
 def held(scene):
     scene.world.close("2024-01")
     return {}
@@ -44,5 +52,6 @@ ROUTES = [
     Route("office:imports", outsider=200),
     Route("office:undo_import", lambda scene: [clerks_import(scene).imported_in_id], get=405),
     Route("office:upload", lambda s: ["welfare_cards"], entitled="office_manager", outsider=403),
+    Route("office:upload_verdict", clerks_check),
     Route("office:import_template", lambda s: ["staff"], entitled="administrator", outsider=403),
 ]
