@@ -80,6 +80,7 @@ def test_offices_met_in_opposite_orders_are_both_stored(world, monkeypatch):
 def test_one_new_number_in_two_offices_is_stored_once(world, monkeypatch):
     def rows(office):
         usual = HOME | {"name": "Customer", "office": office, "first_month": "2024-01"}
+        usual["reading_day"] = 20
         return [usual | {"account": number} for number in (f"N{office}", "SAME")]
 
     results = crossing(world, monkeypatch, "accounts", rows("A01101"), rows("A02101"))
