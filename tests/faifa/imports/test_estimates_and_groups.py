@@ -63,7 +63,8 @@ def test_requests_for_twice_the_sub_meters_take_twice_the_work(world, monkeypatc
 def test_a_file_routes_a_change_of_class_as_a_page_does(world, on):
     world.read(world.account(), "2024-01", 200, 200)
     world.close("2024-02")
-    change = {"account": "H1", "date": on, "type": "use_change", "use": "industry", "kw": 500}
+    change = {"account": "H1", "date": on, "type": "use_change", "use": "business"}
+    change["expected_kw"] = 500
     world.load("events", [change])
     event = Event.objects.get()
     assert event.needed_role == routing.needed_role(WhatIf(event, current_rates()), world.today)
