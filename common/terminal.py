@@ -5,6 +5,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from time import monotonic
 from typing import Any
 
 from common.texts import say
@@ -14,6 +15,7 @@ from formats.months import Month
 from formats.reasons import Refused
 
 _MONTH = Column("month", "", "month")
+SECONDS_BETWEEN_LINES = 15
 
 
 def month_option(text: str) -> Month:
@@ -29,9 +31,9 @@ def month_option(text: str) -> Month:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the fraction done. It shows only on a terminal."""
+    """Gives a function to call with the fraction done. A log gets a line now and then."""
     if not sys.stderr.isatty():
-        yield lambda fraction: None
+        yield _progress_lines(title)
         return
     from rich.console import Console
     from rich.markup import escape
@@ -40,6 +42,18 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(escape(title), total=1)
         yield lambda fraction: bar.update(task, completed=fraction)
+
+
+def _progress_lines(title: str) -> Callable[[float], None]:
+    last_line = monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal last_line
+        if monotonic() - last_line >= SECONDS_BETWEEN_LINES:
+            last_line = monotonic()
+            print(f"{title}: {fraction:.0%}", file=sys.stderr, flush=True)
+
+    return report
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

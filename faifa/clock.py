@@ -23,6 +23,7 @@ LATEST = EARLIEST.replace(year=EARLIEST.year + 50)  # catches a Buddhist year ty
 MOST_BEHIND = timedelta(days=1)  # more than a wrong time zone
 MOST_AHEAD = timedelta(days=100)  # more than a quarter without use
 RECORDED_EVERY = timedelta(hours=1)
+NEWEST_BILLS = 500_000  # no index has the date of issue, so only these are looked at
 
 IMPOSSIBLE = Message(
     "clock_impossible",
@@ -39,6 +40,14 @@ SUSPECT = Message(
         "The clock of Faifa's machine says {today:date}, but the database was last used on "
         "{last:date}. Nothing can be saved until the operator sets the clock right or, "
         "if it is right, runs `faifa clock --accept`."
+    ),
+)
+DATED_AHEAD = Message(
+    "bills_dated_ahead",
+    "",
+    _(
+        "Bills in force that are dated after today: {count:number}, of the newest {most:number}. "
+        "They were issued while the clock was ahead, and keep their issue and due dates."
     ),
 )
 
@@ -74,6 +83,12 @@ def accept() -> None:
     if not _is_possible(timezone.now()):
         raise Refused(IMPOSSIBLE(today=timezone.localdate()))
     _record(timezone.now())
+
+
+def bills_dated_ahead() -> Reason | None:
+    older = Bill.objects.order_by("-pk").values_list("pk", flat=True)[NEWEST_BILLS:].first()
+    ahead = Bill.objects.in_force().filter(pk__gt=older or 0, issued_on__gt=timezone.localdate())
+    return DATED_AHEAD(count=count, most=NEWEST_BILLS) if (count := ahead.count()) else None
 
 
 def start_record() -> None:

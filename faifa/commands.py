@@ -8,13 +8,13 @@ from django.utils.translation import gettext
 
 from common.texts import say
 from faifa import clock, readiness, schema
+from faifa.management.listing import help_text
 from formats.reasons import Refused
 
 DJANGO_COMMANDS_FOR_OPERATORS = {"migrate", "createsuperuser", "changepassword"}
 MAKE_THE_DATABASE = {"migrate", "demo", "restore"}
-# These do without it. So does a command that sets `needs_database = False`.
-NEED_NO_DATABASE = {"quote"}
-# Any other command is taken to write, unless its name starts with `export_`.
+# Any other command is taken to write, unless its name starts with `export_`, or it sets
+# `needs_database = False`.
 ONLY_READ = {"audit", "verify"}
 
 
@@ -27,6 +27,9 @@ class CommandFailed(Exception):
 
 
 class Commands(ManagementUtility):
+    def main_help_text(self, commands_only: bool = False) -> str:
+        return super().main_help_text(commands_only) if commands_only else help_text()
+
     def fetch_command(self, subcommand: str) -> BaseCommand:
         command = super().fetch_command(subcommand)
         if not (
@@ -36,7 +39,7 @@ class Commands(ManagementUtility):
             return command
         # The checks load every page and the API, which is slow. `faifa check` runs them.
         command.requires_system_checks = []
-        needs_database = getattr(command, "needs_database", subcommand not in NEED_NO_DATABASE)
+        needs_database = getattr(command, "needs_database", True)
         execute = command.execute
 
         def execute_when_ready(*args: Any, **options: Any) -> Any:

@@ -12,11 +12,11 @@ from django.template.loader import render_to_string
 from common import locks
 from common.texts import say
 from faifa import clock
+from faifa.database_trouble import BUSY, busy_or_down
 from faifa.language import View
 from faifa.readiness import require_ready_to_write
 from faifa.schema import require_current_schema
-from formats.reasons import Message, Reason, Refused
-from formats.reasons import gettext_noop as _
+from formats.reasons import Reason, Refused
 
 READING = ("GET", "HEAD", "OPTIONS")
 # These need no database, or report on it themselves.
@@ -26,15 +26,6 @@ UNCHECKED = {
 }
 # Staff may still sign in and read while the clock is wrong.
 SIGNING = {"admin:login", "admin:logout"}
-
-BUSY = Message(
-    "database_busy",
-    "",
-    _(
-        "Faifa is busy with other work, such as an import, and could not finish this. "
-        "Wait a moment, and try again."
-    ),
-)
 
 
 class WhenUnavailable:
@@ -61,9 +52,7 @@ class WhenUnavailable:
         except Refused as refused:
             return _answer(request, refused.reason)
         except (OperationalError, InterfaceError) as error:
-            from faifa.api.errors import DATABASE_DOWN
-
-            return _answer(request, BUSY() if locks.is_busy(error) else DATABASE_DOWN())
+            return _answer(request, busy_or_down(error))
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

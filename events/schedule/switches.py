@@ -1,6 +1,8 @@
-"""An office's two switches: closing on schedule, and holding doubtful readings (R2)."""
+"""An office's switches. Each is a flag of `Office`, and is declared at the end of this file."""
 
+from collections.abc import Callable
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
@@ -21,13 +23,21 @@ from formats.labels import labelled
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 
-SWITCHES = labelled(
-    closes_automatically=_("Close accounts on schedule"),
-    holds_doubtful=_("Hold doubtful readings"),
-)
-CLOSES_AUTOMATICALLY, HOLDS_DOUBTFUL = SWITCHES
 SWITCHED_ON = Message("switched_on", "", _("Turned on: {switch:label}."))
 SWITCHED_OFF = Message("switched_off", "", _("Turned off: {switch:label}."))
+
+
+class Switch(NamedTuple):
+    name: str  # as `faifa switch` takes it
+    follow_up: Callable[[list[int], bool, date], None]  # given the offices that changed
+
+
+SWITCHES: dict[str, Switch] = {}  # by the field of `Office`
+
+
+def _declare(field: str, label: str, switch: Switch) -> str:
+    SWITCHES[field] = switch
+    return labelled(**{field: label})[0]
 
 
 def role_to_switch(reach: Reach) -> str:
@@ -54,14 +64,16 @@ def turn(
     changed.update(**{switch: on})
     reason = (SWITCHED_ON if on else SWITCHED_OFF)(switch=switch)
     history.record(changed, history.CHANGED, author, reason)
-    if switch == HOLDS_DOUBTFUL:
-        _wake_for_doubts(ids, today)
-    elif on:
-        messages.send("sweep")  # it asks which accounts are due, so none needs a mark
+    SWITCHES[switch].follow_up(ids, on, today)
     return len(ids)
 
 
-def _wake_for_doubts(office_ids: list[int], today: date) -> None:
+def _look_for_due_accounts(office_ids: list[int], on: bool, today: date) -> None:
+    if on:
+        messages.send("sweep")  # it asks which accounts are due, so none needs a mark
+
+
+def _wake_for_doubts(office_ids: list[int], on: bool, today: date) -> None:
     # Of any office: an account that has just been transferred is held by its former one.
     affected = Q(hold_month__isnull=False, hold_code__in=DOUBTS)
     if Job.objects.filter(kind__in=CLOSES, status=RUNNING).exists():
@@ -71,3 +83,13 @@ def _wake_for_doubts(office_ids: list[int], today: date) -> None:
     for batch in bulk.batches(list(ids), marking.BATCH):
         marking.wake(list(locked(with_their_groups(batch)).values_list("pk", flat=True)), today)
     messages.send("catch_up")
+
+
+CLOSES_AUTOMATICALLY = _declare(
+    "closes_automatically",
+    _("Close accounts on schedule"),
+    Switch("schedule", _look_for_due_accounts),
+)
+HOLDS_DOUBTFUL = _declare(  # R2
+    "holds_doubtful", _("Hold doubtful readings"), Switch("hold_doubtful", _wake_for_doubts)
+)

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from accounts.staff.authority import NEEDS_ROLE, OUT_OF_REACH
 from common.texts import say
 from events.rules.cycle import Limit
+from faifa.database_trouble import busy_or_down
 from formats.clauses import clause_of
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -20,7 +21,6 @@ NO_TOKEN = Message(
 )
 NOT_FOUND = Message("api_not_found", "", _("There is no such record within your offices."))
 NOT_JSON = Message("api_not_json", "", _("The body is not JSON in UTF-8."))
-DATABASE_DOWN = Message("api_database_down", "", _("The database does not answer. Try again."))
 
 
 class Explanation(BaseModel):
@@ -92,7 +92,7 @@ def _as_failure(raised: Exception) -> Failure:
             return Failure(401, error(NO_TOKEN()), headers={"WWW-Authenticate": "Bearer"})
         case HttpError():  # the only one that django-ninja raises by itself
             return Failure(400, error(NOT_JSON()))
-    return Failure(503, error(DATABASE_DOWN()), headers={"Retry-After": "10"})
+    return Failure(503, error(busy_or_down(raised)), headers={"Retry-After": "10"})
 
 
 def handle_failures(api: NinjaAPI) -> None:

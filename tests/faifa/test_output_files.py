@@ -14,16 +14,15 @@ from formats.reasons import Refused
 from tools.stored_database import ARCHIVES
 
 OTHER_FILES = {
+    "cut backup": ARCHIVES[0].read_bytes()[:500],
     "backup": ARCHIVES[0].read_bytes(),
     "database": b"SQLite format 3\0" + bytes(range(256)),
-    "readings": b"account,month,read_on,kwh\r\nH1,2024-01,2024-01-20,5\r\n",
-    "key": b"made-up-key",
 }
 
 
 @pytest.mark.parametrize("command", ["export_bills", "export_concessions", "export_breakdown"])
 @pytest.mark.parametrize("kind", OTHER_FILES)
-def test_an_export_replaces_no_other_file(db, tmp_path, command, kind):
+def test_an_export_replaces_nothing_precious(db, tmp_path, command, kind):
     path = tmp_path / "out.csv"
     path.write_bytes(OTHER_FILES[kind])
     with pytest.raises(Refused):
@@ -39,16 +38,26 @@ def test_an_export_takes_no_name_of_sqlites(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
-def test_an_export_replaces_an_empty_file_and_its_own(tmp_path, name):
-    path, header, seen = tmp_path / name, list("abcdef"), set()
-    path.touch()
-    for columns in (header, [*header, "new"], [*header, *"uvwxyz"], header):
-        write_table(columns, [[len(seen)]], path=path, stdout=sys.stdout)
+def test_an_export_replaces_an_ordinary_file_and_any_other_export(db, tmp_path, name):
+    path = tmp_path / name
+    path.write_text("old\n")
+    seen = {path.read_bytes()}
+    for command in ("export_bills", "export_concessions", "export_breakdown"):
+        call_command(command, "-o", path)
         seen.add(path.read_bytes())
     assert len(seen) == 4
 
 
-def test_an_imports_errors_replace_only_earlier_errors(world, tmp_path):
+def test_an_export_leaves_the_secret_key_even_through_a_link(db, tmp_path):
+    key, link = tmp_path / "secret_key", tmp_path / "out.csv"
+    key.write_text("made-up-key")
+    link.symlink_to(key)
+    with pytest.raises(Refused):
+        call_command("export_bills", "-o", link)
+    assert key.read_text() == "made-up-key"
+
+
+def test_an_imports_errors_replace_earlier_errors_and_no_backup(world, tmp_path):
     bad = world.file([{"account": "X", "month": "2024-01", "read_on": "2024-01-20", "kwh": "5"}])
     backup = Path(shutil.copy(ARCHIVES[0], tmp_path))
     with pytest.raises(CommandError, match=r"(?s)no account X.*left as it is"):

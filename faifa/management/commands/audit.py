@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from accounts.staff.authority import Tree, office_by_code
@@ -13,22 +13,24 @@ from analysis.rules.audit import Summary
 from common.output import write_table
 from common.terminal import progress_bar, table
 from common.texts import say
+from faifa.management.base import OFFICE, OUTPUT, FaifaCommand, Option, Purpose
 from faifa.management.importing import wording
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Compare another system's bills with what the stored facts give. Issues nothing."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, help="CSV, .xlsx or .xls")
-        parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx")
-        parser.add_argument("--office", metavar="CODE", help="this office and those under it")
-        parser.add_argument(
+    purpose = Purpose.BILL
+    options = (
+        Option("file", type=Path, help="CSV, .xlsx or .xls"),
+        OUTPUT,
+        OFFICE,
+        Option(
             "--scope",
             choices=SCOPES,
             default=AS_THE_FILE_SUGGESTS,
             help="where to look for missing bills: in whole offices, or in the file's accounts",
-        )
+        ),
+    )
 
     def handle(self, *args: Any, **options: Any) -> None:
         path, output, code = options["file"], options["output"], options["office"]

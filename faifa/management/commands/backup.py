@@ -1,20 +1,20 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from common.terminal import progress_bar
 from faifa.backup.writing import back_up
+from faifa.management.base import FaifaCommand, Option, Purpose
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Write the database and the attachments to one new file. Faifa may go on running."
+    purpose = Purpose.OPERATE
     needs_database = False  # it also takes one that has not been upgraded yet
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, metavar="FILE")
+    options = (Option("file", type=Path, metavar="FILE"),)
 
     def handle(self, *, file: Path, **options: Any) -> None:
         with progress_bar("backup") as progress:

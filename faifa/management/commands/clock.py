@@ -1,20 +1,20 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from common.texts import say
 from faifa import clock
+from faifa.management.base import FaifaCommand, Option, Purpose
 from formats.reasons import Refused
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Check the machine's clock against the database; exit 1 if it stops Faifa from saving."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "--accept", action="store_true", help="the clock is right: go on from its time"
-        )
+    purpose = Purpose.OPERATE
+    options = (
+        Option("--accept", action="store_true", help="the clock is right: go on from its time"),
+    )
 
     def handle(self, *, accept: bool, **options: Any) -> None:
         if accept:
@@ -23,3 +23,5 @@ class Command(BaseCommand):
             raise Refused(doubt)
         now = f"{timezone.localtime():%Y-%m-%d %H:%M}"
         self.stdout.write(_("The clock says %s in Thailand, and Faifa goes by it.") % now)
+        if ahead := clock.bills_dated_ahead():
+            self.stdout.write(say(ahead))

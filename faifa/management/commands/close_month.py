@@ -1,26 +1,25 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
 from django.utils.timezone import localdate
 
 from accounts.staff.authority import office_by_code
 from common.history import Author
-from common.terminal import month_option, progress_bar
+from common.terminal import progress_bar
 from events.close import runs
+from faifa.management.base import AS_MONTH, OFFICE, FaifaCommand, Option, Purpose
 from faifa.management.run_report import describe
 from formats.reasons import Refused
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Work out every month up to this one that is open or out of date, and issue the bills."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("month", type=month_option, metavar="YYYY-MM")
-        parser.add_argument("--office", metavar="CODE", help="this office and those under it")
-        parser.add_argument("--trial", action="store_true", help="report, and issue nothing")
-        parser.add_argument(
-            "--with-workers", action="store_true", help="let running workers take a share"
-        )
+    purpose = Purpose.BILL
+    options = (
+        Option("month", **AS_MONTH),
+        OFFICE,
+        Option("--trial", action="store_true", help="report, and issue nothing"),
+        Option("--with-workers", action="store_true", help="let running workers take a share"),
+    )
 
     def handle(self, *args: Any, **options: Any) -> None:
         month, code = options["month"], options["office"]

@@ -2,23 +2,25 @@ import sys
 from getpass import getpass
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from accounts.staff import people
 from common.history import Author
+from faifa.management.base import FaifaCommand, Option, Purpose
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Make an administrator, who sets up offices and staff in the back office."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("name", help="the user name to sign in with")
-        parser.add_argument(
+    purpose = Purpose.SET_UP
+    options = (
+        Option("name", help="the user name to sign in with"),
+        Option(
             "--password-stdin",
             action="store_true",
             help="read the password from the first line of standard input",
-        )
+        ),
+    )
 
     def handle(self, *args: Any, **options: Any) -> None:
         password = sys.stdin.readline().rstrip("\r\n") if options["password_stdin"] else _ask()

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import CommandError, call_command
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
@@ -10,15 +10,17 @@ from accounts.models import Account
 from common.terminal import table
 from common.texts import label
 from faifa.demo import building
+from faifa.management.base import FaifaCommand, Option, Purpose
 from faifa.management.run_report import describe
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Bill a made-up district in an empty database, and serve it."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000")
-        parser.add_argument("--no-serve", action="store_true", help="only build it")
+    purpose = Purpose.SET_UP
+    options = (
+        Option("--port", type=int, default=8000, metavar="N", help="default: 8000"),
+        Option("--no-serve", action="store_true", help="only build it"),
+    )
 
     def handle(self, *, port: int, no_serve: bool, **options: Any) -> None:
         not_here = CommandError(

@@ -1,37 +1,30 @@
-from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from billing.exporting import COLUMNS, rows_of
-from billing.models import Bill
-from common.output import write_table
-from common.terminal import month_option
+from faifa.management.base import (
+    MONTHS,
+    Option,
+)
+from faifa.management.exporting import ExportCommand, Rows, chosen_bills
 
 
-class Command(BaseCommand):
+class Command(ExportCommand):
     help = "Write the bills in force as CSV, by account and month."
+    columns = COLUMNS
+    options = (
+        *MONTHS,
+        Option("--account", metavar="NUMBER"),
+        Option("--all", action="store_true", help="cancelled bills too"),
+    )
 
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--from", dest="first", type=month_option, metavar="YYYY-MM")
-        parser.add_argument("--to", dest="last", type=month_option, metavar="YYYY-MM")
-        parser.add_argument("--account", metavar="NUMBER")
-        parser.add_argument("--all", action="store_true", help="cancelled bills too")
-        parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx")
-
-    def handle(self, *args: Any, **options: Any) -> None:
-        bills = Bill.objects.all() if options["all"] else Bill.objects.in_force()
-        first, last, number = options["first"], options["last"], options["account"]
-        if first and last and last < first:
-            raise CommandError(_("--to is before --from."))
-        if first:
-            bills = bills.filter(month__gte=first)
-        if last:
-            bills = bills.filter(month__lte=last)
-        if number:
+    def rows(self, options: dict[str, Any]) -> Rows:
+        bills = chosen_bills(options)
+        if number := options["account"]:
             if not Account.objects.filter(number=number).exists():
                 raise CommandError(_("There is no account %(number)s.") % {"number": number})
             bills = bills.filter(account__number=number)
-        write_table(COLUMNS, rows_of(bills), path=options["output"], stdout=self.stdout)
+        return rows_of(bills if options["all"] else bills.in_force())

@@ -1,15 +1,17 @@
-from collections.abc import Iterator
-
-from django.db.models import QuerySet
+from typing import Any
 
 from analysis.reports.breakdown import BreakdownRow, breakdown_rows
-from billing.models import Bill
-from faifa.management.reporting import ReportCommand
+from faifa.management.base import (
+    MONTHS,
+    OFFICE,
+)
+from faifa.management.exporting import ExportCommand, Rows, chosen_bills
 
 
-class Command(ReportCommand):
+class Command(ExportCommand):
     help = "Write each bill's base charge as generation, transmission, distribution and subsidy."
     columns = BreakdownRow._fields
+    options = (*MONTHS, OFFICE)
 
-    def rows(self, bills: QuerySet[Bill]) -> Iterator[BreakdownRow]:
-        return breakdown_rows(bills)
+    def rows(self, options: dict[str, Any]) -> Rows:
+        return breakdown_rows(chosen_bills(options))

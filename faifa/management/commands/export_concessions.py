@@ -1,13 +1,17 @@
-from django.db.models import QuerySet
+from typing import Any
 
 from analysis.reports.concessions import ConcessionRow, concession_rows
-from billing.models import Bill
-from faifa.management.reporting import ReportCommand
+from faifa.management.base import (
+    MONTHS,
+    OFFICE,
+)
+from faifa.management.exporting import ExportCommand, Rows, chosen_bills
 
 
-class Command(ReportCommand):
+class Command(ExportCommand):
     help = "Write what each concession cost, by month and office, with Ft and VAT shown apart."
     columns = ConcessionRow._fields
+    options = (*MONTHS, OFFICE)
 
-    def rows(self, bills: QuerySet[Bill]) -> list[ConcessionRow]:
-        return concession_rows(bills)
+    def rows(self, options: dict[str, Any]) -> Rows:
+        return concession_rows(chosen_bills(options))

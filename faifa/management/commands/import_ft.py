@@ -1,27 +1,26 @@
-from django.core.management import CommandParser
 from django.utils.translation import gettext as _
 
 from common.texts import say
 from faifa.imports.base import ImportResult
 from faifa.imports.ft import BILLS_TOUCHED, FtImporter
+from faifa.management.base import REPLACE, FaifaCommand, Option
 from faifa.management.importing import ImportCommand
 from tariffs.rules.doubts import FT_IN_SATANG
 
 
-class Command(ImportCommand):
+class Command(FaifaCommand, ImportCommand):
     help = "Import Ft periods."
     importer = FtImporter
     passes = ("replace", "confirmed")
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        super().add_arguments(parser)
-        parser.add_argument("--replace", action="store_true", help="replace rates that differ")
-        parser.add_argument(
+    options = (
+        REPLACE,
+        Option(
             "--confirm",
             dest="confirmed",
             action="store_true",
             help="store a rate that looks like a slip, such as satang given as baht",
-        )
+        ),
+    )
 
     def _errors(self, result: ImportResult) -> str:
         """A refusal also says what is at stake, for whoever is about to add a flag."""

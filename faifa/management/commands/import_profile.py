@@ -2,7 +2,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
@@ -10,10 +10,11 @@ from accounts.models import Account
 from accounts.searching import NO_SUCH_ACCOUNT, find_accounts
 from billing.rules.readings import READING_COLUMN
 from common.history import Author
-from common.terminal import month_option, table
+from common.terminal import table
 from common.texts import label, say
 from events.readings import profiles
 from events.readings.profile_sources import read_files
+from faifa.management.base import AS_MONTH, FaifaCommand, Option
 from formats.cells import parse_cell
 from formats.dates import read_date
 from formats.reasons import Refused
@@ -26,21 +27,20 @@ def date_option(text: str) -> date:
         raise CommandError(say(refusal.reason)) from None
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Store an account's load profile, and turn it into the month's readings."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        add = parser.add_argument
-        add("file", type=Path, nargs="+", help="AMR exports, or tables of times and values")
-        add("--account", required=True, metavar="NUMBER")
-        add("--month", type=month_option, required=True, metavar="YYYY-MM")
-        add("--unit", choices=("kwh", "kw"), help="if the file does not say")
-        add("--stamps", choices=("start", "end"), help="which end of its interval a time is")
-        add("--column", default="", help="the header of the values, if there are several")
-        add("--cut", type=date_option, action="append", default=[], metavar="DATE")
-        add("--kvar", default="", help="the month's highest, if the file has no kvar")
-        add("--accept-gaps", action="store_true", help="bill missing intervals as no use")
-        add("--check", action="store_true", help="report, and store nothing")
+    options = (
+        Option("file", type=Path, nargs="+", help="AMR exports, or tables of times and values"),
+        Option("--account", required=True, metavar="NUMBER"),
+        Option("--month", required=True, **AS_MONTH),
+        Option("--unit", choices=("kwh", "kw"), help="if the file does not say"),
+        Option("--stamps", choices=("start", "end"), help="which end of its interval a time is"),
+        Option("--column", default="", help="the header of the values, if there are several"),
+        Option("--cut", type=date_option, action="append", default=[], metavar="DATE"),
+        Option("--kvar", default="", help="the month's highest, if the file has no kvar"),
+        Option("--accept-gaps", action="store_true", help="bill missing intervals as no use"),
+        Option("--check", action="store_true", help="report, and store nothing"),
+    )
 
     def handle(self, *args: Any, **options: Any) -> None:
         paths, number = options["file"], options["account"]

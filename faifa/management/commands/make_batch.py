@@ -1,20 +1,19 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.staff.authority import office_by_code
 from billing.batches import make_batch
 from common.history import Author
+from faifa.management.base import OFFICE, FaifaCommand, Purpose
 from formats.thai import show_baht
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Put the issues and cancellations that no batch holds into a new one, for the cashiers."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--office", metavar="CODE", help="only this office and those under it")
+    purpose = Purpose.EXPORT
+    options = (OFFICE,)
 
     def handle(self, *args: Any, **options: Any) -> None:
         office = office_by_code(options["office"]) if options["office"] else None

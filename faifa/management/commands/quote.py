@@ -2,15 +2,17 @@ import json
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 from django.db import connection
 from django.utils.translation import gettext as _
 
 from analysis.rules.quote import QUOTE_COLUMNS, quote
+from billing.explaining.quantity_steps import steps_of
 from billing.explaining.worded_lines import lines_of, notes_of
 from billing.rules.bill import FIGURES, Bill
 from common.terminal import table
 from common.texts import say
+from faifa.management.base import FaifaCommand, Purpose
 from faifa.schema import APPLIED, require_current_schema
 from formats.cells import parse_cell
 from formats.columns import Column
@@ -21,9 +23,10 @@ from tariffs.shipped import shipped_rates
 from tariffs.store import current_rates
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Price one ordinary month on a tariff, with no account."
-    requires_system_checks = ()
+    purpose = Purpose.BILL
+    requires_system_checks, needs_database = (), False
 
     def add_arguments(self, parser: CommandParser) -> None:
         for column in QUOTE_COLUMNS:
@@ -79,11 +82,11 @@ def _as_json(bill: Bill) -> str:
 
 def _explained(bill: Bill) -> str:
     header = (_("Item"), _("Quantity"), _("Rate"), _("Baht"), _("Rule"))
-    rows = [
-        (n.text, f"{n.quantity} {n.unit}", n.rate, n.amount, f"{n.rule} {n.clause}")
-        for n in lines_of(bill)
-    ]
-    notes = [note.text for note in notes_of(bill.detail.notes)]
+    rows: list[tuple[object, ...]] = []
+    for n in lines_of(bill):
+        rows.append((n.text, f"{n.quantity} {n.unit}", n.rate, n.amount, f"{n.rule} {n.clause}"))
+        rows += [(f"  {working}", "", "", "", "") for working in n.workings]
+    notes = [*steps_of(bill), *(note.text for note in notes_of(bill.detail.notes))]
     if bill.provisional:
         notes.append(_("Some of these rates are provisional."))
     title = _("Tariff %(tariff)s, %(month)s") % {"tariff": bill.tariff, "month": bill.month}

@@ -1,7 +1,6 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -10,6 +9,7 @@ from billing.models.bills import bill_number
 from common.terminal import progress_bar
 from faifa.backup.database import last_id
 from faifa.backup.restoring import restore
+from faifa.management.base import FaifaCommand, Option, Purpose
 
 
 def bill(text: str) -> int:
@@ -19,18 +19,19 @@ def bill(text: str) -> int:
     return bill_id
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Restore a backup into an empty database, and upgrade it to this release."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, metavar="FILE")
-        parser.add_argument(
+    purpose = Purpose.OPERATE
+    options = (
+        Option("file", type=Path, metavar="FILE"),
+        Option(
             "--last-bill",
             type=bill,
             default=0,
             metavar="NUMBER",
             help="if bills were issued after the backup: number new ones after this one",
-        )
+        ),
+    )
 
     def handle(self, *, file: Path, last_bill: int, **options: Any) -> None:
         with progress_bar("restore") as progress:

@@ -2,18 +2,17 @@ import argparse
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandParser
 from django.db import connections
 from django.utils.translation import gettext
 
 from faifa.child_processes import end_with_parent
+from faifa.management.base import FaifaCommand, Option, Purpose
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Ask the workers, every FAIFA_SWEEP_SECONDS, to look for work that is due."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
+    purpose = Purpose.OPERATE
+    options = (Option("--child", action="store_true", help=argparse.SUPPRESS),)
 
     def handle(self, *, child: bool, **options: Any) -> None:
         if child:

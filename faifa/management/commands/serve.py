@@ -3,7 +3,7 @@ import socket
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connections
 from django.utils.translation import gettext
@@ -11,6 +11,7 @@ from waitress import create_server
 
 from faifa.celery_config import QUEUES
 from faifa.child_processes import kept_running
+from faifa.management.base import FaifaCommand, Option, Purpose
 from faifa.readiness import log_weakness
 
 LOOPBACK = "127.0.0.1"
@@ -21,13 +22,14 @@ BEHIND_PROXY = {
 }
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Serve the pages on this machine. Without REDIS_URL, also run the jobs and the schedule."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
+    purpose = Purpose.OPERATE
+    options = (
+        Option(
             "--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes a free one"
-        )
+        ),
+    )
 
     def handle(self, *, port: int, **options: Any) -> None:
         with _listen(port) as listener:

@@ -1,20 +1,22 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils.translation import gettext
 
 from faifa.imports.kinds import IMPORTERS
+from faifa.management.base import FaifaCommand, Option, Purpose
 from formats.writing import write_template
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Write an empty workbook for an import, with a sheet that explains its columns."
+    purpose = Purpose.IMPORT
     needs_database = False
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("kind", choices=IMPORTERS)
-        parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.xlsx")
+    options = (
+        Option("kind", choices=IMPORTERS),
+        Option("-o", "--output", type=Path, required=True, metavar="FILE.xlsx"),
+    )
 
     def handle(self, *args: Any, kind: str, output: Path, **options: Any) -> None:
         if output.exists():  # it may be last month's template, filled in

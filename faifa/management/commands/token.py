@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
+from django.core.management import CommandParser
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
@@ -8,14 +8,16 @@ from accounts.staff.people import user_named
 from common.history import Author
 from common.terminal import table
 from faifa import tokens
+from faifa.management.base import FaifaCommand, Purpose
 from formats.cell_text import text_of
 from formats.reasons import Message, Refused, gettext_noop
 
 NO_SUCH_TOKEN = Message("no_such_token", "", gettext_noop("There is no token {number}."))
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Create, list and revoke the tokens of the API."
+    purpose = Purpose.SET_UP
 
     def add_arguments(self, parser: CommandParser) -> None:
         actions = parser.add_subparsers(dest="action", required=True)

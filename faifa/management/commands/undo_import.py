@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
@@ -8,13 +8,13 @@ from accounts.models import Import
 from common.history import Author
 from common.texts import say
 from faifa.imports.undo import UNDONE, undo
+from faifa.management.base import FaifaCommand, Option, Purpose
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Undo an import that nothing has been billed from."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("number", type=int, help="as the import printed it")
+    purpose = Purpose.IMPORT
+    options = (Option("number", type=int, help="as the import printed it"),)
 
     def handle(self, *args: Any, number: int, **options: Any) -> None:
         stored = Import.objects.filter(pk=number).first()

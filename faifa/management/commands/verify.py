@@ -1,7 +1,7 @@
 from itertools import chain
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
@@ -12,10 +12,12 @@ from events.close.verifying import verify
 from events.close.verifying_lighting import verify_lighting
 from events.models import Progress
 from events.rules.run_report import Finding, Findings
+from faifa.management.base import FaifaCommand, Purpose
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Recompute every state and bill from the stored facts; exit 1 on any difference."
+    purpose = Purpose.BILL
 
     def handle(self, *args: Any, **options: Any) -> None:
         total, accounts, months, differences, apart = Progress.objects.count(), 0, 0, 0, Findings()

@@ -1,24 +1,24 @@
 import argparse
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError
 from django.db import connections
 from django.utils.translation import gettext
 
 from faifa.celery_config import QUEUES
 from faifa.child_processes import end_with_parent
+from faifa.management.base import FaifaCommand, Option, Purpose
 from faifa.readiness import log_weakness
 
 
-class Command(BaseCommand):
+class Command(FaifaCommand):
     help = "Run jobs until stopped."
-
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--queue", choices=QUEUES, help="take only this queue's jobs")
-        parser.add_argument(
-            "--concurrency", type=int, default=1, metavar="N", help="jobs at once (default: 1)"
-        )
-        parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
+    purpose = Purpose.OPERATE
+    options = (
+        Option("--queue", choices=QUEUES, help="take only this queue's jobs"),
+        Option("--concurrency", type=int, default=1, metavar="N", help="jobs at once (default: 1)"),
+        Option("--child", action="store_true", help=argparse.SUPPRESS),
+    )
 
     def handle(self, *, queue: str | None, concurrency: int, child: bool, **options: Any) -> None:
         if concurrency < 1:

@@ -7,6 +7,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from analysis.rules.quote import LACKS_REGISTER, QUOTE_COLUMNS, quote, registers_for
+from billing.explaining.quantity_steps import steps_of
 from billing.explaining.worded_lines import lines_of
 from common.texts import say
 from faifa.office.forms import ColumnField, OfficeForm
@@ -54,5 +55,6 @@ def calculator(request: OfficeRequest) -> HttpResponse:
         "registers_by_tariff": _REGISTERS_BY_TARIFF,
         "bill": bill,
         "lines": lines_of(bill) if bill else (),
+        "steps": steps_of(bill) if bill else (),
     }
     return render(request, "office/analysis/quote.html", context)

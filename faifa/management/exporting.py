@@ -1,0 +1,43 @@
+"""What the export commands share: the output, and choosing bills by month and office."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+from django.core.management import CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from accounts.staff.authority import Tree, office_by_code
+from billing.models import Bill
+from billing.models.bills import BillQuerySet
+from common.output import write_table
+from faifa.management.base import OUTPUT, FaifaCommand
+
+Rows = Iterable[Iterable[object]]
+
+
+class ExportCommand(FaifaCommand):
+    columns: ClassVar[Sequence[str]]
+
+    def rows(self, options: dict[str, Any]) -> Rows:
+        raise NotImplementedError
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(*OUTPUT.flags, **OUTPUT.how)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        write_table(self.columns, self.rows(options), path=options["output"], stdout=self.stdout)
+
+
+def chosen_bills(options: dict[str, Any]) -> BillQuerySet:
+    """By the options `MONTHS` and, if the command has it, `OFFICE`. Cancelled bills too."""
+    bills, first, last = Bill.objects.all(), options["first"], options["last"]
+    if first and last and last < first:
+        raise CommandError(_("--to is before --from."))
+    if first:
+        bills = bills.filter(month__gte=first)
+    if last:
+        bills = bills.filter(month__lte=last)
+    if code := options.get("office"):
+        bills = bills.filter(office__among=Tree().below(office_by_code(code).pk))
+    return bills
