@@ -141,7 +141,7 @@ def test_an_acting_officer_has_the_post_between_both_dates(world):
     found = [approval(world, event, deputy, today) for today in days]
     assert found == ["needs_role", None, None, "needs_role"]
     assert [post.user for post in routing.approvers(event, first)] == [deputy]
-    assert [routing.inbox(reach_of(deputy, today)).count() for today in days] == [0, 1, 1, 0]
+    assert [EVENTS.waiting_for(reach_of(deputy, today)).count() for today in days] == [0, 1, 1, 0]
 
 
 def test_nobody_decides_their_own_request(world):
@@ -151,7 +151,7 @@ def test_nobody_decides_their_own_request(world):
     for act in (EVENTS.reject, EVENTS.return_for_amendment):
         found = refusal(act, row=event, user=manager, today=world.today, comment="No")
         assert found == "own_request"
-    assert not routing.inbox(reach_of(manager, world.today))
+    assert not EVENTS.waiting_for(reach_of(manager, world.today))
     assert [post.user for post in routing.approvers(event, world.today)] == [director]
 
 
