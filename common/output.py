@@ -46,7 +46,7 @@ def write_table(
 
 
 @contextmanager
-def whole_file(path: Path, *, may_replace: object = None) -> Iterator[Path]:
+def whole_file(path: Path) -> Iterator[Path]:
     """Gives a file to write, which becomes `path` when the block ends well."""
     # A device or a pipe, such as /dev/stdout, is written to as it is.
     in_place = path.exists() and not path.is_file()

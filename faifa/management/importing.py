@@ -12,7 +12,6 @@ from common.output import whole_file
 from common.terminal import progress_bar
 from common.texts import say
 from faifa.imports.base import Importer, ImportResult
-from formats.headers import is_errors_header
 from formats.reasons import Refused
 from formats.tables import Problem
 
@@ -67,7 +66,7 @@ class ImportCommand(BaseCommand):
         if target.exists() and target.samefile(source):
             raise CommandError(_("The errors cannot be written over the file itself."))
         with (
-            whole_file(target, may_replace=lambda row: any(map(is_errors_header, row))) as partial,
+            whole_file(target) as partial,
             partial.open("wb") as stream,
         ):
             write_problems(stream, source, result.problems, say, columns=self.importer.columns)
