@@ -4,6 +4,7 @@ from datetime import timedelta
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from common.jobs import runner
 from events.close import runs
 from events.schedule.sweep import beat
 from faifa.celery_tasks import heartbeat
@@ -44,9 +45,10 @@ def test_metrics_count_holds_and_the_close_and_name_nobody(client, world, clock,
     world.read(world.account("H7001", name="Somchai"), "2024-01", 100)
     world.account("H7002", name="Somchai")
     world.close("2024-01")
-    runs.start_close(
+    run = runs.start_close(
         month=Month(202402), office=None, trial=False, author=OPERATOR, today=world.today
     )
+    runner.run_part(run.parts.get().pk, today=world.today)  # lists its accounts
     beat("prompt")
     queue_up("prompt")
     clock.shift(timedelta(minutes=10))
