@@ -1,6 +1,6 @@
 """Batches for the cashiers: every issue and every cancellation of a bill is in exactly one.
 
-A batch takes whatever no batch holds yet. "Since the last id" or "since the last time" would lose
+A batch takes what waits in `Unbatched`. "Since the last id" or "since the last time" would lose
 the bills of a chunk that began before a batch and committed after it.
 """
 
@@ -16,7 +16,7 @@ from django.utils import timezone
 from accounts.models import Office
 from accounts.staff.authority import Reach, Tree, head_office, reach_of
 from billing.models import Bill, bill_number
-from billing.models.batches import Batch, BatchEntry
+from billing.models.batches import Batch, BatchEntry, Unbatched
 from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.lighting import months_of
 from common import locks
@@ -28,11 +28,8 @@ from formats.reasons import gettext_noop as _
 NO_SUCH_BATCH = Message("no_such_batch", "", _("There is no batch {number}."))
 
 ISSUE, CANCEL = "issue", "cancel"
-# Each kind of bill, by its field in an entry: its model, and the path to its payer's number.
-_SOURCES: dict[str, tuple[Any, str]] = {
-    "bill": (Bill, "account__number"),
-    "lighting_bill": (LightingBill, "authority__code"),
-}
+_SOURCES = ("bill", "lighting_bill")  # each kind of bill, by its field in an entry
+_ENTRY = "cancels, office_code, account_number, batch_id"
 _PRINTED = ("pk", "name", "issued_on", "due_on", "cancelled_at", "replaces", "total")
 
 
@@ -66,6 +63,16 @@ def batch_numbered(number: int) -> Batch:
     return batch
 
 
+def queue(bills: QuerySet[Bill], *, cancels: bool) -> None:
+    """For whoever has just issued these bills, or cancelled them."""
+    rows = bills.values_list("pk", "office", Value(cancels))
+    _insert(Unbatched, "bill_id, office_id, cancels", rows)
+
+
+def waiting_at(office: Office) -> QuerySet[Unbatched]:
+    return Unbatched.objects.filter(office__among=Tree().below(office.pk))
+
+
 def make_batch(*, office: Office | None = None, author: Author, today: date) -> Batch | None:
     """Claim all that waits at the office and under it. None if nothing does."""
     office = office or head_office()
@@ -74,8 +81,7 @@ def make_batch(*, office: Office | None = None, author: Author, today: date) -> 
     with transaction.atomic():
         locks.lock(locks.BATCHES)
         number = (Batch.objects.aggregate(last=Max("number"))["last"] or 0) + 1
-        offices = Tree().below(office.pk)
-        if not sum(_claim(field, offices, number) for field in _SOURCES):
+        if not _claim_bills(office, number) + _claim_lighting_bills(office, number):
             return None
         return Batch.objects.create(
             number=number,
@@ -125,24 +131,38 @@ def table_of(batch: Batch) -> Iterator[tuple[Any, ...]]:
         yield (batch.number, record, *blank, baht, count)
 
 
-def _claim(field: str, offices: list[int], number: int) -> int:
+def _claim_bills(office: Office, number: int) -> int:
     """One statement sees one moment, so a cancellation and its replacement stay together."""
-    model, payer = _SOURCES[field]
+    waiting = waiting_at(office)
+    rows = waiting.values_list(
+        "bill", "cancels", "office__code", "bill__account__number", Value(number)
+    )
+    claimed = _insert(BatchEntry, f"bill_id, {_ENTRY}", rows)
+    entry = BatchEntry.objects.filter(bill=OuterRef("bill"), cancels=OuterRef("cancels"))
+    waiting.filter(Exists(entry)).delete()
+    return claimed
+
+
+def _claim_lighting_bills(office: Office, number: int) -> int:
+    """An authority has one a year, so they need no queue."""
+    bills = LightingBill.objects.filter(office__among=Tree().below(office.pk))
 
     def unclaimed(bills: QuerySet[Any], cancels: bool) -> QuerySet[Any, Any]:
-        claim = BatchEntry.objects.filter(**{field: OuterRef("pk")}, cancels=cancels)
-        waiting = bills.filter(~Exists(claim), office__among=offices)
-        return waiting.values_list("pk", Value(cancels), "office__code", payer, Value(number))
+        entry = BatchEntry.objects.filter(lighting_bill=OuterRef("pk"), cancels=cancels)
+        columns = ("pk", Value(cancels), "office__code", "authority__code", Value(number))
+        return bills.filter(~Exists(entry)).values_list(*columns)
 
-    issues = unclaimed(model.objects.all(), cancels=False)
-    cancellations = unclaimed(model.objects.exclude(cancelled_at=None), cancels=True)
-    select, params = issues.union(cancellations, all=True).query.sql_with_params()
+    rows = unclaimed(bills, False).union(
+        unclaimed(bills.exclude(cancelled_at=None), True), all=True
+    )
+    return _insert(BatchEntry, f"lighting_bill_id, {_ENTRY}", rows)
+
+
+def _insert(model: Any, columns: str, rows: QuerySet[Any, Any]) -> int:
+    select, params = rows.query.sql_with_params()
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"INSERT INTO {BatchEntry._meta.db_table} "
-            f"({field}_id, cancels, office_code, account_number, batch_id) {select} ORDER BY 1, 2",
-            params,
-        )
+        table = model._meta.db_table
+        cursor.execute(f"INSERT INTO {table} ({columns}) {select} ORDER BY 1, 2", params)
         return int(cursor.rowcount)
 
 

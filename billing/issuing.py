@@ -1,12 +1,14 @@
 """Writes bills. Only the close calls this, under the accounts' locks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 
 from django.conf import settings
 from django.db import connection
+from django.db.models import Max
 from django.utils import timezone
 
+from billing import batches
 from billing.models import Bill
 from billing.rules import bill as rules
 from common import bulk
@@ -21,13 +23,18 @@ _COLUMNS = (
 
 def cancel(bill_ids: list[int]) -> None:
     if bill_ids:
-        Bill.objects.in_force().filter(pk__among=bill_ids).update(cancelled_at=timezone.now())
+        bills = Bill.objects.in_force().filter(pk__among=bill_ids)
+        batches.queue(bills, cancels=True)
+        bills.update(cancelled_at=timezone.now())
 
 
 def issue(
-    bills: Iterable[tuple[int, rules.Bill, int | None]], office_ids: Mapping[str, int], today: date
+    bills: Sequence[tuple[int, rules.Bill, int | None]], office_ids: Mapping[str, int], today: date
 ) -> None:
     """Each item is an account's id, its bill, and the id of the bill that this one replaces."""
+    if not bills:
+        return
+    last_id = Bill.objects.aggregate(last=Max("pk"))["last"] or 0
     now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
     dates = (now, str(today), str(today + timedelta(days=settings.FAIFA_DUE_DAYS)))
     dumps = rules.DETAIL.dumps
@@ -54,3 +61,5 @@ def issue(
             for account_id, bill, replaces in bills
         ),
     )
+    own = Bill.objects.filter(pk__gt=last_id, account__among={account for account, *_ in bills})
+    batches.queue(own, cancels=False)

@@ -58,3 +58,14 @@ class BatchEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.batch_id} {self.account_number}"
+
+
+class Unbatched(models.Model):
+    """An issue or a cancellation that waits for a batch. It is stored in the same transaction."""
+
+    bill = link_to(Bill, "+")
+    office = link_to(Office, "+", db_index=True)
+    cancels = models.BooleanField()
+
+    def __str__(self) -> str:
+        return str(self.bill_id)

@@ -63,20 +63,26 @@ def of_trial(plans: list[Plan], month: Month) -> Report:
     return report
 
 
-def totals_in_force(month: Month, office_id: int | None) -> dict[str, Total]:
-    """A month's bills by row, in an office's subtree or everywhere."""
+def bills_in_force(month: Month, office_id: int | None) -> QuerySet[Bill]:
+    """In an office's subtree, or everywhere."""
     bills = Bill.objects.in_force().filter(month=month)
-    if office_id:
-        bills = bills.filter(office__among=Tree().below(office_id))
+    return bills.filter(office__among=Tree().below(office_id)) if office_id else bills
+
+
+def _totals(bills: QuerySet[Bill]) -> dict[str, Total]:
     rows = bills.values_list("tariff").annotate(Count("pk"), Sum("kwh"), Sum("total"))
     return {tariff: Total(*figures) for tariff, *figures in rows}
 
 
-def beside_last_month(run: Job, report: Report) -> list[tuple[str, Total, Total]]:
+def beside_last_month(
+    run: Job, report: Report, *, add_up: bool = True
+) -> list[tuple[str, Total, Total]]:
     """For each row: the run's bills of its month, and all of the month before's.
 
     Where the run itself has the month before (a trial of two open months), that is used.
+    Without `add_up`, the month before's bills are not read.
     """
     this = report.totals.get(run.month, {})
-    last = totals_in_force(run.month - 1, run.office_id) or report.totals.get(run.month - 1, {})
+    stored = _totals(bills_in_force(run.month - 1, run.office_id)) if add_up else {}
+    last = stored or report.totals.get(run.month - 1, {})
     return [(row, this.get(row, Total()), last.get(row, Total())) for row in sorted({*this, *last})]

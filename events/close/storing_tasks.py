@@ -1,6 +1,6 @@
 """Opens the tasks that the rules ask for, and closes those whose cause is gone."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 
 from django.db.models import Q
@@ -8,7 +8,6 @@ from django.db.models import Q
 from accounts.staff.approvals import APPROVED, WITHDRAWN
 from billing.models import Reading
 from billing.rules.readings import CUT
-from common import history
 from common.history import Author
 from events.close.outcomes import ABOUT_OUTCOMES
 from events.close.planning import Plan
@@ -16,9 +15,9 @@ from events.models import Event, Task
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_READING
 from events.rules.staff_work import OF_A_MONTH, SEND_CORRECTION, STRAY_CUT, standing_work
-from events.worklist.opening import end_causes, new_task, open_tasks
+from events.worklist.opening import bring_in_line, change, end_causes, new_task
 from formats.months import Month
-from formats.reasons import Reason
+from formats.reasons import REASON, Reason
 from tariffs.rules.rates import NO_EDITION, NO_FT, NO_VAT
 
 # These hold many accounts at once. Readings get a task per route, and rates a warning.
@@ -33,40 +32,40 @@ def store_tasks(
     today: date,
 ) -> None:
     by_id = {plan.progress.id: plan for plan in plans}
-    wanted: dict[str, Task] = {}
+    office_of = {account: office_ids[plan.present.holder.office] for account, plan in by_id.items()}
+    wanted: dict[tuple[int, str], Task] = {}
     for account, plan in by_id.items():
         for month, reason in _work_of(plan, told.get(account, []), today):
-            task = new_task(reason, office_ids[plan.present.holder.office], account, month)
-            wanted.setdefault(task.key, task)
-    since = min(plan.after for plan in plans)
-    current = Q(month=None) | Q(month__gt=since) | Q(key__among=wanted) | Q(closed_at=None)
-    gone, moved, about_events = [], [], {}
-    for task in Task.objects.filter(current, account__among=by_id, has_cause=True):
-        assert task.account_id is not None
-        plan = by_id[task.account_id]
+            task = new_task(reason, office_of[account], account, month)
+            wanted.setdefault((account, REASON.dumps(reason)), task)
+    current = Q(month=None) | Q(month__gt=min(plan.after for plan in plans)) | Q(closed_at=None)
+    managed, gone, about_events = [], [], {}
+    for task in Task.objects.filter(current, account__among=by_id, has_cause=True).order_by("pk"):
+        account = task.account_id or 0
         if task.code in ABOUT_OUTCOMES:
-            if task.account_id in told and _overtaken(task, told[task.account_id]):
+            if _overtaken(task, told.get(account, [])):
                 gone.append(task.pk)
             else:
                 about_events[task.pk] = int(task.reason.figures["event"])
-        elif task.code == SEND_CORRECTION.code:
-            pass  # a correction stays a fact, so only staff close its task
-        elif task.code == STRAY_CUT.code:
-            gone += [] if _is_stray(task) else [task.pk]
-        elif not wanted.pop(task.key, None) and _is_decided(task.month, plan):
-            gone.append(task.pk)
-        office_id = office_ids[plan.present.holder.office]
-        if task.office_id != office_id and task.closed_at is None:
-            task.office_id, task.assignee = office_id, None
-            moved.append(task)
+        elif task.code in NOT_FROM_THE_FOLD:
+            gone += [] if NOT_FROM_THE_FOLD[task.code](task) else [task.pk]
+        elif _is_decided(task.month, by_id[account]):
+            managed.append(task)
+        else:
+            wanted.pop((account, REASON.dumps(task.reason)), None)
+        if task.office_id != office_of[account] and task.closed_at is None:
+            _move_if_open(task, office_of[account], author)
     if about_events:
         events = Event.objects.filter(pk__among=about_events.values(), status=WITHDRAWN)
         withdrawn = set(events.values_list("pk", flat=True))
         gone += [task for task, event in about_events.items() if event in withdrawn]
-    for task in moved:
-        history.save(task, author)
     end_causes(gone, author)
-    open_tasks(wanted.values(), author)
+    bring_in_line(managed, wanted.values(), author)
+
+
+def _move_if_open(task: Task, office_id: int, author: Author) -> None:
+    still_open = Task.objects.select_for_update().filter(pk=task.pk, closed_at=None)
+    change(list(still_open.values_list("pk", flat=True)), author, office=office_id, assignee=None)
 
 
 def _is_decided(month: Month | None, plan: Plan) -> bool:
@@ -79,6 +78,14 @@ def _is_stray(task: Task) -> bool:
     cuts = Reading.objects.filter(account=task.account_id, kind=CUT, read_on=day)
     approved = Event.objects.filter(account=task.account_id, on=day, status=APPROVED)
     return cuts.exclude(of_request=None).exclude(of_request__in=approved.values("pk")).exists()
+
+
+# An account's tasks that something else opens, each with the test of whether its cause remains.
+NOT_FROM_THE_FOLD: dict[str, Callable[[Task], bool]] = {
+    SEND_CORRECTION.code: lambda task: True,  # a correction stays a fact, so only staff close it
+    STRAY_CUT.code: _is_stray,
+    "meter_on_two_accounts": lambda task: True,  # `tenure` ends it
+}
 
 
 def _overtaken(task: Task, news: list[Reason]) -> bool:

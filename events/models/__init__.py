@@ -8,7 +8,7 @@ from events.models.progress import (
     Reclassification,
 )
 from events.models.requests import Attachment, Event, Outcome
-from events.models.sweep import Heartbeat, OfficeCount
+from events.models.sweep import Heartbeat, RouteCount
 from events.models.tasks import Fee, Task, TaskNote
 
 __all__ = [
@@ -20,10 +20,10 @@ __all__ = [
     "LateBill",
     "ManualHold",
     "MonthState",
-    "OfficeCount",
     "Outcome",
     "Progress",
     "Reclassification",
+    "RouteCount",
     "Task",
     "TaskNote",
     "proposals",

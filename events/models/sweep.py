@@ -16,16 +16,20 @@ class Heartbeat(models.Model):
         return self.part
 
 
-class OfficeCount(models.Model):
-    """An office's own accounts in a month, as the sweep last counted them for the home page."""
+class RouteCount(models.Model):
+    """A route's accounts in a month, as the sweep last counted them."""
 
-    office = models.OneToOneField(Office, models.CASCADE, primary_key=True, related_name="+")
+    pk = models.CompositePrimaryKey("month", "office_id", "route")
     month = MonthField()
+    office = models.ForeignKey(Office, models.CASCADE, related_name="+")
+    route = models.TextField()
     accounts = models.IntegerField()
     read = models.IntegerField()
+    unread = models.IntegerField()
     closed = models.IntegerField()
-    behind = models.IntegerField()
+    held = models.IntegerField()
+    behind = models.IntegerField()  # with an earlier month still to close
     counted_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return f"{self.office_id} {self.month}"
+        return f"{self.office_id} {self.route} {self.month}"

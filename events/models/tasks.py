@@ -22,7 +22,7 @@ class Task(models.Model):
     account = link_to(Account, "tasks", null=True, db_index=True, verbose_name=_("Account number"))
     code = models.CharField(max_length=64)
     reason = StoredField(REASON)
-    key = models.CharField(max_length=32)  # the same cause gives the same key
+    key = models.CharField(max_length=32)  # of its subject: see `worklist.subjects`
     month = MonthField(_("Billing month"), null=True)  # None if it comes from the present state
     has_cause = models.BooleanField(default=True)
     opened_at = models.DateTimeField(_("Opened"))

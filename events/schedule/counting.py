@@ -1,60 +1,84 @@
-"""How far a month's reading and billing have come, by office."""
+"""How far a month's reading and billing have come, by route: the one place that counts accounts.
 
-from collections import Counter
-from collections.abc import Collection
+A few accounts are counted when asked. For many, the answer is what the sweep last counted.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, Min, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 
 from accounts.rules.state import ACTIVE, ON_DEPOSIT
 from billing.models import Reading
 from billing.rules.readings import REGULAR
-from events.models import OfficeCount, Progress
+from common import locks
+from events.models import MonthState, Progress, RouteCount
 from formats.months import Month
 
 MANY_ACCOUNTS = 20_000  # counting more would keep a page waiting
-COUNTS = ("accounts", "read", "closed", "behind")
+COUNTS = ("accounts", "read", "unread", "closed", "held", "behind")
+OPEN_MONTHS_COUNTED, MONTHS_KEPT = 2, 12
 METERED = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~Q(account__meter__kind="unmetered")
 
 
-def counts_for(office_ids: Collection[int], month: Month) -> tuple[Counter[str], datetime | None]:
-    """The offices' counts. For many accounts they are the sweep's last ones, with their time."""
-    stored = OfficeCount.objects.filter(office__among=office_ids, month=month)
-    kept: list[dict[str, Any]] = [dict(row) for row in stored.values()]
-    counted_at = kept[0]["counted_at"] if kept else None
-    if sum(row["accounts"] for row in kept) <= MANY_ACCOUNTS:
-        rows = Progress.objects.filter(account__office__among=office_ids)
-        kept, counted_at = _by_office(rows, month), None
-    return Counter({name: sum(row[name] for row in kept) for name in COUNTS}), counted_at
+@dataclass(frozen=True)
+class Counts:
+    """Each route has `office_code`, `route` and the `COUNTS`. Unread routes come first."""
+
+    routes: Sequence[dict[str, Any]] | QuerySet[Any, Any]
+    total: dict[str, int]
+    is_live: bool = True
+    counted_at: datetime | None = None  # by the sweep; None if it has not counted this month
+
+
+def counts_for(office_ids: Collection[int], month: Month) -> Counts:
+    rows = Progress.objects.filter(account__office__among=office_ids)
+    if not rows[MANY_ACCOUNTS:].exists():
+        found = _by_route(rows, month, office_code=F("account__office__code"))
+        routes = sorted(found, key=lambda r: (not r["unread"], r["office_code"], r["route"]))
+        return Counts(routes, {name: sum(route[name] for route in routes) for name in COUNTS})
+    kept = RouteCount.objects.filter(office__among=office_ids, month=month)
+    sums = kept.aggregate(Min("counted_at"), *map(Sum, COUNTS))
+    listed = kept.values("route", *COUNTS, office_code=F("office__code"))
+    return Counts(
+        listed.alias(all_read=Q(unread=0)).order_by("all_read", "office_code", "route"),
+        {name: sums[f"{name}__sum"] or 0 for name in COUNTS},
+        is_live=False,
+        counted_at=sums["counted_at__min"],
+    )
 
 
 def recount(*, today: date) -> None:
-    month, now = Month.containing(today), timezone.now()
+    """This month, the last, and those that most accounts have yet to close."""
+    this, now = Month.containing(today), timezone.now()
+    late = Progress.objects.filter(finished=False, next_month__lt=this).values_list("next_month")
+    commonest = late.annotate(accounts=Count("pk")).order_by("-accounts")[:OPEN_MONTHS_COUNTED]
+    months = {this, this - 1, *(month for month, _accounts in commonest)}
     counts = [
-        OfficeCount(office_id=row.pop("account__office"), month=month, counted_at=now, **row)
-        for row in _by_office(Progress.objects.all(), month)
+        RouteCount(month=month, counted_at=now, **row)
+        for month in months
+        for row in _by_route(Progress.objects.all(), month, office_id=F("account__office"))
     ]
     with transaction.atomic():
-        OfficeCount.objects.exclude(office__among=[count.office_id for count in counts]).delete()
-        OfficeCount.objects.bulk_create(
-            counts,
-            update_conflicts=True,
-            unique_fields=["office"],
-            update_fields=["month", "counted_at", *COUNTS],
-        )
+        locks.lock(locks.SCHEDULE)
+        RouteCount.objects.filter(Q(month__in=months) | Q(month__lt=this - MONTHS_KEPT)).delete()
+        RouteCount.objects.bulk_create(counts, 2000)
 
 
-def _by_office(rows: QuerySet[Progress], month: Month) -> list[dict[str, Any]]:
-    closed = Q(closed_through__gte=month)
-    due = rows.filter(closed | Q(finished=False, next_month__lte=month))
-    read = Reading.objects.filter(account=OuterRef("pk"), month=month, kind=REGULAR)
-    counted = due.values("account__office").annotate(
+def _by_route(rows: QuerySet[Progress], month: Month, **office: F) -> list[dict[str, Any]]:
+    of_month = {"account": OuterRef("pk"), "month": month}
+    still_open = Q(finished=False, next_month__lte=month)
+    unread = still_open & METERED & ~Q(Exists(Reading.objects.filter(kind=REGULAR, **of_month)))
+    due = rows.filter(still_open | Q(Exists(MonthState.objects.filter(**of_month))))
+    counted = due.values(route=F("account__route"), **office).annotate(
         accounts=Count("pk"),
-        read=Count("pk", filter=closed | Q(Exists(read)) | ~METERED),
-        closed=Count("pk", filter=closed),
+        unread=Count("pk", filter=unread),
+        closed=Count("pk", filter=~still_open),
+        held=Count("pk", filter=Q(hold_month__lte=month)),
         behind=Count("pk", filter=Q(finished=False, next_month__lt=month)),
     )
-    return [dict(row) for row in counted.order_by("account__office")]
+    return [{**row, "read": row["accounts"] - row["unread"]} for row in counted]

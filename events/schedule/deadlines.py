@@ -17,7 +17,7 @@ from events.requests import event_requests, routing
 from events.rules.measuring import NO_READING
 from events.rules.staff_work import COLLECT_BREACH_FEES
 from events.schedule import lighting_tasks
-from events.worklist.opening import end_causes, new_task, open_tasks
+from events.worklist.opening import bring_in_line, new_task
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 
@@ -61,12 +61,9 @@ def _track_unread_routes(today: date) -> None:
         new_task(ROUTE_UNREAD(route=route or NO_ROUTE, month=month), office, month=month)
         for office, route, month, _count in routes
     ]
-    wanted = {task.key: task for task in tasks}
     with transaction.atomic():
         locks.lock(locks.SCHEDULE)
-        known = Task.objects.filter(code=ROUTE_UNREAD.code, has_cause=True).values_list("pk", "key")
-        end_causes([task for task, key in known if not wanted.pop(key, None)], AUTHOR)
-        open_tasks(wanted.values(), AUTHOR)
+        bring_in_line(Task.objects.filter(code=ROUTE_UNREAD.code, has_cause=True), tasks, AUTHOR)
 
 
 def _request_disconnection(task: Task, today: date) -> None:

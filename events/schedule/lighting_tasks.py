@@ -17,7 +17,8 @@ from billing.rules.lighting import fiscal_year_of, months_of
 from common.history import Author
 from events.close.verifying import UNREADABLE
 from events.models import Heartbeat, Task
-from events.worklist.opening import end_causes, new_task, open_tasks
+from events.worklist.opening import bring_in_line, end_causes, new_task
+from events.worklist.subjects import paired
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -87,7 +88,8 @@ def _tasks_by_authority() -> dict[int, list[Task]]:
 
 
 def _differs(authority: Authority, known: list[Task], today: date) -> bool:
-    return _wanted(authority, known, today).keys() != {task.key for task in known}
+    pairs = paired(known, _wanted(authority, known, today))
+    return not all(old and new and old.reason == new.reason for old, new in pairs)
 
 
 @transaction.atomic
@@ -95,12 +97,10 @@ def _bring_in_line(authority_id: int, author: Author, today: date) -> None:
     """It looks again under the lock, since a manager may have approved meanwhile."""
     authority = Authority.objects.select_for_update().get(pk=authority_id)
     known = _tasks_by_authority()[authority_id]
-    wanted = _wanted(authority, known, today)
-    end_causes([task.pk for task in known if not wanted.pop(task.key, None)], author)
-    open_tasks(wanted.values(), author)
+    bring_in_line(known, _wanted(authority, known, today), author)
 
 
-def _wanted(authority: Authority, known: list[Task], today: date) -> dict[str, Task]:
+def _wanted(authority: Authority, known: list[Task], today: date) -> list[Task]:
     wanted = []
     for year in _years(authority, today):
         found, september = settling.preview(authority, year), months_of(year)[-1]
@@ -108,7 +108,7 @@ def _wanted(authority: Authority, known: list[Task], today: date) -> dict[str, T
             wanted += [task for task in known if task.month == september]
         elif reason := _work(authority, year, found):
             wanted.append(new_task(reason, authority.office_id, month=september))
-    return {task.key: task for task in wanted}
+    return wanted
 
 
 def _years(authority: Authority, today: date) -> set[int]:

@@ -14,6 +14,7 @@ from common import history
 from common.history import Author
 from events.models import Fee, Task, TaskNote
 from events.rules.staff_work import COLLECT_BREACH_FEES, SEND_BREACH
+from events.worklist.opening import change
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 
@@ -58,8 +59,8 @@ def finish(*, task: Task, user: User, today: date, arrived_on: date | None = Non
             fees = Task.objects.filter(account=task.account_id, code=COLLECT_BREACH_FEES.code)
             for fee in fees.filter(closed_at=None, due_on=None):
                 if fee.reason.figures["on"] == task.reason.figures["on"]:
-                    fee.due_on = (arrived_on or today) + timedelta(days=BREACH_FEE_DAYS)
-                    history.save(fee, Author.of(user), task.reason)
+                    due_on = (arrived_on or today) + timedelta(days=BREACH_FEE_DAYS)
+                    change([fee.pk], Author.of(user), task.reason, due_on=due_on)
 
 
 def fees_of(task: Task) -> dict[str, Decimal | None]:

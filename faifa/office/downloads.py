@@ -1,25 +1,17 @@
 """Files that pages send."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import IO
 
 from django.http import FileResponse, HttpRequest
 
-from formats.reasons import Message, Refused
-from formats.reasons import gettext_noop as _
+from faifa.office.long_downloads import few_or_in_a_job
 from formats.writing import write_workbook
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-MOST_IN_A_WORKBOOK = 100_000  # a page waits while it is written
-
-TOO_MANY_ROWS = Message(
-    "too_many_rows",
-    "",
-    _("A workbook from this page holds at most {most:number} rows. Narrow the list first."),
-)
 
 
 def safe_name(name: str) -> str:
@@ -35,16 +27,13 @@ def wants_workbook(request: HttpRequest) -> bool:
 def workbook_response(
     name: str, header: Sequence[object], rows: Iterable[Iterable[object]]
 ) -> FileResponse:
-    """`name` has no extension. The workbook is written to disk, so rows may be an iterator."""
+    """`name` has no extension. The workbook is written to disk, so rows may be an iterator.
+
+    If they are many, the page is left to a job.
+    """
+    rows = few_or_in_a_job(rows)
     titles = [str(title) for title in header]
-    return written_workbook(name, lambda to: write_workbook(to, str(name), titles, _capped(rows)))
-
-
-def _capped(rows: Iterable[Iterable[object]]) -> Iterator[Iterable[object]]:
-    for count, row in enumerate(rows, 1):
-        if count > MOST_IN_A_WORKBOOK:
-            raise Refused(TOO_MANY_ROWS(most=MOST_IN_A_WORKBOOK))
-        yield row
+    return written_workbook(name, lambda to: write_workbook(to, str(name), titles, rows))
 
 
 def written_workbook(name: str, write: Callable[[IO[bytes]], None]) -> FileResponse:

@@ -3,10 +3,24 @@
 from typing import Any
 
 from django import forms
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Office
 from accounts.staff.authority import Reach
+
+
+class LongSelect(forms.Select):
+    """Django renders two templates for each option, which is slow for a thousand offices."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen = self.format_value(value) or [""]
+        rows = ((key, " selected" * (str(key) in chosen), text) for key, text in self.choices)
+        options = format_html_join("", '<option value="{}"{}>{}</option>', rows)
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html('<select name="{}"{}>{}</select>', name, attributes, options)
 
 
 def offices_of(reach: Reach) -> list[Office]:
@@ -24,5 +38,5 @@ def office_field(reach: Reach, *, required: bool = False, **options: Any) -> for
         label=_("Office"),
         required=required,
         empty_label=None if required else _("All my offices"),
-        **{"to_field_name": "code", **options},
+        **{"to_field_name": "code", "widget": LongSelect, **options},
     )

@@ -1,21 +1,17 @@
 """Pages of a list, without ever counting a million rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from django.core.cache import cache
 from django.db.models import QuerySet
 from django.http import HttpRequest
-
-from events.schedule.counting import MANY_ACCOUNTS
 
 T = TypeVar("T")
 
 PAGE_SIZE = 50
 COUNT_CAP = 1000
 LAST_PAGE = 10_000
-KEPT_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -35,16 +31,6 @@ class Count:
 def capped_count(rows: QuerySet[Any, Any], cap: int = COUNT_CAP) -> Count:
     found = rows.order_by()[: cap + 1].count()
     return Count(min(found, cap), found > cap)
-
-
-def counted_lately(key: str, count: Callable[[], T], *, accounts: Callable[[T], int]) -> T:
-    """Counting a district's accounts takes a while, so such a count is kept for a few minutes."""
-    found: T | None = cache.get(key)
-    if found is None:
-        found = count()
-        if accounts(found) > MANY_ACCOUNTS:
-            cache.set(key, found, KEPT_SECONDS)
-    return found
 
 
 @dataclass(frozen=True)

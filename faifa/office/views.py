@@ -15,6 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
 from accounts.staff.authority import NEEDS_ROLE, OUT_OF_REACH, Reach, reach_of
+from faifa.office import long_downloads
 from formats.reasons import Refused
 
 M = TypeVar("M", bound=Model)
@@ -44,7 +45,11 @@ def staff_view(
         request.reach = reach_of(request.user, request.today)
         try:
             return view(request, *args, **kwargs)
+        except long_downloads.LeftToJob:
+            return redirect("office:job", long_downloads.start(request, request.user).pk)
         except Refused as refused:
+            if long_downloads.IN_A_JOB.get():
+                raise
             reason = refused.reason
             status = 403 if reason.message in (NEEDS_ROLE, OUT_OF_REACH) else 409
             return render(request, "office/refused.html", {"reason": reason}, status=status)

@@ -43,7 +43,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         ),
         "holds": holds.order_by("hold_month"),
     }
-    progress, counted_at = counting.counts_for(reach.roles, month)
+    progress = counting.counts_for(reach.roles, month)
     context = {
         "title": _("Home page"),
         "approves": bool(reach.offices(MANAGER)),
@@ -53,8 +53,9 @@ def home(request: OfficeRequest) -> HttpResponse:
         "proposals": proposals.PROPOSALS.waiting_for(reach).order_by("pk")[:LISTED],
         "lighting_years": _lighting_years(reach),
         "month": month,
-        "progress": dict(progress),
-        "counted_at": counted_at,
+        "progress": progress.total,
+        "counted_at": progress.counted_at,
+        "uncounted": not (progress.is_live or progress.counted_at),
         "counts": {name: capped_count(rows) for name, rows in lists.items()},
         **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},
         **_set_up(reach),

@@ -9,9 +9,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from billing import batches
+from billing.jobs import MakeBatch
 from common.history import Author
+from common.jobs import runner
+from common.models import Job
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm
+from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
@@ -30,19 +34,23 @@ def batch_list(request: OfficeRequest) -> HttpResponseBase:
     if form.is_valid():
         with form.refusals():
             office, author = form.cleaned_data["office"], Author.of(request.user)
-            if batch := batches.make_batch(office=office, author=author, today=request.today):
+            if is_many(batches.waiting_at(office)):
+                runner.start(MakeBatch, author, office=office)
+            elif batch := batches.make_batch(office=office, author=author, today=request.today):
                 messages.success(request, _("Batch %(number)s is ready.") % {"number": batch.pk})
             else:
                 messages.info(request, _("Every bill and cancellation is already in a batch."))
             return redirect("office:batches")
     context = {"title": _("Batches for the cashiers"), "form": form, "page": paged(request, found)}
-    return render(request, "office/bills/batches.html", context)
+    jobs = request.reach.restrict(Job.objects.filter(kind=MakeBatch.code))
+    return render(request, "office/bills/batches.html", context | {"job": jobs.last()})
 
 
 @staff_view
 def download(request: OfficeRequest, pk: int) -> HttpResponseBase:
     """The same bytes as `export_batch` writes."""
     batch = get_object_or_404(batches.batches_in_reach(request.reach), pk=pk)
+    leave_to_a_job_if_many(batch.entries.all())
     name, rows = f"batch-{batch.number}", batches.table_of(batch)
     if wants_workbook(request):
         return workbook_response(name, batches.COLUMNS, rows)

@@ -15,25 +15,18 @@ from billing.documents.bills import bills_pdf
 from billing.documents.cautions import Payable, cautions_about
 from billing.models import Bill
 from faifa.office.bills.lookups import latest_month, pdf_response, under_correction
-from faifa.office.downloads import MOST_IN_A_WORKBOOK, wants_workbook, workbook_response
+from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import capped_count, paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
-from formats.reasons import Message, Refused, gettext_noop
+from formats.reasons import gettext_noop
 
 BILLS_IN_A_PDF = 250  # some seconds of rendering
 MOST_PARTS = 40
 
-TOO_MANY = Message(
-    "too_many_bills",
-    "",
-    gettext_noop(
-        "A workbook from this page holds at most {most:number} bills. Choose fewer, or ask the "
-        "operator to run {command}."
-    ),
-)
 _SHOWN: dict[str, tuple[Any, dict[str, Any]]] = {
     "": (_("Bills in force"), {"cancelled_at": None}),
     "cancelled": (_("Cancelled bills"), {"cancelled_at__isnull": False}),
@@ -85,7 +78,7 @@ def bills(request: OfficeRequest) -> HttpResponseBase:
     form = Filters(request.GET if asked else {"month": typed(latest_month(request))}, request.reach)
     found = form.bills()
     if wants_workbook(request) and form.is_valid():
-        refuse_too_many(found, "export_bills")
+        leave_to_a_job_if_many(found)
         return workbook_response("bills", exporting.COLUMNS, exporting.rows_of(found))
     # Each of these orders is that of an index.
     order = ("office_id", "pk") if form.cleaned_data.get("month") else ("-pk",)
@@ -123,8 +116,3 @@ def route_pdf(request: OfficeRequest) -> HttpResponseBase:
         raise Http404
     name = "{route}-{month}-".format(**form.cleaned_data) + str(part.number)
     return pdf_response(name, bills_pdf(part, under_correction=under_correction(part)))
-
-
-def refuse_too_many(found: QuerySet[Bill], command: str) -> None:
-    if capped_count(found, MOST_IN_A_WORKBOOK).capped:
-        raise Refused(TOO_MANY(most=MOST_IN_A_WORKBOOK, command=command))

@@ -13,10 +13,10 @@ from analysis.reports.breakdown import BreakdownRow, breakdown_rows, rows_for
 from analysis.reports.concessions import concession_rows
 from billing.models import Bill
 from billing.rules.concession_costs import NAMES
-from faifa.office.bills.listing import refuse_too_many
 from faifa.office.bills.lookups import latest_month
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
@@ -52,7 +52,11 @@ class Period(OfficeForm):
 @staff_view
 def concessions(request: OfficeRequest) -> HttpResponseBase:
     form = Period(request)
-    found = concession_rows(form.bills())
+    bills = form.bills()
+    if wants_workbook(request):
+        leave_to_a_job_if_many(bills)
+    too_many = not wants_workbook(request) and is_many(bills)
+    found = [] if too_many else concession_rows(bills)
     rows = [row._replace(concession=_(NAMES[row.concession])) for row in found]
     header = [
         *(_("Billing month"), _("Office"), _("Concession"), _("Name of the measure"), _("Bills")),
@@ -64,6 +68,7 @@ def concessions(request: OfficeRequest) -> HttpResponseBase:
         "title": _("What concessions cost"),
         "form": form,
         "page": paged(request, rows),
+        "too_many": too_many,
         "totals": [sum(column) for column in zip(*(row[4:] for row in rows), strict=True)],
     }
     return render(request, "office/bills/concessions.html", context)
@@ -74,7 +79,7 @@ def breakdown(request: OfficeRequest) -> HttpResponseBase:
     form = Period(request)
     found = form.bills()
     if wants_workbook(request) and form.is_valid():
-        refuse_too_many(found, "export_breakdown")
+        leave_to_a_job_if_many(found)
         rows = breakdown_rows(found)
         return workbook_response("breakdown", BreakdownRow._fields, rows)
     page = paged(

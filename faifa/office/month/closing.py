@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Q
 from django.http import Http404, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -11,19 +11,17 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import Account, Office
 from accounts.staff.authority import Reach, head_office
-from billing.models import Reading
-from billing.rules.readings import REGULAR
 from common.history import Author
 from common.models import RUNNING, Job
 from common.texts import say
 from events.close import reporting, runs
-from events.models import MonthState, Progress
 from events.rules.run_report import Total
-from events.schedule.counting import METERED
+from events.schedule.counting import counts_for
 from faifa.office.downloads import workbook_response
 from faifa.office.jobs import find_job
-from faifa.office.month.scope import Scope, scope_of
-from faifa.office.paging import counted_lately, paged
+from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
+from faifa.office.month.scope import scope_of
+from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused, gettext_noop
@@ -35,31 +33,6 @@ NOT_BEGUN = Message(
 )
 
 
-def _routes(scope: Scope) -> list[dict[str, Any]]:
-    """How far each route has come, those with unread meters first."""
-    of_month = {"account": OuterRef("pk"), "month": scope.month}
-    closed = Q(Exists(MonthState.objects.filter(**of_month)))
-    read = Exists(Reading.objects.filter(kind=REGULAR, **of_month))
-    still_open = Q(finished=False, next_month__lte=scope.month)
-    rows = (
-        scope.within(Progress.objects.filter(still_open | closed))
-        .values("account__office__code", "account__route")
-        .annotate(
-            accounts=Count("pk"),
-            open=Count("pk", filter=still_open),
-            unread=Count("pk", filter=still_open & METERED & Q(~read)),
-            held=Count("pk", filter=Q(hold_month__lte=scope.month)),
-        )
-        .order_by("account__office__code", "account__route")
-    )
-    routes = [row | _done(row) for row in rows]
-    return sorted(routes, key=lambda route: not route["unread"])
-
-
-def _done(row: dict[str, Any]) -> dict[str, int]:
-    return {"read": row["accounts"] - row["unread"], "closed": row["accounts"] - row["open"]}
-
-
 def _may_release(reach: Reach, office: Office | None) -> bool:
     return reach.has(runs.role_to_close(reach.user), (office or head_office()).pk)
 
@@ -67,17 +40,13 @@ def _may_release(reach: Reach, office: Office | None) -> bool:
 @staff_view
 def month_page(request: OfficeRequest) -> HttpResponseBase:
     scope = scope_of(request)
-    routes = counted_lately(
-        f"routes:{scope.office.pk}:{scope.month}",
-        lambda: _routes(scope),
-        accounts=lambda found: sum(route["accounts"] for route in found),
-    )
+    counts = counts_for(scope.office_ids or request.reach.roles, scope.month)
     counted = ("accounts", "read", "unread", "closed", "held")
     if request.GET.get("export"):
         header = [_("Office"), _("Reading route"), _("Accounts"), _("Meters read")]
         header += [_("Not read yet"), _("Month closed"), _("On hold")]
-        names = ("account__office__code", "account__route", *counted)
-        rows = ([route[name] for name in names] for route in routes)
+        names = ("office_code", "route", *counted)
+        rows = ([route[name] for name in names] for route in counts.routes)
         return workbook_response(f"routes-{scope.month}", header, rows)
     of_month = (
         Job.objects.filter(kind__in=runs.RUNS, month=scope.month)
@@ -89,8 +58,9 @@ def month_page(request: OfficeRequest) -> HttpResponseBase:
         here |= Q(office=None)
     context = {
         "scope": scope,
-        "total": {name: sum(route[name] for route in routes) for name in counted},
-        "page": paged(request, routes, ROUTES_SHOWN),
+        "total": {name: counts.total[name] for name in counted},
+        "counts": counts,
+        "page": paged(request, counts.routes, ROUTES_SHOWN),
         "runs": scope.within(of_month, "office")[:RUNS_SHOWN],
         "trial": of_month.filter(here, kind=runs.Trial.code, failure=None).first(),
         "may_release": _may_release(request.reach, scope.office),
@@ -129,8 +99,14 @@ def run_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     if not run.finished_at:
         return render(request, "office/month/run.html", context)
     report = context["report"] = runs.report_of(run)
-    totals = reporting.beside_last_month(run, report) if run.month else []
-    if name := request.GET.get("export"):
+    name, totals = request.GET.get("export"), []
+    if run.month:
+        earlier = reporting.bills_in_force(run.month - 1, run.office_id)
+        if name == "totals":
+            leave_to_a_job_if_many(earlier)
+        context["beside"] = beside = name == "totals" or not is_many(earlier)
+        totals = reporting.beside_last_month(run, report, add_up=beside)
+    if name:
         return workbook_response(f"run-{run.pk}-{name}", *_table(run, totals, name))
     findings = (report.holds, report.doubts, report.moves)
     numbers = {found.account for each in findings for found in each.listed}
@@ -140,7 +116,9 @@ def run_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     titles = (_("On hold"), _("Doubtful readings"), _("Reclassified"))
     context |= {
         "totals": totals,
-        "sums": [_sum(row[1] for row in totals), _sum(row[2] for row in totals)],
+        "sums": [_sum(row[1] for row in totals), _sum(row[2] for row in totals)][
+            : 2 if context.get("beside") else 1
+        ],
         "last_month": run.month and run.month - 1,
         "lists": [
             (name, title, each, [(found, ids.get(found.account)) for found in each.listed])

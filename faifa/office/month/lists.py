@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
-from django.db.models import Count
 from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
@@ -19,7 +18,7 @@ from events.rules.measuring import NO_CUT_READING, NO_READING
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.month.reading_form import correction_link
 from faifa.office.month.scope import scope_of
-from faifa.office.paging import paged
+from faifa.office.paging import capped_count, paged
 from faifa.office.requests.task_links import MAY_BE_A_SWAP, Link, swap_link
 from faifa.office.views import OfficeRequest, staff_view
 from tariffs.rules import rates
@@ -82,14 +81,13 @@ def holds(request: OfficeRequest) -> HttpResponseBase:
         month__gte=min((row.hold_month for row in page), default=scope.month) - 1,
     )
     readings = {(reading.account_id, str(reading.read_on)): reading for reading in stored}
-    counts = dict(every.values_list("hold_code").annotate(Count("pk")))
     context = {
         "scope": scope,
         "page": page,
         "rows": [(row, _remedy(row, readings)) for row in page],
         "others": others,
-        "all_count": sum(counts.values()),
-        "others_count": sum(counts.values()) - counts.get(NO_READING.code, 0),
+        "all_count": capped_count(every),
+        "others_count": capped_count(every.exclude(hold_code=NO_READING.code)),
     }
     return render(request, "office/month/holds.html", context)
 

@@ -15,7 +15,7 @@ from accounts.rules.columns import MONTH
 from accounts.staff.authority import Tree
 from events.models import Progress
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.offices_in_reach import offices_of
+from faifa.office.offices_in_reach import LongSelect, offices_of
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 
@@ -23,7 +23,7 @@ SAMPLE = 2000  # accounts that are asked which month the office is working on
 
 
 class ScopeForm(OfficeForm):
-    office = forms.ChoiceField(label=_("Office"))
+    office = forms.ChoiceField(label=_("Office"), widget=LongSelect)
     month = ColumnField(MONTH)
 
     def __init__(self, data: Any, offices: list[Office]) -> None:

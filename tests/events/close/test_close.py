@@ -288,7 +288,9 @@ def test_many_accounts_are_counted_by_the_sweep_and_a_few_at_once(world, monkeyp
     one, _other = (world.account(c, office=c, first_month=month) for c in ("A01101", "A02101"))
     sweep.sweep(today=world.today)
     world.read(one, "2026-12", 100)
-    counts, counted_at = counting.counts_for(both, month)
+    kept = counting.counts_for(both, month)
+    counts, counted_at = kept.total, kept.counted_at
     assert (counts["accounts"], counts["read"], bool(counted_at)) == (2, 0, True)
-    counts, counted_at = counting.counts_for(both[:1], month)
+    live = counting.counts_for(both[:1], month)
+    counts, counted_at = live.total, live.counted_at
     assert (counts["accounts"], counts["read"], counted_at) == (1, 1, None)
