@@ -1,17 +1,32 @@
-"""The rules' codes and reasons in the reader's language."""
+"""Codes, reasons, dates and months in the reader's language."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.utils.translation import get_language, gettext, gettext_lazy
 
 from formats.labels import LABELS
+from formats.months import Month
 from formats.reasons import Reason
+from formats.thai import show_date, show_month
 from formats.wording import word
 
 
+def language() -> str:
+    return (get_language() or "en")[:2]
+
+
 def say(reason: Reason) -> str:
-    return word(reason, translate=gettext, language=get_language() or "en")
+    return word(reason, translate=gettext, language=language())
+
+
+def say_date(day: date) -> str:
+    return show_date(day, language())
+
+
+def say_month(month: Month) -> str:
+    return show_month(month, language())
 
 
 def label(code: str) -> str:

@@ -7,7 +7,7 @@ from django.db import transaction
 from accounts.models import HEAD_OFFICE_CODE, Office
 from accounts.rules.roles import rank
 from accounts.staff.authority import Tree, reach_of
-from accounts.staff.people import NOT_FOR_ONESELF, require_administrator
+from accounts.staff.people import NOT_FOR_ONESELF, begin_change, require_administrator
 from common import history, locks
 from common.history import Author
 from formats.reasons import Message, Refused
@@ -50,7 +50,7 @@ def add_office(*, code: str, name: str, parent: Office, author: Author) -> Offic
 
 @transaction.atomic
 def rename_office(*, office: Office, name: str, author: Author) -> None:
-    _begin(office, author)
+    begin_change(office, author)
     old, office.name = office.name, name or office.code
     if old != office.name:
         history.save(office, author, OFFICE_RENAMED(old=old, new=office.name))
@@ -59,7 +59,7 @@ def rename_office(*, office: Office, name: str, author: Author) -> None:
 @transaction.atomic
 def move_office(*, office: Office, parent: Office, author: Author, today: date) -> None:
     """Its accounts, its staff and the offices under it go with it."""
-    _begin(office, author)
+    begin_change(office, author)
     if office.parent is None or office.code == HEAD_OFFICE_CODE:
         raise Refused(ROOT_STAYS())
     if office.parent_id == parent.pk:
@@ -72,9 +72,3 @@ def move_office(*, office: Office, parent: Office, author: Author, today: date) 
             raise Refused(NOT_FOR_ONESELF())
     old, office.parent = office.parent, parent
     history.save(office, author, OFFICE_MOVED(old=old.code, new=parent.code))
-
-
-def _begin(office: Office, author: Author) -> None:
-    require_administrator(author)
-    locks.lock(locks.SET_UP)
-    office.refresh_from_db()

@@ -115,7 +115,7 @@ def create_user(
 
 @transaction.atomic
 def rename(*, user: User, name: str, author: Author) -> None:
-    _begin(user, author)
+    begin_change(user, author)
     if name != user.get_full_name():
         user.first_name, user.last_name = name, ""
         history.save(user, author, USER_RENAMED(name=name))
@@ -124,7 +124,7 @@ def rename(*, user: User, name: str, author: Author) -> None:
 @transaction.atomic
 def reset_password(*, user: User, password: str, author: Author) -> None:
     """It also unlocks the user, and ends the sessions that they have open."""
-    _begin(user, author)
+    begin_change(user, author)
     _give_password(user, password)
     AccessAttempt.objects.filter(username=user.username).delete()
     history.save(user, author, PASSWORD_SET())
@@ -132,7 +132,7 @@ def reset_password(*, user: User, password: str, author: Author) -> None:
 
 @transaction.atomic
 def unlock(*, user: User, author: Author) -> None:
-    _begin(user, author)
+    begin_change(user, author)
     if AccessAttempt.objects.filter(username=user.username).delete()[0]:
         history.save(user, author, UNLOCKED())
 
@@ -152,7 +152,7 @@ def set_active(*, user: User, active: bool, author: Author) -> None:
 
     Either change ends their sessions and API tokens, so that none comes back to life.
     """
-    _begin(user, author)
+    begin_change(user, author)
     if active != user.is_active:
         if not active:
             _keep_an_administrator(user)
@@ -164,7 +164,7 @@ def set_active(*, user: User, active: bool, author: Author) -> None:
 
 @transaction.atomic
 def set_administrator(*, user: User, administrator: bool, author: Author) -> None:
-    _begin(user, author)
+    begin_change(user, author)
     if administrator != user.is_superuser:
         if not administrator:
             _keep_an_administrator(user)
@@ -186,7 +186,7 @@ def give_post(
     today: date,
 ) -> Post:
     """With dates, the user is an acting officer on those days and the ones between."""
-    _begin(user, author)
+    begin_change(user, author)
     if user == author.user:
         raise Refused(NOT_FOR_ONESELF())
     if not user.is_active:
@@ -213,7 +213,7 @@ def give_post(
 @transaction.atomic
 def end_post(*, post: Post, author: Author, today: date) -> None:
     """At once. A post that had begun keeps its row, with yesterday as its last day."""
-    _begin(post.user, author)
+    begin_change(post.user, author)
     stored = Post.objects.filter(pk=post.pk).exclude(until_on__lt=today).first()
     if stored is None:
         raise Refused(POST_OVER())
@@ -225,10 +225,11 @@ def end_post(*, post: Post, author: Author, today: date) -> None:
         history.save(stored, author, reason)
 
 
-def _begin(user: User, author: Author) -> None:
+def begin_change(row: User | Office, author: Author) -> None:
+    """Check who may, wait for other changes of the set-up, and read the row afresh."""
     require_administrator(author)
     locks.lock(locks.SET_UP)
-    user.refresh_from_db()
+    row.refresh_from_db()
 
 
 def _end_sessions(user: User) -> None:

@@ -14,7 +14,7 @@ from accounts.rules.state import APPLIED, TERMINATED
 from accounts.searching import find_accounts
 from analysis.audit.columns import AUDIT_COLUMNS, CANCELLED, LINES
 from analysis.audit.scopes import AS_THE_FILE_SUGGESTS, NAMED_ACCOUNTS
-from analysis.audit.temporary_store import Billed, Scratch
+from analysis.audit.temporary_store import TemporaryStore
 from analysis.rules.audit import (
     UNKNOWN_ACCOUNT,
     Figures,
@@ -65,7 +65,7 @@ class Auditor:
         self.scope, self.progress, self.summary = scope, progress, Summary()
         self.problems: list[Problem] = []
         self.more_problems = 0
-        self._rates, self._scratch = current_rates(), Scratch()
+        self._rates, self._store = current_rates(), TemporaryStore()
         seen = Office.objects.all() if offices is None else Office.objects.filter(pk__among=offices)
         self._offices = dict(seen.values_list("pk", "code"))
 
@@ -73,12 +73,12 @@ class Auditor:
         return self
 
     def __exit__(self, *_exception: object) -> None:
-        self._scratch.close()
+        self._store.close()
 
     def run(self, path: Path, *, name: str = "") -> None:
         """Raises `Refused` for a file that cannot be read at all."""
         self._read(path, name)
-        if self.problems or not (months := self._scratch.months()):
+        if self.problems or not (months := self._store.months()):
             return
         self._first, self._last = self.summary.first_month, self.summary.last_month = months
         whole = self._whole_offices()
@@ -92,7 +92,7 @@ class Auditor:
 
     def findings(self) -> Iterator[tuple[int | None, Finding]]:
         """Each with its account's id, by account number and month."""
-        return self._scratch.findings()
+        return self._store.findings()
 
     def _read(self, path: Path, name: str) -> None:
         with read_table(path, AUDIT_COLUMNS, name=name) as table:
@@ -119,7 +119,7 @@ class Auditor:
             else:
                 unknown = UNKNOWN_ACCOUNT()
                 self._found(None, number, "", Mismatch(month, billed, None, unknown.code), unknown)
-        self._scratch.add_billed(kept)
+        self._store.add_billed(kept)
 
     def _whole_offices(self) -> list[int]:
         """Those where an account that the file does not name should have been in it.
@@ -132,7 +132,7 @@ class Auditor:
             status__in=(APPLIED, TERMINATED)
         )
         sizes = dict(in_service.values_list("office").annotate(Count("pk")))
-        named = self._scratch.accounts_by_office()
+        named = self._store.accounts_by_office()
         if self.scope != AS_THE_FILE_SUGGESTS:
             return list(sizes.keys() | named.keys())
         whole = [office for office, count in named.items() if 2 * count >= sizes.get(office, 0)]
@@ -140,12 +140,12 @@ class Auditor:
         return list(sizes.keys() | named.keys()) if 2 * len(whole) > len(sizes) else whole
 
     def _account_ids(self, whole_offices: list[int]) -> Iterator[int]:
-        merged = heapq.merge(self._scratch.account_ids(), _accounts_of(whole_offices))
+        merged = heapq.merge(self._store.account_ids(), _accounts_of(whole_offices))
         return (account for account, _same in groupby(merged))
 
     def _compare(self, ids: list[int]) -> int:
         """Returns how many of the file's rows these accounts had."""
-        billed, wanted = self._scratch.billed(ids[0], ids[-1]), set(ids)
+        billed, wanted = self._store.billed(ids[0], ids[-1]), set(ids)
         rows = Progress.objects.filter(pk__among=ids)
         holds = _holds_by_choice(ids)
         differing: dict[int, list[Mismatch]] = {}
@@ -163,7 +163,7 @@ class Auditor:
             if len(differing) > before:
                 groups.append(group.progresses)
         self._explain(groups, differing)
-        count = sum(map(_count, billed.values()))
+        count = sum(len(bills) for months in billed.values() for bills in months.values())
         unmatched = sum(m.billed is not None for found in differing.values() for m in found)
         self.summary.matched += count - unmatched
         return count
@@ -182,9 +182,9 @@ class Auditor:
     ) -> None:
         results = work_out(group.members, self._rates, self._last)
         for progress in group.progresses:
-            slips = UsualErrors(Life(progress.number, group.members, self._rates, results))
+            usual_errors = UsualErrors(Life(progress.number, group.members, self._rates, results))
             for mismatch in differing.get(progress.id, ()):
-                reason = mismatch.reason or cause_of(mismatch, slips)
+                reason = mismatch.reason or cause_of(mismatch, usual_errors)
                 office = self._offices.get(offices[progress.id], "")
                 self._found(progress.id, progress.number, office, mismatch, reason)
 
@@ -195,11 +195,7 @@ class Auditor:
         cause = found.cause or reason.code
         finding = Finding(number, found.month, office, cause, reason, billed, computed)
         self.summary.add(finding)
-        self._scratch.add_finding(account_id, finding)
-
-
-def _count(billed: Billed) -> int:
-    return sum(map(len, billed.values()))
+        self._store.add_finding(account_id, finding)
 
 
 def _accounts_of(offices: list[int]) -> Iterator[int]:

@@ -13,7 +13,7 @@ _FIGURES: Codec[Figures] = Codec(Figures)
 Billed = dict[Month, list[Figures]]
 
 
-class Scratch:
+class TemporaryStore:
     def __init__(self) -> None:
         # With no name, SQLite makes a private file that goes with the process, however it ends.
         self._db = sqlite3.connect("")

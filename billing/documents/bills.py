@@ -5,49 +5,45 @@ from collections.abc import Container, Iterable, Sequence
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from billing.documents.cautions import mark_unprintable
 from billing.documents.payment import barcode
-from billing.documents.render import Sheet, language, render
-from billing.explaining import registers, worded_lines
+from billing.documents.render import Sheet, render
+from billing.explaining import registers
 from billing.explaining.arithmetic import equation, exact
 from billing.explaining.quantity_steps import steps_of
+from billing.explaining.worded_lines import WordedLine, lines_of, notes_to_print, worded
 from billing.lighting import report
 from billing.models import Bill, bill_number
 from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.bill import Bill as PricedBill
 from billing.rules.lighting import FREE_SHARE, SMALL_BUSINESS_KWH, Settlement, months_of
-from common.texts import label, say
+from common.texts import label, say, say_date, say_month
 from formats.money import ZERO
-from formats.thai import show_baht, show_date, show_month, show_number
+from formats.thai import show_baht, show_number
 
 
 def bills_pdf(bills: Iterable[Bill], *, under_correction: Container[int] = ()) -> bytes:
     """Select the bills' `account` and `office` with them. `under_correction` holds bill ids."""
     sheets = [_monthly(bill, bill.pk in under_correction) for bill in bills]
-    return render("bill", _("Electricity bill"), mark_unprintable(sheets))
+    return render("bill", _("Electricity bill"), sheets)
 
 
 def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
-    settlement, months, lang = bill.settlement, months_of(bill.year), language()
-    title, period = (
-        _("Public lighting bill"),
-        [show_month(m, lang) for m in (months[0], months[-1])],
-    )
+    settlement, months, title = bill.settlement, months_of(bill.year), _("Public lighting bill")
     facts = [
         (_("Authority code"), bill.authority.code),
         (_("Office code"), bill.office.code),
         (_("Fiscal year"), report.show_year(bill.year)),
         (_("Tariff"), settlement.lines[0].row),
-        (_("First month"), period[0]),
-        (_("Last month"), period[1]),
-        (_("Ft period"), period[1]),
-        (_("Issue date"), show_date(bill.issued_on, lang)),
+        (_("First month"), say_month(months[0])),
+        (_("Last month"), say_month(months[-1])),
+        (_("Ft period"), say_month(months[-1])),
+        (_("Issue date"), say_date(bill.issued_on)),
     ]
-    header, rows = report.header(), report.year_rows(settlement)
+    header, rows = report.header(), map(report.shown, report.rows_of(settlement.months))
     table = {"header": header[:-2], "rows": [row[:-2] for row in rows]}
     excess = _("%(used)s kWh used, less %(allowance)s kWh free, leaves %(excess)s kWh to pay for.")
     kwh = {name: getattr(settlement, f"{name}_kwh") for name in ("used", "allowance", "excess")}
-    sheet = _sheet(bill, title, bill.authority.code, worded_lines.worded(settlement.lines)) | {
+    sheet = _sheet(bill, title, bill.authority.code, worded(settlement.lines)) | {
         "warnings": warnings_of(bill, under_correction=out_of_date),
         "facts": facts,
         "readings": table,
@@ -55,7 +51,7 @@ def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
         "steps": [_years_allowance(settlement)],
         "notes": [excess % {name: show_baht(value) for name, value in kwh.items()}],
     }
-    return render("bill", title, mark_unprintable([sheet]))
+    return render("bill", title, [sheet])
 
 
 def _years_allowance(settlement: Settlement) -> str:
@@ -71,7 +67,7 @@ def warnings_of(bill: Bill | LightingBill, *, under_correction: bool) -> list[st
     """What a reader must know before trusting the figures."""
     monthly, found = isinstance(bill, Bill), []
     if bill.cancelled_at:
-        on = show_date(localdate(bill.cancelled_at), language())
+        on = say_date(localdate(bill.cancelled_at))
         found.append(_("Cancelled on %(on)s. Do not pay this bill.") % {"on": on})
     elif under_correction:
         found.append(_("Under correction: its facts have changed, and it may be replaced."))
@@ -88,25 +84,22 @@ def warnings_of(bill: Bill | LightingBill, *, under_correction: bool) -> list[st
 
 def facts_of(bill: Bill) -> list[tuple[str, str]]:
     """The labelled fields at the head of a monthly bill."""
-    detail, lang = bill.detail, language()
+    detail = bill.detail
     last = detail.readings[-1] if detail.readings else None
-    ft_months = dict.fromkeys(show_month(month, lang) for month in detail.ft_period)
+    ft_months = dict.fromkeys(say_month(month) for month in detail.ft_period)
     facts = [
         (_("Account number"), bill.account.number),
         (_("Office code"), bill.office.code),
         (_("Reading route"), bill.route),
         (_("Meter number"), detail.meter_number),
-        (_("Billing month"), show_month(bill.month, lang)),
+        (_("Billing month"), say_month(bill.month)),
         (_("Tariff"), bill.tariff),
         (_("Voltage"), label(detail.voltage)),
         (_("Multiplier"), show_number(last.meter.multiplier) if last else ""),
-        (
-            _("Period billed"),
-            " – ".join(show_date(d, lang) for d in (detail.starts_on, detail.ends_on)),
-        ),
-        (_("Date of reading"), show_date(last.read_on, lang) if last else ""),
+        (_("Period billed"), f"{say_date(detail.starts_on)} – {say_date(detail.ends_on)}"),
+        (_("Date of reading"), say_date(last.read_on) if last else ""),
         (_("Ft period"), " – ".join(ft_months)),
-        (_("Issue date"), show_date(bill.issued_on, lang)),
+        (_("Issue date"), say_date(bill.issued_on)),
     ]
     return [(name, value or "–") for name, value in facts]
 
@@ -115,7 +108,7 @@ def readings_of(bill: Bill | PricedBill) -> Sheet | None:
     """A header and rows of text, with a row for each register of each reading."""
     rows = []
     for reading in registers.as_metered(bill.detail):
-        read_on, times = show_date(reading.read_on, language()), reading.meter.multiplier
+        read_on, times = say_date(reading.read_on), reading.meter.multiplier
         for register in registers.registers_of(reading):
             name = label(register.code) + (" (เฉลี่ย)" if reading.estimated else "")
             if registers.may_be_adjusted(bill.detail, register):
@@ -131,10 +124,10 @@ def readings_of(bill: Bill | PricedBill) -> Sheet | None:
 
 def _monthly(bill: Bill, under_correction: bool) -> Sheet:
     priced = bill.priced()
-    lines, earlier = worded_lines.lines_of(priced), bill.detail.recent
+    lines, earlier = lines_of(priced), bill.detail.recent
     recent = {
         "title": _("Use in earlier months (kWh)"),
-        "header": [show_month(month, language()) for month, _kwh in earlier],
+        "header": [say_month(month) for month, _kwh in earlier],
         "rows": [[show_baht(kwh) for _month, kwh in earlier]],
     }
     return _sheet(bill, _("Electricity bill"), bill.account.number, lines) | {
@@ -142,14 +135,12 @@ def _monthly(bill: Bill, under_correction: bool) -> Sheet:
         "facts": facts_of(bill),
         "readings": readings_of(bill),
         "steps": steps_of(priced),
-        "notes": [say(note) for note in worded_lines.notes_to_print(priced)],
+        "notes": [say(note) for note in notes_to_print(priced)],
         "recent": recent if earlier else None,
     }
 
 
-def _sheet(
-    bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[worded_lines.WordedLine]
-) -> Sheet:
+def _sheet(bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[WordedLine]) -> Sheet:
     payable = bill.total > 0 and not bill.cancelled_at
     return {
         "title": title,
@@ -159,7 +150,7 @@ def _sheet(
         "name": bill.name,
         "address": bill.address,
         "total": (_("Total (baht)"), lines[-1].baht),
-        "due": (_("Due date"), show_date(bill.due_on, language())) if payable else None,
+        "due": (_("Due date"), say_date(bill.due_on)) if payable else None,
         "stamp": _("Cancelled") if bill.cancelled_at else None,
         "header": (_("Item"), _("Quantity"), _("Rate"), _("Amount (baht)")),
         "lines": [

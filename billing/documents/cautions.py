@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from billing.documents.payment import LONGEST_CODE, lacks_barcode
-from billing.documents.render import Sheet, unprintable
+from billing.documents.render import unprintable
 from formats.reasons import Refused
 
 MOST_NAMED = 10
@@ -44,16 +44,6 @@ def cautions_about(bills: Iterable[Payable]) -> list[str]:
         text % {"accounts": _some_of(numbers), "most": LONGEST_CODE}
         for text, numbers in accounts.items()
         if numbers
-    ]
-
-
-def mark_unprintable(sheets: list[Sheet]) -> list[Sheet]:
-    """Says so beside each name or address that has boxes, since a letter has no page to say it."""
-    lacking = unprintable("".join(sheet["name"] + sheet["address"] for sheet in sheets))
-    text = _("Some letters of this name or address cannot be printed.")
-    return [
-        sheet | {"boxes": text if lacking.intersection(sheet["name"] + sheet["address"]) else None}
-        for sheet in sheets
     ]
 
 

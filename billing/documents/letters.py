@@ -8,15 +8,14 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
-from billing.documents.cautions import mark_unprintable
-from billing.documents.render import language, render
+from billing.documents.render import render
 from billing.models import Bill
-from common.texts import label, say
+from common.texts import label, say, say_date, say_month
 from formats.clauses import clause_of
 from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Reason
-from formats.thai import show_baht, show_date, show_month, show_number
+from formats.thai import show_baht, show_number
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ def letter_pdf(
     addressee = about or account.customer
     sheet = {
         "office": account.office.name,
-        "date": show_date(today, language()),
+        "date": say_date(today),
         "subject": (_("Subject"), letter.subject),
         "to": _("Addressed to"),
         "name": addressee.name,
@@ -45,7 +44,7 @@ def letter_pdf(
         "closing": [*letter.closing, _("If you have any question, please contact our office.")],
         "farewell": _("Yours faithfully,"),
     }
-    return render("letter", letter.subject, mark_unprintable([sheet]))
+    return render("letter", letter.subject, [sheet])
 
 
 def reclassification(before: str, after: str, month: Month, causes: Sequence[Reason]) -> Letter:
@@ -53,7 +52,7 @@ def reclassification(before: str, after: str, month: Month, causes: Sequence[Rea
         "From the bill for %(month)s, your tariff changes from %(before)s to %(after)s. "
         "The reason is as follows."
     )
-    figures = {"month": show_month(month, language()), "before": before, "after": after}
+    figures = {"month": say_month(month), "before": before, "after": after}
     closing = [_("The change follows the rules of the tariff. You need not apply for it.")]
     return Letter(_("Change of your tariff"), opening % figures, _cited(causes), closing)
 
@@ -65,8 +64,8 @@ def deposit_anniversary(ended_on: date) -> Letter:
         _("Your tariff will then be chosen afresh, and earlier months will no longer count."),
     ]
     closing = [_("Please tell us whether you wish to return to normal use or to end the supply.")]
-    on = {"on": show_date(ended_on, language())}
-    return Letter(_("One year of your meter deposit"), opening % on, points, closing)
+    opening %= {"on": say_date(ended_on)}
+    return Letter(_("One year of your meter deposit"), opening, points, closing)
 
 
 def deposit_breach(on: date, causes: Sequence[Reason], fees: Sequence[str]) -> Letter:
@@ -81,7 +80,7 @@ def deposit_breach(on: date, causes: Sequence[Reason], fees: Sequence[str]) -> L
             "disconnected: %(fees)s."
         )
         closing.append(demand % {"fees": ", ".join(map(label, fees))})
-    opening %= {"on": show_date(on, language())}
+    opening %= {"on": say_date(on)}
     return Letter(_("Breach of your meter deposit"), opening, _cited(causes), closing)
 
 
@@ -89,7 +88,7 @@ def corrected_bill(old: Bill, new: Bill | None, causes: Sequence[Reason]) -> Let
     opening = _("We have cancelled bill %(number)s for %(month)s, of %(baht)s baht, because:")
     opening %= {
         "number": old.number,
-        "month": show_month(old.month, language()),
+        "month": say_month(old.month),
         "baht": show_baht(old.total),
     }
     if new is None or new.owner != old.owner:
@@ -97,7 +96,7 @@ def corrected_bill(old: Bill, new: Bill | None, causes: Sequence[Reason]) -> Let
     else:
         replaced = _("Bill %(number)s, of %(baht)s baht, replaces it and is due on %(on)s.")
         figures = {"number": new.number, "baht": show_baht(new.total)}
-        figures["on"] = show_date(new.due_on, language())
+        figures["on"] = say_date(new.due_on)
         closing = [replaced % figures, _if_paid(new.total - old.total)]
     points = _cited(causes) or [_("The readings or other facts behind it were corrected.")]
     changed = _("%(what)s: %(old)s before, and %(new)s now.")

@@ -10,8 +10,9 @@ from threading import BoundedSemaphore
 from typing import Any
 
 from django.conf import settings
-from django.utils.translation import get_language
+from django.utils.translation import gettext
 
+from common.texts import language
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 
@@ -41,17 +42,13 @@ _known_printable: set[str] = set()
 logger = logging.getLogger(__name__)
 
 
-def language() -> str:
-    return (get_language() or "en")[:2]
-
-
 def render(layout: str, title: str, sheets: list[Sheet]) -> bytes:
     """One PDF in the active language, with each sheet starting on a new page."""
     content = {
         "title": title,
         "language": language(),
         "issuer": settings.FAIFA_ISSUER_NAME,
-        "sheets": sheets,
+        "sheets": _marked(sheets),
     }
     data = json.dumps(content, ensure_ascii=False)
     return _run(
@@ -59,6 +56,16 @@ def render(layout: str, title: str, sheets: list[Sheet]) -> bytes:
         data=data,
         system_fonts=bool(_UNUSUAL.search(data)),  # finding them takes time
     )
+
+
+def _marked(sheets: list[Sheet]) -> list[Sheet]:
+    """Says so beside each name or address that has boxes, since a letter has no page to say it."""
+    lacking = unprintable("".join(sheet["name"] + sheet["address"] for sheet in sheets))
+    text = gettext("Some letters of this name or address cannot be printed.")
+    return [
+        sheet | {"boxes": text if lacking.intersection(sheet["name"] + sheet["address"]) else None}
+        for sheet in sheets
+    ]
 
 
 def unprintable(text: str) -> set[str]:

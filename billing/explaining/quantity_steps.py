@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, combinations, islice
 
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from accounts.rules.meters import Measured
@@ -15,10 +14,10 @@ from billing.rules.energy import ENERGY, OFF_PEAK_ENERGY, PEAK_ENERGY
 from billing.rules.netting import NETTED, SHARE_ADDED
 from billing.rules.pricing import LOSS_ADDED
 from billing.rules.quantities import bears_loss, scaled, total_kwh
-from common.texts import label
+from common.texts import label, say_date
 from formats.money import ONE, ZERO, hundredths
 from formats.reasons import Reason
-from formats.thai import show_date, show_number
+from formats.thai import show_number
 from tariffs.rules.kinds import TEMPORARY_TARIFF
 
 _ENERGY_REGISTERS = {
@@ -74,7 +73,7 @@ class _Steps:
     def step(self, reading: Measured | None, register: str, text: str, working: str) -> str:
         name = label(register)
         if reading and len(self.detail.readings) > 1:
-            name += f" ({show_date(reading.read_on, get_language() or 'en')})"
+            name += f" ({say_date(reading.read_on)})"
         parts = {"register": name, "step": text, "sum": working}
         return _("%(register)s, %(step)s: %(sum)s") % parts
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from billing.rules.lighting import LightingMonth, Settlement, balance
+from billing.rules.lighting import LightingMonth, balance
+from common.texts import say_month
 from formats.months import Month
-from formats.thai import BUDDHIST_ERA, show_baht, show_month, show_number
+from formats.thai import BUDDHIST_ERA, show_baht, show_number
 
 
 class ReportRow(NamedTuple):
@@ -42,12 +43,8 @@ def rows_of(months: Sequence[LightingMonth]) -> Iterator[ReportRow]:
 
 
 def shown(row: ReportRow) -> list[str]:
-    month, businesses = show_month(row.month, get_language() or "en"), row.small_businesses
+    month, businesses = say_month(row.month), row.small_businesses
     return [month, show_baht(row.home_kwh), show_number(businesses), *map(show_baht, row[3:])]
-
-
-def year_rows(settlement: Settlement) -> list[list[str]]:
-    return [shown(row) for row in rows_of(settlement.months)]
 
 
 def show_year(year: int) -> str:

@@ -22,13 +22,9 @@ EMPTY_ROUTE = Message(
 )
 
 
-def alike(typed: str, names: Iterable[str]) -> set[str]:
-    return {name for name in names if name.casefold() == typed.casefold()}
-
-
 def as_stored(typed: str, names: Iterable[str], warnings: list[Reason]) -> str:
     """The stored spelling of `typed`, or itself if it is new."""
-    found = alike(typed, names)
+    found = {name for name in names if name.casefold() == typed.casefold()}
     if not found or typed in found:
         return typed
     if len(found) > 1:

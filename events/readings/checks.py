@@ -159,10 +159,8 @@ def _members_with(by_account: dict[int, list[Reading]]) -> dict[int, Member]:
         since[min(r.month if r.kind == REGULAR else r.month - 1 for r in new)].append(account)
     members = {}
     for month, ids in since.items():
-        progresses, wanted = (
-            loading.progress_by_group(Progress.objects.filter(pk__among=ids)),
-            set(ids),
-        )
+        progresses = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
+        wanted = set(ids)
         for group in loading.load(progresses, month):
             for progress, member in zip(group.progresses, group.members, strict=True):
                 if progress.id in wanted:

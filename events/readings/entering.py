@@ -99,10 +99,8 @@ def confirm(*, reading: models.Reading, user: User, today: date) -> None:
         lock_account(reading.account_id)
         reading.refresh_from_db()
         if not reading.confirmed:
-            fact, cause = (
-                replace(reading.fact, confirmed=True),
-                READING_CONFIRMED(on=reading.read_on),
-            )
+            fact = replace(reading.fact, confirmed=True)
+            cause = READING_CONFIRMED(on=reading.read_on)
             replace_stored(reading.account, fact, cause, Author.of(user), today)
 
 

@@ -13,12 +13,10 @@ from faifa.api.errors import Explanation, answers, explained
 from faifa.api.paging import (
     AccountFilter,
     AccountNumber,
+    AccountPaging,
     Figure,
     FlagFilter,
-    OfficeFilter,
     Page,
-    Paging,
-    RouteFilter,
     TariffFilter,
     filter_on,
     under_tariff,
@@ -64,10 +62,7 @@ class Account(BaseModel):
     hold: Hold | None
 
 
-class AccountQuery(Paging):
-    office: OfficeFilter = None
-    route: RouteFilter = None
-    account: AccountFilter = None
+class AccountQuery(AccountPaging):
     status: Annotated[str | None, filter_on(_STATUS)] = None
     tariff: TariffFilter = None
     use: Annotated[str | None, filter_on(ACCOUNT_COLUMN["use"])] = None

@@ -12,15 +12,12 @@ from billing.rules.bill import FIGURES
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
 from faifa.api.paging import (
-    AccountFilter,
+    AccountPaging,
     DateFilter,
     Figure,
     FlagFilter,
     MonthFilter,
-    OfficeFilter,
     Page,
-    Paging,
-    RouteFilter,
     TariffFilter,
     under_tariff,
     where,
@@ -75,15 +72,12 @@ class ExplainedBill(Bill):
     notes: list[Explanation]
 
 
-class BillQuery(Paging):
-    account: AccountFilter = None
+class BillQuery(AccountPaging):
     month: MonthFilter = None
     from_month: MonthFilter = None
     to_month: MonthFilter = None
     from_date: DateFilter = Field(None, description="The first date of issue")
     to_date: DateFilter = Field(None, description="The last date of issue")
-    office: OfficeFilter = None
-    route: RouteFilter = None
     tariff: TariffFilter = None
     estimated: FlagFilter = None
     provisional: FlagFilter = None

@@ -37,20 +37,17 @@ class Caller:
     today: date
     reach: Reach
 
-    def one(self, rows: QuerySet[M, Any], office: str) -> M:
+    def one(self, rows: QuerySet[M, Any], office: str, field: str = "") -> M:
         """The row if it is in reach. `office` is the path from it to its office."""
         row: M | None = self.reach.restrict(rows, office).first()
         if row is None:
-            raise not_found()
+            raise not_found(field)
         return row
 
     def account(self, number: str, field: str = "") -> Account:
         known = find_accounts({number}).get(number)
         rows = Account.objects.filter(pk=known.id) if known else Account.objects.none()
-        account: Account | None = self.reach.restrict(rows).first()
-        if account is None:
-            raise not_found(field)
-        return account
+        return self.one(rows, "office", field)
 
 
 class Call(HttpRequest):

@@ -12,16 +12,7 @@ from events.rules.kinds.declared import KINDS
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
 from faifa.api.inputs import Cell
-from faifa.api.paging import (
-    AccountFilter,
-    DateFilter,
-    Id,
-    OfficeFilter,
-    Page,
-    Paging,
-    RouteFilter,
-    where,
-)
+from faifa.api.paging import AccountPaging, DateFilter, Id, Page, where
 from formats.columns import Column
 
 router = Router(tags=["Events"])
@@ -50,10 +41,7 @@ class Event(BaseModel):
     comment: str
 
 
-class EventQuery(Paging):
-    account: AccountFilter = None
-    office: OfficeFilter = None
-    route: RouteFilter = None
+class EventQuery(AccountPaging):
     type: Annotated[str | None, Cell(_TYPE)] = None
     status: Annotated[str | None, Cell(_STATUS)] = None
     from_date: DateFilter = None

@@ -71,6 +71,14 @@ class Paging(BaseModel):
         }
 
 
+class AccountPaging(Paging):
+    """The filters of every list whose rows belong to an account."""
+
+    account: AccountFilter = None
+    office: OfficeFilter = None
+    route: RouteFilter = None
+
+
 def where(rows: QuerySet[M, Any], **filters: object) -> QuerySet[M, Any]:
     """Filter by those that were given."""
     return rows.filter(**{name: value for name, value in filters.items() if value is not None})

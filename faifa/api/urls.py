@@ -3,10 +3,10 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
-from django.utils.translation import get_language
 from django.views.generic import RedirectView
 from ninja import NinjaAPI, Swagger
 
+from common.texts import language
 from faifa.api import accounts, batches, bills, events, readings, requests
 from faifa.api.callers import Token
 from faifa.api.errors import handle_failures
@@ -18,7 +18,7 @@ from faifa.office.security import POLICY
 class Api(NinjaAPI):
     def create_response(self, request: HttpRequest, data: Any, **options: Any) -> HttpResponse:
         response = super().create_response(request, data, **options)
-        response["Content-Language"] = get_language() or "en"
+        response["Content-Language"] = language()
         response["Cache-Control"] = "no-store"
         return response
 

@@ -8,7 +8,7 @@ from django import template
 from django.contrib.auth.models import User
 from django.utils import timezone
 from django.utils.html import format_html
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 
 from accounts.staff.job_access import may_steer
 from common import texts
@@ -37,10 +37,6 @@ _TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split
 
 register.filter("typed", forms.typed)
 register.filter("source", show_source)
-
-
-def _language() -> str:
-    return get_language() or "en"
 
 
 @register.filter
@@ -82,7 +78,7 @@ def badge(code: str, tone: str = "") -> str:
 def day(value: date | None) -> str:
     if isinstance(value, datetime):
         value = timezone.localdate(value)
-    return thai.show_date(value, _language()) if value else NOTHING
+    return texts.say_date(value) if value else NOTHING
 
 
 @register.filter
@@ -92,7 +88,7 @@ def moment(value: datetime | None) -> str:
 
 @register.filter
 def month(value: int | None) -> str:
-    return thai.show_month(Month(value), _language()) if value else NOTHING
+    return texts.say_month(Month(value)) if value else NOTHING
 
 
 @register.filter

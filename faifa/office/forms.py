@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.utils.translation import get_language, gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy
 
-from common.texts import label, say
+from common.texts import label, language, say
 from formats.cells import parse_cell
 from formats.columns import Column
 from formats.months import Month
@@ -28,7 +28,7 @@ _KEYBOARDS = {"number": "decimal", "whole": "numeric"}
 
 def typed(value: object) -> str:
     """A value as the user would type it: `20/01/2567` in Thai, and `20/01/2024` in English."""
-    era = BUDDHIST_ERA if (get_language() or "").startswith("th") else 0
+    era = BUDDHIST_ERA if language() == "th" else 0
     match value:
         case None:
             return ""

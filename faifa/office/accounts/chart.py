@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from analysis.rules.upcoming import has_floor
 from billing.rules.minimum import floor_for
+from common.texts import say_date
 from formats.money import ZERO
 from formats.months import Month
-from formats.thai import show_date, show_number
+from formats.thai import show_number
 from tariffs.rules.rates import Rates
 
 MOST_MONTHS, FEWEST_MONTHS = 24, 13
@@ -125,7 +125,7 @@ def _labels(points: list[Point]) -> list[tuple[int, str, str]]:
     slot, every = WIDTH // len(points), 1 if len(points) <= 16 else 2
     labels, last_year = [], ""
     for at in range((len(points) - 1) % every, len(points), every):
-        _day, name, year = show_date(points[at].month.day(1), get_language() or "en").split()
+        _day, name, year = say_date(points[at].month.day(1)).split()
         labels.append((LEFT + at * slot + slot // 2, name, "" if year == last_year else year))
         last_year = year
     return labels

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from accounts.models import Office
 from accounts.searching import find_accounts
-from billing.lighting import facts as facts
+from billing.lighting import facts
 from billing.models.lighting import AreaPart, Authority, Lamps, LightingMeter, LightingUse
 from common.history import Author
 from common.texts import label, say

@@ -1,4 +1,4 @@
-"""What this area's pages have in common."""
+"""Finding bills for their pages, with whether and why they are corrected."""
 
 from collections.abc import Iterable
 from decimal import Decimal

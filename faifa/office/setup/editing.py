@@ -1,4 +1,4 @@
-"""What the set-up pages share."""
+"""Saving a set-up page's forms and buttons, and listing the changes that were made."""
 
 from collections.abc import Callable, Iterable
 from datetime import datetime

@@ -1,7 +1,7 @@
 """A form for each kind of change of rates. `tariffs.rules.checks` judges what they give."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -41,10 +41,11 @@ Query = Mapping[str, Any]
 
 
 class ChangeForm(OfficeForm):
-    """A subclass adds its own fields in `prepare`, and makes the change from their values."""
+    """A subclass adds its own fields in `prepare`, and names the `entry` that their values make."""
 
     template = "office/setup/propose.html"
     explanation: Any = ""
+    entry: Callable[..., RateChange]
 
     def __init__(self, data: Any, query: Query, today: date) -> None:
         super().__init__(data, initial={"standing": "official"})
@@ -58,7 +59,7 @@ class ChangeForm(OfficeForm):
         raise NotImplementedError
 
     def change(self, **values: Any) -> RateChange:
-        raise NotImplementedError
+        return self.entry(**values)
 
 
 class FtForm(ChangeForm):
@@ -90,6 +91,7 @@ class FtForm(ChangeForm):
 
 
 class VatForm(ChangeForm):
+    entry = entries.VatPeriod
     explanation = FtForm.explanation
 
     def prepare(self, query: Query, month: Month) -> None:
@@ -97,9 +99,6 @@ class VatForm(ChangeForm):
         self.add_columns([FIRST_MONTH, LAST_MONTH, percent])
         first = max(current_rates().vat, default=month) + 1
         self.initial = {**self.initial, "first_month": first, "last_month": first + 11}
-
-    def change(self, **values: Any) -> RateChange:
-        return entries.VatPeriod(**values)
 
 
 class ReliefForm(ChangeForm):
@@ -138,6 +137,7 @@ class ReliefForm(ChangeForm):
 
 
 class ReliefRemovalForm(ChangeForm):
+    entry = entries.ReliefRemoval
     explanation = gettext_lazy(
         "Removal takes the discount back from every bill that had it. "
         "To end a measure early, change its last month instead."
@@ -148,9 +148,6 @@ class ReliefRemovalForm(ChangeForm):
         self.fields["name"] = forms.ChoiceField(
             label=gettext("Name of the measure"), choices=list(names), initial=query.get("name")
         )
-
-    def change(self, **values: Any) -> RateChange:
-        return entries.ReliefRemoval(**values)
 
 
 class DaysField(ColumnField):
@@ -169,14 +166,12 @@ class DaysField(ColumnField):
 
 
 class HolidaysForm(ChangeForm):
+    entry = entries.HolidayChange
     explanation = gettext_lazy("A TOU holiday is off-peak all day.")
 
     def prepare(self, query: Query, month: Month) -> None:
         self.fields["added"] = DaysField(_("Days to add"))
         self.fields["removed"] = DaysField(_("Days to remove"))
-
-    def change(self, **values: Any) -> RateChange:
-        return entries.HolidayChange(**values)
 
 
 class Cell(NamedTuple):
