@@ -1,17 +1,20 @@
-"""Finds accounts by any part of their number, meter number, route, name or address."""
+"""Finds accounts by any part of their number, meter number, route, name or address.
+
+Former owners are found by any part of their name, and removed meters by their number.
+"""
 
 from typing import Any
 
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from msgspec import Struct
 
-from accounts.models import Account
+from accounts.models import Account, Installation, Tenancy
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 from formats.thai import ascii_digits, search_key, tidy
 
-SQLITE_INDEX = "account_search"  # made by the search migration
+SQLITE_INDEX, FORMER_OWNERS_INDEX = "account_search", "tenancy_search"  # made by migrations
 TRIGRAM = 3
 COMMON = 20_000  # with more matches than this, reading the table in order soon finds enough
 MOST_WORDS = 8
@@ -19,8 +22,7 @@ MOST_WORDS = 8
 
 def named_by(accounts: QuerySet[Account], text: str, most: int) -> dict[str, list[int]]:
     """The ids of those whose number, meter number or route is exactly this, by field."""
-    typed = ascii_digits(tidy(text))
-    spellings = {tidy(text), typed, typed.upper(), typed.replace(" ", "").replace("-", "")} - {""}
+    spellings = _spellings(text)
     return {
         field: list(
             accounts.filter(**{f"{field}__in": spellings}).values_list("pk", flat=True)[:most]
@@ -29,28 +31,51 @@ def named_by(accounts: QuerySet[Account], text: str, most: int) -> dict[str, lis
     }
 
 
+def _spellings(text: str) -> set[str]:
+    typed = ascii_digits(tidy(text))
+    return {tidy(text), typed, typed.upper(), typed.replace(" ", "").replace("-", "")} - {""}
+
+
+def removed_meters(accounts: QuerySet[Account], text: str, most: int) -> list[Installation]:
+    rows = Installation.objects.filter(meter__in=_spellings(text), removed_on__isnull=False)
+    return list(rows.filter(_of(accounts)).order_by("removed_on")[:most])
+
+
+def former_owners(accounts: QuerySet[Account], text: str, most: int) -> list[Tenancy]:
+    rows = Tenancy.objects.filter(_of(accounts)).exclude(search="")
+    return list(_with_words(rows, text, FORMER_OWNERS_INDEX)[:most])
+
+
+def _of(accounts: QuerySet[Account]) -> Exists:
+    return Exists(accounts.filter(pk=OuterRef("account")))
+
+
 def containing(accounts: QuerySet[Account], text: str, most: int) -> list[int]:
     """The ids of some that have every word. Putting them in order would mean finding them all."""
+    return list(_with_words(accounts, text, SQLITE_INDEX).values_list("pk", flat=True)[:most])
+
+
+def _with_words(rows: QuerySet[Any], text: str, index: str) -> QuerySet[Any]:
     words = search_key(text).split()[:MOST_WORDS]
     if not words:
-        return []
-    if (candidates := _from_sqlite_index(words)) is not None:
-        accounts = accounts.filter(pk__among=candidates)
+        return rows.none()
+    if (candidates := _from_sqlite_index(words, index)) is not None:
+        rows = rows.filter(pk__among=candidates)
     for word in words:
-        accounts = accounts.filter(search__contains=word)
-    return list(accounts.values_list("pk", flat=True)[:most])
+        rows = rows.filter(search__contains=word)
+    return rows
 
 
-def _from_sqlite_index(words: list[str]) -> list[int] | None:
+def _from_sqlite_index(words: list[str], index: str) -> list[int] | None:
     """None when it cannot help. PostgreSQL uses its own index without being asked."""
     phrases = ['"{}"'.format(word.replace('"', '""')) for word in words if len(word) >= TRIGRAM]
     if connection.vendor != "sqlite" or not phrases:
         return None
-    if SQLITE_INDEX not in connection.introspection.table_names():
+    if index not in connection.introspection.table_names():
         return None
     with connection.cursor() as cursor:
         cursor.execute(
-            f"SELECT rowid FROM {SQLITE_INDEX} WHERE {SQLITE_INDEX} MATCH %s LIMIT %s",
+            f"SELECT rowid FROM {index} WHERE {index} MATCH %s LIMIT %s",
             [" ".join(phrases), COMMON],
         )
         found = [account for (account,) in cursor.fetchall()]

@@ -11,6 +11,7 @@ from accounts.rules.state import State
 from common import bulk, history
 from common.history import Author
 from events.close.planning import Plan
+from events.close.tenure import store_tenure
 from events.models.progress import causes_in
 from events.rules.kinds.deposit import BREACHED_BY_KW, CLOSED_AFTER_YEAR
 from formats.reasons import Message, Reason
@@ -34,6 +35,8 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
         for names, values in alike.items():
             bulk.update(model, names, values)
         history.record_each(model, {key: _reasons(suspects[key]) for key in rows}, author)
+    if news := {key: _reasons(plan) for key, plan in suspects.items() if _has_news(plan)}:
+        store_tenure(news, author)
 
 
 def columns_that_differ(
@@ -56,6 +59,13 @@ def columns_that_differ(
 def _may_differ(plan: Plan) -> bool:
     before, now = plan.member.state, plan.present
     if before.tariff != now.tariff or before.status != now.status:
+        return True
+    return bool(plan.member.events or plan.progress.wake_on or plan.reworks)
+
+
+def _has_news(plan: Plan) -> bool:
+    """Whether more than its tariff may have changed."""
+    if plan.member.state.status != plan.present.status:
         return True
     return bool(plan.member.events or plan.progress.wake_on or plan.reworks)
 

@@ -19,6 +19,7 @@ from common import bulk, history
 from common.history import Author
 from events.close import marking
 from events.close.account_locks import lock_account
+from events.close.tenure import start_tenure
 from events.close.working import settle
 from events.models import Event, Progress
 from events.requests import corrections, event_requests, masters
@@ -64,6 +65,7 @@ def add_accounts(
     _insert(Progress, progress)
     for model in (Account, AccountHolder, AccountMeter):
         history.record(model.objects.filter(pk__among=ids.values()), history.CREATED, author, cause)
+    start_tenure({ids[n]: state for n, state in states.items()}, office_ids, author, cause)
     return ids
 
 

@@ -22,6 +22,7 @@ from common.history import Author
 from common.jobs import messages
 from events.close import marking
 from events.close.account_locks import locked, with_their_groups
+from events.close.tenure import forget_tenure
 from events.models import Event, ManualHold, MonthState, Outcome, Progress, Reclassification, Task
 from events.requests import cuts
 from events.requests.event_requests import EVENTS
@@ -158,6 +159,8 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
     Outcome.objects.filter(event__in=events).delete()
     _delete(events, author, cause)
     Task.objects.filter(account__in=rows).delete()
+    for batch in bulk.batches(ids, BATCH):
+        forget_tenure(batch, author, cause)
     Progress.objects.filter(account__in=rows).delete()
     for part in (AccountHolder, AccountMeter):
         _delete(part.objects.filter(account__in=rows), author, cause)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
@@ -66,6 +66,10 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "sorts": SORTS,
         "show": show if show in SORTS else "",
         "page": paged(request, timeline(account, show), TIMELINE_PAGE),
+        "tenancies": account.tenancies.order_by(F("starts_on").desc(nulls_last=True), "-pk"),
+        "installations": account.installations.order_by(
+            F("fitted_on").desc(nulls_last=True), "-pk"
+        ),
         **_group(request, account),
     }
     return render(request, "office/accounts/account.html", context)

@@ -22,7 +22,8 @@ def search(request: OfficeRequest) -> HttpResponseBase:
     text = tidy(request.GET.get("q", "")[:LONGEST_TEXT])
     accounts = request.reach.restrict(Account.objects.all())
     exact = searching.named_by(accounts, text, MOST_FOUND)
-    if len(exact["number"]) == 1 and not exact["meter__number"] and not exact["route"]:
+    removed = searching.removed_meters(accounts, text, MOST_FOUND)
+    if len(exact["number"]) == 1 and not (exact["meter__number"] or exact["route"] or removed):
         return redirect("office:account", exact["number"][0])
     bills = bills_in_reach(request.reach)
     bill_id = bill_id_of(ascii_digits(text))
@@ -30,7 +31,14 @@ def search(request: OfficeRequest) -> HttpResponseBase:
         return redirect("office:bill", bill_id)
 
     ranks: dict[int, int] = {}
-    for rank, ids in enumerate([*exact.values(), searching.containing(accounts, text, MOST_FOUND)]):
+    former = searching.former_owners(accounts, text, MOST_FOUND)
+    best_first = (
+        *exact.values(),
+        [installation.account_id for installation in removed],
+        searching.containing(accounts, text, MOST_FOUND),
+        [tenancy.account_id for tenancy in former],
+    )
+    for rank, ids in enumerate(best_first):
         ranks = dict.fromkeys(ids, rank) | ranks
     rows = accounts.filter(pk__among=ranks).select_related("customer", "meter", "office")
     rows = rows.defer("opening", "first_opening", "search")
@@ -42,6 +50,8 @@ def search(request: OfficeRequest) -> HttpResponseBase:
         "search_text": text,
         "page": paged(request, found),
         "exact": {account for ids in exact.values() for account in ids},
+        "former_owners": former,
+        "removed_meters": removed,
         "most": MOST_FOUND if len(ranks) >= MOST_FOUND else None,
     }
     return render(request, "office/accounts/search.html", context)

@@ -1,7 +1,8 @@
-"""Offices and their staff, and accounts with their customers and meters.
+"""Offices and their staff, and accounts with their present holders and meters.
 
-An account's `opening` and its past months are facts. Its other columns, its customer and its
-meter show its present state, and only `events.close.present` writes them.
+An account's `opening` and its past months are facts. Its other columns, its holder and its
+meter show its present state, and only `events.close.present` writes them. The exception is
+`sequence`, which is the staff's to set.
 """
 
 from typing import Any
@@ -99,13 +100,14 @@ class Account(models.Model):
     tariff = models.CharField(_("Tariff"), max_length=8, blank=True)
     use = models.CharField(_("Use"), max_length=16)
     route = models.CharField(_("Reading route"), max_length=32, blank=True)
+    sequence = models.IntegerField(_("Walking order"), null=True, blank=True)  # along its route
     reading_day = models.SmallIntegerField(_("Reading day"))
     master = models.CharField(_("Master's account number"), max_length=32, blank=True)
     search = models.TextField(editable=False)  # see formats.thai.search_key
     opening = StoredField(RECORD)
     first_opening = StoredField(RECORD, null=True)  # as first imported, once it has been corrected
     imported_in = link_to(Import, null=True, db_index=True)
-    history = tracked("search")
+    history = tracked("search", "sequence")
 
     class Meta:
         verbose_name, verbose_name_plural = _("account"), _("accounts")
@@ -125,7 +127,7 @@ class Account(models.Model):
 
 
 class AccountHolder(models.Model):
-    """Whoever holds the account now; earlier owners are in its history."""
+    """Whoever holds the account now; each owner, past or present, has a `Tenancy`."""
 
     account = models.OneToOneField(
         Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="customer"
@@ -144,7 +146,7 @@ class AccountHolder(models.Model):
 
 
 class AccountMeter(models.Model):
-    """The account's present meter and its supply; earlier ones are in its history."""
+    """The account's present meter and its supply; each numbered meter has an `Installation`."""
 
     account = models.OneToOneField(
         Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="meter"
@@ -166,6 +168,21 @@ class AccountMeter(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+
+class Route(models.Model):
+    """The accounts that one reader walks. They name it by its code, and the first one makes it."""
+
+    office = link_to(Office, "routes", verbose_name=_("Office"))
+    code = models.CharField(_("Reading route"), max_length=32)
+    reading_day = models.SmallIntegerField(_("Reading day"))
+    history = tracked()
+
+    class Meta:
+        constraints = (models.UniqueConstraint("office", "code", name="one_route_per_code"),)
+
+    def __str__(self) -> str:
+        return self.code
 
 
 class PastMonth(models.Model):

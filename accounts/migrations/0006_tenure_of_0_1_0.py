@@ -1,0 +1,202 @@
+"""Customers, tenancies, meters and routes for the accounts that are already stored.
+
+Most accounts have had one owner and one meter, and plain SQL copies those. The rest are read off
+their events. The index of former owners' names is made as in 0003_search, whose warning applies.
+"""
+
+import hashlib
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date
+
+from django.db import DatabaseError, migrations, transaction
+from django.utils import timezone
+from msgspec.structs import asdict
+
+from accounts.rules.columns import ACCOUNT_COLUMN
+from accounts.rules.opening import opening_state
+from common.bulk import batches
+from events.rules.facts import Event
+from events.rules.kinds.columns import COLUMN
+from events.rules.tenure import KINDS_OF_TENURE, tenure_of
+from events.worklist.shared_meters import ON_TWO_ACCOUNTS
+from formats.reasons import REASON
+from formats.records import from_record
+
+ADD = "INSERT INTO tenancy_search(rowid, search) SELECT new.id, new.search WHERE new.search != '';"
+DROP = (
+    "INSERT INTO tenancy_search(tenancy_search, rowid, search) "
+    "SELECT 'delete', old.id, old.search WHERE old.search != '';"
+)
+TRIGGERS = {
+    "insert": f"AFTER INSERT ON accounts_tenancy WHEN new.search != '' BEGIN {ADD} END",
+    "update": f"AFTER UPDATE OF search ON accounts_tenancy BEGIN {DROP} {ADD} END",
+    "delete": f"AFTER DELETE ON accounts_tenancy WHEN old.search != '' BEGIN {DROP} END",
+}
+SQLITE = [
+    "CREATE VIRTUAL TABLE tenancy_search USING fts5(search, content='', "
+    "columnsize=0, tokenize='trigram case_sensitive 1')",
+    *(f"CREATE TRIGGER tenancy_search_{name} {body}" for name, body in TRIGGERS.items()),
+    "INSERT INTO tenancy_search(rowid, search) SELECT id, search FROM accounts_tenancy WHERE search != ''",
+]
+POSTGRESQL = [
+    "CREATE INDEX tenancy_search ON accounts_tenancy USING gin (search gin_trgm_ops) WHERE search != ''"
+]
+DETAILS = "kind, amps, phases, multiplier, digits"
+DIGITS = {
+    "sqlite": "json_extract(a.opening, '$[1].digits')",
+    "postgresql": """substring(a.opening from '"digits":"([0-9]+)"')""",
+}
+APPLIED = (
+    "FROM events_event e JOIN events_outcome o ON o.event_id = e.id WHERE e.status = 'approved' "
+    f"AND o.superseded_at IS NULL AND o.refusal IS NULL AND e.kind IN {KINDS_OF_TENURE}"
+)
+
+
+def install(apps, editor):
+    with suppress(DatabaseError), transaction.atomic(editor.connection.alias):
+        for statement in POSTGRESQL if editor.connection.vendor == "postgresql" else SQLITE:
+            editor.execute(statement)
+
+
+def remove(apps, editor):
+    if editor.connection.vendor == "postgresql":
+        editor.execute("DROP INDEX IF EXISTS tenancy_search")
+        return
+    for name in TRIGGERS:
+        editor.execute(f"DROP TRIGGER IF EXISTS tenancy_search_{name}")
+    editor.execute("DROP TABLE IF EXISTS tenancy_search")
+
+
+def copy_plain_accounts(apps, editor):
+    plain = f"NOT EXISTS (SELECT 1 {APPLIED} AND e.account_id = own.account_id)"
+    editor.execute(
+        "INSERT INTO accounts_party (name, juristic, made_for) SELECT name, juristic, account_id "
+        f"FROM accounts_customer own WHERE {plain} ORDER BY account_id"
+    )
+    editor.execute(
+        "INSERT INTO accounts_tenancy (account_id, customer_id, name, juristic, owner, withdrawn, "
+        "search) SELECT made_for, id, name, juristic, '', FALSE, '' FROM accounts_party"
+    )
+    editor.execute(
+        f"INSERT INTO accounts_installation (account_id, meter_id, {DETAILS}) "
+        "SELECT a.id, own.number, kind, amps, phases, multiplier, "
+        f"CAST({DIGITS[editor.connection.vendor]} AS integer) FROM accounts_meter own "
+        f"JOIN accounts_account a ON a.id = own.account_id WHERE own.number != '' AND {plain}"
+    )
+
+
+def follow_events(apps, editor):
+    Account, Installation = (apps.get_model("accounts", n) for n in ("Account", "Installation"))
+    applied = apps.get_model("events", "Outcome").objects.filter(
+        event__status="approved",
+        event__kind__in=KINDS_OF_TENURE,
+        superseded_at=None,
+        refusal__isnull=True,
+    )
+    for ids in batches(sorted(set(applied.values_list("event__account", flat=True))), 500):
+        events, tenancies, installations = defaultdict(list), [], []
+        for account, *event, record in applied.filter(event__account__in=ids).values_list(
+            "event__account", "event", "event__kind", "event__on", "event__record"
+        ):
+            events[account].append(Event(*event, from_record(record, COLUMN)))
+        for key, opening, status in Account.objects.filter(pk__in=ids).values_list(
+            "pk", "opening", "status"
+        ):
+            state = opening_state(from_record(opening, ACCOUNT_COLUMN))
+            owners, stays = tenure_of(state, events[key], is_closed=status == "closed")
+            tenancies += [asdict(owner) | {"account_id": key} for owner in owners]
+            installations += [Installation(account_id=key, **asdict(stay)) for stay in stays]
+        _add_tenancies(apps, tenancies)
+        Installation.objects.bulk_create(installations)
+
+
+def keep_withdrawn_owners(apps, editor):
+    """Those who were billed after a transfer that was then withdrawn or refused."""
+    with editor.connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT DISTINCT account_id, owner FROM billing_bill b WHERE owner != '' "
+            "AND account_id IN (SELECT account_id FROM events_event WHERE kind = 'transfer') "
+            "AND NOT EXISTS (SELECT 1 FROM accounts_tenancy t "
+            "WHERE t.account_id = b.account_id AND t.owner = b.owner)"
+        )
+        billed = cursor.fetchall()
+    transfers, tenancies = apps.get_model("events", "Event").objects.filter(kind="transfer"), []
+    holders = apps.get_model("accounts", "AccountHolder").objects
+    for account, owner in billed:
+        day, name = owner.split(" ", 1)
+        records = transfers.filter(account=account, on=day).values_list("record", flat=True)
+        said = [record["juristic"] == "yes" for record in records if "juristic" in record]
+        juristic = said[0] if said else holders.values_list("juristic", flat=True).get(pk=account)
+        tenancies.append(
+            {"account_id": account, "owner": owner, "name": name, "juristic": juristic}
+            | {"starts_on": date.fromisoformat(day), "withdrawn": True}
+        )
+    _add_tenancies(apps, tenancies)
+
+
+def _add_tenancies(apps, rows):
+    Customer, Tenancy = (apps.get_model("accounts", name) for name in ("Customer", "Tenancy"))
+    customers = Customer.objects.bulk_create(
+        Customer(name=row["name"], juristic=row["juristic"], made_for=row["account_id"])
+        for row in rows
+    )
+    Tenancy.objects.bulk_create(
+        Tenancy(customer=customer, **row) for customer, row in zip(customers, rows, strict=True)
+    )
+
+
+def add_meters_routes_and_history(apps, editor):
+    editor.execute(
+        f"INSERT INTO accounts_numberedmeter (number, {DETAILS}) SELECT meter_id, {DETAILS} "
+        "FROM (SELECT *, row_number() OVER (PARTITION BY meter_id ORDER BY fitted_on DESC NULLS LAST, "
+        "account_id DESC, id DESC) AS place FROM accounts_installation) AS ranked WHERE place = 1"
+    )
+    editor.execute(
+        "INSERT INTO accounts_route (office_id, code, reading_day) "
+        "SELECT office_id, route, reading_day FROM accounts_account WHERE id IN "
+        "(SELECT min(id) FROM accounts_account WHERE route != '' GROUP BY office_id, route)"
+    )
+    now = editor.connection.ops.adapt_datetimefield_value(timezone.now())
+    for table, columns in (("party", "name, juristic"), ("route", "office_id, code, reading_day")):
+        editor.execute(
+            f"INSERT INTO accounts_historical{table} (history_date, history_type, id, {columns}) "
+            f"SELECT %s, '+', id, {columns} FROM accounts_{table}",
+            [now],
+        )
+
+
+def report_shared_meters(apps, editor):
+    with editor.connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT meter_id, account_id, office_id FROM accounts_installation i "
+            "JOIN accounts_account a ON a.id = i.account_id WHERE removed_on IS NULL AND meter_id IN "
+            "(SELECT meter_id FROM accounts_installation WHERE removed_on IS NULL "
+            "GROUP BY meter_id HAVING count(*) > 1)"
+        )
+        shared = cursor.fetchall()
+    Task, tasks = apps.get_model("events", "Task"), []
+    for meter, account, office in shared:
+        reason = ON_TWO_ACCOUNTS(meter=meter)
+        key = hashlib.blake2b(f"{account} {REASON.dumps(reason)}".encode(), digest_size=16)
+        where = {"office_id": office, "account_id": account, "opened_at": timezone.now()}
+        tasks.append(Task(code=reason.code, reason=reason, key=key.hexdigest(), **where))
+    Task.objects.bulk_create(tasks, 500)
+    if editor.connection.vendor == "postgresql":  # it alters no table whose keys are unchecked
+        editor.connection.check_constraints()
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("accounts", "0005_customers_meters_routes"),
+        ("billing", "0002_reading_of_request"),
+        ("events", "0008_proposals_of_0_1_0"),
+    ]
+    operations = [
+        migrations.RunPython(install, remove),
+        migrations.RunPython(copy_plain_accounts),
+        migrations.RunPython(follow_events),
+        migrations.RunPython(keep_withdrawn_owners),
+        migrations.RunPython(add_meters_routes_and_history),
+        migrations.RunPython(report_shared_meters),
+    ]

@@ -1,0 +1,32 @@
+"""A database of 0.1.0 gets the tenancies and installations that the close would have written."""
+
+from pathlib import Path
+
+import pytest
+
+from tools.product import Product
+
+CHECK = """
+from accounts.models import Account, Installation, Meter, Route, Tenancy
+from billing.models import Bill
+from common.history import Author
+from events.close.tenure import store_tenure
+
+def stored():
+    return [set(model.objects.values_list()) for model in (Tenancy, Installation, Meter, Route)]
+
+migrated = stored()
+assert all(migrated), [len(rows) for rows in migrated]
+billed = set(Bill.objects.values_list("account", "owner"))
+assert billed <= set(Tenancy.objects.values_list("account", "owner"))
+store_tenure({account.pk: [] for account in Account.objects.all()}, Author("test"))
+print(stored() == migrated)
+"""
+
+
+@pytest.mark.parametrize("engine", ["sqlite", "postgres"])
+def test_the_migration_agrees_with_the_close(tmp_path, request, engine):
+    url = request.getfixturevalue("postgres").create_database() if engine == "postgres" else ""
+    product = Product(tmp_path, database_url=url)
+    product.run("restore", Path(__file__).parents[1] / "stored" / "0.1.0.zip")
+    assert product.python(CHECK).strip() == "True"
