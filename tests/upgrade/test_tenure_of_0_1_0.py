@@ -16,7 +16,8 @@ def stored():
     return [set(model.objects.values_list()) for model in (Tenancy, Installation, Meter, Route)]
 
 migrated = stored()
-assert all(migrated), [len(rows) for rows in migrated]
+assert Tenancy.objects.filter(owner="").count() == Account.objects.count()
+assert Tenancy.objects.exclude(owner="").exists() and Route.objects.exists()
 billed = set(Bill.objects.values_list("account", "owner"))
 assert billed <= set(Tenancy.objects.values_list("account", "owner"))
 store_tenure({account.pk: [] for account in Account.objects.all()}, Author("test"))

@@ -89,7 +89,7 @@ def test_a_shared_meter_has_tasks_for_as_long_as_it_is_shared(world):
     swap = happen(world, first, "2024-02-20", "meter_swap", meter_number="M2")
     assert (stays(first), sharing()) == ([("M1", None, FEB_20), ("M2", FEB_20, None)], [])
     withdraw(world, swap)
-    assert (stays(first), "H2" in sharing()) == ([("M1", None, None)], True)
+    assert (stays(first), sharing()) == ([("M1", None, None)], ["H1", "H2"])
     undo(
         stored=Import.objects.get(pk=_second.imported_in_id), author=Author("x"), today=world.today
     )
