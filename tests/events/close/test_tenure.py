@@ -22,7 +22,7 @@ from faifa.imports.undo import undo
 from formats.reasons import Refused
 from tools.lives import Lives
 
-MIGRATION = import_module("accounts.migrations.0006_tenure_of_0_1_0")
+MIGRATION = import_module("events.migrations.0010_tenure_of_0_1_0")
 FEB_5, FEB_20 = date(2024, 2, 5), date(2024, 2, 20)
 
 

@@ -1,7 +1,7 @@
 """Customers, tenancies, meters and routes for the accounts that are already stored.
 
 Most accounts have had one owner and one meter, and plain SQL copies those. The rest are read off
-their events. The index of former owners' names is made as in 0003_search, whose warning applies.
+their events. The index of former owners' names is made as in accounts' 0003_search, whose warning applies.
 """
 
 import hashlib
@@ -190,7 +190,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0005_customers_meters_routes"),
         ("billing", "0002_reading_of_request"),
-        ("events", "0008_proposals_of_0_1_0"),
+        ("events", "0009_counts_by_route"),
     ]
     operations = [
         migrations.RunPython(install, remove),
