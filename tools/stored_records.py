@@ -57,7 +57,7 @@ PLANT = (
     "use=business tariff=3.2 voltage=medium meter=tou amps=100 phases=3 transformer=own kva=9000"
 )
 ACCOUNTS = (
-    f"account=X1 {USUAL} use=residential tariff=1.1.2 route=R1 address=ตัวอย่าง",
+    f"account=X1 {USUAL} use=residential tariff=1.1.2 route=R1 meter_number=M9 address=ตัวอย่าง",
     f"account=X2 {USUAL} use=residential tariff=1.1.2",
     f"account=X3 {USUAL} use=temporary tariff=8 meter=unmetered",
     f"account=X4 {USUAL} {PLANT}",

@@ -33,12 +33,19 @@ class Office(models.Model):
     holds_doubtful = models.BooleanField(_("Hold doubtful readings"), default=False)
     history = tracked()
 
+    INHERITED = ("closes_automatically", "holds_doubtful")
+
     class Meta:
         verbose_name, verbose_name_plural = _("office"), _("offices")
         ordering = ("code",)
 
     def __str__(self) -> str:
         return self.code if self.name == self.code else f"{self.code} {self.name}"
+
+    def new_child(self, *, code: str, name: str) -> "Office":
+        """Not yet saved. A switch holds for an office and those under it, so it is inherited."""
+        switches = {name: getattr(self, name) for name in self.INHERITED}
+        return Office(code=code, name=name, parent=self, **switches)
 
 
 class Post(models.Model):

@@ -43,7 +43,7 @@ def add_office(*, code: str, name: str, parent: Office, author: Author) -> Offic
     locks.lock(locks.SET_UP)
     if Office.objects.filter(code=code).exists():
         raise Refused(CODE_TAKEN(office=code))
-    office = Office(code=code, name=name or code, parent=parent)
+    office = parent.new_child(code=code, name=name or code)
     history.save(office, author, OFFICE_ADDED(parent=parent.code))
     return office
 

@@ -34,7 +34,7 @@ class ChangedFact(NamedTuple):
 
     @classmethod
     def dated(cls, account_id: int, on: date, *, is_reading: bool = False) -> "ChangedFact":
-        # The month before: a late regular reading stretches a billing month past its end.
+        # Start a month early: if that month was read late, this date may still belong to it.
         return cls(account_id, Month.containing(on) - 1, on, is_reading)
 
     @classmethod

@@ -90,7 +90,7 @@ def _have_customers_told(
     revision: int,
     author: Author,
 ) -> None:
-    """A task for each account. A change of rates reaches everybody, so it gets one an office."""
+    """A task for each account; after a change of rates, only one for each office."""
     own, shared = [], []
     for plan, news in corrected:
         office_id = office_ids[plan.present.holder.office]

@@ -31,7 +31,7 @@ OUT_OF_DATE = Message(
 
 
 def verify_lighting() -> Iterator[Verdict]:
-    """A verdict for each bill. Only an approval replaces one, so newer facts are no difference."""
+    """A verdict for each bill. One that only awaits approval on newer facts is not wrong."""
     # Read as text, so that a damaged bill names itself.
     bills = LightingBill.objects.defer("settlement").annotate(text=Cast("settlement", TextField()))
     for bill in bills.select_related("authority").order_by("pk"):

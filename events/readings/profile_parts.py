@@ -65,5 +65,5 @@ def parts_of(
 
 
 def _closing_moment(on: date) -> datetime:
-    """A month closes as its reading day starts; on a calendar month's last day, as it ends."""
+    """A month closes at 00:00 on its reading day, or at 24:00 if that ends a calendar month."""
     return midnight(on + A_DAY if (on + A_DAY).day == 1 else on)

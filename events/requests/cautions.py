@@ -7,10 +7,10 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from accounts.models import AccountMeter
+from accounts.models import Installation
 from accounts.rules import cautions
 from accounts.rules.opening import dials_in, opening_state
-from accounts.rules.state import TERMINATED, State
+from accounts.rules.state import State
 from events.models import Event
 from events.rules import facts
 from events.rules.fold import work_out
@@ -70,9 +70,9 @@ def about_accounts(rows: Sequence[Values], today: date) -> Iterator[tuple[str, R
 def _meters_elsewhere(meters: Mapping[str, str]) -> set[str]:
     """Of accounts with their meter numbers: those whose meter is on another live account."""
     wanted = set(meters.values()) - {""}
-    live = AccountMeter.objects.filter(number__among=wanted).exclude(account__status=TERMINATED)
+    live = Installation.objects.filter(meter__among=wanted, removed_on=None)
     holders: dict[str, set[str]] = defaultdict(set)
-    for meter, account in live.values_list("number", "account__number"):
+    for meter, account in live.values_list("meter", "account__number"):
         holders[meter].add(account)
     return {account for account, meter in meters.items() if holders[meter] - {account}}
 
@@ -132,7 +132,7 @@ def _about_event(event: Event, after: State, earlier: State, today: date) -> Ite
     if event.kind == "transfer" and "name" not in values:
         yield NO_NEW_NAME()
     meter = values.get("meter_number", "")
-    if _meters_elsewhere({event.account.number: meter}):
+    if meter != earlier.meter.number and _meters_elsewhere({event.account.number: meter}):
         yield METER_ELSEWHERE(meter=meter)
     new_meter = event.kind == "meter_swap" or meter not in ("", earlier.meter.number)
     if new_meter and not dials_in(values) and (meter or earlier.dials):

@@ -112,7 +112,12 @@ class _Opening(Replacing):
         office_by_code(self.after["office"])
 
     def warnings(self, today: date) -> Iterable[Reason]:
-        return [reason for _number, reason in cautions.about_accounts([self.after], today)]
+        same_meter = self.after.get("meter_number") == self.stored().get("meter_number")
+        return [
+            reason
+            for _number, reason in cautions.about_accounts([self.after], today)
+            if not (same_meter and reason.code == cautions.METER_ELSEWHERE.code)
+        ]
 
     def stored(self) -> Values:
         return dict(self.account.opening_values)

@@ -112,7 +112,7 @@ def _wanted(authority: Authority, known: list[Task], today: date) -> list[Task]:
 
 
 def _years(authority: Authority, today: date) -> set[int]:
-    """Those with a bill, and those that have reached September with an area and monthly bills."""
+    """Years that have a bill, or that have an area and monthly bills through September."""
     years = set(authority.bills.filter(cancelled_at=None).values_list("year", flat=True))
     area_from = authority.area.aggregate(first=Min("first_month"))["first"]
     bills_from = Bill.objects.aggregate(first=Min("month"))["first"]

@@ -125,7 +125,7 @@ class AccountsImporter(Importer):
             if not self.in_reach(head_office().pk):
                 self.refuse(row, "office", NO_SUCH_OFFICE(office=code))
                 return False
-            office = Office(code=code, name=code, parent=head_office())
+            office = head_office().new_child(code=code, name=code)
             history.save(office, self.author, self.cause)
             self.office_ids[code] = office.pk
             self.result.warnings.append(NEW_OFFICE(office=code))

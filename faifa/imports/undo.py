@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from accounts.models import Account, AccountHolder, AccountMeter, Import, PastMonth
@@ -124,7 +124,13 @@ def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
         if not is_before_first_month(row.fact, opening_state(row.account.opening_values)):
             raise Refused(BILLED_FROM(account=row.account.number))
     marking.mark_readings(rows, cause, today)
+    overruled = Event.objects.filter(status=APPROVED, cut__isnull=False).filter(
+        Exists(rows.filter(kind=CUT, account=OuterRef("account"), read_on=OuterRef("on")))
+    )
+    requests = list(overruled.select_related("account"))
     _delete(rows, author, cause)
+    for request in requests:  # their own cut readings count again
+        cuts.follow_requests(request.account, request.on, cause, author, today)
 
 
 def _past_months(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:

@@ -28,10 +28,10 @@ register = template.Library()
 
 NOTHING = "—"
 _TONES = {
-    "good": "active approved took_effect done finished",
+    "good": "active approved took_effect done finished job_done",
     "warn": "pending returned on_deposit deposit held open",
-    "bad": "rejected refused terminated disconnected failed cancelled",
-    "info": "scheduled running queued",
+    "bad": "rejected refused terminated disconnected failed cancelled job_failed job_cancelled",
+    "info": "scheduled running queued job_running",
 }
 _TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split()}
 

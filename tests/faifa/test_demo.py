@@ -43,7 +43,7 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
             .filter(needed_role=building.STAFF[name][0])
             .exists()
         ), name
-    assert proposals.waiting_for(reach).exists()
+    assert proposals.PROPOSALS.waiting_for(reach).exists()
     assert Task.objects.filter(code="route_unread", closed_at=None).exists()
     assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
     assert not any(verdict.differences for verdict in verifying.verify(date(2026, 12, 24)))

@@ -1,9 +1,19 @@
 """Grows the pattern accounts into a district by copying their rows. Runs inside the product."""
 
+from django.core.management.color import no_style
 from django.db import connection, transaction
+from django.db.backends.utils import CursorWrapper
 from django.db.models import Model
 
-from accounts.models import Account, AccountHolder, AccountMeter, PastMonth
+from accounts.models import (
+    Account,
+    AccountHolder,
+    AccountMeter,
+    Customer,
+    Installation,
+    PastMonth,
+    Tenancy,
+)
 from billing.models import Bill, Reading
 from events.models import Event, MonthState, Progress
 from tools.bench.mix import PATTERNS
@@ -24,6 +34,7 @@ def grow(accounts: int) -> None:
             "search": f"{number} || substr(search, 13)",
         }
         cursor.execute(_copy(Account, own, "n, id"))
+        _copy_customers(cursor)
         for model in (
             AccountHolder,
             AccountMeter,
@@ -50,6 +61,17 @@ def grow(accounts: int) -> None:
                 "SELECT setval(pg_get_serial_sequence('accounts_account', 'id'), %s)", [accounts]
             )
     tidy()
+
+
+def _copy_customers(cursor: CursorWrapper) -> None:
+    made_for = {"made_for": f"made_for + n * {PATTERNS}"}
+    each = Customer.objects.count()
+    cursor.execute(_copy(Customer, made_for | {"id": f"id + n * {each}"}, "n, id"))
+    held = {"account_id": f"account_id + n * {PATTERNS}"}
+    cursor.execute(_copy(Tenancy, held | {"customer_id": f"customer_id + n * {each}"}, "n, id"))
+    cursor.execute(_copy(Installation, held, "n, id"))
+    for statement in connection.ops.sequence_reset_sql(no_style(), [Customer]):
+        cursor.execute(statement)
 
 
 def tidy() -> None:

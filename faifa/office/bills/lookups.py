@@ -41,7 +41,7 @@ def under_correction(bills: Iterable[Bill]) -> set[int]:
 
 
 def causes_of(correction: Correction, new: Bill | None) -> list[Reason]:
-    """Its stored causes, and first that an estimate was too high, if a dial lowered it (R3)."""
+    """Why the bill was replaced. An estimate that proved too high (R3) is named first."""
     old = correction.cancelled
     if not (new and old.estimated and new.estimated and _estimate(new) < _estimate(old)):
         return list(correction.causes)

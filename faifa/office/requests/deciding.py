@@ -104,7 +104,7 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
 
 
 def foresee(request: OfficeRequest, event: Event) -> dict[str, Any]:
-    """What it names may be gone since it was sent; it must still open, to be turned down."""
+    """A request may name something since removed. Its page must still open, to reject it."""
     try:
         event_requests.check_references(event)
         return {"trial": Trial.of(event, request.reach, request.today)}

@@ -62,7 +62,7 @@ class RequestForm(SendingForm):
         return None
 
     def try_out(self) -> Trial:
-        """One that breaks a limit is tried as an exception, which is how it could be sent."""
+        """A request that breaks a limit is previewed as an exception, the only way to send it."""
         amending = self.amending
         event = event_requests.draft(
             account=self.account,

@@ -15,6 +15,7 @@ from accounts.staff.approvals import APPROVED, PENDING, RETURNED
 from common.texts import say
 from events.models import Event
 from events.requests import attachments, event_requests
+from events.requests.cautions import METER_ELSEWHERE
 from events.requests.new_accounts import is_application
 from events.rules.kinds.declared import KINDS
 from events.rules.kinds.kind import Kind
@@ -90,7 +91,7 @@ def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any])
         if first := event_requests.sent_before(request.user, form.cleaned_data["token"]):
             return redirect("office:request", first.pk)
         with form.refusals():
-            trial = form.try_out()
+            trial = _checked(form.try_out())
         if trial and _may_go(request, form, trial) and (event := _send(request, form, trial)):
             done = event.status == APPROVED
             messages.success(request, _("It is recorded.") if done else _("The request is sent."))
@@ -103,6 +104,14 @@ def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any])
         "megabytes": settings.FAIFA_ATTACHMENT_MB,
     }
     return render(request, "office/requests/form.html", context)
+
+
+def _checked(trial: Trial) -> Trial:
+    """A meter is in one place. A file only gets a warning, since release 0.1.0 took such files."""
+    for warning in trial.preview.warnings:
+        if warning.code == METER_ELSEWHERE.code:
+            raise Refused(warning)
+    return trial
 
 
 def _may_go(request: OfficeRequest, form: SendingForm, trial: Trial) -> bool:

@@ -148,7 +148,7 @@ class SendingForm(OfficeForm):
 
     @property
     def digest(self) -> str:
-        """Stands for what was typed, so that only a request that was previewed is sent."""
+        """A hash of what was typed, so that only the request that was previewed is sent."""
         names = [n for n, f in self.fields.items() if not f.disabled and n not in _NOT_PREVIEWED]
         typed = [(name, self.data[name]) for name in names if self.data.get(name)]
         return hashlib.sha256(repr(typed).encode()).hexdigest()
