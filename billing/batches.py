@@ -81,7 +81,8 @@ def make_batch(*, office: Office | None = None, author: Author, today: date) -> 
     with transaction.atomic():
         locks.lock(locks.BATCHES)
         number = (Batch.objects.aggregate(last=Max("number"))["last"] or 0) + 1
-        if not _claim_bills(office, number) + _claim_lighting_bills(office, number):
+        offices = Tree().below(office.pk)
+        if not _claim_bills(offices, number) + _claim_lighting_bills(offices, number):
             return None
         return Batch.objects.create(
             number=number,
@@ -131,9 +132,9 @@ def table_of(batch: Batch) -> Iterator[tuple[Any, ...]]:
         yield (batch.number, record, *blank, baht, count)
 
 
-def _claim_bills(office: Office, number: int) -> int:
+def _claim_bills(offices: list[int], number: int) -> int:
     """One statement sees one moment, so a cancellation and its replacement stay together."""
-    waiting = waiting_at(office)
+    waiting = Unbatched.objects.filter(office__among=offices)
     rows = waiting.values_list(
         "bill", "cancels", "office__code", "bill__account__number", Value(number)
     )
@@ -143,9 +144,9 @@ def _claim_bills(office: Office, number: int) -> int:
     return claimed
 
 
-def _claim_lighting_bills(office: Office, number: int) -> int:
+def _claim_lighting_bills(offices: list[int], number: int) -> int:
     """An authority has one a year, so they need no queue."""
-    bills = LightingBill.objects.filter(office__among=Tree().below(office.pk))
+    bills = LightingBill.objects.filter(office__among=offices)
 
     def unclaimed(bills: QuerySet[Any], cancels: bool) -> QuerySet[Any, Any]:
         entry = BatchEntry.objects.filter(lighting_bill=OuterRef("pk"), cancels=cancels)
