@@ -10,6 +10,8 @@ from accounts.models.accounts import (
     Route,
     link_to,
 )
+from accounts.models.contacts import ContactDetails, TaxIdReveal
+from accounts.models.rate_codes import RateCode
 from accounts.models.tenure import Customer, Installation, Meter, Tenancy
 
 __all__ = [
@@ -17,6 +19,7 @@ __all__ = [
     "Account",
     "AccountHolder",
     "AccountMeter",
+    "ContactDetails",
     "Customer",
     "Import",
     "Installation",
@@ -24,7 +27,9 @@ __all__ = [
     "Office",
     "PastMonth",
     "Post",
+    "RateCode",
     "Route",
+    "TaxIdReveal",
     "Tenancy",
     "link_to",
 ]

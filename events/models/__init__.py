@@ -1,4 +1,5 @@
 from events.models import proposals
+from events.models.notes import AccountNote
 from events.models.progress import (
     Correction,
     LateBill,
@@ -12,6 +13,7 @@ from events.models.sweep import Heartbeat, RouteCount
 from events.models.tasks import Fee, Task, TaskNote
 
 __all__ = [
+    "AccountNote",
     "Attachment",
     "Correction",
     "Event",
