@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from accounts.rules.choice import billed_tariff
-from accounts.rules.meters import REGISTERS_OF, Meter
+from accounts.rules.meters import EXPORT, REGISTERS_OF, Meter
 from accounts.rules.opening import dials_in
 from accounts.rules.state import State
 from formats.months import Month
@@ -66,7 +66,7 @@ def about_opening(values: Values, state: State, today: date) -> Iterator[Reason]
 def about_values(values: Values, meter: Meter, today: date) -> Iterator[Reason]:
     """For an account's or an event's values. `meter` is the one that the account then has."""
     for register, dial in (dials_in(values) or {}).items():
-        if register not in REGISTERS_OF[meter.kind] and register != "kwh":
+        if register not in REGISTERS_OF[meter.kind] and register not in ("kwh", EXPORT):
             yield DIAL_NOT_USED(register=register, meter=meter.kind)
         elif meter.digits and dial >= 10**meter.digits:
             yield DIAL_TOO_LONG(dial=dial, digits=meter.digits)

@@ -20,12 +20,20 @@ USES = labelled(
     government=_("government"),
     lodging=_("lodging"),
     small_only=_("small general service only"),
+    road_lighting=_("road lighting"),
     nonprofit=_("non-profit"),
     irrigation=_("irrigation"),
     temporary=_("temporary"),
 )
 COMMERCIAL_USES = frozenset({"business", "government", "lodging"})
-FIXED_TARIFF_OF = {"small_only": "2.1", "nonprofit": "6.1", "irrigation": "7.1", "temporary": "8"}
+ROAD_LIGHTING = "road_lighting"
+ALWAYS_SMALL = ("small_only", ROAD_LIGHTING)
+FIXED_TARIFF_OF = {
+    **dict.fromkeys(ALWAYS_SMALL, "2.1"),
+    "nonprofit": "6.1",
+    "irrigation": "7.1",
+    "temporary": "8",
+}
 HOME_TARIFFS = ("1.1.1", "1.1.2")
 TOU_OF = {
     "1.1.1": "1.2",

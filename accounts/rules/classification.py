@@ -5,7 +5,14 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from accounts.rules.choice import HOME_TARIFFS, RUN_MONTHS, TOU_OF, made_mandatory, moved
+from accounts.rules.choice import (
+    ALWAYS_SMALL,
+    HOME_TARIFFS,
+    RUN_MONTHS,
+    TOU_OF,
+    made_mandatory,
+    moved,
+)
 from accounts.rules.record import YEAR, run_before
 from accounts.rules.state import Entry, State
 from formats.money import hundredths
@@ -138,7 +145,7 @@ def _large(state: State, month: Month, kw: Decimal | None, terms: Terms) -> Reas
 
 
 def _grown(state: State, month: Month, kw: Decimal | None, terms: Terms) -> Step:
-    if state.use == "small_only":
+    if state.use in ALWAYS_SMALL:
         return None
     tariff_class = class_of(state.tariff)
     government = state.use == "government" and UTILITIES[state.utility].government_class_6

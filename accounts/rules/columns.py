@@ -30,6 +30,7 @@ DIAL_LABELS = {
     "off_peak_kw": _("Off-peak kW dial"),
     "holiday_kw": _("Holiday kW dial"),
     "kvar": _("kvar dial"),
+    "export_kwh": _("Export kWh dial"),
 }
 
 ACCOUNT = Column("account", _("Account number"), "account", required=True, length=32)
@@ -73,6 +74,7 @@ ACCOUNT_COLUMNS = (
     Column("estate_from", _("First month in an industrial estate"), "month"),
     Column("season", _("Season (first and last month)"), "season"),
     Column("minimum_exempt", _("Exempt from the minimum charge"), "flag"),
+    Column("life_support", _("Somebody depends on medical equipment"), "flag"),
     Column("master", _("Master's account number"), "account", length=32),
     Column("link", _("Link to the master"), "choice", choices=LINKS),
     Column("share", _("Excess is shared"), "choice", choices=SHARES),

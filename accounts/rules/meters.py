@@ -30,7 +30,8 @@ KW_REGISTERS = labelled(
     off_peak_kw=_("Off-peak kW"),
     holiday_kw=_("Holiday kW"),
 )
-REGISTERS = KWH_REGISTERS + KW_REGISTERS + labelled(kvar=_("kvar"))
+REGISTERS = KWH_REGISTERS + KW_REGISTERS + labelled(kvar=_("kvar"), export_kwh=_("Exported kWh"))
+EXPORT = "export_kwh"  # any meter may have it, and no bill uses it (G1)
 REGISTERS_OF = {
     "energy": ("kwh",),
     "demand": ("kwh", "kw", "kvar"),
@@ -99,3 +100,4 @@ class Measured(Struct, frozen=True, omit_defaults=True):
     off_peak_kw: Decimal | None = None
     estimated: bool = False
     dials: dict[str, Dial] | None = None
+    export_kwh: Decimal | None = None

@@ -38,6 +38,7 @@ class Concessions(Struct, frozen=True, omit_defaults=True):
     veteran: bool = False
     army_kwh: Decimal | None = None
     estate_from: Month | None = None
+    life_support: bool = False  # somebody there depends on medical equipment
 
 
 # Short keys, and none for a zero: twelve of these are read and written for every bill.
@@ -125,6 +126,15 @@ class FreeSupply(Struct, frozen=True):
     ground: str
     through: Month
     baht_left: Decimal | None = None
+    since: Month | None = None  # of a relief unit whose grants followed each other (P1)
+
+
+class Export(Struct, frozen=True):
+    """A contract to buy the customer's exported kWh (G2)."""
+
+    price: Decimal
+    first_month: Month
+    last_month: Month
 
 
 class State(Struct, frozen=True, omit_defaults=True):
@@ -161,6 +171,7 @@ class State(Struct, frozen=True, omit_defaults=True):
     link: Link | None = None
     shares_in_proportion: bool = False  # S2, on a master
     free_supply: FreeSupply | None = None
+    export: Export | None = None
 
     @property
     def has_supply(self) -> bool:

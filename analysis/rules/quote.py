@@ -1,7 +1,15 @@
 """One ordinary month's bill with no account, on the very tariff that was asked for."""
 
 from accounts.rules.columns import ACCOUNT_COLUMN, MONTH
-from accounts.rules.meters import KWH_REGISTERS, REGISTERS, REGISTERS_OF, Meter, Registers, Supply
+from accounts.rules.meters import (
+    EXPORT,
+    KWH_REGISTERS,
+    REGISTERS,
+    REGISTERS_OF,
+    Meter,
+    Registers,
+    Supply,
+)
 from accounts.rules.opening import NO_SUCH_TARIFF, supply_with
 from accounts.rules.state import ACTIVE, Holder, State
 from billing.rules.bill import Bill
@@ -17,7 +25,11 @@ from tariffs.rules.utilities import UTILITIES
 
 LAST_DAY = 31
 _SUPPLY = ("tariff", "utility", "voltage", "low_side", "transformer", "ct")
-QUOTE_COLUMNS = (MONTH, *(ACCOUNT_COLUMN[name] for name in _SUPPLY), *QUANTITIES)
+QUOTE_COLUMNS = (
+    MONTH,
+    *(ACCOUNT_COLUMN[name] for name in _SUPPLY),
+    *(c for c in QUANTITIES if c.name != EXPORT),
+)
 
 LACKS_REGISTER = Message(
     "quote_lacks_register",

@@ -16,6 +16,7 @@ NAMES = {
     concessions.ARMY.code: _("Army housing"),
     concessions.ESTATE.code: _("Industrial estates"),
     concessions.RELIEF.code: _("Government relief"),
+    concessions.FREE_ROAD_LIGHTING.code: _("Government road lighting"),
     concessions.FREE_SUPPLY.code: _("Temporary supply given free"),
 }
 _WITH_KWH_GIVEN = (concessions.VETERAN.code, concessions.ARMY.code)

@@ -22,6 +22,9 @@ ESTATE = LineKind(
     "estate", "D4", "discount", "baht", _("Industrial estate discount, month {count} of {months}")
 )
 RELIEF = LineKind("relief", "D5", "discount", "baht", _("Relief measure: {name}"))
+FREE_ROAD_LIGHTING = LineKind(
+    "free_road_lighting", "C1", "free", "baht", _("Government road lighting is free of charge")
+)
 FREE_SUPPLY = LineKind(
     "free_supply", "P1", "free", "baht", _("Free temporary supply: {ground:label}")
 )

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from msgspec.structs import replace
 
-from accounts.rules.meters import KWH_REGISTERS, Dial, Meter, Registers
+from accounts.rules.meters import EXPORT, KWH_REGISTERS, Dial, Meter, Registers
 from accounts.rules.state import Estimates, State
 from billing.rules.readings import Reading
 from formats.money import ZERO, hundredths
@@ -66,6 +66,14 @@ QUANTITY_DISAGREES = Message(
         "{ours:number}, which was used. Check the multiplier."
     ),
 )
+EXPORT_DIAL_UNUSABLE = Message(
+    "export_dial_unusable",
+    "G1",
+    _(
+        "The export dial of {on:date}, {present:number}, follows from no earlier one, so it only "
+        "starts the count. If kWh were exported, correct the reading with its previous dial."
+    ),
+)
 TOO_MANY_ESTIMATES = Message(
     "too_many_estimates",
     "R3",
@@ -102,8 +110,15 @@ def quantities(
         # A quantity moves the dial too, so that the next dial is not counted twice.
         known[name] = _moved_on(known[name], used.get(name, ZERO) + billed.get(name, ZERO), meter)
     for name, present in (figures.dials or {}).items():
-        previous = _previous_dial(state, reading, name, notes)
-        quantity = _between(previous, present, state, meter, reading, name)
+        try:
+            previous = _previous_dial(state, reading, name, notes)
+            quantity = _between(previous, present, state, meter, reading, name)
+        except Refused:
+            if name != EXPORT:
+                raise
+            notes.append(EXPORT_DIAL_UNUSABLE(on=reading.read_on, present=present))
+            known[name] = present  # it must not hold the bill (G1)
+            continue
         if name in used and used[name] != quantity:
             notes.append(
                 QUANTITY_DISAGREES(
@@ -111,7 +126,9 @@ def quantities(
                 )
             )
         used[name] = max(ZERO, quantity - billed.get(name, ZERO))
-        known[name], shown[name] = present, Dial(previous, present, used[name])
+        known[name] = present
+        if name != EXPORT:
+            shown[name] = Dial(previous, present, used[name])
     return replace(state, dials=known or None, estimates=None), used, shown or None
 
 

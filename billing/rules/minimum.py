@@ -9,7 +9,7 @@ from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
-from tariffs.rules.rates import Terms
+from tariffs.rules.rates import Edition, Terms
 
 MINIMUM = LineKind(
     "minimum",
@@ -19,6 +19,16 @@ MINIMUM = LineKind(
     _(
         "Minimum charge: the floor of {floor:baht} baht, set by the demand charge of "
         "{month:month}, less this month's demand and energy charges of {charged:baht} baht"
+    ),
+)
+STANDBY_FLOOR = LineKind(
+    "standby_floor",
+    "K1",
+    "minimum",
+    "kw",
+    _(
+        "Minimum charge: the contract demand at the standby rate, {floor:baht} baht, less this "
+        "month's demand and energy charges of {charged:baht} baht"
     ),
 )
 NONE_IN_FIRST_MONTH = Message("no_minimum_first", "M4", _("No minimum charge in a first month."))
@@ -92,6 +102,26 @@ def minimum_lines(
         charged=demand + energy,
     )
     return [line]
+
+
+def standby_floor_lines(
+    period: Period, edition: Edition, notes: list[Reason], *, charged: Decimal
+) -> list[Line]:
+    """K1. Only TOD's cheap partial-peak kW can take the charges under the manual's floor."""
+    contract = period.state.running_contract
+    if contract is None or contract.kind != STANDBY:
+        return []
+    voltage = period.master_voltage or period.state.supply.voltage
+    rate = edition.row(f"{STANDBY}-{contract.option}", voltage).rate("contract_demand")
+    floor = hundredths(contract.kw * rate)
+    if floor <= charged:
+        return []
+    if (excuse := _excuse(period)) and excuse.message is not NONE_ON_STANDBY:
+        notes += [] if excuse in notes else [excuse]
+        return []
+    notes[:] = [note for note in notes if note.message is not NONE_ON_STANDBY]
+    amount = floor - charged
+    return [STANDBY_FLOOR.explained(contract.kw, rate, amount=amount, floor=floor, charged=charged)]
 
 
 def _excuse(period: Period) -> Reason | None:

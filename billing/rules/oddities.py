@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from accounts.rules.meters import KW_REGISTERS, REGISTERS
+from accounts.rules.meters import EXPORT, KW_REGISTERS, REGISTERS
 from accounts.rules.state import State
 from billing.rules.dials import MULTIPLIER_DISAGREES
 from billing.rules.readings import CUT, Figures, Reading
@@ -19,9 +19,9 @@ MOST_DAYS_OFF = 15  # from the reading day; beyond that, another month's is near
 # The registers that `readings.measured` takes from each kind of meter.
 _TAKEN = {
     "unmetered": frozenset[str](),
-    "energy": frozenset({"kwh"}),
-    "demand": frozenset({"kwh", *KW_REGISTERS, "kvar"}),
-    "tod": frozenset({"kwh", *KW_REGISTERS, "kvar"}),
+    "energy": frozenset({"kwh", EXPORT}),
+    "demand": frozenset({"kwh", *KW_REGISTERS, "kvar", EXPORT}),
+    "tod": frozenset({"kwh", *KW_REGISTERS, "kvar", EXPORT}),
     "tou": frozenset(REGISTERS),
 }
 

@@ -2,18 +2,19 @@
 
 from decimal import Decimal
 
+from accounts.rules.choice import ROAD_LIGHTING
 from accounts.rules.meters import Measured
 from billing.rules import concessions
 from billing.rules.bill import Bill, Detail, Line, LineKind, total_of
 from billing.rules.demand import demand_lines, outage_line, power_factor_lines
 from billing.rules.energy import block_lines, energy_lines
-from billing.rules.minimum import minimum_lines
+from billing.rules.minimum import minimum_lines, standby_floor_lines
 from billing.rules.period import Period
 from billing.rules.quantities import stretches, total_kwh, with_loss
 from formats.money import ONE, ZERO, hundredths
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from tariffs.rules.kinds import DEMAND_TARIFFS, TEMPORARY_TARIFF, class_of
+from tariffs.rules.kinds import DEMAND_TARIFFS, TEMPORARY_TARIFF, TOD_TARIFF, class_of
 from tariffs.rules.rates import DatedRate, Edition, Row
 
 RECENT_MONTHS = 6
@@ -64,6 +65,8 @@ def price(period: Period, tariff: str, notes: list[Reason]) -> Bill:
         after_service = minimum_lines(
             period, notes, demand=demand, outage=outage, energy=energy, service=service
         )
+        if tariff == TOD_TARIFF:
+            after_service += standby_floor_lines(period, edition, notes, charged=demand + energy)
         by_power_factor = power_factor_lines(period, tariff, edition)
         minimum, power_factor = total_of(after_service), total_of(by_power_factor)
     if service:
@@ -183,6 +186,9 @@ def _free_lines(
         if owed == subtotal:
             return [concessions.FREE.explained(amount, ONE, limit=limit)]
         return [concessions.FREE.explained(amount, ONE, limit=limit, owed=owed)]
+    if period.state.use == ROAD_LIGHTING:  # ซ.2
+        whole = subtotal + hundredths(subtotal * vat.rate)
+        return [concessions.FREE_ROAD_LIGHTING.explained(whole, ONE)]
     if tariff == TEMPORARY_TARIFF:
         return concessions.free_supply_lines(period, subtotal + hundredths(subtotal * vat.rate))
     return []

@@ -16,8 +16,8 @@ from accounts.rules.columns import (
     MOST_KWH,
 )
 from accounts.rules.meters import (
+    EXPORT,
     KW_REGISTERS,
-    KWH_REGISTERS,
     REGISTERS,
     Dial,
     Measured,
@@ -79,13 +79,14 @@ PREVIOUS_LABELS = {
     "off_peak_kw": _("Previous off-peak kW dial"),
     "holiday_kw": _("Previous holiday kW dial"),
     "kvar": _("Previous kvar dial"),
+    "export_kwh": _("Previous export kWh dial"),
 }
 QUANTITIES = tuple(
     Column(
         name,
         LABELS[name],
         "number",
-        maximum=MOST_KWH if name in KWH_REGISTERS else MOST_KW,
+        maximum=MOST_KWH if name.endswith("kwh") else MOST_KW,
         places=DIAL_PLACES,
     )
     for name in REGISTERS
@@ -209,8 +210,9 @@ def measured(
         raise Refused(NO_REGISTER(on=on, register="kwh"))
     else:
         peak = off_peak = None
+    estimated, export = reading.estimated, used.get(EXPORT)
     if meter.kind in ("energy", "unmetered"):
-        return Measured(on, kwh, meter, supply, estimated=reading.estimated, dials=dials)
+        return Measured(on, kwh, meter, supply, estimated=estimated, dials=dials, export_kwh=export)
     return Measured(
         on,
         kwh,
@@ -223,8 +225,9 @@ def measured(
         peak_kw=used.get("peak_kw"),
         partial_kw=used.get("partial_kw"),
         off_peak_kw=_greatest(used, ("off_peak_kw", "holiday_kw")),
-        estimated=reading.estimated,
+        estimated=estimated,
         dials=dials,
+        export_kwh=export,
     )
 
 

@@ -18,7 +18,7 @@ from accounts.staff.approvals import APPROVED
 from billing.models import Bill, Reading
 from billing.rules import readings as reading_rules
 from events.models import Event, MonthState, Progress
-from events.rules import facts
+from events.rules import facts, findings
 from events.rules.facts import Member
 from events.rules.kinds.columns import COLUMN
 from events.rules.kinds.declared import EFFECTS
@@ -131,7 +131,11 @@ def load(groups: Sequence[list[ProgressValues]], since: Month | None = None) -> 
     """
     loaded = [Group(progresses, _start(progresses, since), []) for progresses in groups]
     states = _states(loaded)
-    events, readings = _events(states), _readings(states)
+    events = _events(states)
+    while events and (further := [group for group in loaded if _goes_back_for(group, events)]):
+        earlier = _states(further)
+        states, events = states | earlier, events | _events(earlier)
+    readings = _readings(states)
     for group in loaded:
         group.members = [
             Member(
@@ -140,6 +144,7 @@ def load(groups: Sequence[list[ProgressValues]], since: Month | None = None) -> 
                 events.get(progress.id, ()),
                 readings[progress.id],
                 partial(took, progress) if (progress.closed_through or 0) >= group.start else None,
+                states[progress.id],
             )
             for progress in group.progresses
         ]
@@ -191,6 +196,16 @@ def _goes_back(group: Group, states: dict[int, State]) -> bool:
     for progress in group.progresses:
         if estimates := states[progress.id].estimates:
             group.start = min(group.start, estimates.first_month)
+    return group.start != start
+
+
+def _goes_back_for(group: Group, events: dict[int, list[facts.Event]]) -> bool:
+    """A finding is decided on the months before its date (F1)."""
+    start = group.start
+    for progress in group.progresses:
+        for event in events.get(progress.id, ()):
+            if event.kind == findings.KIND:
+                group.start = min(group.start, findings.reaches_back_to(event))
     return group.start != start
 
 

@@ -1,7 +1,7 @@
 """Marks accounts whose facts or rates have changed, in the transaction that changes them (E12)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import groupby, starmap
 from operator import itemgetter
@@ -12,12 +12,14 @@ from django.db.models.functions import Coalesce, Concat, Least
 
 from accounts.models import Account
 from accounts.rules.state import ACTIVE
+from accounts.staff.approvals import APPROVED, WITHDRAWN
 from billing.models import Reading
 from billing.rules.readings import CUT, REGULAR
 from common import bulk
 from events.close.account_locks import lock_all, locked, with_their_groups
 from events.close.loading import BEGINNING
-from events.models import MonthState, Progress
+from events.models import Event, MonthState, Progress
+from events.rules import findings
 from formats.months import Month
 from formats.reasons import REASON, Reason
 
@@ -79,7 +81,7 @@ def _mark_batch(news: dict[int, list[ChangedFact]], cause: Reason, today: date) 
     rows = list(locked(with_their_groups(news)).values_list(*fields))
     unsettled = Account.objects.filter(pk__among=news).exclude(status=ACTIVE)
     not_active = set(unsettled.values_list("pk", flat=True))
-    for account, month in _estimates_in_doubt(rows, news):
+    for account, month in [*_estimates_in_doubt(rows, news), *_findings_in_doubt(news)]:
         news[account].append(ChangedFact(account, month))
     in_group: dict[int, list[ChangedFact]] = defaultdict(list)
     for account, group, *_rest in rows:
@@ -103,6 +105,19 @@ def _mark_batch(news: dict[int, list[ChangedFact]], cause: Reason, today: date) 
         changes = _changes(today if woken else None, redo_from, cause)
         Progress.objects.filter(pk__among=accounts).update(finished=False, **changes)
     return any(woken for _month, woken in marked)
+
+
+def _findings_in_doubt(news: dict[int, list[ChangedFact]]) -> Iterator[tuple[int, Month]]:
+    """F1: a finding, or a fact before its date, changes the months that it covers.
+
+    Withdrawn ones count too, since the news may be that very withdrawal.
+    """
+    found = Event.objects.filter(
+        account__among=news, kind=findings.KIND, status__in=(APPROVED, WITHDRAWN)
+    )
+    for event in found.only("account", "on", "record"):
+        if min(item.month for item in news[event.account_id]) <= Month.containing(event.on):
+            yield event.account_id, event.values["from_month"]
 
 
 def _is_routine(items: list[ChangedFact]) -> bool:

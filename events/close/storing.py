@@ -20,7 +20,7 @@ from events.close.storing_bills import store_bills
 from events.close.storing_tasks import store_tasks
 from events.models import MonthState, Progress, Reclassification
 from events.rules.measuring import Facts
-from events.rules.staff_work import anniversary
+from events.rules.staff_work import DAYS_TO_ANSWER, anniversary
 from formats.reasons import REASON, REASONS
 
 _STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "release", "state", "notes")
@@ -144,5 +144,5 @@ def _next_wake(plan: Plan, today: date) -> date | None:
     if plan.waits_until:
         days.append(plan.waits_until)
     if year_ends := anniversary(plan.present):
-        days.append(year_ends + timedelta(days=1))
+        days += [year_ends + timedelta(days=after + 1) for after in (0, DAYS_TO_ANSWER)]
     return min((day for day in days if day > today), default=None)

@@ -11,6 +11,7 @@ from events.close import loading
 from events.close.loading import Group, ProgressValues
 from events.models import Event, MonthState, Progress
 from events.requests import corrections, cuts
+from events.rules import findings
 from events.rules.facts import Member, Outcome, Result
 from events.rules.fold import work_out
 from events.rules.on_a_day import stood_on
@@ -86,4 +87,6 @@ def _group_for(event: Event) -> Group:
         progress for group in loading.progress_by_group(rows) for progress in group
     ]
     since = loading.BEGINNING if event.declared.is_correction else Month.containing(event.on) - 1
+    if event.kind == findings.KIND:
+        since = min(since, findings.reaches_back_to(event.fact))
     return loading.load([progresses], since)[0]

@@ -15,6 +15,7 @@ from accounts.rules.record import emptied
 from accounts.rules.state import State
 from billing.rules.period import Period
 from events.rules.facts import Event, Outcome
+from events.rules.findings import Findings
 from formats.money import ZERO
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -46,6 +47,7 @@ class Cycle(Period):
     bill_notes: tuple[Reason, ...] = ()
     old_meter: Meter | None = None  # TOD to TOU: the one that this month is billed on (E2)
     tested_kw: Decimal = ZERO
+    findings: Findings | None = None
     late_outages: tuple[Event, ...] = ()
     calls: tuple[date, ...] = ()  # K6
     after_classification: tuple[Event, ...] = ()

@@ -36,6 +36,8 @@ class Member(Struct, frozen=True):
     readings: Sequence[Reading] = ()
     # Whether a closed month already took these very dials. A hold of precaution spares them.
     took: Callable[[Month, Measured], bool] | None = None
+    # Where its facts start, if `state` is later. A finding is decided from there.
+    origin: State | None = None
 
 
 class Outcome(Struct, frozen=True):

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from msgspec.structs import replace
+
 from accounts.rules.state import TERMINATED
-from events.rules import groups
+from events.rules import findings, groups
 from events.rules.closing import close, pass_through
 from events.rules.cycle import Cycle
 from events.rules.facts import Hold, Member, Result
@@ -21,8 +23,10 @@ class _Life:
 
     __slots__ = ("facts", "month", "number", "result", "through")
 
-    def __init__(self, member: Member, through: Through) -> None:
+    def __init__(self, member: Member, through: Through, rates: Rates) -> None:
         self.number, self.facts, self.result = member.number, Facts(member), Result(member.state)
+        if member.events and any(event.kind == findings.KIND for event in member.events):
+            self.facts.findings = _decided(member, rates)
         last = member.state.month
         self.month = last + 1 if last else self.facts.first_month(member.state)
         self.through = (
@@ -55,13 +59,28 @@ def work_out(
     Months up to `through` (one month for all, or one for each member) are closed, until one is
     held. With `today`, the events after that are applied too, up to that day, and nothing priced.
     """
-    lives = [_Life(member, through) for member in members]
+    lives = [_Life(member, through, rates) for member in members]
     if len(lives) == 1:
         _alone(lives[0], rates, today)
     else:
         while months := [life.month for life in lives if life.month]:
             _together(lives, min(months), rates, today)
     return {life.number: life.result for life in lives}
+
+
+def _decided(member: Member, rates: Rates) -> findings.Findings:
+    """Go through the months once as they were read, up to the last finding."""
+    origin = member.origin if member.origin and member.state.closed_on else member.state
+    others = [event for event in member.events if event.kind != findings.KIND]
+    found = sorted((e for e in member.events if e not in others), key=lambda e: (e.on, e.id))
+    as_read = replace(member, state=origin, events=others)
+    life = _Life(as_read, Month.containing(found[-1].on), rates)
+    life.facts.taken = taken = []
+    _alone(life, rates, found[-1].on)
+    months = (*life.result.closed, *life.result.open)
+    applied = {each.event_id for month in months for each in month.outcomes if not each.refusal}
+    events = [event for event in life.facts.events if event.id in applied]
+    return findings.decide(found, events, taken, origin)
 
 
 def _alone(life: _Life, rates: Rates, today: date | None) -> None:

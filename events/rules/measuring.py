@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from msgspec.structs import replace
 
+from accounts.rules.meters import Measured
 from accounts.rules.record import forget_charges
 from accounts.rules.state import ON_DEPOSIT, State
 from billing.rules.dials import quantities
@@ -12,10 +13,13 @@ from billing.rules.doubts import doubt_about, precaution_against
 from billing.rules.readings import CUT, Reading, measured
 from events.rules.cycle import Cycle
 from events.rules.facts import Event, Member, Outcome
+from events.rules.findings import Findings, Taken
+from events.rules.kinds import export
 from events.rules.kinds.declared import EFFECTS, KINDS
 from events.rules.kinds.deposit import close_if_year_is_over, watch_for_breach
 from events.rules.kinds.kind import AFTER_CLASSIFICATION, IN_ORDER
 from events.rules.staff_work import USE_WITHOUT_SUPPLY
+from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -52,7 +56,7 @@ class Facts:
     """A member's facts in the order that they apply, and how many of them have been used."""
 
     __slots__ = (
-        *("took", "events", "next_event", "next_reading"),
+        *("took", "findings", "taken", "events", "next_event", "next_reading"),
         *("readings", "regular", "unread_days", "unread_months"),
     )
 
@@ -65,6 +69,8 @@ class Facts:
         self.readings = readings
         self.next_event = self.next_reading = 0
         self.took = member.took
+        self.findings: Findings | None = None
+        self.taken: list[Taken] | None = None  # filled in for the sake of findings
         self.unread_months = self.unread_days = 0  # since the last reading; a dial covers them too
 
     def first_month(self, state: State) -> Month | None:
@@ -120,6 +126,7 @@ def measure(state: State, month: Month, facts: Facts, rates: Rates, today: date 
             _unusable(cycle, READING_OUT_OF_ORDER(month=month, on=ends_on, start=starts_on))
         cycle.ends_on = ends_on = max(month.day(state.reading_day), starts_on + A_DAY)
         regular = None
+    cycle.findings = facts.findings
     cycle.had_supply, cycle.was_read = state.has_supply, regular is not None
     if state.next_is_first or state.carried:
         cycle.first_from = starts_on if state.next_is_first else None
@@ -144,10 +151,22 @@ def measure(state: State, month: Month, facts: Facts, rates: Rates, today: date 
         close_if_year_is_over(cycle, until)
     cycle.ends_on_deposit |= cycle.state.status == ON_DEPOSIT
     if regular is None and _needs_reading(cycle.state):
-        _lack(cycle, NO_READING(month=month, on=ends_on))
-        facts.unread_months += 1
-        facts.unread_days += cycle.cycle_days
+        _go_unread(cycle, facts)
     return cycle
+
+
+def _go_unread(cycle: Cycle, facts: Facts) -> None:
+    month, on, state, days = cycle.month, cycle.ends_on, cycle.state, cycle.cycle_days
+    facts.unread_months += 1
+    facts.unread_days += days
+    if facts.taken is not None:
+        nothing = Measured(on, ZERO, state.meter, state.supply)
+        facts.taken.append(Taken(month, nothing, days, days, unread=True))
+    if facts.findings and (share := facts.findings.spread.get(month)):
+        cycle.readings.append(share.reading)
+        cycle.bill_notes += (share.note,)
+    else:
+        _lack(cycle, NO_READING(month=month, on=on))
 
 
 def _needs_reading(state: State) -> bool:
@@ -165,7 +184,7 @@ def _unusable(cycle: Cycle, reason: Reason) -> None:
 
 
 def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
-    state, first = cycle.state, cycle.last_read_on is None
+    state, last_read_on = cycle.state, cycle.last_read_on
     meter, cycle.last_read_on = cycle.old_meter or state.meter, reading.read_on
     later = facts.after(reading) if reading.estimated else ()
     days, months = cycle.cycle_days, 1
@@ -185,15 +204,25 @@ def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
         if quantity.kwh:
             cycle.notes.append(USE_WITHOUT_SUPPLY(kwh=quantity.kwh, on=reading.read_on))
         return
+    if facts.taken is not None:
+        since = max(day for day in (cycle.starts_on, last_read_on, cycle.supplied_from) if day)
+        covers = (reading.read_on - since).days
+        facts.taken.append(Taken(cycle.month, quantity, covers, cycle.cycle_days))
+    checked = reading.confirmed
+    if facts.findings and (of_day := facts.findings.by_day.get(reading.read_on)):
+        quantity, note = of_day[0 if reading.kind == CUT else -1]
+        cycle.bill_notes, checked = (*cycle.bill_notes, note), True  # a manager has approved it
+    if quantity.export_kwh:
+        export.count(cycle, quantity.export_kwh, reading.read_on)
     cycle.readings.append(quantity)
     cycle.estimated |= reading.estimated
-    to_check = dials and not reading.confirmed
+    to_check = dials and not checked
     precaution = precaution_against(quantity, state, days, months) if to_check else None
     if precaution and not (facts.took and facts.took(cycle.month, quantity)):
         _unusable(cycle, precaution)
         return
-    if not (reading.confirmed or reading.estimated):
-        whole = first and reading.kind != CUT
+    if not (checked or reading.estimated):
+        whole = last_read_on is None and reading.kind != CUT
         if doubt := doubt_about(quantity, state, days, whole_month=whole, months=months):
             cycle.notes.append(doubt)
     if state.deposit:

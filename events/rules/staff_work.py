@@ -4,7 +4,7 @@ from datetime import date
 
 from accounts.rules.choice import WHILE_WAITING
 from accounts.rules.state import ACTIVE, INTERRUPTIBLE, State
-from billing.rules.dials import PREVIOUS_DISAGREES, QUANTITY_DISAGREES
+from billing.rules.dials import EXPORT_DIAL_UNUSABLE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES
 from billing.rules.doubts import DOUBTS
 from formats.labels import labelled
 from formats.months import Month
@@ -12,6 +12,8 @@ from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 
 INTERRUPTIBLE_TERM_MONTHS = 60  # K6
+RELIEF_UNIT, FREE_RELIEF_MONTHS = "relief_unit", 12  # P1
+DAYS_TO_ANSWER = 30  # the notice of a deposit's anniversary
 
 FEES = labelled(
     tou_fee=_("TOU meter"),
@@ -75,6 +77,34 @@ COLLECT_ADVANCE = Message(
     "P1",
     _("Collect {baht:baht} baht plus VAT before the unmetered supply starts on {on:date}."),
 )
+COLLECT_RECONNECTION_FEES = Message(
+    "collect_reconnection_fees",
+    "E6",
+    _("Collect for the reconnection of {on:date}: {fees:labels}."),
+)
+REMOVE_TOD_METER = Message(
+    "remove_tod_meter",
+    "E2",
+    _("Take out the TOD meter that stayed beside the TOU meter of {on:date}, once it is read."),
+)
+EXPORT_WITHOUT_CONTRACT = Message(
+    "export_without_contract",
+    "G2",
+    _("Look into {kwh:number} kWh of export read on {on:date}: no contract buys them."),
+)
+RELIEF_YEAR_ENDS = Message(
+    "relief_year_ends",
+    "P1",
+    _("Tell the unit that its year of free supply ends with {month:month}. Later use is billed."),
+)
+DECIDE_ON_DEPOSIT = Message(
+    "decide_on_deposit",
+    "E5",
+    _(
+        "For the manager: the deposit's year ended on {on:date}, and the customer has neither "
+        "returned nor terminated. Decide whether the supply goes on."
+    ),
+)
 USE_WITHOUT_SUPPLY = Message(
     "use_without_supply",
     "T6",
@@ -121,6 +151,8 @@ OF_A_MONTH = DOUBTS | frozenset(
         *(COLLECT_TOU_FEE, COLLECT_DEPOSIT_FEES, COLLECT_BREACH_FEES, COLLECT_ADVANCE),
         *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
         *(CARRIED_UNBILLED, REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
+        *(COLLECT_RECONNECTION_FEES, REMOVE_TOD_METER),
+        *(EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE),
     )
 )
 
@@ -144,6 +176,13 @@ def standing_work(state: State, today: date) -> list[Reason]:
     year_ends = anniversary(state)
     if year_ends and today > year_ends:
         work.append(SEND_ANNIVERSARY(on=year_ends))
+        if (today - year_ends).days > DAYS_TO_ANSWER:
+            work.append(DECIDE_ON_DEPOSIT(on=year_ends))
+    grant = state.free_supply
+    if grant and grant.since and state.month and state.status == ACTIVE:
+        last = grant.since + (FREE_RELIEF_MONTHS - 1)
+        if grant.through == last and last - 2 <= state.month <= last:
+            work.append(RELIEF_YEAR_ENDS(month=last))
     contract = state.contract
     if contract and contract.kind == INTERRUPTIBLE and contract.first_month and state.month:
         last = contract.first_month + (INTERRUPTIBLE_TERM_MONTHS - 1)

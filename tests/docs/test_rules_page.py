@@ -47,7 +47,7 @@ def cited_in(source, *, also_in_prose):
         if isinstance(node, ast.Call) and (at := RULE_ARGUMENT.get(getattr(node.func, "id", ""))):
             yield from (a.value for a in node.args[at : at + 1] if _is_text(a))
     if also_in_prose:
-        yield from re.findall(r"\b[TQBMCEDSKPXR]\d{1,2}\b", source)
+        yield from re.findall(r"\b[TQBMCEFGDSKPXR]\d{1,2}\b", source)
 
 
 @pytest.mark.parametrize("rule", RULES)

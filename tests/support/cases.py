@@ -19,7 +19,7 @@ from tariffs.rules.entries import FtPeriod
 from tariffs.shipped import shipped_rates
 
 CASES = Path(__file__).parent.parent / "cases"
-FOLDERS = ("core", "real", "lifecycle", "mixed", "special")
+FOLDERS = ("core", "real", "lifecycle", "mixed", "special", "findings")
 LAST_MONTH = Month(202611)
 EVENT_COLUMNS = COLUMN | {c.name: c for c in (DATE, REQUESTED_ON, REASON, EXCEPTION)}
 

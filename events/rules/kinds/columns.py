@@ -1,8 +1,10 @@
 """The values that events carry. Those that an account has too are declared with the account."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, DIALS, HISTORY_COLUMNS, MOST_KW
+from billing.rules.findings import METHODS
 from billing.rules.readings import READING_COLUMNS
 from formats.columns import Column
 from formats.labels import YES_NO, labelled
@@ -37,7 +39,7 @@ _OWN = (
     Column("case", _("Case (1: own generation, 2: cogeneration)"), "choice", choices=("1", "2")),
     Column("maximum_take", _("Maximum take (kW)"), "number", maximum=MOST_KW),
     Column("option", _("Option"), "choice", choices=("1", "2", "3")),
-    Column("by_utility", _("Ended by the utility, not the customer"), "flag"),
+    Column("by_utility", _("By the utility, not the customer"), "flag"),
     Column("complied", _("The customer complied"), "choice", choices=COMPLIANCE),
     Column("time", _("Start time"), "time"),
     Column("notice_minutes", _("Notice (minutes)"), "whole", maximum=MINUTES_A_YEAR),
@@ -45,6 +47,14 @@ _OWN = (
     Column("days", _("Days"), "whole", minimum=1, maximum=366),
     Column("ground", _("Ground"), "choice", choices=FREE_GROUNDS),
     Column("limit_baht", _("Limit (baht)"), "number", maximum=10**9),
+    Column("from_month", _("First month"), "month"),
+    Column("to_month", _("Last month"), "month"),
+    Column("method", _("Method"), "choice", choices=METHODS),
+    Column(
+        "error_percent", _("Meter's error (%)"), "number", minimum=Decimal("-99.99"), maximum=10_000
+    ),
+    Column("tampering", _("The meter was tampered with"), "flag"),
+    Column("price", _("Price (baht per kWh)"), "number", maximum=100, places=4),
     Column("cleared", _("Facts to clear"), length=400),
     Column("removed", _("Remove this reading"), "flag"),
 )

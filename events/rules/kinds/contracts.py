@@ -224,7 +224,7 @@ def running(cycle: Cycle, *kinds: str) -> Contract:
 )
 def standby_change(cycle: Cycle, event: Event) -> None:
     contract = running(cycle, STANDBY)
-    _check_change(cycle, event, contract)
+    _check_change(cycle, event, since=contract.first_month)  # changes need no spacing (K2)
     kw, case = event.values.get("contract_kw"), event.values.get("case", contract.option)
     if kw is not None:
         _check_standby_kw(cycle, event, kw)
@@ -238,24 +238,27 @@ def standby_change(cycle: Cycle, event: Event) -> None:
     _("The new terms run from the next month. It needs 30 days' notice."),
     rule="K6",
     approver=HEAD_OFFICE,
-    columns=columns("contract_kw maximum_take option"),
+    columns=columns("contract_kw maximum_take option by_utility"),
     needs_a_value=True,
     timing=AFTER_CLASSIFICATION,
     offered=runs(INTERRUPTIBLE),
 )
 def interruptible_change(cycle: Cycle, event: Event) -> None:
     contract, values = running(cycle, INTERRUPTIBLE), event.values
-    _check_change(cycle, event, contract)
+    since = contract.changed_from
+    if not values.get("by_utility"):  # after a review, it needs neither notice nor spacing (K6)
+        _check_change(cycle, event, since=since or contract.first_month)
+        since = cycle.month + 1
     kw = values.get("contract_kw", contract.kw)
     _check_interruptible_kw(cycle, event, kw)
     take, option = values.get("maximum_take", contract.maximum_take), values.get("option")
-    _change_terms(cycle, kw=kw, maximum_take=take, option=int(option or contract.option))
+    option = int(option or contract.option)
+    _change_terms(cycle, kw=kw, maximum_take=take, option=option, changed_from=since)
 
 
-def _check_change(cycle: Cycle, event: Event, contract: Contract) -> None:
+def _check_change(cycle: Cycle, event: Event, *, since: Month | None) -> None:
     if event.requested_on and (days := (event.on - event.requested_on).days) < NOTICE_DAYS:
         cycle.over_limit(event, SHORT_NOTICE(needed=NOTICE_DAYS, days=max(0, days)))
-    since = contract.changed_from or contract.first_month
     if since and cycle.month + 1 - since < YEAR:
         cycle.over_limit(event, CHANGE_TOO_SOON(month=since))
 
@@ -263,7 +266,7 @@ def _check_change(cycle: Cycle, event: Event, contract: Contract) -> None:
 def _change_terms(cycle: Cycle, **terms: object) -> None:
     def change(ending: Cycle) -> None:
         if contract := ending.state.running_contract:
-            ending.change(contract=replace(contract, changed_from=ending.month + 1, **terms))
+            ending.change(contract=replace(contract, **{"changed_from": ending.month + 1, **terms}))
 
     cycle.at_end(change)
 

@@ -9,6 +9,9 @@ from accounts.rules.roles import (
     NOBODY,
 )
 from accounts.rules.state import (
+    ACTIVE,
+    APPLIED,
+    DISCONNECTED,
     Link,
 )
 from events.rules.cycle import Cycle, expected_kw
@@ -24,6 +27,8 @@ from events.rules.kinds.kind import (
 )
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+
+NOT_ON_DEPOSIT = (APPLIED, ACTIVE, DISCONNECTED)  # route and reading day stay fixed (ง.4.2.3)
 
 NOT_BY_CHANGE_OF_USE = Message(
     "not_by_change_of_use",
@@ -56,6 +61,7 @@ def transfer(cycle: Cycle, event: Event) -> None:
     cycle.change(
         holder=replace(state.holder, name=name, owner=f"{event.on} {name}"),
         concessions=concessions_with(kept, values),
+        export=None,
     )
     if values.get("documented"):
         cycle.state = replace(emptied(cycle.state), use=values.get("use", state.use))
@@ -87,14 +93,19 @@ def use_change(cycle: Cycle, event: Event) -> None:
     rule="D",
     group=CUSTOMER,
     allowed_in=OPEN,
-    columns=columns("juristic welfare_card veteran army_kwh estate_from"),
+    columns=columns(
+        "juristic welfare_card veteran army_kwh estate_from season minimum_exempt life_support"
+    ),
     needs_a_value=True,
 )
 def concession_change(cycle: Cycle, event: Event) -> None:
     concessions = concessions_with(cycle.state.concessions, event.values)
     if concessions.veteran and concessions.army_kwh:
         raise Refused(VETERAN_OR_ARMY())
-    cycle.change(concessions=concessions)
+    dated = {
+        name: event.values[name] for name in ("season", "minimum_exempt") if name in event.values
+    }
+    cycle.change(concessions=concessions, **dated)
 
 
 @declare(
@@ -103,7 +114,7 @@ def concession_change(cycle: Cycle, event: Event) -> None:
     _("The meter is read on another route of the same office."),
     rule="A",
     group=EQUIPMENT,
-    allowed_in=OPEN,
+    allowed_in=NOT_ON_DEPOSIT,
     approver=NOBODY,
     columns=columns("route!"),
 )
@@ -137,7 +148,7 @@ def change_holder(cycle: Cycle, event: Event) -> None:
     _("The new reading day applies from the next billing month."),
     rule="T5",
     group=EQUIPMENT,
-    allowed_in=OPEN,
+    allowed_in=NOT_ON_DEPOSIT,
     columns=columns("reading_day!"),
 )
 def reading_day_change(cycle: Cycle, event: Event) -> None:

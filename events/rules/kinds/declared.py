@@ -7,6 +7,7 @@ from events.rules.kinds import (  # noqa: F401
     customer,
     deposit,
     equipment,
+    export,
     relief,
     supply,
     tou,

@@ -165,9 +165,9 @@ def _return(cycle: Cycle, on: date, collect: Message, *, returned_on: date) -> N
         staff_work.LABOUR_FEE: lodged.meter_removed or lodged.meter_reduced,
         staff_work.INSPECTION_FEE: on
         > staff_work.months_later(lodged.since, INSPECTION_AFTER_MONTHS),
-        staff_work.NEW_CUSTOMER_FEE: on
-        > staff_work.months_later(lodged.since, NEW_CUSTOMER_AFTER_MONTHS),
     }
+    if on > staff_work.months_later(lodged.since, NEW_CUSTOMER_AFTER_MONTHS):
+        due = {staff_work.NEW_CUSTOMER_FEE: True}  # in place of the others
     if fees := [fee for fee, is_due in due.items() if is_due]:
         cycle.notes.append(collect(on=on, fees=fees))
     cycle.change(status=ACTIVE, deposit=None, returned_on=returned_on)

@@ -4,26 +4,36 @@ from accounts.rules.choice import HOME_TARIFFS, billed_tariff, home_tariff_for_m
 from accounts.rules.meters import Registers
 from accounts.rules.opening import UNMETERED_IS_TEMPORARY, dials_in, meter_with, supply_with
 from accounts.rules.roles import (
+    MANAGER,
     NOBODY,
 )
 from accounts.rules.state import (
     ACTIVE,
+    APPLIED,
     ON_DEPOSIT,
+    STATUSES,
     State,
 )
 from billing.rules.period import Change
+from events.rules import findings
 from events.rules.cycle import Cycle
 from events.rules.facts import Event
 from events.rules.kinds.columns import NEW_METER, columns
 from events.rules.kinds.kind import (
     ALWAYS,
+    CORRECTIONS,
     EQUIPMENT,
+    IN_CLOSING_MONTH,
+    Before,
     Depends,
     declare,
 )
+from events.rules.staff_work import REMOVE_TOD_METER
 from formats.money import ZERO
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+
+FREE_MOVE_DAYS = 2  # of the reading day, that a swap may make without a manager (ง.14)
 
 NO_METER_ON_SITE = Message(
     "no_meter_on_site", "E5", _("The meter was removed when the account went on deposit.")
@@ -43,6 +53,11 @@ def _side_by_side(state: State, event: Event) -> bool:
     return state.meter.kind == "tod" and event.values.get("meter") == "tou"
 
 
+def _approver(event: Event, before: Before) -> str:
+    day = event.values.get("reading_day")
+    return MANAGER if day and abs(day - before().reading_day) > FREE_MOVE_DAYS else NOBODY
+
+
 @declare(
     "meter_swap",
     _("Meter swap"),
@@ -50,7 +65,7 @@ def _side_by_side(state: State, event: Event) -> bool:
     rule="E2",
     group=EQUIPMENT,
     allowed_in=(ACTIVE, ON_DEPOSIT),
-    approver=NOBODY,
+    approver=Depends("nobody; manager if the reading day moves by more than 2 days", _approver),
     columns=columns(f"meter amps phases ct reading_day {NEW_METER}"),
     cut=Depends("yes, except TOD to TOU", lambda state, event: not _side_by_side(state, event)),
 )
@@ -71,13 +86,16 @@ def meter_swap(cycle: Cycle, event: Event) -> None:
     dials = dials_in(event.values)
     if side_by_side:
         cycle.old_meter = old
+        cycle.notes.append(REMOVE_TOD_METER(on=event.on))
         cycle.at_end(lambda ending: _retire_old_meter(ending, dials))
     else:
         cycle.old_meter = None
         cycle.change(dials=dials, estimates=None)
     if old.kind == "demand" and new.kind == "tou" and cycle.was_read:
         cycle.scheduled_on = cycle.scheduled_on or cycle.month.day(state.reading_day)
-    cycle.change(meter=new, reading_day=event.values.get("reading_day", state.reading_day))
+    cycle.change(meter=new)
+    if not state.deposit:  # ง.4.2.3
+        cycle.change(reading_day=event.values.get("reading_day", state.reading_day))
     home = state.tariff in HOME_TARIFFS or (state.tariff == "2.1" and state.use == "home_business")
     if home and old.is_small != new.is_small:
         tariff = home_tariff_for_meter(cycle.state, cycle.month, cycle.terms)
@@ -125,3 +143,41 @@ def voltage_change(cycle: Cycle, event: Event) -> None:
     cycle.changes += (Change(event.on, len(cycle.readings), supply.voltage),)
     cycle.forgets_window = True
     cycle.change(supply=supply_with(supply, event.values))
+
+
+@declare(
+    "metering_change",
+    _("Change of metering"),
+    _("The transformer's owner, the side that is metered or the CT changes, at the same voltage."),
+    rule="E4",
+    group=EQUIPMENT,
+    columns=columns("transformer low_side ct"),
+    cut=ALWAYS,
+    needs_a_value=True,
+)
+def metering_change(cycle: Cycle, event: Event) -> None:
+    """ง.13. Later readings bear the loss, or no longer do; the month is not split."""
+    state = cycle.state
+    supply, meter = supply_with(state.supply, event.values), meter_with(state.meter, event.values)
+    cycle.change(supply=supply, meter=meter)
+
+
+@declare(
+    findings.KIND,
+    _("Faulty or unread meter"),
+    _(
+        "The meter ran slow, fast or not at all, or could not be read. Its readings in those "
+        "months are corrected, and their bills replaced. Date it on the day of the finding."
+    ),
+    rule="F1",
+    group=CORRECTIONS,
+    allowed_in=STATUSES,
+    offered=lambda state: state.status != APPLIED,
+    columns=columns("from_month! to_month! method! error_percent kwh tampering"),
+    timing=IN_CLOSING_MONTH,
+)
+def meter_fault(cycle: Cycle, event: Event) -> None:
+    """It has acted by now, on the readings before it: see `events.rules.findings`."""
+    if cycle.findings and (refusal := cycle.findings.refusals.get(event.id)):
+        raise Refused(refusal)
+    event.values.get("tampering")  # it is shown on the request and the letter, so not unused

@@ -1,5 +1,6 @@
 """Supply begins, stops and ends: connection, disconnection, termination (E1, E6, E7, E9, P1)."""
 
+from datetime import date
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -34,14 +35,20 @@ from events.rules.kinds.kind import (
     Depends,
     declare,
 )
-from events.rules.staff_work import COLLECT_ADVANCE, REPORT_TERMINATION
+from events.rules.staff_work import (
+    COLLECT_ADVANCE,
+    COLLECT_RECONNECTION_FEES,
+    FREE_RELIEF_MONTHS,
+    NEW_CUSTOMER_FEE,
+    RELIEF_UNIT,
+    REPORT_TERMINATION,
+)
 from formats.money import hundredths
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from tariffs.rules.kinds import TEMPORARY_TARIFF
 
 RECONNECTION_DAYS = 90
-FREE_RELIEF_MONTHS = 12
 GOVERNORS_LIMIT_BAHT = 25_000
 
 NOT_TEMPORARY = Message(
@@ -71,6 +78,14 @@ def put_in_meter(cycle: Cycle, event: Event) -> None:
 
 def _is_temporary(state: State) -> bool:
     return state.tariff == TEMPORARY_TARIFF
+
+
+def _is_cut_off_long(state: State, on: date) -> bool:
+    return (on - (state.disconnected_on or on)).days > RECONNECTION_DAYS
+
+
+def _reconnector(event: Event, before: Before) -> str:
+    return MANAGER if _is_cut_off_long(before(), event.on) else NOBODY
 
 
 def _grantor(event: Event, before: Before) -> str:
@@ -115,15 +130,16 @@ def disconnect(cycle: Cycle, event: Event) -> None:
     rule="E6",
     group=SUPPLY,
     allowed_in=(DISCONNECTED,),
-    approver=NOBODY,
+    approver=Depends("nobody; manager after more than 90 days", _reconnector),
     columns=columns(f"expected_kw {NEW_METER}"),
     leads_to=ACTIVE,
 )
 def reconnect(cycle: Cycle, event: Event) -> None:
-    since = cycle.state.disconnected_on or event.on
+    afresh = _is_cut_off_long(cycle.state, event.on)
     put_in_meter(cycle, event)
     cycle.change(status=ACTIVE, disconnected_on=None)
-    if (event.on - since).days > RECONNECTION_DAYS:
+    if afresh:
+        cycle.notes.append(COLLECT_RECONNECTION_FEES(on=event.on, fees=[NEW_CUSTOMER_FEE]))
         cycle.start_afresh(event.on, expected_kw(event))
 
 
@@ -143,7 +159,7 @@ def terminate(cycle: Cycle, event: Event) -> None:
     if state.has_supply:
         cycle.terminated_on = event.on
     cycle.ends_on_deposit, cycle.stopped = state.status == ON_DEPOSIT, True
-    cycle.change(status=TERMINATED, deposit=None)
+    cycle.change(status=TERMINATED, deposit=None, export=None)
     cycle.notes.append(REPORT_TERMINATION(on=event.on))
 
 
@@ -211,8 +227,14 @@ def free_supply(cycle: Cycle, event: Event) -> None:
     _need_temporary(cycle)
     ground, months = event.values["ground"], event.values.get("months", 1)
     grant = FreeSupply(ground, cycle.month + (months - 1), event.values.get("limit_baht"))
-    if ground == "relief_unit" and months > FREE_RELIEF_MONTHS:
-        cycle.over_limit(event, FREE_TOO_LONG(months=months))
+    if ground == RELIEF_UNIT:
+        # Grants that follow each other count as one.
+        last, since = cycle.state.free_supply, cycle.month
+        if last and last.ground == ground and last.through >= cycle.month - 1:
+            since = last.since or last.through
+        grant = replace(grant, since=since)
+        if (months := grant.through - since + 1) > FREE_RELIEF_MONTHS:
+            cycle.over_limit(event, FREE_TOO_LONG(months=months))
     if ground == "governor":
         baht = Decimal(event.values.get("limit_baht", GOVERNORS_LIMIT_BAHT))
         if baht > GOVERNORS_LIMIT_BAHT:

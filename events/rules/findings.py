@@ -1,0 +1,241 @@
+"""Decides which readings each finding of a faulty meter covers, and what they then give (F1, F2).
+
+A finding reaches back from its date, so the fold first measures the months as they were read.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from accounts.rules.meters import KWH_REGISTERS, Measured, Registers
+from accounts.rules.opening import dials_in
+from accounts.rules.state import State
+from billing.rules import findings as methods
+from billing.rules.findings import AVERAGE, CORRECTED, PERCENT, SPREAD, STATED, TOLERANCE_PERCENT
+from events.rules.facts import Event
+from formats.money import ZERO, hundredths
+from formats.months import Month
+from formats.reasons import Message, Reason, Refused
+from formats.reasons import gettext_noop as _
+
+KIND = "meter_fault"
+MONTHS_AVERAGED = 3
+
+BACKWARDS = Message("finding_backwards", "F1", _("The last month is before the first."))
+NEEDS_FIGURE = Message("finding_needs_figure", "F2", _("This method needs a value for {column}."))
+WITHIN_TOLERANCE = Message(
+    "finding_within_tolerance",
+    "F2",
+    _("An error of {percent:number}% is within 2.5%, so the meter counts as right."),
+)
+BILLED_ELSEWHERE = Message(
+    "finding_billed_elsewhere",
+    "F3",
+    _("The months before {month:month} were billed elsewhere, and cannot be corrected here."),
+)
+COVERS_NOTHING = Message(
+    "finding_covers_nothing",
+    "F1",
+    _(
+        "The meter that was in place on {on:date} took no reading in those months by that day. "
+        "A finding on a removed meter is dated on its removal."
+    ),
+)
+ALREADY_COVERED = Message(
+    "finding_already_covered",
+    "F1",
+    _("The reading of {on:date} is already corrected by the finding of {found:date}."),
+)
+NO_THREE_MONTHS = Message(
+    "finding_no_average",
+    "F2",
+    _("{month:month} has no figure for {register:label}, so there are no three months to average."),
+)
+WRONG_METER = Message(
+    "finding_wrong_meter", "F2", _("This method is not for this kind of meter ({meter:label}).")
+)
+NOT_UNREAD = Message(
+    "finding_not_unread",
+    "F2",
+    _("Only months with supply and no reading can share a later one. {month:month} is not one."),
+)
+
+
+class Taken(NamedTuple):
+    """One reading as it was read or, with `unread`, a month's missing one."""
+
+    month: Month
+    reading: Measured
+    days: int  # that it covers
+    cycle_days: int
+    unread: bool = False
+
+    @property
+    def on(self) -> date:
+        return self.reading.read_on
+
+
+class Corrected(NamedTuple):
+    reading: Measured
+    note: Reason  # for the bill
+
+
+@dataclass
+class Findings:
+    by_day: dict[date, list[Corrected]] = field(default_factory=dict)  # a cut, then a regular
+    spread: dict[Month, Corrected] = field(default_factory=dict)  # for months with no reading
+    refusals: dict[int, Reason] = field(default_factory=dict)  # by event
+
+
+def reaches_back_to(event: Event) -> Month:
+    """The first month that the fold must go through to decide a finding."""
+    first: Month = event.values["from_month"]
+    return first - MONTHS_AVERAGED
+
+
+def decide(
+    events: Sequence[Event], applied: Sequence[Event], taken: Sequence[Taken], origin: State
+) -> Findings:
+    """`applied` are the other events that took effect, and `origin` the state before them all."""
+    record, found = _Record(list(taken), origin), Findings()
+    for event in events:
+        try:
+            record.correct(event, _last_change_of_meter(applied, event.on))
+        except Refused as refusal:
+            found.refusals[event.id] = refusal.reason
+    for index, note in sorted(record.notes.items()):
+        each = record.taken[index]
+        if each.unread:
+            found.spread[each.month] = Corrected(each.reading, note)
+        else:
+            found.by_day.setdefault(each.on, []).append(Corrected(each.reading, note))
+    return found
+
+
+def _last_change_of_meter(applied: Sequence[Event], before: date) -> Event | None:
+    """A swap on the day of a finding counts as after it."""
+    changes = [
+        event
+        for event in applied
+        if event.on < before
+        and (event.kind == "meter_swap" or "meter_number" in event.values or dials_in(event.values))
+    ]
+    return changes[-1] if changes else None
+
+
+class _Record:
+    """The account's readings, with the findings so far applied."""
+
+    def __init__(self, taken: list[Taken], origin: State) -> None:
+        self.taken, self.origin = taken, origin
+        self.notes: dict[int, Reason] = {}  # by place in `taken`
+
+    def correct(self, event: Event, swap: Event | None) -> None:
+        values = event.values
+        first, last, method = values["from_month"], values["to_month"], values["method"]
+        if last < first:
+            raise Refused(BACKWARDS())
+        origin = self.origin
+        if origin.month and origin.closed_on is None and first <= origin.month:
+            raise Refused(BILLED_ELSEWHERE(month=origin.month + 1))
+        covered = {
+            index: each
+            for index, each in enumerate(self.taken)
+            if first <= each.month <= last and each.on <= event.on and _is_after(each, swap)
+            if not each.unread or method == SPREAD or index in self.notes
+        }
+        if not covered:
+            raise Refused(COVERS_NOTHING(on=event.on))
+        for index in sorted(covered.keys() & self.notes.keys()):
+            found = self.notes[index].figures["found"]
+            raise Refused(ALREADY_COVERED(on=covered[index].on, found=found))
+        by = {PERCENT: self._percent, AVERAGE: self._average, STATED: self._stated}
+        each_one = list(covered.values())
+        if method == SPREAD:
+            results = self._spread(event, each_one)
+        else:
+            results = [by[method](event, each) for each in each_one]
+        for (index, each), (figures, working) in zip(covered.items(), results, strict=True):
+            corrected = methods.with_figures(each.reading, figures)
+            self.taken[index] = each._replace(reading=corrected)
+            self.notes[index] = CORRECTED(
+                on=each.on,
+                found=event.on,
+                method=method,
+                registers=list(figures),
+                as_read=[getattr(each.reading, name) for name in figures],
+                corrected=[getattr(corrected, name) for name in figures],
+                **working,
+            )
+
+    def _percent(self, event: Event, each: Taken) -> tuple[Registers, dict[str, object]]:
+        error = _figure(event, "error_percent")
+        if abs(error) <= TOLERANCE_PERCENT:
+            raise Refused(WITHIN_TOLERANCE(percent=error))
+        return methods.by_percent(each.reading, error), {"error_percent": error}
+
+    def _average(self, event: Event, each: Taken) -> tuple[Registers, dict[str, object]]:
+        figures, working = {}, _days(each)
+        months = [reaches_back_to(event) + step for step in range(MONTHS_AVERAGED)]
+        for name in methods.registers_in(each.reading):
+            three = working[f"months_{name}"] = [self._of_month(month, name) for month in months]
+            days, of = (each.days, each.cycle_days) if name in KWH_REGISTERS else (1, 1)
+            figures[name] = sum(three, ZERO) * days / (MONTHS_AVERAGED * of)
+        return figures, working
+
+    def _of_month(self, month: Month, register: str) -> Decimal:
+        own = [(index, each) for index, each in enumerate(self.taken) if each.month == month]
+        figure = None
+        if all(not each.unread or index in self.notes for index, each in own):
+            figure = methods.of_month([each.reading for _index, each in own], register)
+        if self.origin.closed_on is None and register in ("kwh", "kw"):  # billed elsewhere
+            imported = (getattr(e, register) for e in self.origin.record if e.month == month)
+            figure = next(imported, figure)
+        if figure is None:
+            raise Refused(NO_THREE_MONTHS(month=month, register=register))
+        return figure
+
+    def _stated(self, event: Event, each: Taken) -> tuple[Registers, dict[str, object]]:
+        kwh = _figure(event, "kwh")
+        if each.reading.meter.kind == "tou":
+            raise Refused(WRONG_METER(meter="tou"))
+        return {"kwh": kwh * each.days / each.cycle_days}, _days(each) | {"kwh": kwh}
+
+    def _spread(
+        self, event: Event, covered: list[Taken]
+    ) -> list[tuple[Registers, dict[str, object]]]:
+        first, last = event.values["from_month"], event.values["to_month"]
+        for each in covered:
+            if each.reading.meter.kind != "energy":
+                raise Refused(WRONG_METER(meter=each.reading.meter.kind))
+        if covered[-1].month != last or covered[-1].unread:
+            raise Refused(COVERS_NOTHING(on=event.on))
+        for month in (first + step for step in range(last - first)):
+            own = [each for each in self.taken if each.month == month]
+            if len(own) != 1 or not own[0].unread or own[0] not in covered:
+                raise Refused(NOT_UNREAD(month=month))
+        kwh, months = sum((each.reading.kwh for each in covered), ZERO), last - first + 1
+        share = hundredths(kwh / months)
+        shares = [share if each.unread else ZERO for each in covered[:-1]]
+        shares.append(kwh - share * (months - 1))
+        return [({"kwh": each}, {"kwh": kwh, "months": months}) for each in shares]
+
+
+def _is_after(each: Taken, swap: Event | None) -> bool:
+    if swap is None:
+        return True
+    # A TOD meter stays beside its successor until the month's reading (E2).
+    beside = swap.values.get("meter") == "tou" and each.reading.meter.kind == "tod"
+    return each.on > swap.on and not beside
+
+
+def _figure(event: Event, column: str) -> Decimal:
+    if column not in event.values:
+        raise Refused(NEEDS_FIGURE(column=column))
+    return Decimal(event.values[column])
+
+
+def _days(each: Taken) -> dict[str, object]:
+    return {"days": each.days, "cycle_days": each.cycle_days}
