@@ -1,5 +1,6 @@
 """This app's kinds of job, for the runner to find."""
 
 from faifa.imports.jobs import CheckFile, MarkErrors, StoreFile, UndoImport
+from faifa.office.long_downloads import Download
 
-__all__ = ["CheckFile", "MarkErrors", "StoreFile", "UndoImport"]
+__all__ = ["CheckFile", "Download", "MarkErrors", "StoreFile", "UndoImport"]
