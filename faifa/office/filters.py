@@ -112,6 +112,17 @@ def person(user: User | None) -> str:
 
 
 @register.filter
+def author(name: str) -> str:
+    """An `Author`'s stored name. Jobs and the command line have names that only we understand."""
+    kind, _colon, login = name.partition(":")
+    if kind == "job" and login:
+        return gettext("Faifa, automatically")
+    if kind == "system":
+        return gettext("The operator") + (f" ({login})" if login else "")
+    return name or NOTHING
+
+
+@register.filter
 def minutes(span: timedelta) -> int:
     return span // timedelta(minutes=1)
 

@@ -72,7 +72,7 @@ def _row(change: Change) -> list[object]:
     return [
         timezone.localtime(change.at),
         f"{change.subject}: {change.verb}",
-        change.why.by,
+        shown.author(change.why.by),
         " ".join(map(say, change.why.reasons)),
         "; ".join(f"{name}: {old or '—'} → {new or '—'}" for name, old, new in change.differences),
     ]
