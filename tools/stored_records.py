@@ -16,9 +16,9 @@ from django.core.management import call_command
 from django.test import Client
 from django.utils.timezone import localdate
 
-from accounts.models import Account
-from accounts.rules.roles import CLERK, HEAD_OFFICE
-from accounts.staff import people
+from accounts.models import Account, Route
+from accounts.rules.roles import CLERK, HEAD_OFFICE, READER
+from accounts.staff import people, readers
 from accounts.staff.authority import head_office
 from analysis.audit import jobs as audits
 from analysis.effect import studies
@@ -132,6 +132,7 @@ def add_all() -> None:
     make_batch(author=OPERATOR, today=today)
     _office_work(clerk, today)
     _api(clerk)
+    _meter_reader(today)
     sweep.sweep(today=today)
 
 
@@ -213,6 +214,15 @@ def _office_work(clerk: User, today: date) -> None:
         file=billed, office=head_office(), scope="accounts", user=clerk, today=today
     )
     runner.run_here(audit, today=today)
+
+
+def _meter_reader(today: date) -> None:
+    reader, route = (
+        people.create_user(username="walker", author=OPERATOR),
+        Route.objects.latest("pk"),
+    )
+    people.give_post(user=reader, office=route.office, role=READER, author=OPERATOR, today=today)
+    readers.give_routes(reader=reader, routes=[route], author=OPERATOR, today=today)
 
 
 def _api(clerk: User) -> None:

@@ -12,6 +12,7 @@ from accounts.models.accounts import (
 )
 from accounts.models.contacts import ContactDetails, TaxIdReveal
 from accounts.models.rate_codes import RateCode
+from accounts.models.readers import RouteReader
 from accounts.models.tenure import Customer, Installation, Meter, Tenancy
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "Post",
     "RateCode",
     "Route",
+    "RouteReader",
     "TaxIdReveal",
     "Tenancy",
     "link_to",

@@ -5,6 +5,7 @@ from formats.reasons import gettext_noop as _
 from tariffs.rules.kinds import class_of
 
 ROLES = labelled(
+    reader=_("meter reader"),
     clerk=_("clerk"),
     branch_manager=_("branch manager"),
     office_manager=_("office manager"),
@@ -12,13 +13,22 @@ ROLES = labelled(
     department_director=_("department director"),
     head_office=_("head office"),
 )
-CLERK, BRANCH_MANAGER, OFFICE_MANAGER, DIVISION_DIRECTOR, DEPARTMENT_DIRECTOR, HEAD_OFFICE = ROLES
+(
+    READER,
+    CLERK,
+    BRANCH_MANAGER,
+    OFFICE_MANAGER,
+    DIVISION_DIRECTOR,
+    DEPARTMENT_DIRECTOR,
+    HEAD_OFFICE,
+) = ROLES
 NOBODY = ""
 MANAGER = BRANCH_MANAGER  # raised to the office manager by `manager_for`
 BRANCH_CLASSES = ("", "1", "2", "8")
 
 
 def rank(role: str) -> int:
+    """Only for comparing. What is stored is the role's name."""
     return ROLES.index(role) if role else -1
 
 

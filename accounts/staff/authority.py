@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from django.contrib.auth.models import User
 from django.db.models import Model, Q, QuerySet
 
-from accounts.models import HEAD_OFFICE_CODE, Office, Post
-from accounts.rules.roles import CLERK, NOBODY, highest, rank
+from accounts.models import HEAD_OFFICE_CODE, Account, Office, Post, Route
+from accounts.rules.roles import CLERK, NOBODY, READER, highest, rank
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 
@@ -19,6 +19,9 @@ M = TypeVar("M", bound=Model)
 OUT_OF_REACH = Message("out_of_reach", "A", _("This belongs to an office outside your own."))
 NEEDS_ROLE = Message(
     "needs_role", "A", _("This needs the {role:label} or higher, for this office.")
+)
+NOT_YOUR_ROUTE = Message(
+    "not_your_route", "A", _("This meter is not on a route of yours. Tell the office.")
 )
 NO_SUCH_OFFICE = Message("no_such_office", "", _("There is no office {office}."))
 
@@ -67,11 +70,30 @@ def posts_on(today: date) -> QuerySet[Post]:
 
 @dataclass(frozen=True)
 class Reach:
-    """A user's highest role at each office that they can see, on one day."""
+    """A user's highest role at each office that they can see, on one day.
+
+    A meter reader's post shows them no office, so it is not among `roles`.
+    """
 
     user: User
     roles: dict[int, str]
     everywhere: bool
+    reads_for: frozenset[int] = frozenset()  # the offices where they are a meter reader
+
+    @property
+    def only_reads(self) -> bool:
+        return bool(self.reads_for) and not self.roles
+
+    def routes(self) -> QuerySet[Route]:
+        """Those that they were given as a meter reader."""
+        return Route.objects.filter(readers__user=self.user, office__in=self.reads_for)
+
+    def require_to_read(self, account: Account) -> None:
+        """A clerk of its office may enter its readings, and so may a reader of its route."""
+        if not self.reads_for or account.office_id in self.roles:
+            self.require(account.office_id)
+        elif not self.routes().filter(office=account.office_id, code=account.route).exists():
+            raise Refused(NOT_YOUR_ROUTE())
 
     def role_at(self, office_id: int) -> str:
         return self.roles.get(office_id, NOBODY)
@@ -95,13 +117,18 @@ class Reach:
 
 def reach_of(user: User, today: date) -> Reach:
     """An administrator is a clerk everywhere: they can set an office up, and approve nothing."""
-    tree, roles = Tree(), {}
+    tree, roles, reads_for = Tree(), {}, set()
     if user.is_active and user.is_superuser:
         roles = dict.fromkeys(tree.parent, CLERK)
     for office, role in posts_on(today).filter(user=user).values_list("office", "role"):
+        if role == READER:
+            reads_for.add(office)
+            continue
         for below in tree.below(office):
             roles[below] = highest(role, roles.get(below, NOBODY))
-    return Reach(user, roles, everywhere=len(roles) == len(tree.parent))
+    return Reach(
+        user, roles, everywhere=len(roles) == len(tree.parent), reads_for=frozenset(reads_for)
+    )
 
 
 def nearest_holders(
@@ -109,7 +136,8 @@ def nearest_holders(
 ) -> list[Post]:
     """Whom a request goes to first: the lowest sufficient role, at the nearest office."""
     chain = Tree().above(office_id)
-    posts = posts_on(today).filter(office__in=chain).exclude(user__in=[u for u in besides if u])
+    posts = posts_on(today).filter(office__in=chain).exclude(role=READER)
+    posts = posts.exclude(user__in=[user for user in besides if user])
     able = [p for p in posts.select_related("user", "office") if rank(p.role) >= rank(role)]
 
     def distance(post: Post) -> tuple[int, int]:
