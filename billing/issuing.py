@@ -8,7 +8,7 @@ from django.db import connection
 from django.db.models import Max
 from django.utils import timezone
 
-from billing import batches
+from billing import batches, printed
 from billing.models import Bill
 from billing.rules import bill as rules
 from common import bulk
@@ -26,6 +26,7 @@ def cancel(bill_ids: list[int]) -> None:
         bills = Bill.objects.in_force().filter(pk__among=bill_ids)
         batches.queue(bills, cancels=True)
         bills.update(cancelled_at=timezone.now())
+        printed.note_cancelled(bill_ids)
 
 
 def issue(

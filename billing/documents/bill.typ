@@ -1,95 +1,130 @@
+// Columns have fixed widths where they can, since Typst lays an `auto` column out twice.
 #import "common.typ": data, grey, letterhead, paper, rule, unbroken
-#show: paper
-#set block(spacing: 4mm)
-#set table(stroke: (x, y) => (bottom: rule), inset: (x: 5pt, y: 4pt))
+#show: paper.with(margin: (x: 16mm, y: 10mm))
+#set block(spacing: 0.9em)
+#set table(stroke: none, inset: (x: 5pt, y: 0.42em))
 
-#let small(words) = text(size: 0.87em, fill: grey, words)
-#let field((name, value)) = small(name) + linebreak() + unbroken(value)
+#let HALF_PAGE = 138.4mm
+#let shade = luma(240)
+#let small = text.with(size: 0.87em, fill: grey)
+#let bold = text.with(weight: "bold")
+#let field((name, value)) = small(name) + linebreak() + if value.len() > 29 { unbroken(value) } else { value }
+#let picture(svg, ..size) = image(bytes(svg), format: "svg", fit: "stretch", ..size)
 
 #let figures(found, sides) = table(
   columns: (1.3fr, ..found.header.slice(1).map(_ => 1fr)),
-  align: (x, y) => bottom + if x < sides { left } else { right },
+  align: range(found.header.len()).map(x => bottom + if x < sides { left } else { right }),
+  stroke: (bottom: rule),
   table.header(..found.header.map(small)),
   ..found.rows.flatten(),
 )
 
 #let charges(sheet) = table(
-  columns: (1fr, auto, auto, auto),
+  columns: (1fr, ..sheet.widths.map(letters => letters * 0.6em + 12pt)),
   align: (left, right, right, right),
-  inset: (x, y) => (left: if x > 0 { 16pt } else { 5pt }, right: 5pt, y: 4pt),
+  stroke: (bottom: rule),
+  fill: (x, y) => if y > 0 and sheet.lines.at(y - 1).kind != "charge" { shade },
   table.header(..sheet.header.map(small)),
   ..for line in sheet.lines {
     let (item, ..rest) = line.cells
     for working in line.workings { item += linebreak() + h(1em) + small(working) }
-    (item, ..rest).map(cell => if line.kind == "charge" { cell } else {
-      table.cell(fill: luma(240), strong(cell))
-    })
+    if line.kind == "charge" { (item, ..rest) } else { (bold(item), none, none, bold(rest.last())) }
   },
 )
 
-#let barcode(code) = block(breakable: false, width: 100%, align(center, {
-  let module = calc.min(0.3mm, 165mm / code.modules)
-  block(width: code.modules * module, height: 12mm, below: 2mm, for (start, width) in code.bars {
-    place(left, dx: start * module, rect(width: width * module, height: 12mm, fill: black))
-  })
-  code.text
-}))
-
-#for sheet in data.sheets {
-  // Each page names its bill, since a long bill runs onto a second page.
-  let footer = align(right, small(sheet.number.join(" ")))
-  let stamp = if sheet.stamp != none {
-    rotate(-25deg, text(size: 90pt, weight: "bold", fill: rgb(190, 0, 0, 15%), sheet.stamp))
-  }
-  page(footer: footer, foreground: stamp, {
-    // At the foot of the first page, with the total.
-    if sheet.barcode != none { place(bottom, float: true, barcode(sheet.barcode)) }
-    grid(
-      columns: (1fr, auto),
-      column-gutter: 8mm,
-      align: (left, right),
-      letterhead(sheet.office),
-      text(size: 1.7em, weight: "bold", sheet.title) + linebreak() + small(sheet.caution),
-    )
-    line(length: 100%, stroke: 1pt)
-    grid(
-      columns: (1fr, auto),
-      column-gutter: 8mm,
-      text(size: 1.2em, weight: "bold", unbroken(sheet.name))
-        + linebreak()
-        + unbroken(sheet.address)
-        + if sheet.boxes != none { linebreak() + small(sheet.boxes) },
-      block(fill: luma(240), inset: 8pt, grid(
-        columns: 2,
-        column-gutter: 6mm,
-        row-gutter: 3.2mm,
-        align: (left + bottom, right + bottom),
-        ..sheet.number,
-        sheet.total.first(), text(size: 1.4em, weight: "bold", sheet.total.last()),
-        ..if sheet.due != none { (sheet.due.first(), strong(sheet.due.last())) },
-      )),
-    )
-    if sheet.warnings.len() > 0 {
-      block(width: 100%, stroke: 1pt, inset: 8pt, strong(sheet.warnings.join("\n")))
-    }
-    grid(
-      columns: (1.3fr, 1fr, 1.5fr, 1fr),
-      column-gutter: 3mm,
-      row-gutter: 4mm,
-      inset: (left: 5pt),
-      ..sheet.facts.map(field),
-    )
-    if sheet.readings != none {
-      figures(sheet.readings, sheet.at("text_columns", default: 2))
-    }
-    if sheet.steps.len() > 0 { text(size: 0.92em, list(indent: 5pt, ..sheet.steps)) }
-    charges(sheet)
-    if sheet.notes.len() > 0 { list(..sheet.notes) }
-    if sheet.recent != none {
-      block(breakable: false, above: 6mm, {
-        block(below: 2mm, inset: (left: 5pt), strong(sheet.recent.title))
-        figures(sheet.recent, 6)
-      })
-    }
-  })
+#let addressee(sheet) = {
+  bold(size: 1.2em, unbroken(sheet.name))
+  for line in sheet.address_lines { linebreak() + unbroken(line) }
+  if sheet.boxes != none { linebreak() + small(sheet.boxes) }
 }
+
+#let amount(sheet) = block(fill: shade, inset: 0.8em, grid(
+  columns: (1fr, auto),
+  row-gutter: 0.95em,
+  align: (left + bottom, right + bottom),
+  ..sheet.number,
+  sheet.total.first(), bold(size: 1.4em, sheet.total.last()),
+  ..if sheet.due != none { (sheet.due.first(), bold(sheet.due.last())) },
+))
+
+#let head(sheet) = {
+  grid(
+    columns: (1fr, 70mm),
+    column-gutter: 6mm,
+    row-gutter: 0.9em,
+    letterhead(sheet.office) + if sheet.phone != "" { linebreak() + sheet.phone },
+    align(right, bold(size: 1.7em, sheet.title) + linebreak() + small(sheet.caution)),
+    grid.hline(stroke: 1pt),
+    pad(top: 0.5em, addressee(sheet)),
+    pad(top: 0.5em, amount(sheet)),
+  )
+  if sheet.warnings.len() > 0 {
+    block(width: 100%, stroke: 1pt, inset: 0.6em, bold(sheet.warnings.join("\n")))
+  }
+}
+
+#let measuring(sheet, columns) = {
+  grid(columns: columns, column-gutter: 2mm, row-gutter: 1em, inset: (left: 5pt), ..sheet.facts.map(field))
+  if sheet.readings != none { figures(sheet.readings, sheet.at("text_columns", default: 2)) }
+  if sheet.steps.len() > 0 { text(size: 0.92em, list(indent: 5pt, ..sheet.steps)) }
+}
+
+#let notes(sheet) = if sheet.notes.len() > 0 { list(..sheet.notes) }
+
+#let payment(sheet) = {
+  let (code, how) = (sheet.barcode, sheet.how_to_pay)
+  let words = if how != none { par(bold(how.first()) + " " + how.last()) }
+  if code == none { return words }
+  grid(columns: (1fr, 22mm), column-gutter: 4mm, align: bottom, {
+    words
+    // The banks' scanners need a blank of ten modules at each end.
+    let width = calc.min(code.modules * 0.3mm, 148mm)
+    block(below: 1.5mm, picture(code.bars, width: width, height: 10mm))
+    code.text
+  }, picture(code.qr, width: 22mm, height: 22mm))
+}
+
+#let foot(sheet) = small(sheet.maker + h(1fr) + sheet.number.join(" "))
+#let stamp(sheet) = if sheet.stamp != none {
+  rotate(-25deg, bold(size: 90pt, fill: rgb(190, 0, 0, 15%), sheet.stamp))
+}
+
+// Each page names its bill, since a long bill runs onto a second page.
+#let whole(sheet) = page(margin: (x: 16mm, y: 14mm), footer: foot(sheet), foreground: stamp(sheet), {
+  set block(spacing: 4mm)
+  // At the foot of the first page, with the total.
+  place(bottom, float: true, block(width: 100%, payment(sheet)))
+  head(sheet)
+  measuring(sheet, (1.3fr, 1fr, 1.5fr, 1fr))
+  charges(sheet)
+  notes(sheet)
+  if sheet.recent != none {
+    block(breakable: false, above: 6mm, {
+      block(below: 2mm, inset: (left: 5pt), bold(sheet.recent.title))
+      figures(sheet.recent, 6)
+    })
+  }
+})
+
+// Two to a sheet. The empty box makes it half a page high, and one that needs more takes it.
+#let half(sheet) = block(breakable: false, spacing: 0pt, {
+  set text(size: 7.6pt)
+  set par(leading: 0.75em, spacing: 0.9em)
+  let recent = if sheet.recent != none {
+    par(bold(sheet.recent.title))
+    grid(
+      columns: (1fr, 16mm),
+      align: (left, right),
+      sheet.recent.header.join("\n"), sheet.recent.rows.first().join("\n"),
+    )
+  }
+  grid(columns: (0pt, 1fr), block(height: HALF_PAGE), pad(y: 4mm, {
+    head(sheet)
+    measuring(sheet, (1fr, 1fr, 1.5fr, 1fr, 1.6fr, 1fr))
+    grid(columns: (1fr, 42mm), column-gutter: 6mm, charges(sheet) + notes(sheet), pad(top: 0.5em, recent))
+    payment(sheet)
+    par(foot(sheet))
+  }), grid.hline(stroke: (dash: "dashed", thickness: 0.3pt, paint: grey)))
+})
+
+#for sheet in data.sheets { if sheet.half { half(sheet) } else { whole(sheet) } }

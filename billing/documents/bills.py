@@ -1,10 +1,12 @@
 """What a monthly bill, or a year's bill for public lighting, prints."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
+from accounts.contacts import Contact, contacts_of
+from accounts.models import Account
 from billing.documents.payment import barcode
 from billing.documents.render import Sheet, render
 from billing.explaining import registers
@@ -20,11 +22,31 @@ from common.texts import label, say, say_date, say_month
 from formats.money import ZERO
 from formats.thai import show_baht, show_number
 
+HOMES = "1."  # the start of a residential tariff
 
-def bills_pdf(bills: Iterable[Bill], *, under_correction: Container[int] = ()) -> bytes:
-    """Select the bills' `account` and `office` with them. `under_correction` holds bill ids."""
-    sheets = [_monthly(bill, bill.pk in under_correction) for bill in bills]
-    return render("bill", _("Electricity bill"), sheets)
+
+def bills_pdf(bills: Sequence[Bill]) -> bytes:
+    """Select the bills' `account` and `office` with them."""
+    return render("bill", _("Electricity bill"), sheets_of(bills))
+
+
+def sheets_of(bills: Sequence[Bill], *, halves: bool = False) -> list[Sheet]:
+    """With `halves`, a home's bill takes half a page."""
+    contacts = contacts_of((bill.account_id, bill.owner) for bill in bills)
+    doubted = under_correction(bills)
+    return [
+        _monthly(bill, bill.pk in doubted, contacts[bill.account_id, bill.owner])
+        | {"half": halves and bill.tariff.startswith(HOMES) and not bill.cancelled_at}
+        for bill in bills
+    ]
+
+
+def under_correction(bills: Iterable[Bill]) -> set[int]:
+    """The ids of those whose facts have changed, but that are not yet worked out again (E12)."""
+    in_force = [bill for bill in bills if not bill.cancelled_at]
+    accounts = Account.objects.filter(pk__among={bill.account_id for bill in in_force})
+    since = dict(accounts.values_list("pk", "progress__redo_from"))
+    return {b.pk for b in in_force if (month := since.get(b.account_id)) and month <= b.month}
 
 
 def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
@@ -122,7 +144,7 @@ def readings_of(bill: Bill | PricedBill) -> Sheet | None:
     return {"header": header, "rows": rows} if rows else None
 
 
-def _monthly(bill: Bill, under_correction: bool) -> Sheet:
+def _monthly(bill: Bill, under_correction: bool, contact: Contact) -> Sheet:
     priced = bill.priced()
     lines, earlier = lines_of(priced), bill.detail.recent
     recent = {
@@ -132,6 +154,8 @@ def _monthly(bill: Bill, under_correction: bool) -> Sheet:
     }
     return _sheet(bill, _("Electricity bill"), bill.account.number, lines) | {
         "warnings": warnings_of(bill, under_correction=under_correction),
+        "address": bill.address + contact.mailing_address,  # checked against the fonts
+        "address_lines": _address_lines(bill, contact),
         "facts": facts_of(bill),
         "readings": readings_of(bill),
         "steps": steps_of(priced),
@@ -140,26 +164,41 @@ def _monthly(bill: Bill, under_correction: bool) -> Sheet:
     }
 
 
+def _address_lines(bill: Bill, contact: Contact) -> list[str]:
+    """The mailing address comes first, under the name, where an envelope's window shows it."""
+    lines = [contact.mailing_address or bill.address]
+    if bill.address and lines != [bill.address]:
+        lines.append(f"{_('Place of supply')}: {bill.address}")
+    if contact.tax_id:
+        lines.append(f"{_('Tax id')}: {contact.tax_id}")
+    return [line for line in lines if line]
+
+
 def _sheet(bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[WordedLine]) -> Sheet:
     payable = bill.total > 0 and not bill.cancelled_at
+    office = bill.office
+    header = (_("Item"), _("Quantity"), _("Rate"), _("Amount (baht)"))
+    cells = [(n.text, f"{n.quantity} {n.unit}".strip(), n.rate, n.baht) for n in lines]
     return {
+        "half": False,
+        "maker": _("Made with Faifa, software that is independent of PEA."),
+        "phone": "",
+        "how_to_pay": None,
         "title": title,
         "caution": _("This is not a receipt or a tax invoice."),
-        "office": bill.office.name,
+        "office": office.name,
         "number": (_("Bill number"), bill.number),
         "name": bill.name,
         "address": bill.address,
+        "address_lines": [bill.address] if bill.address else [],
         "total": (_("Total (baht)"), lines[-1].baht),
         "due": (_("Due date"), say_date(bill.due_on)) if payable else None,
         "stamp": _("Cancelled") if bill.cancelled_at else None,
-        "header": (_("Item"), _("Quantity"), _("Rate"), _("Amount (baht)")),
+        "header": header,
+        "widths": [max(len(row[column]) for row in (header, *cells)) for column in (1, 2, 3)],
         "lines": [
-            {
-                "kind": line.kind,
-                "cells": (line.text, f"{line.quantity} {line.unit}", line.rate, line.baht),
-                "workings": line.workings,
-            }
-            for line in lines
+            {"kind": line.kind, "cells": row, "workings": line.workings}
+            for line, row in zip(lines, cells, strict=True)
         ],
         "steps": [],
         "recent": None,

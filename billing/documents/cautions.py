@@ -1,52 +1,70 @@
 """What staff must know before they send a document that cannot be printed in full."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
-from decimal import Decimal
-from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from msgspec import Struct, field
 
+from accounts.contacts import contacts_of
 from billing.documents.payment import LONGEST_CODE, lacks_barcode
 from billing.documents.render import unprintable
+from billing.models import Bill
 from formats.reasons import Refused
 
 MOST_NAMED = 10
 
 
-class Payable(NamedTuple):
-    account: str
-    name: str
-    address: str
-    due_on: date
-    total: Decimal
+class Accounts(Struct):
+    """The first few by number, and a count of the rest."""
+
+    named: list[str] = []
+    more: int = 0
+
+    def add(self, number: str) -> None:
+        if len(self.named) < MOST_NAMED:
+            self.named.append(number)
+        else:
+            self.more += 1
+
+    def __str__(self) -> str:
+        return ", ".join(self.named) + (f" (+{self.more})" if self.more else "")
 
 
-def cautions_about(bills: Iterable[Payable]) -> list[str]:
-    """For the pages that offer their PDF."""
-    every, lacking = list(bills), set()
-    with suppress(Refused):  # the page must open while PDFs cannot be made
-        lacking = unprintable("".join(bill.name + bill.address for bill in every))
-    boxes = _(
-        "No font on this server has all the letters of the name or address of %(accounts)s, so "
-        "the PDF shows boxes for them. Ask the operator to install a font for that script."
-    )
-    no_barcode = _(
-        "The bill of %(accounts)s has no barcode: the banks read at most %(most)s characters, and "
-        "no Thai letters. The customer must pay at the office."
-    )
-    accounts = {
-        boxes: [b.account for b in every if lacking.intersection(b.name + b.address)],
-        no_barcode: [b.account for b in every if lacks_barcode(b.account, b.due_on, b.total)],
-    }
-    return [
-        text % {"accounts": _some_of(numbers), "most": LONGEST_CODE}
-        for text, numbers in accounts.items()
-        if numbers
-    ]
+class Cautions(Struct):
+    boxes: Accounts = field(default_factory=Accounts)
+    no_barcode: Accounts = field(default_factory=Accounts)
+
+    def look_at(self, bills: Sequence[Bill]) -> None:
+        contacts, lacking = contacts_of((bill.account_id, bill.owner) for bill in bills), set()
+        texts = [
+            b.name + b.address + contacts[b.account_id, b.owner].mailing_address for b in bills
+        ]
+        with suppress(Refused):  # a bill's page must open while PDFs cannot be made
+            lacking = unprintable("".join(texts))
+        for bill, text in zip(bills, texts, strict=True):
+            if lacking.intersection(text):
+                self.boxes.add(bill.account.number)
+            if lacks_barcode(bill.account.number, bill.due_on, bill.total):
+                self.no_barcode.add(bill.account.number)
+
+    def worded(self) -> list[str]:
+        boxes = _(
+            "No font on this server has all the letters of the name or address of %(accounts)s, so "
+            "the PDF shows boxes for them. Ask the operator to install a font for that script."
+        )
+        no_barcode = _(
+            "The bill of %(accounts)s has no barcode: the banks read at most %(most)s characters, "
+            "and no Thai letters. The customer must pay at the office."
+        )
+        return [
+            text % {"accounts": accounts, "most": LONGEST_CODE}
+            for text, accounts in ((boxes, self.boxes), (no_barcode, self.no_barcode))
+            if accounts.named
+        ]
 
 
-def _some_of(numbers: list[str]) -> str:
-    rest = len(numbers) - MOST_NAMED
-    return ", ".join(numbers[:MOST_NAMED]) + (f" (+{rest})" if rest > 0 else "")
+def cautions_about(bill: Bill) -> list[str]:
+    cautions = Cautions()
+    cautions.look_at([bill])
+    return cautions.worded()

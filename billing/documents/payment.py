@@ -1,9 +1,10 @@
-"""The payment barcode that banks and counters scan."""
+"""The payment barcode and QR code that banks and counters scan."""
 
 import re
 from datetime import date
 from decimal import Decimal
 
+import segno
 from barcode import Code128
 from django.conf import settings
 
@@ -29,13 +30,26 @@ def lacks_barcode(account: str, due_on: date, total: Decimal) -> bool:
 
 
 def barcode(account: str, due_on: date, total: Decimal) -> Sheet | None:
-    """The bars as (start, width), in modules."""
+    """The barcode, and a QR code that holds the same, each as a drawing."""
     code = payment_code(account, due_on, total)
     if not code:
         return None
     modules = Code128(code).build()[0]
+    squares = segno.make_qr(code, error="m").matrix
     return {
-        "bars": [(bar.start(), len(bar.group())) for bar in re.finditer("1+", modules)],
+        "bars": _drawing([modules]),
         "modules": len(modules),
+        "qr": _drawing(["".join(map(str, row)) for row in squares]),
         "text": code.replace("\r", " "),
     }
+
+
+def _drawing(rows: list[str]) -> str:
+    """An SVG that is black where a row has "1". Typst places one path faster than many shapes."""
+    path = "".join(
+        f"M{run.start()} {y}H{run.end()}v1H{run.start()}z"
+        for y, row in enumerate(rows)
+        for run in re.finditer("1+", row)
+    )
+    size = f'viewBox="0 0 {len(rows[0])} {len(rows)}"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><path d="{path}"/></svg>'

@@ -5,6 +5,9 @@ import logging
 import re
 import subprocess
 import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from threading import BoundedSemaphore
 from typing import Any
@@ -18,9 +21,9 @@ from formats.reasons import gettext_noop as _
 
 Sheet = dict[str, Any]
 
-MOST_AT_ONCE = 2  # for each web process; a route's PDF takes some hundreds of MB while it is made
+MOST_AT_ONCE = 2  # for each web process or job
 SECONDS_TO_WAIT = 10
-SECONDS_TO_RUN = 120  # a route on a busy server can take most of a minute
+SECONDS_TO_RUN = 120
 TYPESETTER = Path(__file__).with_name("typesetter.py")
 
 BUSY = Message("pdf_busy", "", _("Other PDFs are being made. Try again in a minute."))
@@ -44,6 +47,25 @@ logger = logging.getLogger(__name__)
 
 def render(layout: str, title: str, sheets: list[Sheet]) -> bytes:
     """One PDF in the active language, with each sheet starting on a new page."""
+    return _run(**_job(layout, title, sheets), tags=True)
+
+
+def render_many(layout: str, title: str, batches: Iterable[list[Sheet]]) -> Iterator[bytes]:
+    """A PDF for each batch, in order, made side by side. For jobs and commands, not for pages.
+
+    They are for paper, so they lack the tags that screen readers use.
+    """
+    with ThreadPoolExecutor(MOST_AT_ONCE) as pool:
+        waiting: deque[Future[bytes]] = deque()
+        for sheets in batches:
+            waiting.append(pool.submit(_typeset, _job(layout, title, sheets) | {"tags": False}))
+            if len(waiting) > MOST_AT_ONCE:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+
+
+def _job(layout: str, title: str, sheets: list[Sheet]) -> dict[str, object]:
     content = {
         "title": title,
         "language": language(),
@@ -51,11 +73,11 @@ def render(layout: str, title: str, sheets: list[Sheet]) -> bytes:
         "sheets": _marked(sheets),
     }
     data = json.dumps(content, ensure_ascii=False)
-    return _run(
-        layout=str(Path(__file__).with_name(f"{layout}.typ")),
-        data=data,
-        system_fonts=bool(_UNUSUAL.search(data)),  # finding them takes time
-    )
+    return {
+        "layout": str(Path(__file__).with_name(f"{layout}.typ")),
+        "data": data,
+        "system_fonts": bool(_UNUSUAL.search(data)),  # finding them takes time
+    }
 
 
 def _marked(sheets: list[Sheet]) -> list[Sheet]:
@@ -82,6 +104,13 @@ def _run(**job: object) -> bytes:
     if not _turns.acquire(timeout=SECONDS_TO_WAIT):
         raise Refused(BUSY())
     try:
+        return _typeset(job)
+    finally:
+        _turns.release()
+
+
+def _typeset(job: dict[str, object]) -> bytes:
+    try:
         done = subprocess.run(
             [sys.executable, "-P", str(TYPESETTER)],
             input=json.dumps(job | {"fonts": str(settings.FAIFA_FONTS)}).encode(),
@@ -91,8 +120,6 @@ def _run(**job: object) -> bytes:
         )
     except subprocess.TimeoutExpired:
         raise Refused(TOO_SLOW(seconds=SECONDS_TO_RUN)) from None
-    finally:
-        _turns.release()
     if done.returncode:
         cause = done.stderr.decode(errors="replace")
         logger.error("Typst ended with status %s: %s", done.returncode, cause)

@@ -9,8 +9,8 @@ import sys
 import typst
 
 
-def typeset(layout: str, data: str, fonts: typst.Fonts) -> bytes:
-    return typst.compile(layout, font_paths=fonts, sys_inputs={"data": data})
+def typeset(layout: str, data: str, fonts: typst.Fonts, tags: bool) -> bytes:
+    return typst.compile(layout, font_paths=fonts, sys_inputs={"data": data}, pdf_tags=tags)
 
 
 def lacking(characters: str, fonts: typst.Fonts) -> str:
@@ -34,7 +34,7 @@ def main() -> None:
     job = json.load(sys.stdin.buffer)
     fonts = typst.Fonts(include_system_fonts=job["system_fonts"], font_paths=[job["fonts"]])
     if "layout" in job:
-        sys.stdout.buffer.write(typeset(job["layout"], job["data"], fonts))
+        sys.stdout.buffer.write(typeset(job["layout"], job["data"], fonts, job["tags"]))
     else:
         sys.stdout.buffer.write(lacking(job["characters"], fonts).encode())
 

@@ -1,5 +1,14 @@
-from billing.models import batches, lighting, profiles
+from billing.models import batches, lighting, printing, profiles
 from billing.models.bills import Bill, bill_id_of, bill_number
 from billing.models.readings import Reading
 
-__all__ = ["Bill", "Reading", "batches", "bill_id_of", "bill_number", "lighting", "profiles"]
+__all__ = [
+    "Bill",
+    "Reading",
+    "batches",
+    "bill_id_of",
+    "bill_number",
+    "lighting",
+    "printing",
+    "profiles",
+]

@@ -1,6 +1,5 @@
 """Files that pages send."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from tempfile import TemporaryFile
@@ -9,14 +8,10 @@ from typing import IO
 from django.http import FileResponse, HttpRequest
 
 from faifa.office.long_downloads import few_or_in_a_job
+from formats.file_names import safe_name as safe_name
 from formats.writing import write_workbook
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-
-
-def safe_name(name: str) -> str:
-    """A name that any system can save. Thai stays; Django encodes it for the header."""
-    return re.sub(r"[^\w\u0e00-\u0e7f.()-]+", "_", name).strip("._")[:80] or "faifa"
 
 
 def wants_workbook(request: HttpRequest) -> bool:

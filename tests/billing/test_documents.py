@@ -8,7 +8,6 @@ from django.test.utils import CaptureQueriesContext
 from billing.documents.payment import payment_code
 from billing.explaining import worded_lines
 from events.models import Task
-from faifa.office.bills import listing
 from tests.support import lighting
 from tests.support.printing import BILLER, january, opener, text_of
 from tests.support.world import FACTORY
@@ -86,8 +85,7 @@ def test_the_page_links_to_the_month_that_set_the_minimum(world, get):
     assert "The minimum was set by January 2024" in page and high.number in page
 
 
-def test_a_route_prints_in_parts_and_the_list_keeps_its_queries(world, get, monkeypatch):
-    monkeypatch.setattr(listing, "BILLS_IN_A_PDF", 2)
+def test_the_list_keeps_its_queries(world, get):
     route, counts = {"month": "01/2567", "route": "R1"}, []
     january(world, "H0", route="R2")
     world.user("clerk")
@@ -96,9 +94,7 @@ def test_a_route_prints_in_parts_and_the_list_keeps_its_queries(world, get, monk
         with CaptureQueriesContext(connection) as queries:
             page = get("bills", **route)
         counts.append(len(queries))
-    assert len(set(counts)) == 1 and list(page.context["parts"]) == [1, 2]
-    parts = [text_of(get("route_pdf", **route, page=part)) for part in (1, 2)]
-    assert [[n for n in range(4) if f"Customer H{n}" in text] for text in parts] == [[1, 2], [3]]
+    assert len(set(counts)) == 1 and len(page.context["page"].rows) == 3
 
 
 def test_a_reclassification_letter_gives_its_reason_until_it_is_untrue(world, get):

@@ -14,7 +14,8 @@ from billing.documents.payment import payment_code
 from events.close.repricing import RATES_CHANGED
 from events.models import Correction
 from formats.months import Month
-from tests.support.printing import BILLER, january, opener, text_of
+from tests.support.pdfs import text_in
+from tests.support.printing import BILLER, january, opener, printed, text_of
 from tests.support.selection import needs
 
 IN_NO_FONT = "\U0003fff0"  # Unicode has not assigned it
@@ -66,10 +67,10 @@ def test_a_name_in_another_script_prints_in_a_font_of_the_system(world, get):
 def test_staff_are_warned_of_letters_that_no_font_has(world, get):
     january(world, "H2", route="R1", name="สมชาย Müller")
     bill = january(world, route="R1", name=f"Example {IN_NO_FONT}")
-    for page in (get("bill", bill.pk), get("bills", month="2024-01", route="R1")):
+    result, route = printed(world, route="R1")
+    for page in (get("bill", bill.pk), result):
         assert "name or address of H1, so" in page.text
-    route = text_of(get("route_pdf", month="2024-01", route="R1"))
-    assert route.count("cannot be printed") == 1
+    assert text_in(route).count("cannot be printed") == 1
 
 
 def test_a_barcode_too_long_for_the_banks_is_left_out_and_staff_are_told(world, get, settings):

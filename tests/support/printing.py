@@ -26,3 +26,12 @@ def january(world, number="H1", reading=200, **columns):
     world.read(account, "2024-01", reading)
     world.close("2024-01")
     return world.bills(account)["2024-01"]
+
+
+def printed(world, **choices):
+    """The page that a clerk ends on after printing January, and its download."""
+    client = signed_in(world.user("clerk"), "en")
+    asked = {"month": "2024-01", "office": "A01101", "language": "en"} | choices
+    address = client.post(reverse("office:print_routes"), asked).url
+    world.work()
+    return client.get(address, follow=True), b"".join(client.get(f"{address}?download"))

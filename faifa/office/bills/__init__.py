@@ -3,7 +3,16 @@
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from faifa.office.bills import batches, bill, letters, lighting, lighting_facts, listing, reports
+from faifa.office.bills import (
+    batches,
+    bill,
+    letters,
+    lighting,
+    lighting_facts,
+    listing,
+    printing,
+    reports,
+)
 from faifa.office.menu import Entry
 
 MENU = [
@@ -15,7 +24,9 @@ MENU = [
 
 urlpatterns = [
     path("bills/", listing.bills, name="bills"),
-    path("bills/print/", listing.route_pdf, name="route_pdf"),
+    path("bills/print/", printing.route_pdf, name="route_pdf"),
+    path("printing/", printing.print_routes, name="print_routes"),
+    path("printing/<int:pk>/", printing.printout, name="printout"),
     path("bills/<int:pk>/", bill.page, name="bill"),
     path("bills/<int:pk>/pdf/", bill.pdf, name="bill_pdf"),
     path("bills/<int:pk>/letter/", letters.of_correction, name="correction_letter"),

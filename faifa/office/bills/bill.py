@@ -7,13 +7,13 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from billing.documents import bills as documents
-from billing.documents.cautions import Payable, cautions_about
+from billing.documents.cautions import cautions_about
 from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 from billing.models import Bill
 from billing.rules.minimum import MINIMUM
 from events.models import Correction
-from faifa.office.bills.lookups import bill_in_reach, causes_of, pdf_response, under_correction
+from faifa.office.bills.lookups import bill_in_reach, causes_of, pdf_response
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 
@@ -22,17 +22,17 @@ from formats.months import Month
 def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
     priced = bill.priced()
-    payable = Payable(bill.account.number, bill.name, bill.address, bill.due_on, bill.total)
+    doubted = bool(documents.under_correction([bill]))
     context = {
         "title": _("Bill %(number)s") % {"number": bill.number},
         "bill": bill,
         "account_in_reach": bill.account.office_id in request.reach.roles,
-        "warnings": documents.warnings_of(bill, under_correction=bool(under_correction([bill]))),
+        "warnings": documents.warnings_of(bill, under_correction=doubted),
         "facts": documents.facts_of(bill),
         "lines": worded_lines.lines_of(priced),
         "steps": steps_of(priced),
         "notes": worded_lines.notes_to_print(priced),
-        "cautions": [] if bill.cancelled_at else cautions_about([payable]),
+        "cautions": [] if bill.cancelled_at else cautions_about(bill),
         "readings": documents.readings_of(bill),
         "minimum": _minimum(bill),
         "correction": _correction(bill),
@@ -43,8 +43,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 @staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
-    made = documents.bills_pdf([bill], under_correction=under_correction([bill]))
-    return pdf_response(bill.number, made)
+    return pdf_response(bill.number, documents.bills_pdf([bill]))
 
 
 def _minimum(bill: Bill) -> dict[str, Any] | None:

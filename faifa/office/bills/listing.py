@@ -1,31 +1,28 @@
-"""The list of bills, its workbook, and a route's bills as one PDF."""
+"""The list of bills, and its workbook."""
 
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponseBase
+from django.http import HttpResponseBase
 from django.shortcuts import render
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from accounts.searching import find_accounts
 from accounts.staff.authority import Reach, Tree
 from billing import exporting
-from billing.documents.bills import bills_pdf
-from billing.documents.cautions import Payable, cautions_about
+from billing.documents.bills import under_correction
 from billing.models import Bill
-from faifa.office.bills.lookups import latest_month, pdf_response, under_correction
+from faifa.office.bills.lookups import latest_month
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.offices_in_reach import office_field
-from faifa.office.paging import capped_count, paged
+from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
 from formats.reasons import gettext_noop
-
-BILLS_IN_A_PDF = 250  # some seconds of rendering
-MOST_PARTS = 40
 
 _SHOWN: dict[str, tuple[Any, dict[str, Any]]] = {
     "": (_("Bills in force"), {"cancelled_at": None}),
@@ -67,10 +64,6 @@ class Filters(OfficeForm):
             wanted["tariff__startswith"] = given["tariff"]
         return self.reach.restrict(Bill.objects.filter(**wanted, **_SHOWN[given["shown"]][1]))
 
-    @property
-    def names_a_route(self) -> bool:
-        return self.is_valid() and all(self.cleaned_data[name] for name in ("month", "route"))
-
 
 @staff_view
 def bills(request: OfficeRequest) -> HttpResponseBase:
@@ -85,34 +78,14 @@ def bills(request: OfficeRequest) -> HttpResponseBase:
     page = paged(
         request, found.select_related("account", "office").defer("detail").order_by(*order)
     )
-    count = capped_count(found, BILLS_IN_A_PDF * MOST_PARTS).number if form.names_a_route else 0
+    printing = {
+        name: form.data[name] for name in ("month", "office", "route") if form.data.get(name)
+    }
     context = {
         "title": _("Bills"),
         "form": form,
         "page": page,
         "under_correction": under_correction(page),
-        "cautions": _cautions(found, count),
-        "parts": range(1, 1 - -count // BILLS_IN_A_PDF),
+        "to_print": urlencode(printing),
     }
     return render(request, "office/bills/list.html", context)
-
-
-def _cautions(found: QuerySet[Bill], count: int) -> list[str]:
-    """About the `count` bills that the page offers to print."""
-    fields = ("account__number", "name", "address", "due_on", "total")
-    rows = found.filter(cancelled_at=None).values_list(*fields)[:count]
-    return cautions_about(Payable(*row) for row in rows)
-
-
-@staff_view
-def route_pdf(request: OfficeRequest) -> HttpResponseBase:
-    """A long route comes in parts: `?page=`."""
-    form = Filters(request.GET, request.reach)
-    if not form.names_a_route:
-        raise Http404
-    found = form.bills().select_related("account", "office").order_by("account__number", "pk")
-    part = paged(request, found, BILLS_IN_A_PDF)
-    if not part.rows:
-        raise Http404
-    name = "{route}-{month}-".format(**form.cleaned_data) + str(part.number)
-    return pdf_response(name, bills_pdf(part, under_correction=under_correction(part)))

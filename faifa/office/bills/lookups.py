@@ -1,6 +1,5 @@
 """Finding bills for their pages, with whether and why they are corrected."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from io import BytesIO
 
@@ -13,7 +12,7 @@ from billing.explaining.registers import as_metered
 from billing.models import Bill
 from billing.rules.dials import ESTIMATE_LOWERED
 from billing.rules.quantities import total_kwh
-from events.models import Correction, MonthState, Progress
+from events.models import Correction, MonthState
 from events.rates.proposals import last_billed_month
 from faifa.office.downloads import safe_name
 from faifa.office.views import OfficeRequest
@@ -30,14 +29,6 @@ def bills_in_reach(reach: Reach) -> QuerySet[Bill]:
 def bill_in_reach(request: OfficeRequest, pk: int) -> Bill:
     bills = bills_in_reach(request.reach)
     return get_object_or_404(bills.select_related("account", "office"), pk=pk)
-
-
-def under_correction(bills: Iterable[Bill]) -> set[int]:
-    """The ids of those whose facts have changed, but that are not yet worked out again (E12)."""
-    in_force = [bill for bill in bills if not bill.cancelled_at]
-    marked = Progress.objects.filter(pk__among={bill.account_id for bill in in_force})
-    since = dict(marked.exclude(redo_from=None).values_list("pk", "redo_from"))
-    return {b.pk for b in in_force if b.account_id in since and since[b.account_id] <= b.month}
 
 
 def causes_of(correction: Correction, new: Bill | None) -> list[Reason]:

@@ -1,6 +1,7 @@
 from functools import cache
 
 from billing.batches import make_batch
+from billing.documents.printing import FULL_PAGE, start_printing
 from events.models import Task
 from tests.support import lighting
 from tests.support.access import SECRET, Route
@@ -38,6 +39,12 @@ def batch(scene):
 
 
 @cache
+def printout(scene):
+    job = start_printing(scene.bill.office, scene.bill.month, (), FULL_PAGE, OPERATOR)
+    return [scene.world.finish(job).pk]
+
+
+@cache
 def authority(scene):
     return lighting.village(scene.world, name=SECRET)
 
@@ -50,7 +57,14 @@ def lighting_bill(scene):
 ROUTES = [
     Route("office:bills", query=its_month, outsider=200),
     Route("office:bills", query=lambda scene: its_month(scene) | {"export": "xlsx"}, outsider=200),
-    Route("office:route_pdf", query=its_month),
+    Route("office:route_pdf", query=its_month, get=302, outsider=302),
+    Route(
+        "office:print_routes",
+        query=its_month,
+        post=lambda scene: its_month(scene) | {"office": "A01101"},
+        outsider=200,
+    ),
+    Route("office:printout", printout),
     Route("office:bill", the_bill),
     Route("office:bill_pdf", the_bill),
     Route("office:correction_letter", cancelled_bill),

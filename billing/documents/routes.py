@@ -1,0 +1,81 @@
+"""Writes a month's bills as a PDF for each route, in walking order."""
+
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from io import BytesIO
+from itertools import count, groupby
+from pathlib import Path
+
+from django.db.models import F
+from django.utils.translation import gettext as _
+from pypdf import PdfWriter
+
+from billing.documents.bills import sheets_of
+from billing.documents.cautions import Cautions
+from billing.documents.render import Sheet, render_many
+from billing.models import Bill
+from billing.models.bills import BillQuerySet
+from common import bulk
+from formats.file_names import safe_name
+from formats.months import Month
+
+BILLS_AT_ONCE = 50  # Typst takes about 2 MB for each. An even number keeps half pages in pairs
+BILLS_IN_A_FILE = 3000  # a file is put together in memory
+
+
+@dataclass(frozen=True)
+class Pile:
+    """The bills of one file."""
+
+    name: str
+    route: str
+    bill_ids: Sequence[int]
+
+
+def piles_of(bills: BillQuerySet, month: Month) -> list[Pile]:
+    """Accounts with no place in the walking order come last, by number."""
+    order = (F("account__sequence").asc(nulls_last=True), "account__number")
+    rows = bills.order_by("office__code", "route", *order)
+    piles, taken = [], set[str]()
+    found = rows.values_list("office__code", "route", "pk").iterator(20_000)
+    for (office, route), on_route in groupby(found, key=lambda row: row[:2]):
+        for some in bulk.batches(on_route, BILLS_IN_A_FILE):
+            name = _unused(safe_name(f"{month}_{office}_{route or 'no-route'}"), taken)
+            piles.append(Pile(f"{name}.pdf", route, array("q", (row[2] for row in some))))
+    return piles
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    """Two routes may have one safe name, and some disks ignore capitals."""
+    names = (name if turn == 1 else f"{name}({turn})" for turn in count(1))
+    free = next(each for each in names if each.casefold() not in taken)
+    taken.add(free.casefold())
+    return free
+
+
+def pdfs_of(
+    piles: Sequence[Pile], *, halves: bool, cautions: Cautions, progress: Callable[[float], None]
+) -> Iterator[tuple[Pile, bytes]]:
+    """In the active language. What cannot be printed in full is added to `cautions`."""
+    title, whole, done = _("Electricity bill"), sum(len(pile.bill_ids) for pile in piles), 0
+    batches = (ids for pile in piles for ids in bulk.batches(pile.bill_ids, BILLS_AT_ONCE))
+    made = render_many("bill", title, (_sheets(ids, halves, cautions) for ids in batches))
+    for pile in piles:
+        writer = PdfWriter()
+        writer.add_metadata({"/Title": f"{title} {Path(pile.name).stem}"})
+        for ids in bulk.batches(pile.bill_ids, BILLS_AT_ONCE):
+            writer.append(BytesIO(next(made)), import_outline=False)
+            writer.reset_translation()  # or it keeps each piece that it has read
+            done += len(ids)
+            progress(done / whole)
+        writer.write(pdf := BytesIO())
+        yield pile, pdf.getvalue()
+
+
+def _sheets(ids: list[int], halves: bool, cautions: Cautions) -> list[Sheet]:
+    rows = Bill.objects.filter(pk__among=ids).select_related("account", "office")
+    by_id = {bill.pk: bill for bill in rows}
+    bills = [by_id[pk] for pk in ids]
+    cautions.look_at(bills)
+    return sheets_of(bills, halves=halves)

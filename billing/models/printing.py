@@ -1,0 +1,34 @@
+"""Which bills have been printed with their routes."""
+
+from django.db import models
+
+from accounts.models import Office, link_to
+from billing.models.bills import Bill
+from common.fields import HundredthsField, MonthField
+
+
+class PrintedBill(models.Model):
+    bill = models.OneToOneField(
+        Bill, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="printed"
+    )
+
+    def __str__(self) -> str:
+        return str(self.bill_id)
+
+
+class PrintedRoute(models.Model):
+    """The sum of a route's printed bills that are in force, so that a page need not count them."""
+
+    month = MonthField()
+    office = link_to(Office)
+    route = models.TextField()
+    bills = models.IntegerField(default=0)
+    baht = HundredthsField(default=0)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint("month", "office", "route", name="one_printed_route"),
+        )
+
+    def __str__(self) -> str:
+        return self.route
