@@ -1,10 +1,11 @@
 // Columns have fixed widths where they can, since Typst lays an `auto` column out twice.
 #import "common.typ": data, grey, letterhead, paper, rule, unbroken
-#show: paper.with(margin: (x: 16mm, y: 10mm))
+#show: paper.with(margin: (x: 16mm, y: 6mm))
 #set block(spacing: 0.9em)
-#set table(stroke: none, inset: (x: 5pt, y: 0.42em))
+#set table(stroke: none, inset: (x: 5pt, y: 0.46em))
 
-#let HALF_PAGE = 138.4mm
+#let HALF_PAGE = 142.4mm
+#let QR_SIDE = 22mm
 #let shade = luma(240)
 #let small = text.with(size: 0.87em, fill: grey)
 #let bold = text.with(weight: "bold")
@@ -55,7 +56,7 @@
     letterhead(sheet.office) + if sheet.phone != "" { linebreak() + sheet.phone },
     align(right, bold(size: 1.7em, sheet.title) + linebreak() + small(sheet.caution)),
     grid.hline(stroke: 1pt),
-    pad(top: 0.5em, addressee(sheet)),
+    pad(top: 0.8em, addressee(sheet)),
     pad(top: 0.5em, amount(sheet)),
   )
   if sheet.warnings.len() > 0 {
@@ -71,18 +72,16 @@
 
 #let notes(sheet) = if sheet.notes.len() > 0 { list(..sheet.notes) }
 
-#let payment(sheet) = {
+#let payment(sheet, most: 150mm) = {
   let (code, how) = (sheet.barcode, sheet.how_to_pay)
-  let words = if how != none { par(bold(how.first()) + " " + how.last()) }
-  if code == none { return words }
-  grid(columns: (1fr, 22mm), column-gutter: 4mm, align: bottom, {
-    words
-    // The banks' scanners need a blank of ten modules at each end.
-    let width = calc.min(code.modules * 0.3mm, 148mm)
-    block(below: 1.5mm, picture(code.bars, width: width, height: 10mm))
-    code.text
-  }, picture(code.qr, width: 22mm, height: 22mm))
+  if how != none { par(bold(how.first()) + " " + how.last()) }
+  if code != none {
+    block(below: 1.5mm, picture(code.bars, width: calc.min(code.modules * 0.3mm, most), height: 10mm))
+    par(code.text)
+  }
 }
+
+#let qr(sheet) = if sheet.barcode != none { picture(sheet.barcode.qr, width: QR_SIDE, height: QR_SIDE) }
 
 #let foot(sheet) = small(sheet.maker + h(1fr) + sheet.number.join(" "))
 #let stamp(sheet) = if sheet.stamp != none {
@@ -92,8 +91,6 @@
 // Each page names its bill, since a long bill runs onto a second page.
 #let whole(sheet) = page(margin: (x: 16mm, y: 14mm), footer: foot(sheet), foreground: stamp(sheet), {
   set block(spacing: 4mm)
-  // At the foot of the first page, with the total.
-  place(bottom, float: true, block(width: 100%, payment(sheet)))
   head(sheet)
   measuring(sheet, (1.3fr, 1fr, 1.5fr, 1fr))
   charges(sheet)
@@ -104,6 +101,10 @@
       figures(sheet.recent, 6)
     })
   }
+  v(1fr) // a float would have the page laid out twice
+  block(breakable: false, grid(
+    columns: (1fr, QR_SIDE), column-gutter: 4mm, align: bottom, payment(sheet), qr(sheet),
+  ))
 })
 
 // Two to a sheet. The empty box makes it half a page high, and one that needs more takes it.
@@ -113,16 +114,20 @@
   let recent = if sheet.recent != none {
     par(bold(sheet.recent.title))
     grid(
-      columns: (1fr, 16mm),
+      columns: (1fr, 14mm),
       align: (left, right),
       sheet.recent.header.join("\n"), sheet.recent.rows.first().join("\n"),
     )
   }
-  grid(columns: (0pt, 1fr), block(height: HALF_PAGE), pad(y: 4mm, {
+  grid(columns: (0pt, 1fr), block(height: HALF_PAGE), pad(top: 4mm, bottom: 3mm, {
     head(sheet)
     measuring(sheet, (1fr, 1fr, 1.5fr, 1fr, 1.6fr, 1fr))
-    grid(columns: (1fr, 42mm), column-gutter: 6mm, charges(sheet) + notes(sheet), pad(top: 0.5em, recent))
-    payment(sheet)
+    grid(
+      columns: (1fr, 36mm),
+      column-gutter: 4mm,
+      charges(sheet) + notes(sheet) + payment(sheet, most: 138mm),
+      pad(top: 0.5em, recent + v(2mm) + align(right, qr(sheet))),
+    )
     par(foot(sheet))
   }), grid.hline(stroke: (dash: "dashed", thickness: 0.3pt, paint: grey)))
 })
