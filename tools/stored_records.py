@@ -129,6 +129,7 @@ def add_all() -> None:
     _run("close_month", LAST_MONTH, "--trial")
     _run("close_month", LAST_MONTH)
     _lighting(first, today)
+    _printing()
     make_batch(author=OPERATOR, today=today)
     _office_work(clerk, today)
     _api(clerk)
@@ -184,6 +185,11 @@ def _rates(proposer: User, approver: User, today: date) -> None:
     holiday = HolidayChange(added=(date(2024, 8, 7),))
     waiting = proposals.propose(change=holiday, user=proposer, today=today)
     studies.start_first(proposal=waiting, user=proposer, today=today)
+
+
+def _printing() -> None:
+    with TemporaryDirectory() as folder:
+        _run("print_bills", "--month", LAST_MONTH, "--half-page", "-o", folder)
 
 
 def _lighting(approver: User, today: date) -> None:
