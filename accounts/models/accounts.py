@@ -2,7 +2,7 @@
 
 An account's `opening` and its past months are facts. Its other columns, its holder and its
 meter show its present state, and only `events.close.present` writes them. The exception is
-`sequence`, which is the staff's to set.
+`sequence`, which is the staff's to set: see `accounts.walking_order`.
 """
 
 from typing import Any
@@ -15,6 +15,7 @@ from accounts import user_history  # noqa: F401 - `among`, and the users' histor
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.roles import ROLES
 from accounts.rules.state import STATUSES, Entry
+from accounts.rules.strictness import DOUBT_LEVELS, NORMAL
 from common.fields import HundredthsField, MonthField, RateField, StoredField
 from common.history import tracked
 from common.texts import choices
@@ -31,9 +32,14 @@ class Office(models.Model):
     )
     closes_automatically = models.BooleanField(_("Close accounts on schedule"), default=False)
     holds_doubtful = models.BooleanField(_("Hold doubtful readings"), default=False)
+    doubt_level = models.CharField(
+        _("Doubts about readings"), max_length=16, choices=choices(DOUBT_LEVELS), default=NORMAL
+    )
+    phone = models.CharField(_("Phone number"), max_length=60, blank=True)
+    how_to_pay = models.TextField(_("How to pay"), blank=True)
     history = tracked()
 
-    INHERITED = ("closes_automatically", "holds_doubtful")
+    INHERITED = ("closes_automatically", "holds_doubtful", "doubt_level")
 
     class Meta:
         verbose_name, verbose_name_plural = _("office"), _("offices")

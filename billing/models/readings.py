@@ -6,10 +6,11 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Import, link_to
 from billing.rules import readings as reading_rules
+from billing.rules import remarks  # noqa: F401 - the labels of its codes
 from billing.rules.readings import CUT, FIGURES, READING_KINDS, REGULAR
 from common.fields import MonthField, StoredField
 from common.history import tracked
-from common.texts import choices
+from common.texts import choices, label
 
 
 class Reading(models.Model):
@@ -50,3 +51,22 @@ class Reading(models.Model):
         return reading_rules.Reading(
             self.month, self.read_on, self.figures, self.kind, self.estimated, self.confirmed
         )
+
+
+class Remark(models.Model):
+    """What the reader reported in a month, with or without a reading. No bill depends on it."""
+
+    account = link_to(Account, "remarks", verbose_name=_("Account number"))
+    month = MonthField(_("Billing month"))
+    code = models.CharField(_("Reader's remark"), max_length=32)  # one of `REMARKS`
+    text = models.TextField(blank=True)  # a file's own words, if they name no code
+    noted_on = models.DateField(_("Date"))
+    imported_in = link_to(Import, null=True, db_index=True)
+    history = tracked(by_account=True)
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("reader's remark"), _("readers' remarks")
+        constraints = (models.UniqueConstraint("account", "month", name="one_remark_a_month"),)
+
+    def __str__(self) -> str:
+        return self.text or label(self.code)

@@ -4,13 +4,12 @@ from decimal import Decimal
 
 from accounts.rules.meters import KWH_REGISTERS, Measured
 from accounts.rules.state import ACTIVE, State
+from accounts.rules.strictness import NORMAL, TOLERANCE
 from formats.money import ZERO, hundredths
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 
 USUAL_MONTHS = 3
-TIMES_USUAL = 4
-NOTABLE_KWH = 100  # smaller jumps and drops are everyday life
 KW_PER_AMP_AND_PHASE = Decimal("0.23")  # at 230 V
 OVERLOAD = 4  # a meter carries up to four times its rated current, as in 5(20) A
 TIMES_TO_HOLD = 10  # of what the meter can carry
@@ -73,7 +72,13 @@ CONFIRMABLE = DOUBTS | PRECAUTIONS
 
 
 def doubt_about(
-    reading: Measured, state: State, days: int, *, whole_month: bool, months: int = 1
+    reading: Measured,
+    state: State,
+    days: int,
+    *,
+    whole_month: bool,
+    months: int = 1,
+    level: str = NORMAL,
 ) -> Reason | None:
     """`days` is the most time that the reading can cover, and `months` the billing months."""
     kwh, on, meter = reading.kwh, reading.read_on, reading.meter
@@ -85,9 +90,11 @@ def doubt_about(
         return MORE_THAN_METER(kwh=kwh, on=on, amps=meter.amps, days=days)
     if len(state.record) >= USUAL_MONTHS:
         usual = _usual(state)
-        if usual and _is_far_above(kwh, usual * months):
+        if usual and _is_far_above(kwh, usual * months, level):
             return FAR_ABOVE_USUAL(kwh=kwh, on=on, usual=hundredths(usual))
-        if not kwh and whole_month and state.status == ACTIVE and usual >= NOTABLE_KWH:
+        # Only the first month without use is news, so a stopped meter is doubted once.
+        stopped = not kwh and state.record[-1].kwh and whole_month and state.status == ACTIVE
+        if stopped and usual >= TOLERANCE[level].notable_kwh:
             return SUDDEN_ZERO(on=on, usual=hundredths(usual))
     if too_much:
         times = meter.multiplier
@@ -96,7 +103,7 @@ def doubt_about(
 
 
 def precaution_against(reading: Measured, state: State, days: int, months: int) -> Reason | None:
-    """Why these dials must not be billed until somebody has looked at them."""
+    """Why these dials must not be billed until somebody has looked at them, in any office."""
     kwh, on, meter = reading.kwh, reading.read_on, reading.meter
     dials = reading.dials or {}
     for dial in dials.values():
@@ -134,5 +141,6 @@ def _usual(state: State) -> Decimal:
     return total / len(entries)
 
 
-def _is_far_above(kwh: Decimal, usual: Decimal) -> bool:
-    return kwh > usual * TIMES_USUAL and kwh - usual > NOTABLE_KWH
+def _is_far_above(kwh: Decimal, usual: Decimal, level: str = NORMAL) -> bool:
+    times, notable_kwh = TOLERANCE[level]
+    return kwh > usual * times and kwh - usual > notable_kwh

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from accounts.models import Account, PastMonth
+from accounts.models import Account, Office, PastMonth
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.meters import Measured
 from accounts.rules.opening import opening_state
 from accounts.rules.state import Entry, State
+from accounts.rules.strictness import NORMAL
 from accounts.staff.approvals import APPROVED
 from billing.models import Bill, Reading
 from billing.rules import readings as reading_rules
@@ -136,6 +137,7 @@ def load(groups: Sequence[list[ProgressValues]], since: Month | None = None) -> 
         earlier = _states(further)
         states, events = states | earlier, events | _events(earlier)
     readings = _readings(states)
+    levels = dict(Office.objects.exclude(doubt_level=NORMAL).values_list("code", "doubt_level"))
     for group in loaded:
         group.members = [
             Member(
@@ -145,6 +147,7 @@ def load(groups: Sequence[list[ProgressValues]], since: Month | None = None) -> 
                 readings[progress.id],
                 partial(took, progress) if (progress.closed_through or 0) >= group.start else None,
                 states[progress.id],
+                levels.get(states[progress.id].holder.office, NORMAL),
             )
             for progress in group.progresses
         ]

@@ -8,6 +8,7 @@ from django.db.models import Model
 from accounts.models import Account
 from accounts.present import PATH_FROM_ACCOUNT, columns_for
 from accounts.rules.state import State
+from accounts.walking_order import put_last
 from common import bulk, history
 from common.history import Author
 from events.close.planning import Plan
@@ -28,7 +29,8 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
     if not suspects:
         return
     states = {account: (plan.progress.number, plan.present) for account, plan in suspects.items()}
-    for model, rows in columns_that_differ(states, office_ids).items():
+    differing = columns_that_differ(states, office_ids)
+    for model, rows in differing.items():
         alike: dict[tuple[str, ...], dict[int, tuple[object, ...]]] = defaultdict(dict)
         for account, columns in rows.items():
             alike[tuple(columns)][account] = tuple(columns.values())
@@ -37,6 +39,9 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
         history.record_each(model, {key: _reasons(suspects[key]) for key in rows}, author)
     if news := {key: _reasons(plan) for key, plan in suspects.items() if _has_news(plan)}:
         store_tenure(news, author)
+    accounts = differing.get(Account, {})
+    if moved := {key for key, new in accounts.items() if "route" in new or "office_id" in new}:
+        put_last(moved, author)
 
 
 def columns_that_differ(

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from accounts.staff.approvals import APPROVED, WITHDRAWN
 from billing.models import Reading
+from billing.rules.doubts import SUDDEN_ZERO
 from billing.rules.readings import CUT
 from common.history import Author
 from events.close.outcomes import ABOUT_OUTCOMES
@@ -14,7 +15,13 @@ from events.close.planning import Plan
 from events.models import Event, Task
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_READING
-from events.rules.staff_work import OF_A_MONTH, SEND_CORRECTION, STRAY_CUT, standing_work
+from events.rules.staff_work import (
+    CHECK_METER,
+    OF_A_MONTH,
+    SEND_CORRECTION,
+    STRAY_CUT,
+    standing_work,
+)
 from events.worklist.opening import bring_in_line, change, end_causes, new_task
 from formats.months import Month
 from formats.reasons import REASON, Reason
@@ -39,7 +46,7 @@ def store_tasks(
             task = new_task(reason, office_of[account], account, month)
             wanted.setdefault((account, REASON.dumps(reason)), task)
     current = Q(month=None) | Q(month__gt=min(plan.after for plan in plans)) | Q(closed_at=None)
-    managed, gone, about_events = [], [], {}
+    managed, gone, about_events, reported = [], [], {}, set()
     for task in Task.objects.filter(current, account__among=by_id, has_cause=True).order_by("pk"):
         account = task.account_id or 0
         if task.code in ABOUT_OUTCOMES:
@@ -53,6 +60,8 @@ def store_tasks(
             managed.append(task)
         else:
             wanted.pop((account, REASON.dumps(task.reason)), None)
+        if task.code == CHECK_METER.code and task.closed_at is None:
+            reported.add(account)
         if task.office_id != office_of[account] and task.closed_at is None:
             _move_if_open(task, office_of[account], author)
     if about_events:
@@ -60,7 +69,11 @@ def store_tasks(
         withdrawn = set(events.values_list("pk", flat=True))
         gone += [task for task, event in about_events.items() if event in withdrawn]
     end_causes(gone, author)
-    bring_in_line(managed, wanted.values(), author)
+    # A meter that the reader has reported needs no second task for standing still.
+    work = [
+        t for t in wanted.values() if t.code != SUDDEN_ZERO.code or t.account_id not in reported
+    ]
+    bring_in_line(managed, work, author)
 
 
 def _move_if_open(task: Task, office_id: int, author: Author) -> None:
@@ -80,10 +93,16 @@ def _is_stray(task: Task) -> bool:
     return cuts.exclude(of_request=None).exclude(of_request__in=approved.values("pk")).exists()
 
 
+def _is_not_swapped(task: Task) -> bool:
+    swaps = Event.objects.filter(account=task.account_id, kind="meter_swap", status=APPROVED)
+    return not swaps.filter(on__gte=str(task.reason.figures["on"])).exists()
+
+
 # An account's tasks that something else opens, each with the test of whether its cause remains.
 NOT_FROM_THE_FOLD: dict[str, Callable[[Task], bool]] = {
     SEND_CORRECTION.code: lambda task: True,  # a correction stays a fact, so only staff close it
     STRAY_CUT.code: _is_stray,
+    CHECK_METER.code: _is_not_swapped,
     "meter_on_two_accounts": lambda task: True,  # `tenure` ends it
 }
 

@@ -9,6 +9,7 @@ from msgspec import Struct
 from accounts.rules.classification import Move
 from accounts.rules.meters import Measured
 from accounts.rules.state import State
+from accounts.rules.strictness import NORMAL
 from billing.rules.bill import Bill
 from billing.rules.readings import Reading
 from formats.months import Month
@@ -38,6 +39,7 @@ class Member(Struct, frozen=True):
     took: Callable[[Month, Measured], bool] | None = None
     # Where its facts start, if `state` is later. A finding is decided from there.
     origin: State | None = None
+    doubt_level: str = NORMAL  # its office's
 
 
 class Outcome(Struct, frozen=True):

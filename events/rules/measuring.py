@@ -57,7 +57,7 @@ class Facts:
 
     __slots__ = (
         *("took", "findings", "taken", "events", "next_event", "next_reading"),
-        *("readings", "regular", "unread_days", "unread_months"),
+        *("readings", "regular", "unread_days", "unread_months", "doubt_level"),
     )
 
     def __init__(self, member: Member) -> None:
@@ -68,7 +68,7 @@ class Facts:
             readings = sorted(readings, key=lambda r: (r.read_on, r.kind != CUT))
         self.readings = readings
         self.next_event = self.next_reading = 0
-        self.took = member.took
+        self.took, self.doubt_level = member.took, member.doubt_level
         self.findings: Findings | None = None
         self.taken: list[Taken] | None = None  # filled in for the sake of findings
         self.unread_months = self.unread_days = 0  # since the last reading; a dial covers them too
@@ -223,7 +223,10 @@ def _read(cycle: Cycle, reading: Reading, facts: Facts) -> None:
         return
     if not (checked or reading.estimated):
         whole = last_read_on is None and reading.kind != CUT
-        if doubt := doubt_about(quantity, state, days, whole_month=whole, months=months):
+        level = facts.doubt_level
+        if doubt := doubt_about(
+            quantity, state, days, whole_month=whole, months=months, level=level
+        ):
             cycle.notes.append(doubt)
     if state.deposit:
         watch_for_breach(cycle, state.deposit, quantity)

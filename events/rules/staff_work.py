@@ -105,6 +105,11 @@ DECIDE_ON_DEPOSIT = Message(
         "returned nor terminated. Decide whether the supply goes on."
     ),
 )
+CHECK_METER = Message(
+    "check_meter",
+    "R2",
+    _("Have the meter checked. The reader reported on {on:date}: {remark:label}."),
+)
 USE_WITHOUT_SUPPLY = Message(
     "use_without_supply",
     "T6",

@@ -1,0 +1,109 @@
+"""What a reader or a clerk needs in order to read meters: for a route, or for any accounts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+
+from accounts.models import Account, Route
+from accounts.rules.meters import EXPORT, REGISTERS_OF, Meter, Registers
+from accounts.walking_order import accounts_on, places
+from billing.models import Reading, Remark
+from billing.rules.readings import CUT, REGULAR
+from events.close import loading
+from events.models import Progress
+from events.rules.facts import Member
+from events.rules.one_month import measure_month
+from formats.months import Month
+from tariffs.rules.rates import Rates
+from tariffs.store import current_rates
+
+
+@dataclass
+class SheetRow:
+    """One meter in one month, as it stands on the eve of its reading."""
+
+    account: Account
+    month: Month
+    kind: str = REGULAR
+    sequence: int | None = None
+    name: str = ""
+    address: str = ""
+    meter: Meter = field(default_factory=Meter)  # with its number, digits and multiplier
+    due_on: date | None = None  # None: there is no meter to read
+    registers: tuple[str, ...] = ()
+    last_dials: Registers = field(default_factory=dict)  # only those that are known
+    last_used: Registers = field(default_factory=dict)
+    last_read_on: date | None = None
+    closed: bool = False
+    reading: Reading | None = None
+    remark: Remark | None = None
+
+    @property
+    def wants_reading(self) -> bool:
+        replaceable = self.reading is None or (self.reading.estimated and not self.closed)
+        return self.due_on is not None and replaceable
+
+    @property
+    def dials_to_read(self) -> list[tuple[str, Decimal | None]]:
+        """Each register, with its last dial."""
+        return [(name, self.last_dials.get(name)) for name in self.registers]
+
+
+def sheet(route: Route, month: Month) -> list[SheetRow]:
+    """The route's meters that are to be read in that month, in walking order."""
+    accounts = list(accounts_on(route))
+    rows = rows_for(accounts, month)
+    for row, place in zip(rows, places(each.sequence for each in accounts), strict=True):
+        row.sequence = place
+    return [row for row in rows if row.due_on]
+
+
+def rows_for(
+    accounts: Sequence[Account], month: Month, *, cut_on: date | None = None
+) -> list[SheetRow]:
+    """A row for each account, also for one that has nothing to read."""
+    ids, rates = [account.pk for account in accounts], current_rates()
+    groups = loading.load(loading.progress_by_group(Progress.objects.filter(pk__among=ids)), month)
+    members = {p.id: (p, m) for g in groups for p, m in zip(g.progresses, g.members, strict=True)}
+    regular = Reading.objects.filter(account__among=ids, kind=REGULAR, month__in=(month - 1, month))
+    stored = {(reading.account_id, reading.month): reading for reading in regular}
+    remarks = {r.account_id: r for r in Remark.objects.filter(account__among=ids, month=month)}
+    rows = []
+    for account in accounts:
+        progress, member = members[account.pk]
+        row = SheetRow(account, month, CUT if cut_on else REGULAR, account.sequence)
+        row.closed = (progress.closed_through or 0) >= month
+        if not cut_on:
+            row.reading, row.remark = stored.get((account.pk, month)), remarks.get(account.pk)
+        _describe(row, member, stored.get((account.pk, month - 1)), rates, cut_on)
+        rows.append(row)
+    return rows
+
+
+def _describe(
+    row: SheetRow, member: Member, last: Reading | None, rates: Rates, cut_on: date | None
+) -> None:
+    row.name, row.address = member.state.holder.name, member.state.holder.address
+    cycle = measure_month(member, row.month, rates)
+    if cycle is None:
+        return
+    on = cut_on or cycle.ends_on
+    # On the reading's eve: an event of its own day, such as a swap, comes after it.
+    eve = measure_month(member, row.month, rates, on - timedelta(days=1)) or cycle
+    state = eve.state
+    row.name, row.address = state.holder.name, state.holder.address
+    row.meter = eve.old_meter or state.meter
+    registers = REGISTERS_OF[row.meter.kind]
+    if not (state.has_supply and registers):
+        return
+    row.due_on, row.last_dials = on, dict(state.dials or {})
+    row.last_used = {"kwh": state.record[-1].kwh} if state.record else {}
+    row.last_used |= last.figures.used if last else {}
+    contract = state.export
+    exports = (contract and row.month <= contract.last_month) or EXPORT in (
+        row.last_dials | row.last_used
+    )
+    row.registers = (*registers, EXPORT) if exports else registers
+    earlier = [r.read_on for r in (*member.readings, *filter(None, [last])) if r.read_on < on]
+    row.last_read_on = max(earlier, default=None)
