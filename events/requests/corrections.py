@@ -10,8 +10,9 @@ from accounts.models import Account, PastMonth
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.opening import faults_in, opening_state
 from accounts.rules.state import Entry
+from accounts.staff.approvals import PENDING, RETURNED
 from accounts.staff.authority import office_by_code
-from billing.rules.readings import CUT, fault_in, reading_in, slot, values_of
+from billing.rules.readings import CUT, Reading, fault_in, reading_in, slot, values_of
 from common import history
 from common.history import Author
 from events.close import loading, marking
@@ -173,6 +174,19 @@ _REPLACING: dict[Kind, type[Replacing]] = {
 
 def of(event: Event) -> Replacing:
     return _REPLACING[event.declared](event)
+
+
+class Waiting:
+    """The corrections of these accounts' readings that are not yet decided, in one query."""
+
+    def __init__(self, account_ids: Iterable[int]) -> None:
+        events = Event.objects.filter(
+            account__among=list(account_ids), kind=OF_READING.code, status__in=(PENDING, RETURNED)
+        )
+        self._events = {(e.account_id, slot(reading_in(e.values))): e for e in events}
+
+    def of(self, account_id: int, reading: Reading) -> Event | None:
+        return self._events.get((account_id, slot(reading)))
 
 
 def replace_opening(

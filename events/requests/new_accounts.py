@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, connection, transaction
 from django.db.models import Model
 
-from accounts.models import Account, AccountHolder, AccountMeter, Office
+from accounts.models import Account, AccountHolder, AccountMeter, Office, Route
 from accounts.present import columns_for
 from accounts.rules.opening import faults_in, opening_state
 from accounts.rules.state import APPLIED
@@ -23,11 +23,20 @@ from events.close.tenure import start_tenure
 from events.close.working import settle
 from events.models import Event, Progress
 from events.requests import corrections, event_requests, masters
+from events.requests.numbering import next_number
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import RECORD, Values, to_record
 
+MOST_CLASHES = 10
+
 NUMBER_TAKEN = Message("number_taken", "", _("There is already an account {account}."))
+NO_NEXT_NUMBER = Message(
+    "no_next_number", "", _("No number follows the office's newest account. Type one.")
+)
+NO_READING_DAY = Message(
+    "no_reading_day", "", _("Give the reading day, or one of the office's routes.")
+)
 NEW_CUSTOMER = Message("new_customer", "E1", _("Entered as a new customer."))
 AMENDED = Message("new_customer_amended", "E1", _("The new customer's facts were amended."))
 METER_ADDED = Message(
@@ -92,7 +101,30 @@ def put_under_master(master: Account, meters: Sequence[Account], today: date) ->
 def open_account(
     *, values: Values, connect_on: date, expected_kw: Any, user: User, today: date, token: str = ""
 ) -> Event:
-    """A new customer: the account as applied for, and the request to connect it."""
+    """A new customer: the account as applied for, and the request to connect it.
+
+    With no number it takes the next one, and with no reading day its route's.
+    """
+    clashes_left = MOST_CLASHES
+    while True:
+        number = values.get("account") or next_number(values["office"])
+        if number is None:
+            raise Refused(NO_NEXT_NUMBER())
+        try:
+            return _open({**values, "account": number}, connect_on, expected_kw, user, today, token)
+        except Refused as refused:
+            clashes_left -= 1  # another clerk may have stored that number a moment ago
+            if (
+                refused.reason.message is not NUMBER_TAKEN
+                or values.get("account")
+                or not clashes_left
+            ):
+                raise
+
+
+def _open(
+    values: Values, connect_on: date, expected_kw: Any, user: User, today: date, token: str
+) -> Event:
     values, office = _checked(values, user, today)
     try:
         with transaction.atomic():
@@ -119,6 +151,11 @@ def _checked(values: Values, user: User, today: date) -> tuple[dict[str, Any], O
     given = {name: value for name, value in values.items() if value not in (None, "")}
     office, reach = office_by_code(given["office"]), reach_of(user, today)
     reach.require(office.pk)
+    if "reading_day" not in given:
+        route = Route.objects.filter(office=office, code=given.get("route", "")).first()
+        if route is None:
+            raise Refused(NO_READING_DAY())
+        given["reading_day"] = route.reading_day
     if "tariff" in given:
         raise Refused(NOT_NEW())
     for _column, fault in faults_in(given):

@@ -14,6 +14,7 @@ from billing.models import Bill
 from events.models import Event
 from events.readings import entering
 from events.requests import cautions, corrections, cuts, routing
+from events.requests.final_bill import FinalAmount, final_amount
 from events.requests.what_if import WhatIf
 from events.rules.facts import Hold, Member, Result
 from events.rules.foresight import ABOUT_A_READING, troubles_added
@@ -86,6 +87,7 @@ class Preview:
     credit: Decimal  # what a late outage would take off the next bill's subtotal (E13)
     outlook: list[MinimumChange]  # empty if no coming month would have a minimum charge
     assumes: Reason
+    final: FinalAmount | None = None  # for a termination
     elsewhere: int = 0  # accounts that `within` left out of `bills` and `holds`
 
     def within(self, reach: Reach) -> "Preview":
@@ -105,6 +107,11 @@ class Preview:
         return bool(self.bills or self.holds or self.credit or self.elsewhere)
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it has nothing that must be read before the request is sent or approved."""
+        return not (self.refusal or self.warnings or self.touches_bills)
+
+    @property
     def difference(self) -> Decimal:
         return sum((bill.difference for bill in self.bills), ZERO)
 
@@ -118,9 +125,11 @@ def preview(*, event: Event, today: date) -> Preview:
     what_if = WhatIf(event, current_rates())
     found = _between(what_if, what_if.before, what_if.after, today)
     outcome = what_if.up_to(what_if.after, _day(event, today))[1]
+    refusal = outcome.refusal if outcome else None
     return replace(
         found,
-        refusal=outcome.refusal if outcome else None,
+        refusal=refusal,
+        final=final_amount(what_if) if event.kind == "terminate" and not refusal else None,
         set_aside=outcome.set_aside if outcome else (),
         warnings=_each_once(_warnings(what_if, today)),
         lacks_cut=bool(outcome and outcome.lacks_cut),

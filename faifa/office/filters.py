@@ -8,13 +8,14 @@ from django import template
 from django.contrib.auth.models import User
 from django.utils import timezone
 from django.utils.html import format_html
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from accounts.staff.job_access import may_steer
 from common import texts
 from common.jobs.files import pulse_of
 from common.jobs.kinds import kind_of
 from common.models import Job
+from events.models import Progress
 from events.rules.kinds.declared import KINDS
 from faifa.office import forms
 from faifa.office.shipped_sources import show_source
@@ -34,6 +35,12 @@ _TONES = {
     "info": "scheduled running queued job_running",
 }
 _TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split()}
+WHO_MAY = "A"  # the rule of every refusal about roles and approvals, spread all over the manual
+_MANUAL_PARTS = {
+    "TMP": gettext_lazy("PEA's manual, temporary supply, clause %(clause)s"),
+    "SB": gettext_lazy("PEA's manual, standby supply, clause %(clause)s"),
+    "IR": gettext_lazy("PEA's manual, interruptible rate, clause %(clause)s"),
+}
 
 register.filter("typed", forms.typed)
 register.filter("source", show_source)
@@ -46,11 +53,17 @@ def say(value: Reason | None) -> str:
 
 @register.filter
 def clause(rule: str) -> str:
-    """A small tag with a rule's id and PEA's clause."""
-    if not rule:
+    """A small tag that says in words where PEA's manual has the rule, if it is in one place."""
+    cited = clause_of(rule)
+    if not cited or rule == WHO_MAY:
         return ""
-    cited = " · ".join(filter(None, (rule, clause_of(rule))))
-    return format_html('<span class="clause">{}</span>', cited)
+    part = cited.split()[0]
+    if part in _MANUAL_PARTS:
+        words = _MANUAL_PARTS[part] % {"clause": cited.replace(f"{part} ", "")}
+    else:
+        words = gettext("PEA's manual, clause %(clause)s") % {"clause": cited}
+    title = gettext("Rule %(rule)s in Faifa's list of rules") % {"rule": rule}
+    return format_html('<span class="clause" title="{}">{}</span>', title, words)
 
 
 @register.filter
@@ -145,3 +158,9 @@ def is_cancellable(job: Job) -> bool:
 @register.filter
 def may_be_steered_by(job: Job, request: Any) -> bool:
     return may_steer(job, request.reach)
+
+
+@register.filter
+def is_rechecked(progress: Progress, today: date) -> bool:
+    """Whether a fact has changed since its hold was found, so that the hold may be gone."""
+    return progress.hold_month is not None and progress.has_work_due(today)

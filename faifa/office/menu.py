@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from accounts.rules import roles
 from accounts.rules.roles import CLERK
 from accounts.staff.authority import Reach
 
@@ -17,6 +18,28 @@ GROUPS = {
     "bills": _("Bills and reports"),
     "setup": _("Set-up"),
 }
+
+
+# A desk is a kind of daily work. It picks the home page's cards and the menu's entries.
+CLERKS, MANAGERS, DIRECTORS = "clerks", "managers", "directors"
+HEAD_OFFICE, ADMINISTRATORS = "head office", "administrators"
+_DESK_OF = {
+    roles.CLERK: CLERKS,
+    roles.BRANCH_MANAGER: MANAGERS,
+    roles.OFFICE_MANAGER: MANAGERS,
+    roles.DIVISION_DIRECTOR: DIRECTORS,
+    roles.DEPARTMENT_DIRECTOR: DIRECTORS,
+    roles.HEAD_OFFICE: HEAD_OFFICE,
+}
+
+
+def desks_of(reach: Reach) -> list[str]:
+    """Highest first. Somebody who holds two posts may have two."""
+    held = set(reach.roles.values())
+    if is_administrator(reach):
+        held.discard(CLERK)  # an administrator counts as one everywhere
+    desks = [desk for role, desk in reversed(_DESK_OF.items()) if role in held]
+    return [*dict.fromkeys(desks), *[ADMINISTRATORS] * is_administrator(reach)]
 
 
 def holds(role: str, *, or_administrator: bool = False) -> Test:

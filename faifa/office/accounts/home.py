@@ -1,6 +1,7 @@
-"""The home page: what waits for this user, and whether anything needs attention."""
+"""The home page. Each role has its own cards, and only those are looked up."""
 
-from typing import Any
+from datetime import timedelta
+from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
@@ -8,59 +9,114 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.rules.roles import MANAGER
-from accounts.staff.approvals import PENDING, RETURNED
+from accounts.rules import roles
+from accounts.staff.approvals import PENDING, REJECTED, RETURNED
 from accounts.staff.authority import Reach
 from billing.lighting import settling
 from billing.models import Bill
 from events.models import Event, Progress, Task
+from events.models.proposals import Proposal
 from events.rates import proposals
 from events.rates.missing import rates_to_enter
 from events.requests.event_requests import EVENTS
 from events.schedule import counting, lighting_tasks
 from faifa.health.checks import DOWN, Health
+from faifa.office import menu
 from faifa.office.accounts import checklist
 from faifa.office.paging import capped_count
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
+from tariffs.store import current_rates
 
 LISTED = 5
+REJECTION_IS_NEWS_FOR = timedelta(days=14)
+
+
+class Cards(NamedTuple):
+    """Each name is a template in `office/home/`."""
+
+    left: tuple[str, ...]
+    right: tuple[str, ...]
+
+
+CARDS = {
+    menu.CLERKS: Cards(("counter", "mine", "tasks"), ("day", "holds")),
+    menu.MANAGERS: Cards(("inbox", "mine", "tasks"), ("day", "holds")),
+    menu.DIRECTORS: Cards(("exceptions", "inbox", "mine"), ("district",)),
+    menu.HEAD_OFFICE: Cards(("rates", "mine"), ("exceptions", "inbox")),
+    menu.ADMINISTRATORS: Cards(("set_up",), ("mine",)),
+}
 
 
 @staff_view
 def home(request: OfficeRequest) -> HttpResponse:
-    reach, user, month = request.reach, request.user, Month.containing(request.today)
-    mine = Event.objects.filter(requested_by=user, status__in=(PENDING, RETURNED))
+    reach, desks = request.reach, menu.desks_of(request.reach)
+    left, right = (
+        list(dict.fromkeys(name for desk in desks for name in CARDS[desk][side])) for side in (0, 1)
+    )
+    right = [name for name in right if name not in left]
+    cards = {*left, *right}
+    lists = {name: rows for name, rows in _lists(reach, cards).items() if name in cards}
+    context = {
+        "title": _("Home page"),
+        "columns": [[f"office/home/{name}.html" for name in side] for side in (left, right)],
+        "stopped": _stopped_parts(),
+        "missing_rates": rates_to_enter(request.today),
+        "may_change_rates": proposals.may_change_rates(reach),
+        "lighting_years": _lighting_years(reach),
+        "counts": {name: capped_count(rows) for name, rows in lists.items()},
+        **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},
+        **_set_up(reach),
+    }
+    if cards & {"day", "district"}:
+        context |= _progress(reach, Month.containing(request.today))
+    if context["may_change_rates"]:
+        context |= _rates(reach)
+    return render(request, "office/accounts/home.html", context)
+
+
+def _lately_rejected() -> Q:
+    return Q(status=REJECTED, decided_at__gte=timezone.now() - REJECTION_IS_NEWS_FOR)
+
+
+def _lists(reach: Reach, cards: set[str]) -> dict[str, QuerySet[Any]]:
+    waiting = EVENTS.waiting_for(reach).order_by("on", "pk")
+    mine = Event.objects.filter(
+        Q(status__in=(PENDING, RETURNED)) | _lately_rejected(), requested_by=reach.user
+    )
     tasks = reach.restrict(Task.objects.filter(closed_at=None))
-    tasks = tasks.filter(Q(assignee=user) | Q(assignee=None))
+    tasks = tasks.filter(Q(assignee=reach.user) | Q(assignee=None))
     holds = reach.restrict(Progress.objects.filter(hold_month__isnull=False), "account__office")
-    lists = {
-        "inbox": EVENTS.waiting_for(reach).order_by("on", "pk"),
-        # Returned ones first: they wait for this user.
+    return {
+        "exceptions": waiting.filter(exception=True),
+        "inbox": waiting.filter(exception=False) if "exceptions" in cards else waiting,
+        # Returned and rejected ones first: they are news to this user.
         "mine": reach.restrict(mine, "account__office").order_by("-status", "on", "pk"),
         "tasks": tasks.order_by(
             F("assignee").asc(nulls_last=True), F("due_on").asc(nulls_last=True), "pk"
         ),
         "holds": holds.order_by("hold_month"),
     }
-    progress = counting.counts_for(reach.roles, month)
-    context = {
-        "title": _("Home page"),
-        "approves": bool(reach.offices(MANAGER)),
-        "stopped": _stopped_parts(),
-        "missing_rates": rates_to_enter(request.today),
-        "may_change_rates": proposals.may_change_rates(reach),
-        "proposals": proposals.PROPOSALS.waiting_for(reach).order_by("pk")[:LISTED],
-        "lighting_years": _lighting_years(reach),
+
+
+def _progress(reach: Reach, month: Month) -> dict[str, Any]:
+    progress = counting.counts_for(reach.offices(roles.CLERK), month)
+    return {
         "month": month,
         "progress": progress.total,
         "counted_at": progress.counted_at,
         "uncounted": not (progress.is_live or progress.counted_at),
-        "counts": {name: capped_count(rows) for name, rows in lists.items()},
-        **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},
-        **_set_up(reach),
     }
-    return render(request, "office/accounts/home.html", context)
+
+
+def _rates(reach: Reach) -> dict[str, Any]:
+    mine = Proposal.objects.filter(requested_by=reach.user).select_related("decided_by")
+    return {
+        "proposals": proposals.PROPOSALS.waiting_for(reach).order_by("pk")[:LISTED],
+        "rejected_proposals": mine.filter(_lately_rejected()).order_by("-pk")[:LISTED],
+        "my_proposals": mine.order_by("-pk")[:LISTED],
+        "last_ft_month": max((month for month, _group in current_rates().ft), default=None),
+    }
 
 
 def _lighting_years(reach: Reach) -> QuerySet[Task]:

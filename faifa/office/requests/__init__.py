@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.rules.roles import MANAGER, OFFICE_MANAGER
 from faifa.office import menu
-from faifa.office.requests import deciding, holds, inbox, lists, sending, tasks
+from faifa.office.requests import deciding, holds, inbox, lists, sending, slip, tasks
 
 urlpatterns = [
     path("accounts/<int:pk>/request/<slug:kind>/", sending.new_request, name="new_request"),
@@ -15,6 +15,7 @@ urlpatterns = [
     path("requests/<int:pk>/", deciding.request_page, name="request"),
     path("requests/<int:pk>/amend/", sending.amend, name="amend_request"),
     path("requests/<int:pk>/effect/", inbox.effect, name="request_effect"),
+    path("requests/<int:pk>/slip/", slip.slip, name="request_slip"),
     path("requests/<int:pk>/attach/", deciding.attach, name="attach"),
     path("attachments/<int:pk>/", deciding.attachment, name="attachment"),
     path("inbox/", inbox.inbox, name="inbox"),

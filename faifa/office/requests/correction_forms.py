@@ -14,7 +14,7 @@ from events.close.looking_back import state_on
 from events.readings import entering
 from events.requests.corrections import PAST_FIGURES
 from events.rules.kinds.kind import NOTHING_GIVEN
-from faifa.office.forms import ColumnField
+from faifa.office.forms import ColumnField, typed
 from faifa.office.requests.customer_form import ACCOUNT_SECTIONS
 from faifa.office.requests.event_forms import RequestForm
 from faifa.office.requests.values import shown, title
@@ -56,6 +56,18 @@ class ReadingForm(RequestForm):
                 if register in REGISTERS_OF[meter.kind] or register + suffix in self.initial
             ]
             self.add_section(heading, {n: ColumnField(column[n]) for n in names}, folded=True)
+        # A correction replaces the whole reading, so whatever has no field would be lost.
+        shown_elsewhere = {*self.fields, *self.slot}
+        rest = {
+            n: ColumnField(column[n]) for n in column if n in self.initial.keys() - shown_elsewhere
+        }
+        if "multiplier" in rest:
+            hint = gettext(
+                "The meter's is %(multiplier)s. If that one is wrong, correct the opening facts "
+                "or enter the meter swap instead."
+            )
+            rest["multiplier"].help_text = hint % {"multiplier": typed(meter.multiplier)}
+        self.add_section(_("Also given with the reading"), rest)
 
     def values(self) -> dict[str, Any]:
         values = super().values() | self.slot

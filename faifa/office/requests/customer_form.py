@@ -1,18 +1,22 @@
 """A new customer: the account, its meter and the request to connect it, on one form."""
 
+from django import forms
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Office
+from accounts.models import Office, Route
 from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
 from accounts.rules.meters import Meter, Supply
 from events.models import Event
 from events.requests.new_accounts import amend_application, open_account
+from events.requests.numbering import next_number
 from events.rules.kinds.columns import COLUMN, DATE
 from faifa.office.forms import ColumnField
 from faifa.office.requests.sending_form import SendingForm, Trial, office_list
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
+
+MOST_ROUTES = 500
 
 
 def _columns(names: str) -> tuple[Column, ...]:
@@ -53,6 +57,8 @@ class CustomerForm(SendingForm):
             self.initial |= amending.account.opening_values | amending.values
             self.initial["date"] = amending.on
             self.amend(amending)
+        else:
+            self.initial["date"] = self.today
         for heading, columns, folded in ACCOUNT_SECTIONS:
             if columns is _IN_SERVICE:
                 date = ColumnField(DATE, label=_("Date of connection"))
@@ -64,10 +70,38 @@ class CustomerForm(SendingForm):
             self.add_section(heading, fields, folded=folded)
         self.fields["office"].widget = office_list(offices)
         self.fields["account"].disabled = bool(amending)
+        office = (self.data if self.is_bound else self.initial).get("office", "")
+        office = office if office in {each.code for each in offices} else ""
+        self._offer_routes(office)
+        self.takes_next_number = False
+        if not amending:
+            self._offer_number(office)
+
+    def _offer_routes(self, office: str) -> None:
+        """requests.js fills the day in as a route is chosen; without it, the act does."""
+        self.routes = Route.objects.filter(office__code=office).order_by("code")[:MOST_ROUTES]
+        self.fields["route"].widget.attrs["list"] = "routes"
+        day = self.fields["reading_day"]
+        day.required, day.help_text = False, _("Empty takes the route's day.")
+
+    def _offer_number(self, office: str) -> None:
+        """While the clerk leaves the offer alone, it follows the office and other clerks' work."""
+        number, offer = self.fields["account"], (next_number(office) if office else None) or ""
+        number.required = False
+        number.help_text = _("The next free number is offered. You may type another.")
+        self.fields["offered"] = forms.CharField(widget=forms.HiddenInput, required=False)
+        self.initial |= {"account": offer, "offered": offer}
+        if self.is_bound and self.data.get("account", "").strip() in ("", self.data.get("offered")):
+            self.takes_next_number = True
+            self.data = dict(self.data.items()) | {"account": offer, "offered": offer}
+            self.not_previewed |= {"account", "offered"}
 
     def _open(self, token: str = "") -> Event:
+        values = self.given(ACCOUNT_COLUMN)
+        if self.takes_next_number:
+            values.pop("account", None)
         given = {
-            "values": self.given(ACCOUNT_COLUMN),
+            "values": values,
             "connect_on": self.cleaned_data["date"],
             "expected_kw": self.cleaned_data["expected_kw"],
             "user": self.user,

@@ -17,7 +17,7 @@ from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN
 from common.history import why
 from common.texts import say
 from events.models import Attachment, Event
-from events.models.requests import SCHEDULED
+from events.models.requests import SCHEDULED, TOOK_EFFECT
 from events.requests import attachments, event_requests
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.columns import REASON
@@ -75,16 +75,13 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
             return redirect("office:request", pk)
         event = find_event(request, pk)
     waiting = event.status in (PENDING, RETURNED)
-    stored = event.account.readings.filter(read_on=event.on).first() if event.declared.cut else None
-    cut = event.cut if waiting or not stored else None
-    cut = cut or (stored.fact if stored else None)
     context = {
         "title": event.label,
         "event": event,
         "account": event.account,
         "asked_for": asked_for(event),
         "applied_with": applied_with(event) if waiting else [],
-        "cut": figures_of(cut) if cut else "",
+        "cut": cut_of(event),
         "form": form,
         "files_form": FilesForm(),
         "megabytes": settings.FAIFA_ATTACHMENT_MB,
@@ -98,9 +95,29 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
         context |= foresee(request, event)
     if event.status in (APPROVED, WITHDRAWN):
         context |= what_came_of(request, event)
+    if event.kind == "terminate" and event.stage in (SCHEDULED, TOOK_EFFECT):
+        context |= _moving_out(request, event)
     if event.status == APPROVED and context["may_withdraw"]:
         context["withdrawal"] = Trial.of_withdrawal(event, request.reach, request.today)
     return render(request, "office/requests/request.html", context)
+
+
+def _moving_out(request: OfficeRequest, event: Event) -> dict[str, Any]:
+    """The customer leaves with the last bill: the one that was issued, or a way to issue it."""
+    if event.account.progress.finished:
+        return {"last_bill": event.account.bills.filter(cancelled_at=None).order_by("month").last()}
+    if event.on > request.today:
+        return {}
+    trial = foresee(request, event).get("trial")
+    return {"final": trial and trial.preview.final}
+
+
+def cut_of(event: Event) -> str:
+    """Its own cut reading until it is decided, and then the one that counts for its day."""
+    stored = event.account.readings.filter(read_on=event.on).first() if event.declared.cut else None
+    own = event.cut if event.status in (PENDING, RETURNED) or not stored else None
+    cut = own or (stored.fact if stored else None)
+    return figures_of(cut) if cut else ""
 
 
 def foresee(request: OfficeRequest, event: Event) -> dict[str, Any]:

@@ -21,9 +21,10 @@ from events.requests import event_requests
 from events.requests.preview import CUT_OVERRULED
 from events.rules.cycle import Limit
 from events.rules.kinds.columns import DATE, NEW_METER, REASON, REQUESTED_ON
-from events.rules.kinds.kind import Kind
-from faifa.office.forms import ColumnField
+from events.rules.kinds.kind import NOTHING_GIVEN, Kind
+from faifa.office.forms import ColumnField, typed
 from faifa.office.requests.guidance import HINTS
+from faifa.office.requests.present_values import start_from, starting_values
 from faifa.office.requests.sending_form import SendingForm, Trial
 from faifa.office.requests.values import figures_of, shown, values_of
 from faifa.office.views import OfficeRequest
@@ -112,20 +113,46 @@ class EventForm(RequestForm):
         trial = super().try_out()
         if self.cut_not_used:
             trial.preview.warnings.append(CUT_OVERRULED(on=trial.event.on))
+        values, found = trial.event.values, trial.preview
+        nothing_new = values and all(map(self._is_unchanged, values))
+        if nothing_new and not found.refusal and found.before == found.after:
+            raise Refused(NOTHING_GIVEN())
         return trial
+
+    def values(self) -> dict[str, Any]:
+        """A value that was left as it is stays out of the request, unless its kind needs it."""
+        return {
+            name: value
+            for name, value in super().values().items()
+            if self.fields[name].required or not self._is_unchanged(name)
+        }
+
+    def _is_unchanged(self, name: str) -> bool:
+        value = getattr(self, "cleaned_data", {}).get(name, self[name].value())
+        return name in self.present and typed(value) == typed(self.present[name])
+
+    def was_entered(self, name: str) -> bool:
+        return super().was_entered(name) and not self._is_unchanged(name)
 
     def lay_out(self, request: OfficeRequest) -> None:
         if not self.amending:
+            self.initial["date"] = self.today
             self._start_from_link(request)
         on = self._effective_on()
         state = state_on(account=self.account, day=on or self.today)
+        self.present = starting_values(self.kind, state)
+        start_from(self, self.present)
+        self.skips_preview = self.kind.code == "details_correction" and not self.amending
         dates = {"date": ColumnField(DATE)}
         if not self.amending:
             hint = _("When the customer told the office")
             dates["requested_on"] = ColumnField(REQUESTED_ON, initial=self.today, help_text=hint)
         columns, present = self.kind.columns, values_of(state)
         own = {c.name: self._field(c, present) for c in columns if c.name not in METER_COLUMNS}
-        self.add_section(_("The request"), dates | own)
+        note = _("It starts from the present values. Change only what is new.")
+        self.add_section(_("The request"), dates | own, note if own.keys() & self.present else "")
+        if self.skips_preview and not self.is_bound:
+            own["name"].widget.attrs["autofocus"] = True
         if self.kind.cut and state.has_supply:
             self._ask_for_cut(state, on)
         meter = {
@@ -134,7 +161,9 @@ class EventForm(RequestForm):
             if column.name in METER_COLUMNS and column not in DIALS
         }
         if meter:
-            meter |= self.dial_fields(DIALS, state.meter.kind)
+            for name, dial in self.dial_fields(DIALS, state.meter.kind).items():
+                dial.label = gettext("New meter: %(what)s") % {"what": dial.label}
+                meter[name] = dial
             swap = self.kind.code == "meter_swap"
             title = _("The new meter") if swap else _("If another meter is put in")
             note = _("Its dials are those that it shows as it goes in.")
@@ -160,6 +189,9 @@ class EventForm(RequestForm):
         if column.name not in present:
             return self.field_for(column, checkbox=column.kind == "flag")
         field = self.field_for(column)
+        entered = (self.data if self.is_bound else self.initial).get(column.name)
+        if typed(entered) == typed(present[column.name]):
+            return field
         now = gettext("Now: %(value)s.") if column.required else gettext("Empty keeps: %(value)s.")
         hint = HINTS.get(column.name) or field.help_text
         field.help_text = f"{now % {'value': shown(column.name, present[column.name])}} {hint}"
@@ -183,7 +215,9 @@ class EventForm(RequestForm):
                 hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials.get(register))}
             else:
                 name, hint = register, gettext("Since the last reading")
-            fields[CUT_PREFIX + name] = ColumnField(READING_COLUMN[name], help_text=hint)
+            field = fields[CUT_PREFIX + name] = ColumnField(READING_COLUMN[name], help_text=hint)
+            if self.kind.code == "meter_swap":
+                field.label = gettext("Old meter: %(what)s") % {"what": field.label}
         if fields:
             note = gettext(
                 "The meter on the effective date. If it has not been read yet, leave this empty: "

@@ -2,10 +2,13 @@
 
 import re
 
+from django import forms
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from accounts.rules.roles import MANAGER
@@ -15,15 +18,17 @@ from events.models import Event
 from events.requests import event_requests
 from events.requests.event_requests import EVENTS
 from events.requests.preview import Preview, preview
+from events.rules.kinds.declared import KINDS
 from faifa.office.downloads import wants_workbook
 from faifa.office.paging import paged
 from faifa.office.requests.deciding import find_event, foresee
-from faifa.office.requests.lists import events_workbook, for_a_list
+from faifa.office.requests.lists import ALL, OfficeFilter, events_workbook, for_a_list
 from faifa.office.requests.values import asked_for
-from faifa.office.views import OfficeRequest, staff_view
+from faifa.office.views import OfficeRequest, go_back, staff_view
 from formats.reasons import Message, Refused, gettext_noop
 
 ROWS = 25
+EXCEPTIONS = "exceptions"
 CHOICE = re.compile(r"(?P<number>[0-9]{1,18}):(?P<revision>[0-9]{1,9})")
 
 NOT_ROUTINE = Message(
@@ -37,12 +42,25 @@ def may_be_routine(event: Event) -> bool:
 
 
 def is_routine(event: Event, found: Preview) -> bool:
-    return may_be_routine(event) and not (found.refusal or found.warnings or found.touches_bills)
+    return may_be_routine(event) and found.is_plain
+
+
+def _kinds() -> list[tuple[str, object]]:
+    kinds = sorted(((code, _(kind.label)) for code, kind in KINDS.items()), key=lambda k: k[1])
+    return [ALL, (EXCEPTIONS, _("Exceptions")), *kinds]
+
+
+class InboxFilter(OfficeFilter):
+    kind = forms.ChoiceField(label=gettext_lazy("Kind"), required=False, choices=_kinds)
 
 
 @staff_view
 def inbox(request: OfficeRequest) -> HttpResponseBase:
-    waiting = for_a_list(EVENTS.waiting_for(request.reach).order_by("on", "pk"))
+    form = InboxFilter(request)
+    waiting = form.in_office(EVENTS.waiting_for(request.reach), "account__office")
+    if kind := form.cleaned_data.get("kind"):
+        waiting = waiting.filter(Q(exception=True) if kind == EXCEPTIONS else Q(kind=kind))
+    waiting = for_a_list(waiting.order_by("-exception", "on", "pk"))
     if wants_workbook(request):
         return events_workbook(_("Inbox"), waiting)
     page = paged(request, waiting, ROWS)
@@ -50,7 +68,8 @@ def inbox(request: OfficeRequest) -> HttpResponseBase:
         (event, [] if event.declared.is_correction else asked_for(event), may_be_routine(event))
         for event in page
     ]
-    context = {"title": _("Inbox"), "page": page, "rows": rows}
+    context = {"title": _("Inbox"), "page": page, "rows": rows, "form": form}
+    context["filtered"] = bool(form.errors or any(form.cleaned_data.values()))
     return render(request, "office/requests/inbox.html", context)
 
 
@@ -85,4 +104,4 @@ def approve_together(request: OfficeRequest) -> HttpResponse:
         messages.success(request, _("Requests approved: %(count)s.") % {"count": approved})
     elif not seen:
         messages.warning(request, _("Tick the requests to approve first."))
-    return redirect("office:inbox")
+    return go_back(request, "office:inbox")

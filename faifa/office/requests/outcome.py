@@ -59,10 +59,11 @@ def what_came_of(request: OfficeRequest, event: Event) -> dict[str, Any]:
     for changed, causes in sorted(changes, key=lambda each: each[0].bill.month):
         if own := [cause for cause in causes if _is_from(event, cause)]:
             steps[own[-1].message is EVENT_WITHDRAWN].bills.append(changed)
+    working = progress.has_work_due(request.today)
     return {
         "steps": [step for step in steps if step.bills],
-        "working": bool(progress.wake_on and progress.wake_on <= request.today),
-        "hold": progress.hold if progress.redo_from else None,
+        "working": working,
+        "hold": progress.hold if progress.redo_from and not working else None,
         "overturned": event.outcomes.exclude(superseded_at=None).order_by("pk"),
     }
 

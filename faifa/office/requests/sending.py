@@ -6,7 +6,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
@@ -14,13 +14,13 @@ from accounts.staff import approvals
 from accounts.staff.approvals import APPROVED, PENDING, RETURNED
 from common.texts import say
 from events.models import Event
-from events.requests import attachments, event_requests
+from events.requests import attachments, corrections, event_requests
 from events.requests.cautions import METER_ELSEWHERE
 from events.requests.new_accounts import is_application
 from events.rules.kinds.declared import KINDS
 from events.rules.kinds.kind import Kind
 from faifa.office.paging import paged
-from faifa.office.requests.correction_forms import CORRECTION_FORMS
+from faifa.office.requests.correction_forms import CORRECTION_FORMS, row_id
 from faifa.office.requests.customer_form import CustomerForm
 from faifa.office.requests.event_forms import EventForm
 from faifa.office.requests.sending_form import SendingForm, Trial
@@ -39,6 +39,11 @@ def new_request(request: OfficeRequest, pk: int, kind: str) -> HttpResponse:
         rows = [(reading, figures_of(reading.fact)) for reading in page]
         context = {"title": _(KINDS[kind].label), "account": account, "page": page, "rows": rows}
         return render(request, "office/requests/which_reading.html", context)
+    if kind == "correct_reading" and request.method == "GET":
+        reading = get_object_or_404(account.readings, pk=row_id(request, "reading"))
+        if waiting := corrections.Waiting([pk]).of(pk, reading.fact):
+            messages.info(request, _("This correction of that reading is already waiting."))
+            return redirect("office:request", waiting.pk)
     return _about_account(request, account, KINDS[kind])
 
 
@@ -95,11 +100,15 @@ def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any])
         if trial and _may_go(request, form, trial) and (event := _send(request, form, trial)):
             done = event.status == APPROVED
             messages.success(request, _("It is recorded.") if done else _("The request is sent."))
+            if isinstance(form, CustomerForm) and not form.amending:
+                number = _("The new account's number is %(number)s.")
+                messages.info(request, number % {"number": event.account.number})
             return redirect("office:request", event.pk)
     context |= {
         "form": form,
         "trial": trial,
         "not_sent": request.POST.get("action") in ("send", "exception"),
+        "was_previewed": "previewed" in request.POST,
         "files_lost": bool(request.FILES),
         "megabytes": settings.FAIFA_ATTACHMENT_MB,
     }
@@ -118,6 +127,8 @@ def _may_go(request: OfficeRequest, form: SendingForm, trial: Trial) -> bool:
     """It goes only as it was previewed, and as an exception only by that button."""
     button = "exception" if trial.event.exception else "send"
     pressed = (request.POST.get("action"), request.POST.get("previewed"))
+    if form.skips_preview and pressed == (button, None):
+        return trial.preview.is_plain
     return pressed == (button, form.digest) and not trial.preview.refusal
 
 

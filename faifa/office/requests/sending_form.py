@@ -74,11 +74,13 @@ def office_list(offices: QuerySet[Office]) -> forms.Select:
 class SendingForm(OfficeForm):
     token = TokenField()
     papers = files_field()
+    skips_preview = False  # whether it may be sent at once, when there is nothing to warn of
 
     def __init__(self, request: OfficeRequest) -> None:
         posted = request.method == "POST"
         super().__init__(*((request.POST, request.FILES) if posted else ()))
         self.user, self.reach, self.today = request.user, request.reach, request.today
+        self.not_previewed = set(_NOT_PREVIEWED)
         self._sections: list[tuple[StrOrPromise, StrOrPromise, list[str], bool]] = []
 
     def try_out(self) -> Trial:
@@ -106,16 +108,19 @@ class SendingForm(OfficeForm):
             self._sections.append((title, note, list(fields), folded))
 
     def sections(self) -> list[Section]:
-        """A folded one opens when it holds a value."""
+        """A folded one opens when something was entered in it."""
         return [
             Section(
                 title,
                 note,
                 [self[name] for name in names],
-                folded and not any(self[name].value() for name in names),
+                folded and not any(map(self.was_entered, names)),
             )
             for title, note, names, folded in self._sections
         ]
+
+    def was_entered(self, name: str) -> bool:
+        return bool(self[name].value())
 
     def field_for(self, column: Column, **options: Any) -> ColumnField:
         if column.name in HINTS:
@@ -149,6 +154,8 @@ class SendingForm(OfficeForm):
     @property
     def digest(self) -> str:
         """A hash of what was typed, so that only the request that was previewed is sent."""
-        names = [n for n, f in self.fields.items() if not f.disabled and n not in _NOT_PREVIEWED]
+        names = [
+            n for n, f in self.fields.items() if not f.disabled and n not in self.not_previewed
+        ]
         typed = [(name, self.data[name]) for name in names if self.data.get(name)]
         return hashlib.sha256(repr(typed).encode()).hexdigest()

@@ -37,7 +37,9 @@ def values_of(state: State) -> dict[str, Any]:
     values |= {name: getattr(meter, name) for name in ("amps", "ct", "multiplier", "digits")}
     for part in (supply, rights):
         values |= {name: getattr(part, name) for name in part.__struct_fields__}
+    values |= {"season": state.season, "minimum_exempt": state.minimum_exempt}
     values["master"] = state.link.master if state.link else None
+    values["link"] = state.link.kind if state.link else None
     if contract := state.contract:
         values |= {"contract_kw": contract.kw, "maximum_take": contract.maximum_take}
         values["case"] = values["option"] = str(contract.option)

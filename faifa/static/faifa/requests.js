@@ -15,6 +15,12 @@ document.querySelector(".request-form [name=meter]")?.addEventListener("change",
   }
 });
 
+// A new customer's route gives the reading day.
+document.querySelector(".request-form [list=routes]")?.addEventListener("input", (event) => {
+  const route = [...event.target.list.options].find((option) => option.value === event.target.value);
+  if (route) event.target.form.elements.reading_day.value = route.dataset.day;
+});
+
 // The inbox's effects come one at a time, so that one inbox never takes up the whole server.
 async function showEffects(rows) {
   for (const row of rows) {

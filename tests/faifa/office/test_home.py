@@ -8,6 +8,9 @@ from django.urls import reverse
 
 from accounts.models import Office
 from common.jobs import messages
+from events.models.proposals import Proposal
+from events.rates.proposals import PROPOSALS
+from events.requests.event_requests import EVENTS
 from events.schedule import sweep
 from tariffs.store import current_rates
 from tests.support.access import Scene
@@ -48,7 +51,7 @@ def test_each_role_sees_what_waits_for_it(world):
     scene = Scene(world)
     assert scene.event
     world.close("2024-01")
-    assert counts(world.user("clerk")) == {"inbox": 0, "mine": 1, "tasks": 0, "holds": 1}
+    assert counts(world.user("clerk")) == {"mine": 1, "tasks": 0, "holds": 1}
     assert counts(world.user("branch_manager")) == {"inbox": 1, "mine": 0, "tasks": 0, "holds": 1}
     assert not any(counts(scene.outsider).values())
     assert "You hold no post" in home(User.objects.create(username="new", is_staff=True)).text
@@ -102,3 +105,32 @@ def test_a_class_without_ft_is_asked_for(world):
     row = {"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.2"}
     world.load("ft", [row | {"applies_to": "2"}])
     assert "There is no Ft rate in January 2027 for residential" in home(world.user("clerk")).text
+
+
+def test_each_role_has_its_own_cards(world):
+    def cards(user):
+        return [name[12:-5] for side in home(user).context["columns"] for name in side]
+
+    assert cards(world.user("clerk")) == ["counter", "mine", "tasks", "day", "holds"]
+    assert cards(world.user("office_manager")) == ["inbox", "mine", "tasks", "day", "holds"]
+    assert cards(world.user("division_director")) == ["exceptions", "inbox", "mine", "district"]
+    assert cards(world.user("head_office"))[0] == "rates"
+    assert cards(Scene(world).user("administrator")) == ["set_up", "mine"]
+
+
+def test_a_rejection_reaches_whoever_asked(world, clock):
+    maker, second = (world.user("head_office", name=name) for name in ("maker", "second"))
+    typed = {"first_month": "01/2027", "last_month": "04/2027", "baht_per_kwh": "0.2"}
+    typed |= {"source": "A made-up notice", "standing": "official", "applies_to": "all"}
+    sent = signed_in(maker).post(reverse("office:propose", args=["ft"]), typed)
+    assert sent.status_code == 302, sent.context["form"].errors
+    PROPOSALS.reject(Proposal.objects.get(), user=second, today=world.today, comment="Wrong period")
+    event = world.request(world.account(), "2027-01-05", "disconnect")
+    EVENTS.reject(event, user=second, today=world.today, comment="Already paid")
+    assert "Your proposal was rejected" in home(maker).text
+    assert "Wrong period" not in home(second).text
+    assert "Already paid" in home(world.user("clerk")).text
+    clock.shift(timedelta(days=15))
+    later = home(maker).text
+    assert "Your proposal was rejected" not in later and "Wrong period" in later
+    assert "Already paid" not in home(world.user("clerk")).text

@@ -72,7 +72,7 @@ def form(world):
 
 def test_every_kind_has_a_form_with_only_its_fields(world, form):
     account = world.account("F1", FACTORY)
-    common = {"csrfmiddlewaretoken", "token", "reason", "date", "requested_on"}
+    common = {"csrfmiddlewaretoken", "token", "reason", "date", "requested_on", "shown"}
     cut = {"cut_kwh", "cut_kw", "cut_kvar"}
     for code, kind in KINDS.items():
         if not kind.is_correction:

@@ -58,6 +58,7 @@ ROUTES = [
     ),
     Route("office:amend_request", event),
     Route("office:request_effect", event),
+    Route("office:request_slip", event),
     Route("office:attach", event, get=405, post=lambda scene: {"papers": paper()}),
     Route("office:attachment", attachment),
     Route("office:inbox", query=with_rows, entitled="office_manager", outsider=200),
