@@ -1,5 +1,7 @@
 """How far each account has been worked out, and what came of each month."""
 
+from datetime import date
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -52,6 +54,10 @@ class Progress(models.Model):
 
     def __str__(self) -> str:
         return f"{self.account_id} {self.closed_through}"
+
+    def has_work_due(self, today: date) -> bool:
+        """Whether a worker has yet to look at it, so that what it shows may be out of date."""
+        return bool(self.wake_on and self.wake_on <= today)
 
     @property
     def hold(self) -> Reason | None:

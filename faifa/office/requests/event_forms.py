@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from accounts.rules.columns import DIALS
-from accounts.rules.meters import REGISTERS_OF
+from accounts.rules.meters import EXPORT, REGISTERS_OF
 from accounts.rules.state import State
 from accounts.staff import approvals
 from billing.rules.readings import CUT, READING_COLUMN, Reading, reading_in
@@ -34,6 +34,10 @@ from formats.reasons import Refused
 
 CUT_PREFIX = "cut_"
 METER_COLUMNS = {"meter", "amps", "phases", "ct", *NEW_METER.split()}
+
+
+def _exports(state: State) -> bool:
+    return state.export is not None or EXPORT in (state.dials or {})
 
 
 class RequestForm(SendingForm):
@@ -161,7 +165,8 @@ class EventForm(RequestForm):
             if column.name in METER_COLUMNS and column not in DIALS
         }
         if meter:
-            for name, dial in self.dial_fields(DIALS, state.meter.kind).items():
+            dials = self.dial_fields(DIALS, state.meter.kind, exports=_exports(state))
+            for name, dial in dials.items():
                 dial.label = gettext("New meter: %(what)s") % {"what": dial.label}
                 meter[name] = dial
             swap = self.kind.code == "meter_swap"
@@ -209,7 +214,7 @@ class EventForm(RequestForm):
             )
             return
         fields, dials = {}, state.dials or {}
-        for register in REGISTERS_OF[state.meter.kind]:
+        for register in (*REGISTERS_OF[state.meter.kind], *[EXPORT] * _exports(state)):
             if register in dials or f"{CUT_PREFIX}{register}_dial" in self.initial:
                 name = f"{register}_dial"
                 hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials.get(register))}

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from accounts.models import Office, Post
-from accounts.rules.meters import REGISTERS_OF
+from accounts.rules.meters import EXPORT, REGISTERS_OF
 from accounts.staff.authority import Reach
 from events.models import Event
 from events.requests import routing
@@ -130,13 +130,19 @@ class SendingForm(OfficeForm):
             options.setdefault("label", _("Office"))
         return ColumnField(column, **options)
 
-    def dial_fields(self, dials: Iterable[Column], usual_meter: str) -> dict[str, ColumnField]:
+    def dial_fields(
+        self, dials: Iterable[Column], usual_meter: str, *, exports: bool = False
+    ) -> dict[str, ColumnField]:
         """Only the chosen meter's dials are on. requests.js follows the choice as it changes."""
         chosen = (self.data if self.is_bound else self.initial).get("meter") or usual_meter
         fields = {}
         for column in dials:
             register = column.name.removesuffix("_dial")
-            meters = [kind for kind, has in REGISTERS_OF.items() if register in has]
+            meters = [
+                kind
+                for kind, has in REGISTERS_OF.items()
+                if register in (*has, *[EXPORT] * exports)
+            ]
             dial = fields[column.name] = ColumnField(column, disabled=chosen not in meters)
             dial.widget.attrs |= {"data-meters": " ".join(meters), "data-usual": usual_meter}
         return fields

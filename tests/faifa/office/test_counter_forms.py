@@ -16,7 +16,7 @@ from events.rules.kinds.declared import KINDS
 from faifa.office.filters import clause
 from tests.faifa.office.test_request_forms import Form
 from tests.support.pages import signed_in
-from tests.support.pdfs import text_of
+from tests.support.pdfs import text_in
 from tests.support.world import FACTORY
 
 APPLICANT = {"name": "Somsri", "office": "A01101", "use": "residential"}
@@ -37,7 +37,7 @@ def request_page(client, event):
 
 def slip_text(client, event):
     pdf = client.get(reverse("office:request_slip", args=[event.pk])).getvalue()
-    return " ".join(text_of(pdf).split())
+    return text_in(pdf)
 
 
 def test_an_untouched_form_sends_no_present_value_that_it_can_leave_out(world, clerk):

@@ -66,7 +66,7 @@ def test_the_months_progress(world):
     world.close("2026-12")
     world.read(read, "2026-12", 100)
     progress = home(world.user("clerk")).context["progress"]
-    assert progress == {"accounts": 4, "read": 2, "closed": 1, "behind": 1}
+    assert progress == {"accounts": 4, "read": 2, "unread": 2, "closed": 1, "held": 3, "behind": 1}
 
 
 def test_a_stopped_part_is_named(world, clock, sent_tasks):
@@ -121,7 +121,7 @@ def test_each_role_has_its_own_cards(world):
 def test_a_rejection_reaches_whoever_asked(world, clock):
     maker, second = (world.user("head_office", name=name) for name in ("maker", "second"))
     typed = {"first_month": "01/2027", "last_month": "04/2027", "baht_per_kwh": "0.2"}
-    typed |= {"source": "A made-up notice", "standing": "official", "applies_to": "all"}
+    typed |= {"source": "A made-up notice", "standing": "official", "applies_to": "ft_all"}
     sent = signed_in(maker).post(reverse("office:propose", args=["ft"]), typed)
     assert sent.status_code == 302, sent.context["form"].errors
     PROPOSALS.reject(Proposal.objects.get(), user=second, today=world.today, comment="Wrong period")

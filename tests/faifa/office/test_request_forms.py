@@ -77,7 +77,9 @@ def test_every_kind_has_a_form_with_only_its_fields(world, form):
     for code, kind in KINDS.items():
         if not kind.is_correction:
             own = {c.name for c in kind.columns if not c.name.startswith(("peak", "off_p", "holi"))}
-            wanted = common | own - {"partial_kw_dial"} | (cut if kind.cut else set())
+            wanted = (
+                common | own - {"partial_kw_dial", "export_kwh_dial"} | (cut if kind.cut else set())
+            )
             assert form(account, code).names == wanted, code
 
 
