@@ -88,8 +88,9 @@
   rotate(-25deg, bold(size: 90pt, fill: rgb(190, 0, 0, 15%), sheet.stamp))
 }
 
-// Each page names its bill, since a long bill runs onto a second page.
-#let whole(sheet) = page(margin: (x: 16mm, y: 14mm), footer: foot(sheet), foreground: stamp(sheet), {
+// Its number stands at its head and at its end, since a long bill runs onto a second page. As a
+// page footer it would give each bill a style of its own, and Typst could reuse nothing.
+#let whole(sheet) = page(margin: (x: 16mm, top: 14mm, bottom: 10mm), foreground: stamp(sheet), {
   set block(spacing: 4mm)
   head(sheet)
   measuring(sheet, (1.3fr, 1fr, 1.5fr, 1fr))
@@ -102,9 +103,10 @@
     })
   }
   v(1fr) // a float would have the page laid out twice
-  block(breakable: false, grid(
-    columns: (1fr, QR_SIDE), column-gutter: 4mm, align: bottom, payment(sheet), qr(sheet),
-  ))
+  block(breakable: false, {
+    grid(columns: (1fr, QR_SIDE), column-gutter: 4mm, align: bottom, payment(sheet), qr(sheet))
+    par(foot(sheet))
+  })
 })
 
 // Two to a sheet. The empty box makes it half a page high, and one that needs more takes it.
