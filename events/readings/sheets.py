@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from accounts.models import Account, Route
 from accounts.rules.meters import EXPORT, REGISTERS_OF, Meter, Registers
+from accounts.rules.state import State
 from accounts.walking_order import accounts_on, places
 from billing.models import Reading, Remark
 from billing.rules.readings import CUT, REGULAR
@@ -35,6 +36,7 @@ class SheetRow:
     last_dials: Registers = field(default_factory=dict)  # only those that are known
     last_used: Registers = field(default_factory=dict)
     last_read_on: date | None = None
+    state: State | None = None  # what a doubt compares the reading with
     closed: bool = False
     reading: Reading | None = None
     remark: Remark | None = None
@@ -91,7 +93,7 @@ def _describe(
     on = cut_on or cycle.ends_on
     # On the reading's eve: an event of its own day, such as a swap, comes after it.
     eve = measure_month(member, row.month, rates, on - timedelta(days=1)) or cycle
-    state = eve.state
+    state = row.state = eve.state
     row.name, row.address = state.holder.name, state.holder.address
     row.meter = eve.old_meter or state.meter
     registers = REGISTERS_OF[row.meter.kind]
