@@ -7,7 +7,7 @@ from django.db.models import Model
 
 from accounts.models import Account, AccountHolder, AccountMeter
 from accounts.rules.state import State
-from formats.thai import search_key
+from formats.thai import run_together, search_key
 from tariffs.rules.utilities import UTILITIES
 
 PATH_FROM_ACCOUNT: dict[type[Model], str] = {
@@ -33,7 +33,8 @@ def columns_for(
             "master": state.link.master if state.link else "",
             "search": search_key(
                 f"{number} {meter.number} {holder.route} {holder.name} {holder.address}"
-            ),
+            )
+            + run_together(holder.name),
         },
         AccountHolder: {
             "name": holder.name,

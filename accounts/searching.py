@@ -1,6 +1,7 @@
 """Finds accounts by any part of their number, meter number, route, name or address.
 
-Former owners are found by any part of their name, and removed meters by their number.
+Former owners are found by any part of their name, and removed meters by their number. Any
+owner is found by part of their contact details, or by their whole tax id.
 """
 
 from typing import Any
@@ -9,12 +10,15 @@ from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
 from msgspec import Struct
 
-from accounts.models import Account, Installation, Tenancy
+from accounts.models import Account, ContactDetails, Installation, Tenancy
+from accounts.rules.contact import TAX_ID_DIGITS, unspaced
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 from formats.thai import ascii_digits, search_key, tidy
 
 SQLITE_INDEX, FORMER_OWNERS_INDEX = "account_search", "tenancy_search"  # made by migrations
+CONTACTS_INDEX = "contact_search"
+NAMING = ("number", "meter__number", "route")
 TRIGRAM = 3
 COMMON = 20_000  # with more matches than this, reading the table in order soon finds enough
 MOST_WORDS = 8
@@ -27,23 +31,54 @@ def named_by(accounts: QuerySet[Account], text: str, most: int) -> dict[str, lis
         field: list(
             accounts.filter(**{f"{field}__in": spellings}).values_list("pk", flat=True)[:most]
         )
-        for field in ("number", "meter__number", "route")
+        for field in NAMING
     }
 
 
 def _spellings(text: str) -> set[str]:
     typed = ascii_digits(tidy(text))
-    return {tidy(text), typed, typed.upper(), typed.replace(" ", "").replace("-", "")} - {""}
+    joined = typed.replace(" ", "").replace("-", "")
+    return {tidy(text), typed, typed.upper(), typed.lower(), joined, joined.upper()} - {""}
 
 
 def removed_meters(accounts: QuerySet[Account], text: str, most: int) -> list[Installation]:
-    rows = Installation.objects.filter(meter__in=_spellings(text), removed_on__isnull=False)
-    return list(rows.filter(_of(accounts)).order_by("removed_on")[:most])
+    return list(_removed_meters(text).filter(_of(accounts)).order_by("removed_on")[:most])
+
+
+def _removed_meters(text: str) -> QuerySet[Installation]:
+    return Installation.objects.filter(meter__in=_spellings(text), removed_on__isnull=False)
 
 
 def former_owners(accounts: QuerySet[Account], text: str, most: int) -> list[Tenancy]:
-    rows = Tenancy.objects.filter(_of(accounts)).exclude(search="")
-    return list(_with_words(rows, text, FORMER_OWNERS_INDEX)[:most])
+    return list(_former_owners(text).filter(_of(accounts))[:most])
+
+
+def _former_owners(text: str) -> QuerySet[Tenancy]:
+    return _with_words(Tenancy.objects.exclude(search=""), text, FORMER_OWNERS_INDEX)
+
+
+def contacts(accounts: QuerySet[Account], text: str, most: int) -> list[ContactDetails]:
+    """With their tenancies."""
+    kinds = [rows.filter(_of(accounts)).select_related("tenancy") for rows in _contacts(text)]
+    return list(dict.fromkeys(each for rows in kinds for each in rows[:most]))[:most]
+
+
+def _contacts(text: str) -> list[QuerySet[ContactDetails]]:
+    rows, digits = ContactDetails.objects.all(), unspaced(text)
+    if not digits.isdecimal():
+        return [_with_words(rows, text, CONTACTS_INDEX)]
+    by_tax_id = [rows.filter(tax_id=digits)] if len(digits) == TAX_ID_DIGITS else []
+    # A phone number's dashes and spaces may be typed in other places than they are stored.
+    return [*by_tax_id, *(_with_words(rows, each, CONTACTS_INDEX) for each in {text, digits})]
+
+
+def matching(accounts: QuerySet[Account], text: str) -> QuerySet[Account]:
+    """Every one that the other functions here find, with no limit."""
+    every = Account.objects.all()
+    exact = [every.filter(**{f"{field}__in": _spellings(text)}).values("pk") for field in NAMING]
+    others = (_removed_meters(text), _former_owners(text), *_contacts(text))
+    found = _with_words(every, text, SQLITE_INDEX).values("pk")
+    return accounts.filter(pk__in=found.union(*exact, *(each.values("account") for each in others)))
 
 
 def _of(accounts: QuerySet[Account]) -> Exists:

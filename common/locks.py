@@ -19,6 +19,7 @@ POSTGRES_CLASHES = ("40P01", "23505")  # a deadlock, and a key that another took
 IMPORTS = "imports"  # shared to import, and exclusive to undo or to import alone
 RATES = "rates"  # shared to price on them, and exclusive to change them
 SET_UP = "set-up"  # offices, staff and switches: two sound changes could make a loop together
+CUSTOMERS = "customers"  # to join or part them
 BATCHES = "batches"
 SCHEDULE = "schedule"  # two schedulers would each start the same work
 

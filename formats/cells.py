@@ -78,12 +78,21 @@ def parse_cell(column: Column, cell: object) -> Any:
 def parser_for(column: Column) -> Parser:
     """`parse_cell` for one column of a large file: the same results, with short cuts."""
     parse = partial(parse_cell, column)
+    if column.lenient:
+        return partial(_value_or_reason, parse)
     if column.kind == "number":
         return _number_parser(column, parse)
     if column.kind == "account":
         return _account_parser(column, parse)
     # Dates, months, codes and offices repeat. Typed, because True equals 1.
     return lru_cache(maxsize=1024, typed=True)(parse)
+
+
+def _value_or_reason(parse: Parser, cell: object) -> Any:
+    try:
+        return parse(cell)
+    except Refused as refusal:
+        return refusal.reason
 
 
 def _number_parser(column: Column, parse: Parser) -> Parser:

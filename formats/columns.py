@@ -20,5 +20,6 @@ class Column:
     maximum: Decimal | int | None = None
     places: int = 2  # most decimals of a number
     length: int = 200  # most characters of a text
+    lenient: bool = False  # in a file, a bad cell's value is the `Reason`, and its row goes on
     aliases: tuple[str, ...] = ()  # other headers that mean this column
     loose_aliases: tuple[str, ...] = ()  # headers that mean it only if no other header does

@@ -151,6 +151,9 @@ class Table:
             elif column is None or (column.name in named_exactly and is_loose_header(cell, column)):
                 self._unused.append(title)
             elif column.name in titles:
+                if column.lenient:
+                    self._unused.append(title)
+                    continue
                 first = titles[column.name]
                 raise Refused(
                     faults.DOUBLED_COLUMN(

@@ -83,6 +83,11 @@ _TONE_BEFORE_VOWEL = re.compile("([\u0e48-\u0e4c])([\u0e31\u0e34-\u0e39])")
 _RING_BEFORE_TONE = re.compile("(\u0e4d)([\u0e48-\u0e4b])")
 
 
+def run_together(name: str) -> str:
+    """What follows a search key, so that a Thai name is found when typed without its spaces."""
+    return "" if name.isascii() or " " not in name else f" {search_key(name).replace(' ', '')}"
+
+
 def search_key(text: str) -> str:
     """Text for a trigram-indexed column. Pass the query through it too, and use `contains`.
 

@@ -17,7 +17,9 @@ from django.core.management import call_command
 from django.test import Client
 from django.utils.timezone import localdate
 
+from accounts import contacts
 from accounts.models import Account, Route
+from accounts.rate_codes import set_rate_code
 from accounts.rules.roles import CLERK, HEAD_OFFICE, READER
 from accounts.staff import people, readers
 from accounts.staff.authority import head_office
@@ -39,7 +41,7 @@ from events.requests import attachments, event_requests
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.columns import COLUMN
 from events.schedule import lighting_tasks, sweep
-from events.worklist import fees, task_acts
+from events.worklist import fees, notes, task_acts
 from faifa import tokens
 from faifa.imports.lighting import LightingImporter
 from formats.months import Month
@@ -215,6 +217,15 @@ def _office_work(clerk: User, today: date) -> None:
     )
     manual_holds.hold(account=plant, reason="Example", user=clerk, today=today)
     task_acts.add_note(task=Task.objects.earliest("pk"), text="Example", user=clerk, today=today)
+    tenancy = plant.tenancies.get()
+    contacts.change_contact(
+        tenancy=tenancy, details={"tax_id": "0000000000001"}, user=clerk, today=today
+    )
+    contacts.reveal_tax_id(tenancy=tenancy, user=clerk, today=today)
+    notes.write_note(
+        account=plant, text="Example", on=today, is_complaint=True, user=clerk, today=today
+    )
+    set_rate_code(code="9001", tariff="1.1.2", use="residential", author=OPERATOR)
     fees.set_fee(kind="tou_fee", from_on=today, baht=Decimal(1), author=OPERATOR, today=today)
     billed = ContentFile(b"account,month,total\nX1,2024-01,1.00\n", name="made-up.csv")
     audit = audits.start_audit(

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models.accounts import Account, link_to
 from accounts.models.tenure import Tenancy
+from accounts.rules.contact import CONTACT_FIELDS, Contact
 from common.history import tracked
 
 
@@ -30,6 +31,10 @@ class ContactDetails(models.Model):
 
     def __str__(self) -> str:
         return str(self.tenancy_id)
+
+    @property
+    def shown(self) -> list[tuple[str, str]]:
+        return Contact(*(getattr(self, name) for name in CONTACT_FIELDS)).shown
 
 
 class TaxIdReveal(models.Model):

@@ -51,6 +51,11 @@ class Tenancy(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def is_present(self) -> bool:
+        """Whether they are the account's last owner, even of a closed one."""
+        return not (self.withdrawn or self.search)
+
 
 class MeterDetails(models.Model):
     kind = models.CharField(_("Kind of meter"), max_length=16)

@@ -16,7 +16,7 @@ USER = settings.AUTH_USER_MODEL
 
 
 class Task(models.Model):
-    """Made by the rules. It closes by itself when its cause is gone, or when somebody is done."""
+    """Made by the rules or by staff. It closes when its cause is gone, or somebody is done."""
 
     office = link_to(Office, "tasks", verbose_name=_("Office"))
     account = link_to(Account, "tasks", null=True, db_index=True, verbose_name=_("Account number"))

@@ -11,7 +11,7 @@ from accounts.rules.opening import meter_with
 from accounts.rules.state import State
 from events.rules.facts import Event
 from events.rules.staff_work import months_later
-from formats.thai import search_key
+from formats.thai import run_together, search_key
 
 FIT_A_METER = ("connect", "meter_swap", "resume", "reconnect")
 CHANGE_THE_OWNER = ("transfer", "details_correction", "concession_change")
@@ -77,7 +77,7 @@ def _owners(opening: State, events: Sequence[Event], closed_on: date | None) -> 
             name = event.values.get("name", now.name)
             juristic = event.values.get("juristic", now.juristic)
             if event.kind == "transfer":
-                now.ends_on, now.search = event.on, search_key(now.name)
+                now.ends_on, now.search = event.on, search_key(now.name) + run_together(now.name)
                 now = Owner(f"{event.on} {name}", name, juristic, event.on)
                 owners[now.owner] = now
             now.name, now.juristic = name, juristic

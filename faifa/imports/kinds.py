@@ -7,6 +7,7 @@ from faifa.imports.ft import FtImporter
 from faifa.imports.history import HistoryImporter
 from faifa.imports.lighting import LightingImporter
 from faifa.imports.offices import OfficesImporter
+from faifa.imports.rate_codes import RateCodesImporter
 from faifa.imports.readings import ReadingsImporter
 from faifa.imports.staff import StaffImporter
 from faifa.imports.welfare_cards import WelfareCardsImporter
@@ -21,5 +22,6 @@ _IMPORTERS: tuple[type[Importer], ...] = (
     OfficesImporter,
     StaffImporter,
     FtImporter,
+    RateCodesImporter,
 )
 IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}

@@ -26,7 +26,8 @@ RATE_CODE = Message(
     "T1",
     _(
         "“{value}” looks like a billing system's rate code, whose meaning Faifa does not know. "
-        "Write the tariff, such as 3.2, or its row, such as 3.2.2."
+        "Write the tariff, such as 3.2, or its row, such as 3.2.2. "
+        "Or have an administrator add the code under Rate codes."
     ),
 )
 

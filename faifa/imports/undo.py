@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from accounts.models import Account, AccountHolder, AccountMeter, Import, PastMonth
+from accounts.models import Account, AccountHolder, AccountMeter, ContactDetails, Import, PastMonth
 from accounts.rules.opening import opening_state
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from accounts.staff.approvals import APPROVED, WITHDRAWN
@@ -23,7 +23,16 @@ from common.jobs import messages
 from events.close import marking
 from events.close.account_locks import locked, with_their_groups
 from events.close.tenure import forget_tenure
-from events.models import Event, ManualHold, MonthState, Outcome, Progress, Reclassification, Task
+from events.models import (
+    AccountNote,
+    Event,
+    ManualHold,
+    MonthState,
+    Outcome,
+    Progress,
+    Reclassification,
+    Task,
+)
 from events.requests import cuts
 from events.requests.event_requests import EVENTS
 from faifa.imports.base import BATCH
@@ -51,6 +60,16 @@ CANNOT_UNDO = Message(
     ),
 )
 CORRECT_ON_PAGE = {
+    "accounts": Message(
+        "accounts_cannot_undo",
+        "",
+        _("An import that changed stored accounts cannot be undone. Import the right values."),
+    ),
+    "rate_codes": Message(
+        "rate_codes_cannot_undo",
+        "",
+        _("An import of rate codes cannot be undone. Change or remove a code on their page."),
+    ),
     "offices": Message(
         "offices_cannot_undo",
         "",
@@ -155,7 +174,7 @@ def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: dat
 def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
     for model in (Bill, MonthState, Reclassification):
         _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
-    for other in (Reading, PastMonth, ManualHold, LoadProfile, AreaPart):
+    for other in (Reading, PastMonth, ManualHold, LoadProfile, AreaPart, AccountNote):
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
     events = Event.objects.filter(account__in=rows)
     _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)
@@ -165,6 +184,7 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
     Outcome.objects.filter(event__in=events).delete()
     _delete(events, author, cause)
     Task.objects.filter(account__in=rows).delete()
+    _delete(ContactDetails.objects.filter(account__in=rows), author, cause)
     for batch in bulk.batches(ids, BATCH):
         forget_tenure(batch, author, cause)
     Progress.objects.filter(account__in=rows).delete()

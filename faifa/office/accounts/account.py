@@ -8,8 +8,10 @@ from django.core.exceptions import ValidationError
 from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from accounts.contacts import contacts_of
 from accounts.models import Account
 from accounts.rules.state import TERMINATED, State
 from accounts.staff.approvals import PENDING, RETURNED
@@ -48,6 +50,7 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
     state, rates = state_on(account=account, day=today), current_rates()
     progress: Progress = account.progress
     month = progress.next_month or Month.containing(today)
+    owner = account.pk, state.holder.owner
     show = request.GET.get("show", "")
     context = {
         "account": account,
@@ -58,6 +61,7 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "undecided": account.events.filter(status__in=(PENDING, RETURNED)).order_by("on"),
         "tasks": account.tasks.filter(closed_at=None).order_by("pk")[:MOST_LISTED],
         "last_bill": account.bills.filter(cancelled_at=None).order_by("month").last(),
+        "contact": contacts_of([owner])[owner].shown,
         "offered": offered(state),
         "is_open": state.status != TERMINATED,
         "coming": upcoming(state, month, rates.terms(state.utility, month), today),
@@ -119,19 +123,26 @@ class DayForm(OfficeForm):
         return day
 
 
+def _began_on(account: Account) -> date:
+    """The first day that Faifa knows anything about."""
+    opening = account.opening_values
+    if first_month := opening.get("first_month"):
+        began_on: date = (first_month - 1).day(opening["reading_day"])
+        return began_on
+    entered_at = account.history.earliest("history_id").history_date
+    days = account.events.filter(kind="connect").values_list("on", "requested_on")
+    return min([timezone.localdate(entered_at), *(day for pair in days for day in pair if day)])
+
+
 @staff_view
 def account_on(request: OfficeRequest, pk: int) -> HttpResponse:
     account, form = account_in_reach(request, pk), DayForm(request)
     context: dict[str, Any] = {"account": account, "form": form}
     if not form.errors:
         day = form.cleaned_data["on"] if form.is_bound else request.today
-        first_month = account.opening_values.get("first_month")
-        began_on = (
-            (first_month - 1).day(account.opening_values["reading_day"]) if first_month else day
-        )
         context |= {
             "day": day,
-            "state": state_on(account=account, day=day) if day >= began_on else None,
+            "state": state_on(account=account, day=day) if day >= _began_on(account) else None,
             "belief": believed_on(account=account, day=day),
         }
     return render(request, "office/accounts/account_on.html", context)

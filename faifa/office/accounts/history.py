@@ -12,7 +12,8 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext, gettext_lazy
 
-from accounts.models import Account, AccountHolder, AccountMeter, Office, PastMonth
+from accounts.models import Account, AccountHolder, AccountMeter, ContactDetails, Office, PastMonth
+from accounts.rules.contact import CONTACT_FIELDS, masked
 from billing.models import Reading
 from common import history
 from common.texts import label, say
@@ -32,6 +33,7 @@ FIELDS: dict[Any, str] = {
     Account: "office status tariff use route reading_day master",
     AccountHolder: "name address juristic",
     AccountMeter: "number kind amps phases multiplier voltage transformer kva",
+    ContactDetails: " ".join(CONTACT_FIELDS),
     PastMonth: "kwh kw demand_charge",
     Reading: "read_on kind estimated confirmed",
     Event: "on status requested_on exception reason comment reference",
@@ -59,6 +61,7 @@ def account_history(request: OfficeRequest, pk: int) -> HttpResponseBase:
     account = account_in_reach(request, pk)
     offices = dict(Office.objects.values_list("pk", "code"))
     changes = [change for model in FIELDS for change in _changes(model, account, offices)]
+    changes += _reveals(account)
     changes = sorted(changes, key=lambda change: change.at)[::-1]
     if wants_workbook(request):
         header = [gettext("When"), gettext("Subject"), gettext("By"), gettext("Reason")]
@@ -87,8 +90,10 @@ def _changes(model: Any, account: Account, offices: dict[int, str]) -> Iterator[
         if version.history_type == history.DELETED:
             before, after = after, {}
         last[row] = after
+        # Masked after comparing, since two tax ids may end alike.
+        show = {name: masked if name == gettext("Tax id") else str for name in before | after}
         differences = [
-            (name, before.get(name, ""), after.get(name, ""))
+            (name, show[name](before.get(name, "")), show[name](after.get(name, "")))
             for name in before | after
             if before.get(name, "") != after.get(name, "")
         ]
@@ -97,10 +102,18 @@ def _changes(model: Any, account: Account, offices: dict[int, str]) -> Iterator[
             yield Change(version.history_date, subject, verb, history.why(version), differences)
 
 
+def _reveals(account: Account) -> Iterator[Change]:
+    for each in account.reveals.select_related("user"):
+        subject, why = f"{gettext('Tax id')}, {each.name}", history.Why(each.user.username, [])
+        yield Change(each.revealed_at, subject, gettext("shown whole"), why, [])
+
+
 def _subject(model: Any, version: Any) -> str:
     if model is Event:
         return f"{label(f'event_{version.kind}')} ({version.id})"
     name = str(capfirst(model._meta.verbose_name))
+    if model is ContactDetails:
+        return f"{name}, {version.tenancy}"
     return f"{name}, {shown.month(version.month)}" if model in (Reading, PastMonth) else name
 
 

@@ -14,8 +14,9 @@ SORTS = {
     "move": _("Changes of tariff"),
     "reading": _("Readings"),
     "bill": _("Bills"),
+    "note": _("Notes"),
 }
-_WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill")
+_WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill", "note")
 
 
 class Item(NamedTuple):
@@ -47,6 +48,10 @@ def timeline(account: Account, only: str = "") -> list[Item]:
         *(
             Item(timezone.localdate(stop.held_at), "stop", stop)
             for stop in account.manual_holds.select_related("held_by")
+        ),
+        *(
+            Item(note.on, "note", note)
+            for note in account.notes.select_related("user", "complaint")
         ),
     ]
     items.sort(key=lambda item: (item.on, _WITHIN_A_DAY.index(item.sort), item.row.pk))

@@ -78,6 +78,9 @@ UPLOADS = {
         _("Local authorities, with their areas, lighting meters, monthly kWh and lamps."),
     ),
     "offices": Upload(_("Offices"), _("Offices, and what each is part of."), ADMINISTRATOR),
+    "rate_codes": Upload(
+        _("Rate codes"), _("What another billing system's rate codes mean here."), ADMINISTRATOR
+    ),
     "staff": Upload(
         _("Staff"), _("A row for each post. Passwords are set afterwards."), ADMINISTRATOR
     ),

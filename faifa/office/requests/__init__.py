@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.rules.roles import MANAGER, OFFICE_MANAGER
 from faifa.office import menu
 from faifa.office.requests import deciding, holds, inbox, lists, sending, slip, tasks
+from faifa.office.requests.new_task import new_task
 
 urlpatterns = [
     path("accounts/<int:pk>/request/<slug:kind>/", sending.new_request, name="new_request"),
@@ -23,6 +24,7 @@ urlpatterns = [
     path("my-requests/", lists.my_requests, name="my_requests"),
     path("register/", lists.register, name="register"),
     path("tasks/", tasks.tasks, name="tasks"),
+    path("tasks/new/", new_task, name="new_task"),
     path("tasks/<int:pk>/", tasks.task_page, name="task"),
 ]
 

@@ -23,6 +23,7 @@ from events.rules import staff_work
 from events.rules.measuring import NO_CUT_READING
 from events.schedule import lighting_tasks
 from events.schedule.deadlines import NO_ROUTE, ROUTE_UNREAD
+from events.worklist.notes import COMPLAINT, OWN_TASK
 from formats.reasons import Message
 
 
@@ -55,6 +56,8 @@ FAMILIES = {
     "fees": (gettext_lazy("Fees to collect"), FEES),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
     "lighting": (gettext_lazy("Public lighting"), lighting_tasks.TASKS),
+    "complaints": (gettext_lazy("Complaints"), _codes(COMPLAINT)),
+    "own": (gettext_lazy("Opened by staff"), _codes(OWN_TASK)),
 }
 IN_A_FAMILY = frozenset().union(*(codes for _name, codes in FAMILIES.values()))
 

@@ -4,7 +4,7 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from faifa.office.menu import Entry, is_administrator
-from faifa.office.setup import fees, offices, proposals, rates, staff
+from faifa.office.setup import fees, offices, proposals, rate_codes, rates, staff
 
 urlpatterns = [
     path("offices/", offices.tree, name="offices"),
@@ -15,6 +15,7 @@ urlpatterns = [
     path("staff/new/", staff.new_member, name="new_member"),
     path("staff/<int:pk>/", staff.member_page, name="member"),
     path("fees/", fees.fees, name="fees"),
+    path("rate-codes/", rate_codes.rate_codes, name="rate_codes"),
     path("rates/", rates.ft_and_vat, name="rates"),
     path("rates/editions/", rates.editions, name="editions"),
     path("rates/editions/<int:pk>/", rates.edition, name="edition"),
@@ -29,4 +30,5 @@ MENU = [
     Entry(_("Staff"), "office:staff", "setup", shown=is_administrator),
     Entry(_("Rates"), "office:rates", "setup"),
     Entry(_("Fees"), "office:fees", "setup"),
+    Entry(_("Rate codes"), "office:rate_codes", "setup", shown=is_administrator),
 ]
