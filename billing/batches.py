@@ -16,11 +16,12 @@ from django.utils import timezone
 from accounts.models import Office
 from accounts.staff.authority import Reach, Tree, head_office, reach_of
 from billing.models import Bill, bill_number
-from billing.models.batches import Batch, BatchEntry, Unbatched
+from billing.models.batches import Batch, BatchEntry, BatchShare, Unbatched
 from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.lighting import months_of
 from common import locks
 from common.history import Author
+from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -49,11 +50,21 @@ class BatchRow(NamedTuple):
 
 
 COLUMNS = ("batch", *BatchRow._fields[1:], "count")
+TOTALS = ("issued", "issued_baht", "cancelled", "cancelled_baht")
 
 
 def batches_in_reach(reach: Reach) -> QuerySet[Batch]:
     """Newest first. A batch belongs to the office that it was made for."""
     return reach.restrict(Batch.objects.select_related("office")).order_by("-number")
+
+
+def shares_in_reach(reach: Reach) -> QuerySet[BatchShare]:
+    """Newest first: what the batches of offices above the user's took from their own."""
+    if reach.everywhere:
+        return BatchShare.objects.none()
+    codes = Office.objects.filter(pk__among=reach.roles).values("code")
+    shares = BatchShare.objects.filter(office_code__in=codes).select_related("batch__office")
+    return shares.exclude(batch__office__among=reach.roles).order_by("-batch", "office_code")
 
 
 def batch_numbered(number: int) -> Batch:
@@ -84,18 +95,23 @@ def make_batch(*, office: Office | None = None, author: Author, today: date) -> 
         offices = Tree().below(office.pk)
         if not _claim_bills(offices, number) + _claim_lighting_bills(offices, number):
             return None
+        shares = BatchShare.objects.bulk_create(_shares(number))
         return Batch.objects.create(
             number=number,
             office=office,
             author=author.name,
             made_at=timezone.now(),
-            **_control_totals(number),
+            **{name: sum(getattr(share, name) for share in shares) for name in TOTALS},
         )
 
 
-def rows_of(batch: Batch, *, after: int = 0, limit: int | None = None) -> Iterator[BatchRow]:
+def rows_of(
+    batch: Batch, *, after: int = 0, limit: int | None = None, office_code: str = ""
+) -> Iterator[BatchRow]:
     """Always the same rows in the same order; a bill's issue comes before its cancellation."""
     entries = BatchEntry.objects.filter(batch=batch, pk__gt=after).order_by("pk")
+    if office_code:
+        entries = entries.filter(office_code=office_code)
     stored = entries.values_list(
         *("pk", "cancels", "account_number", "office_code", "bill__month", "lighting_bill__year"),
         *(f"{field}__{name}" for field in _SOURCES for name in _PRINTED),
@@ -167,12 +183,15 @@ def _insert(model: Any, columns: str, rows: QuerySet[Any, Any]) -> int:
         return int(cursor.rowcount)
 
 
-def _control_totals(number: int) -> dict[str, Any]:
-    totals: dict[str, Any] = {}
-    for name, cancels in (("issued", False), ("cancelled", True)):
-        found = BatchEntry.objects.filter(batch=number, cancels=cancels).aggregate(
-            count=Count("pk"), **{f"{field}_baht": Sum(f"{field}__total") for field in _SOURCES}
-        )
-        totals[name] = found.pop("count")
-        totals[f"{name}_baht"] = sum((baht or 0 for baht in found.values()), Decimal("0.00"))
-    return totals
+def _shares(number: int) -> list[BatchShare]:
+    shares: dict[str, BatchShare] = {}
+    entries = BatchEntry.objects.filter(batch=number).values_list("office_code", "cancels")
+    sums = (Sum(f"{field}__total") for field in _SOURCES)
+    for code, cancels, count, *amounts in entries.annotate(Count("pk"), *sums):
+        blank = BatchShare(batch_id=number, office_code=code, issued_baht=ZERO, cancelled_baht=ZERO)
+        share, baht = shares.setdefault(code, blank), sum(each or ZERO for each in amounts)
+        if cancels:
+            share.cancelled, share.cancelled_baht = count, baht
+        else:
+            share.issued, share.issued_baht = count, baht
+    return list(shares.values())

@@ -32,6 +32,23 @@ class Batch(models.Model):
         return Decimal(self.issued_baht - self.cancelled_baht)
 
 
+class BatchShare(models.Model):
+    """One office's part of a batch, which may have been made for an office above it."""
+
+    batch = link_to(Batch, "shares")
+    office_code = models.TextField()
+    issued = models.IntegerField(default=0)
+    issued_baht = HundredthsField(default=0)
+    cancelled = models.IntegerField(default=0)
+    cancelled_baht = HundredthsField(default=0)
+
+    class Meta:
+        constraints = (models.UniqueConstraint("office_code", "batch", name="one_share_of_batch"),)
+
+    def __str__(self) -> str:
+        return f"{self.batch_id} {self.office_code}"
+
+
 class BatchEntry(models.Model):
     """A batch's claim on the issue, or on the cancellation, of one bill.
 

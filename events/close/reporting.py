@@ -8,8 +8,9 @@ from billing.rules.doubts import DOUBTS
 from common.models import Job
 from events.close.loading import month_to_show
 from events.close.planning import Plan
+from events.close.selection import Selection, is_due
 from events.models import Progress
-from events.rules.run_report import MOST_LISTED, Finding, Findings, Mover, Report, Total
+from events.rules.run_report import Finding, Findings, Mover, Report, Total
 from formats.months import Month
 from formats.reasons import REASON
 
@@ -20,6 +21,7 @@ def of_plans(plans: list[Plan]) -> Report:
         number, closed_before = plan.progress.number, plan.progress.closed_through or 0
         for bill, replaced in plan.issue:
             report.total_for(bill.month, bill.tariff).add(1, bill.kwh, bill.total)
+            report.total_at(bill.month, bill.holder.office).add(1, bill.kwh, bill.total)
             report.replaced += replaced is not None
         for old in plan.cancel:
             report.cancelled.add(1, old.kwh, old.total)
@@ -41,7 +43,7 @@ def of_holds(rows: QuerySet[Progress]) -> Report:
             "account__number", "hold_month", "hold_text"
         )
     )
-    listed = [Finding(n, month, REASON.loads(text)) for n, month, text in held[:MOST_LISTED]]
+    listed = [Finding(n, month, REASON.loads(text)) for n, month, text in held]
     return Report(holds=Findings(len(held), listed))
 
 
@@ -63,10 +65,14 @@ def of_trial(plans: list[Plan], month: Month) -> Report:
     return report
 
 
-def bills_in_force(month: Month, office_id: int | None) -> QuerySet[Bill]:
-    """In an office's subtree, or everywhere."""
-    bills = Bill.objects.in_force().filter(month=month)
-    return bills.filter(office__among=Tree().below(office_id)) if office_id else bills
+def last_months_bills(run: Job) -> QuerySet[Bill]:
+    """Those in force, of the accounts that the run is for."""
+    bills, only = Bill.objects.in_force().filter(month=run.month - 1), Selection.of(run)
+    if only != Selection():
+        rows = only.rows(run.office_id)
+        rows = rows.filter(is_due(run.month, only.due_by)) if only.due_by else rows
+        return bills.filter(account__in=rows.values("pk"))
+    return bills.filter(office__among=Tree().below(run.office_id)) if run.office_id else bills
 
 
 def _totals(bills: QuerySet[Bill]) -> dict[str, Total]:
@@ -83,6 +89,6 @@ def beside_last_month(
     Without `add_up`, the month before's bills are not read.
     """
     this = report.totals.get(run.month, {})
-    stored = _totals(bills_in_force(run.month - 1, run.office_id)) if add_up else {}
+    stored = _totals(last_months_bills(run)) if add_up else {}
     last = stored or report.totals.get(run.month - 1, {})
     return [(row, this.get(row, Total()), last.get(row, Total())) for row in sorted({*this, *last})]

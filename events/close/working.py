@@ -40,6 +40,7 @@ NO_BILL_FOR_CREDIT = Message(
 )
 
 OnStored = Callable[[list[Plan]], None]
+Allow = Callable[[list[list[Plan]]], list[list[Plan]]]
 
 
 def bring_up_to_date(
@@ -49,12 +50,14 @@ def bring_up_to_date(
     author: Author,
     today: date,
     on_stored: OnStored = lambda plans: None,
+    allow: Allow = lambda groups: groups,
 ) -> None:
     """Work these accounts out, with their groups. `on_stored` runs in each writing transaction.
 
+    `allow` is given the groups' plans, and returns those that may be stored.
     It can run beside any other job or change. A database that is down raises, and loses nothing.
     """
-    job = _Job(target, author, today, on_stored)
+    job = _Job(target, author, today, on_stored, allow)
     groups = loading.progress_by_group(rows)
     while groups:
         through = Month.containing(today) if target.on_schedule else target.month
@@ -82,14 +85,17 @@ def reported_crash(group: list[ProgressValues], error: Exception, author: Author
 
 
 class _Job:
-    def __init__(self, target: Target, author: Author, today: date, on_stored: OnStored) -> None:
+    def __init__(
+        self, target: Target, author: Author, today: date, on_stored: OnStored, allow: Allow
+    ) -> None:
+        self.allow = allow
         self.target, self.author, self.today, self.on_stored = target, author, today, on_stored
 
     @bulk.without_collector()
     def attempt(self, groups: Sequence[list[ProgressValues]]) -> list[int]:
         # The fold runs outside the transaction, so that staff can save in the meantime.
         rates = current_rates()
-        planned = plan(loading.load(groups), rates, self.target, self.today)
+        planned = self.allow(plan(loading.load(groups), rates, self.target, self.today))
         releases.blame_rules(planned)
         with transaction.atomic():
             stale = _changed_since_read(groups)

@@ -11,6 +11,7 @@ from events.models.progress import (
 from events.models.requests import Attachment, Event, Outcome
 from events.models.sweep import Heartbeat, RouteCount
 from events.models.tasks import Fee, Task, TaskNote
+from events.models.trials import TrialResult
 
 __all__ = [
     "AccountNote",
@@ -28,5 +29,6 @@ __all__ = [
     "RouteCount",
     "Task",
     "TaskNote",
+    "TrialResult",
     "proposals",
 ]

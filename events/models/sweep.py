@@ -3,7 +3,7 @@
 from django.db import models
 
 from accounts.models import Office
-from common.fields import MonthField
+from common.fields import HundredthsField, MonthField
 
 
 class Heartbeat(models.Model):
@@ -29,6 +29,9 @@ class RouteCount(models.Model):
     closed = models.IntegerField()
     held = models.IntegerField()
     behind = models.IntegerField()  # with an earlier month still to close
+    first_day = models.SmallIntegerField(default=1)  # the earliest of its accounts' reading days
+    bills = models.IntegerField(default=0)  # in force
+    baht = HundredthsField(default=0)
     counted_at = models.DateTimeField()
 
     def __str__(self) -> str:

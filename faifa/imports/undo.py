@@ -20,7 +20,7 @@ from billing.rules.readings import CUT, REGULAR
 from common import bulk, history, locks
 from common.history import Author
 from common.jobs import messages
-from events.close import marking
+from events.close import marking, trials
 from events.close.account_locks import locked, with_their_groups
 from events.close.tenure import forget_tenure
 from events.models import (
@@ -187,6 +187,7 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
     _delete(ContactDetails.objects.filter(account__in=rows), author, cause)
     for batch in bulk.batches(ids, BATCH):
         forget_tenure(batch, author, cause)
+        trials.forget(batch)
     Progress.objects.filter(account__in=rows).delete()
     for part in (AccountHolder, AccountMeter):
         _delete(part.objects.filter(account__in=rows), author, cause)

@@ -47,6 +47,8 @@ def _parts(run: Job) -> Iterator[str]:
                 ),
             )
         )
+    if report.not_due:
+        yield f"{_('Not yet due')}: {report.not_due}"
     yield _(
         "Run %(run)s: %(accounts)s accounts, %(bills)s bills for %(baht)s baht, "
         "%(cancelled)s cancelled (%(replaced)s replaced), %(moves)s reclassified, %(holds)s held."
@@ -66,9 +68,12 @@ def _listed(title: str, findings: Findings, most: int) -> Iterator[str]:
     if not findings.count:
         return
     lines = [f"{title}: {findings.count}"]
-    for found in findings.listed[:most]:
+    rest = findings.count
+    for alike in findings.alike()[:most]:
+        found, numbers = alike[0], [each.account for each in alike[:most]]
         move = f" {found.before or '-'} → {found.after}" if found.after else ""
-        lines.append(f"  {found.account} {found.month}{move}: {say(found.reason)}")
-    if (rest := findings.count - len(findings.listed[:most])) > 0:
+        lines.append(f"  {', '.join(numbers)} {found.month}{move}: {say(found.reason)}")
+        rest -= len(numbers)
+    if rest:
         lines.append("  " + _("and %(count)s more") % {"count": rest})
     yield "\n".join(lines)

@@ -17,6 +17,9 @@ class Command(FaifaCommand):
     options = (
         Option("month", **AS_MONTH),
         OFFICE,
+        Option("--route", action="append", default=[], help="only this route; may be repeated"),
+        Option("--account", action="append", default=[], help="only this account; may be repeated"),
+        Option("--due", action="store_true", help="only accounts whose reading day has come"),
         Option("--trial", action="store_true", help="report, and issue nothing"),
         Option("--with-workers", action="store_true", help="let running workers take a share"),
     )
@@ -28,6 +31,9 @@ class Command(FaifaCommand):
                 month=month,
                 office=office_by_code(code.upper()) if code else None,
                 trial=options["trial"],
+                routes=options["route"],
+                accounts=options["account"],
+                due=options["due"],
                 author=Author.operator(),
                 today=localdate(),
                 progress=progress,

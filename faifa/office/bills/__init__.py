@@ -33,6 +33,7 @@ urlpatterns = [
     path("letters/<int:pk>/", letters.of_task, name="letter"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/<int:pk>/", batches.download, name="batch"),
+    path("batches/shares/<int:pk>/", batches.share, name="batch_share"),
     path("lighting/", lighting.authorities, name="lighting"),
     path("lighting/new/", lighting_facts.new_authority, name="new_authority"),
     path("lighting/<int:pk>/", lighting.year_page, name="authority"),

@@ -8,6 +8,7 @@ from django.http import FileResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from accounts.models import Office
 from billing import batches
 from billing.jobs import MakeBatch
 from common.history import Author
@@ -21,6 +22,18 @@ from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.writing import write_csv
 
+SHARES_SHOWN = 20
+
+
+def make_now_or_by_job(request: OfficeRequest, office: Office) -> None:
+    author = Author.of(request.user)
+    if is_many(batches.waiting_at(office)):
+        runner.start(MakeBatch, author, office=office)
+    elif batch := batches.make_batch(office=office, author=author, today=request.today):
+        messages.success(request, _("Batch %(number)s is ready.") % {"number": batch.pk})
+    else:
+        messages.info(request, _("Every bill and cancellation is already in a batch."))
+
 
 @staff_view
 def batch_list(request: OfficeRequest) -> HttpResponseBase:
@@ -33,17 +46,21 @@ def batch_list(request: OfficeRequest) -> HttpResponseBase:
     form.fields["office"] = office_field(request.reach, required=True)
     if form.is_valid():
         with form.refusals():
-            office, author = form.cleaned_data["office"], Author.of(request.user)
-            if is_many(batches.waiting_at(office)):
-                runner.start(MakeBatch, author, office=office)
-            elif batch := batches.make_batch(office=office, author=author, today=request.today):
-                messages.success(request, _("Batch %(number)s is ready.") % {"number": batch.pk})
-            else:
-                messages.info(request, _("Every bill and cancellation is already in a batch."))
+            make_now_or_by_job(request, form.cleaned_data["office"])
             return redirect("office:batches")
     context = {"title": _("Batches for the cashiers"), "form": form, "page": paged(request, found)}
+    context["shares"] = batches.shares_in_reach(request.reach)[:SHARES_SHOWN]
     jobs = request.reach.restrict(Job.objects.filter(kind=MakeBatch.code))
     return render(request, "office/bills/batches.html", context | {"job": jobs.last()})
+
+
+@staff_view
+def share(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    """One office's rows, to look at. With no control totals it cannot pass for the batch."""
+    own = get_object_or_404(batches.shares_in_reach(request.reach), pk=pk)
+    rows = batches.rows_of(own.batch, office_code=own.office_code)
+    table = ((own.batch_id, *row[1:]) for row in rows)
+    return workbook_response(f"batch-{own.batch_id}-{own.office_code}", batches.COLUMNS[:-1], table)
 
 
 @staff_view

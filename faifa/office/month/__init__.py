@@ -4,9 +4,11 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from faifa.office.menu import Entry
-from faifa.office.month import closing, grid, importing, lists, profiles
+from faifa.office.month import at_once, closing, grid, importing, lists, profiles, today
 
 urlpatterns = [
+    path("today/", today.today_page, name="today"),
+    path("accounts/<int:pk>/bill-now/", at_once.bill_now, name="bill_now"),
     path("month/", closing.month_page, name="month"),
     path("month/start/", closing.start, name="start_run"),
     path("month/runs/<int:pk>/", closing.run_page, name="run"),
@@ -24,6 +26,7 @@ urlpatterns = [
     path("imports/<slug:kind>/template/", importing.template, name="import_template"),
 ]
 MENU = [
+    Entry(_("Today's routes"), "office:today", "month"),
     Entry(_("Close the month"), "office:month", "month"),
     Entry(_("Key in readings"), "office:reading_grid", "month"),
     Entry(_("Import files"), "office:imports", "month"),

@@ -1,6 +1,7 @@
 """The office and month that a page is about."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -47,9 +48,16 @@ class Scope:
         return urlencode({"office": self.office.code, "month": str(self.month)})
 
 
-def scope_of(request: OfficeRequest) -> Scope:
-    """From `?office=` (a code) and `?month=`. A month that cannot be read shows as an error."""
+def scope_of(
+    request: OfficeRequest, usual: Callable[[OfficeRequest], Office | None] | None = None
+) -> Scope:
+    """From `?office=` (a code) and `?month=`. A month that cannot be read shows as an error.
+
+    With no code it is the `usual` office, or else the user's highest.
+    """
     offices, code = offices_of(request.reach), request.GET.get("office", "")
+    if not code and usual and (found := usual(request)):
+        code = found.code
     office = next((o for o in offices if code in ("", o.code)), None)
     if office is None:
         raise Http404

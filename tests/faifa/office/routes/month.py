@@ -1,3 +1,4 @@
+from billing.batches import make_batch
 from common.history import Author
 from common.jobs import runner
 from faifa.imports.jobs import CheckFile
@@ -38,7 +39,16 @@ def held(scene):
     return {}
 
 
+def share(scene):
+    assert scene.bill
+    batch = make_batch(author=Author.operator(), today=scene.world.today)
+    return [batch.shares.get().pk]
+
+
 ROUTES = [
+    Route("office:today", query=january, post=lambda scene: {"try_due": ""}),
+    Route("office:bill_now", account),
+    Route("office:batch_share", share),
     Route("office:month", query=january),
     Route("office:start_run", query=january, get=405),
     Route("office:run", run),

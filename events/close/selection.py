@@ -1,0 +1,112 @@
+"""Which of an office's accounts a run is for."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from msgspec import Struct
+
+from accounts.models import Account, Office, Route
+from accounts.rules.state import TERMINATED
+from accounts.staff.authority import Tree
+from billing.models import Reading
+from billing.rules.readings import REGULAR
+from common.models import Job
+from events.models import Progress
+from formats.months import Month
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+from formats.records import Record
+from formats.stored import Codec
+
+NO_ROUTE = "-"  # stands for the accounts that have none
+LAST_READING_DAY = 31
+
+UNKNOWN_ROUTE = Message(
+    "run_unknown_route", "", _("There is no route {route} in the chosen offices.")
+)
+UNKNOWN_ACCOUNT = Message(
+    "run_unknown_account", "", _("There is no account {account} in the chosen offices.")
+)
+
+
+class Selection(Struct, frozen=True):
+    """The accounts of `routes` and `accounts`, with their groups. With neither, all."""
+
+    routes: tuple[str, ...] = ()
+    accounts: tuple[str, ...] = ()
+    due_by: date | None = None  # only those whose reading day had come; a release keeps its trial's
+    alone: bool = False  # without the offices under the run's own
+
+    @classmethod
+    def of(cls, run: Job) -> "Selection":
+        return _SELECTION.loads(run.options["only"]) if "only" in run.options else cls()
+
+    @property
+    def options(self) -> Record:
+        return {} if self == Selection() else {"only": _SELECTION.dumps(self)}
+
+    def rows(self, office_id: int | None) -> QuerySet[Progress]:
+        """Whether they are due or not."""
+        rows = everyone = Progress.objects.all()
+        if office_id:
+            rows = everyone = rows.filter(account__office__among=Tree().below(office_id))
+        if office_id and self.alone:
+            rows = Progress.objects.filter(account__office=office_id)
+        if not (self.routes or self.accounts):
+            return rows
+        # Two queries, as a database uses neither index for an OR of the two.
+        ids = rows.filter(account__route__in=self.routes).values("pk")
+        named = rows.filter(account__number__in=self.accounts).values("pk")
+        chosen = Progress.objects.filter(pk__in=ids.union(named))
+        fellows = Progress.objects.filter(group__in=chosen.values("group")).values("pk")
+        return everyone.filter(pk__in=ids.union(named, fellows))
+
+
+_SELECTION: Codec[Selection] = Codec(Selection)
+
+
+def select(
+    office: Office | None,
+    routes: Iterable[str],
+    accounts: Iterable[str],
+    due_by: date | None,
+    alone: bool,
+) -> Selection:
+    """Routes are found whatever their case. What is not found is refused."""
+    offices: dict[str, list[int]] = {}
+    if office:
+        offices["office__among"] = [office.pk] if alone else Tree().below(office.pk)
+    typed, codes = [route.strip() for route in routes], set()
+    known = set(Route.objects.filter(**offices).values_list("code", flat=True)) if typed else ()
+    for route in typed:
+        found = {code for code in known if code.casefold() == route.casefold()}
+        if not found and route != NO_ROUTE:
+            raise Refused(UNKNOWN_ROUTE(route=route or '""'))
+        codes |= found or {""}
+    numbers = sorted({number.strip() for number in accounts})
+    stored = Account.objects.filter(number__among=numbers, **offices)
+    for number in sorted({*numbers} - set(stored.values_list("number", flat=True))):
+        raise Refused(UNKNOWN_ACCOUNT(account=number or '""'))
+    return Selection(tuple(sorted(codes)), tuple(numbers), due_by, alone)
+
+
+def days_come(month: Month, today: date) -> int:
+    """The month's reading days up to this one have come. A short month's last stands for 31."""
+    if today >= month.day(LAST_READING_DAY):
+        return LAST_READING_DAY
+    return today.day if Month.containing(today) == month else 0
+
+
+def is_due(month: Month, today: date) -> Q:
+    """For `Progress`: its reading day in the month has come."""
+    return Q(account__reading_day__lte=days_come(month, today))
+
+
+def is_waiting(month: Month, today: date) -> Q:
+    """For `Progress`: the month needs a reading that it lacks, and whose day has not come."""
+    read = Reading.objects.filter(
+        account=OuterRef("pk"), month=month, kind=REGULAR, read_on__lte=today
+    )
+    needs_none = Q(account__status=TERMINATED) | Q(account__meter__kind="unmetered")
+    return ~is_due(month, today) & ~needs_none & ~Q(Exists(read))
