@@ -58,6 +58,17 @@ class Office:
         with self.page.expect_navigation():
             self.page.press("#id_date", "Enter")
 
+    def inbox_fits(self):
+        """With a preview open, the list is longer than a laptop's screen."""
+        usual = self.page.viewport_size
+        self.page.set_viewport_size({"width": 390, "height": 800})
+        effect = self.page.locator(".effect").bounding_box()
+        assert effect["x"] + effect["width"] <= 390
+        self.page.set_viewport_size({"width": 1366, "height": 600})
+        self.page.evaluate("scrollTo(0, 0)")
+        expect(self.page.get_by_role("button", name="Approve the ticked")).to_be_in_viewport()
+        self.page.set_viewport_size(usual)
+
     def approve_from_inbox(self, role, *effects):
         self.sign_in(role)
         self.open("inbox/")
@@ -65,6 +76,7 @@ class Office:
         self.shows(".effect", *effects)
         self.page.get_by_role("button", name="Preview").click()
         self.is_sound()
+        self.inbox_fits()
         self.page.locator(".inbox a:has(strong)").click()
         self.press("Approve")
         self.shows("#stage", "applied")

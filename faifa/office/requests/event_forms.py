@@ -152,7 +152,8 @@ class EventForm(RequestForm):
             hint = _("When the customer told the office")
             dates["requested_on"] = ColumnField(REQUESTED_ON, initial=self.today, help_text=hint)
         columns, present = self.kind.columns, values_of(state)
-        own = {c.name: self._field(c, present) for c in columns if c.name not in METER_COLUMNS}
+        of_meter = METER_COLUMNS if "meter_number" in {c.name for c in columns} else set()
+        own = {c.name: self._field(c, present) for c in columns if c.name not in of_meter}
         note = _("It starts from the present values. Change only what is new.")
         self.add_section(_("The request"), dates | own, note if own.keys() & self.present else "")
         if self.skips_preview and not self.is_bound:
@@ -162,7 +163,7 @@ class EventForm(RequestForm):
         meter = {
             column.name: self._field(column, present)
             for column in columns
-            if column.name in METER_COLUMNS and column not in DIALS
+            if column.name in of_meter and column not in DIALS
         }
         if meter:
             dials = self.dial_fields(DIALS, state.meter.kind, exports=_exports(state))
