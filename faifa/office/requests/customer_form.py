@@ -12,6 +12,7 @@ from events.requests.new_accounts import amend_application, open_account
 from events.requests.numbering import next_number
 from events.rules.kinds.columns import COLUMN, DATE
 from faifa.office.forms import ColumnField
+from faifa.office.offices_in_reach import offices_of
 from faifa.office.requests.sending_form import SendingForm, Trial, office_list
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
@@ -51,8 +52,9 @@ class CustomerForm(SendingForm):
         self.initial = {"meter": meter.kind, "amps": meter.amps, "phases": meter.phases}
         self.initial |= {"multiplier": meter.multiplier, "voltage": supply.voltage}
         self.initial |= {"transformer": supply.transformer}
-        if len(offices) == 1:
-            self.initial["office"] = offices[0].code
+        own = next(iter(offices_of(request.reach)), None)
+        if own and (len(offices) == 1 or own.accounts.exists()):  # a district serves nobody itself
+            self.initial["office"] = own.code
         if amending:
             self.initial |= amending.account.opening_values | amending.values
             self.initial["date"] = amending.on

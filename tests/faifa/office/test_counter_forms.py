@@ -104,6 +104,7 @@ def test_two_clerks_who_were_offered_one_number_each_get_their_own(world, clerk)
     world.account("1007", route="R1", reading_day=12)
     pages = [Form(clerk, reverse("office:new_customer")) for _clerk in range(2)]
     for page in pages:
+        assert (page.values["office"], page.values["account"]) == ("A01101", "1008")
         assert page.press("preview", route="R1", **APPLICANT).values["account"] == "1008"
     for page in pages:
         assert page.press("send").response.status_code == 302
