@@ -10,10 +10,13 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from accounts.models import Account
+from accounts.models import Account, Route
 from accounts.rules import roles
-from accounts.staff import offices, people
+from accounts.staff import offices, people, readers
 from accounts.staff.authority import office_by_code
+from billing.batches import make_batch
+from billing.models import Bill
+from billing.printed import note_printed
 from common.history import Author
 from common.models import Job
 from common.texts import say
@@ -24,6 +27,7 @@ from events.rates.changing import change_rates
 from events.requests import event_requests
 from events.requests.event_requests import EVENTS
 from events.schedule import deadlines, switches
+from faifa.demo import day as the_day
 from faifa.demo import district as made_up
 from faifa.demo.district import District, Row
 from faifa.imports.accounts import AccountsImporter
@@ -43,6 +47,7 @@ MADE_UP: dict[str, Any] = {"source": "Made up for the demo (สมมติ)", "
 ADMINISTRATOR = "admin"
 # Each user's role and office. A second at head office, since nobody approves their own rates.
 STAFF = {
+    "reader": (roles.READER, made_up.OFFICE),
     "clerk": (roles.CLERK, made_up.OFFICE),
     "branch": (roles.BRANCH_MANAGER, made_up.BRANCH),
     "manager": (roles.OFFICE_MANAGER, made_up.OFFICE),
@@ -93,6 +98,7 @@ def build(today: date) -> Job:
     ):
         _import(importer, district.rows[importer.kind])
     run = runs.close_here(month=district.last, office=None, trial=False, **options)
+    _work_half_the_day(today)
     _leave_work_waiting(district, today)
     deadlines.fire(today=today)
     top = office_by_code(made_up.DISTRICT)
@@ -153,6 +159,27 @@ def _import(importer: Importer, rows: list[Row]) -> None:
             raise RuntimeError(
                 f"{path.name}, row {problem.row}, {problem.column}: {say(problem.reason)}"
             )
+
+
+def _work_half_the_day(today: date) -> None:
+    options: dict[str, Any] = {"author": AUTHOR, "today": today}
+    rows, office = the_day.rows_of_the_day(today), office_by_code(made_up.OFFICE)
+    for importer in (AccountsImporter(**options), ReadingsImporter(**options)):
+        _import(importer, rows[importer.kind])
+    walked = Route.objects.filter(office=office, code__in=(the_day.BEING_READ, the_day.TO_COME))
+    readers.give_routes(reader=User.objects.get(username="reader"), routes=walked, **options)
+
+    def close(month: Month, *routes: str, trial: bool = False) -> None:
+        which = {"month": month, "office": office, "routes": routes, "alone": True}
+        runs.close_here(trial=trial, **which, **options)
+
+    month = Month.containing(today)
+    close(month - 1, *the_day.ROUTES)
+    close(month, the_day.BATCHED)
+    note_printed(Bill.objects.filter(month=month).values_list("pk", flat=True))
+    make_batch(office=office, **options)
+    close(month, the_day.RELEASED)
+    close(month, the_day.TRIED, trial=True)
 
 
 def _leave_work_waiting(district: District, today: date) -> None:

@@ -4,17 +4,22 @@ import pytest
 from django.contrib.auth.models import User
 from django.utils.timezone import localdate
 
-from accounts.staff.authority import reach_of
+from accounts.models import Account
+from accounts.staff.authority import office_by_code, reach_of
 from billing.lighting import settling
 from billing.models import Bill
 from billing.models.lighting import Authority
 from billing.rules.lighting import fiscal_year_of
 from events.close import verifying
+from events.close.runs import report_of
 from events.models import Progress, Task
 from events.rates import proposals
 from events.rates.changing import install_shipped_rates
 from events.requests.event_requests import EVENTS
+from events.schedule.day import day_of, look_closely
 from faifa.demo import building
+from faifa.demo.day import ROUTES
+from formats.months import Month
 from tariffs.models import FtRate
 from tools.product import BANGKOK
 
@@ -24,9 +29,9 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     clock.move_to(datetime(*day, 9, tzinfo=BANGKOK))
     today = localdate()
     install_shipped_rates(today=today)
-    run = building.build(today)
+    report = report_of(building.build(today))
 
-    assert run.report.issued.bills > 1500 and run.report.moves.count >= 2
+    assert report.issued.bills > 1500 and report.moves.count >= 2
     held = set(Progress.objects.exclude(hold_month=None).values_list("hold_code", flat=True))
     assert held == {"no_reading", "no_cut_reading"}
     codes = {line.code for bill in Bill.objects.all() for line in bill.detail.lines}
@@ -44,6 +49,13 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
             .exists()
         ), name
     assert proposals.PROPOSALS.waiting_for(reach).exists()
+    office, month = office_by_code("Z01101"), Month.containing(today)
+    routes = day_of(office, month, today).in_hand
+    look_closely(routes, office, month, today)
+    steps = {route.code: route.step for route in routes}
+    assert [steps[code] for code in ROUTES[:5]] == ["", "print", "release", "try", "try"]
+    assert (ROUTES[5] in steps) == (today == month.day(31))
+    assert not Account.objects.filter(route__in=ROUTES, sequence=None).exists()
     assert Task.objects.filter(code="route_unread", closed_at=None).exists()
     assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
     assert not any(verdict.differences for verdict in verifying.verify(date(2026, 12, 24)))
