@@ -2,5 +2,6 @@
 
 from events.close.repricing import Repricing
 from events.close.runs import CatchUp, Close, OnSchedule, Trial
+from events.requests.spreading import ApproveSpread, RequestSpread
 
-__all__ = ["CatchUp", "Close", "OnSchedule", "Repricing", "Trial"]
+__all__ = ["ApproveSpread", "CatchUp", "Close", "OnSchedule", "Repricing", "RequestSpread", "Trial"]

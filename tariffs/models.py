@@ -7,6 +7,7 @@ from simple_history.models import HistoricalRecords
 from common.fields import HundredthsField, MonthField, RateField, StoredField
 from formats.labels import LABELS
 from formats.stored import Codec
+from tariffs.rules.calendar import TOU_CALENDAR
 from tariffs.rules.entries import FT_GROUP_LABELS, STANDINGS, EditionEntry, ReliefEntry
 from tariffs.rules.rates import DatedRate, RateLine, Terms
 
@@ -139,9 +140,10 @@ class ReliefMeasure(Sourced):
 
 
 class Holiday(Sourced):
-    """A day that is wholly off-peak. A removed one keeps its row, so no upgrade brings it back."""
+    """A day of one of the `CALENDARS`. A removed one keeps its row, so no upgrade restores it."""
 
-    falls_on = models.DateField(_("date"), unique=True)
+    calendar = models.CharField(_("Calendar"), max_length=32, default=TOU_CALENDAR)
+    falls_on = models.DateField(_("date"))
     removed = models.BooleanField(_("removed from the list"), default=False)
     history = history_with_long_reasons()
 
@@ -149,6 +151,7 @@ class Holiday(Sourced):
         verbose_name = _("TOU holiday")
         verbose_name_plural = _("TOU holidays")
         ordering = ("falls_on",)
+        constraints = (models.UniqueConstraint("calendar", "falls_on", name="one_holiday_a_day"),)
 
     def __str__(self) -> str:
         return self.falls_on.isoformat()

@@ -12,6 +12,7 @@ import msgspec
 
 from formats.months import Month
 from tariffs.rules.breakdown import Breakdown, Parts
+from tariffs.rules.calendar import GOVERNMENT_CALENDAR, TOU_CALENDAR
 from tariffs.rules.entries import (
     EditionEntry,
     FtPeriod,
@@ -28,7 +29,8 @@ def shipped_rates() -> Rates:
         editions=editions_in_order(entry.edition() for entry in shipped_editions()),
         ft={key: rate for period in shipped_ft() for key, rate in period.by_month().items()},
         vat={key: rate for period in shipped_vat() for key, rate in period.by_month().items()},
-        holidays=frozenset(day for entry in shipped_holidays() for day in entry.added),
+        holidays=_days(TOU_CALENDAR),
+        government_holidays=_days(GOVERNMENT_CALENDAR),
     )
 
 
@@ -61,12 +63,21 @@ def shipped_vat() -> list[VatPeriod]:
 
 
 def shipped_holidays() -> list[HolidayChange]:
+    files = {TOU_CALENDAR: "tou_holidays.csv", GOVERNMENT_CALENDAR: "government_holidays.csv"}
     return [
         HolidayChange(
-            added=(date.fromisoformat(row["date"]),), standing=row["standing"], source=row["source"]
+            added=(date.fromisoformat(row["date"]),),
+            calendar=calendar,
+            standing=row["standing"],
+            source=row["source"],
         )
-        for row in _rows("tou_holidays.csv")
+        for calendar, name in files.items()
+        for row in _rows(name)
     ]
+
+
+def _days(calendar: str) -> frozenset[date]:
+    return frozenset(entry.added[0] for entry in shipped_holidays() if entry.calendar == calendar)
 
 
 @cache

@@ -23,6 +23,7 @@ from tariffs.models import (
     TariffEdition,
     VatRate,
 )
+from tariffs.rules.calendar import TOU_CALENDAR
 from tariffs.rules.changes import RateChange, changed, first_month_differing
 from tariffs.rules.entries import (
     EditionEntry,
@@ -42,7 +43,7 @@ KEYS: dict[Any, tuple[str, ...]] = {
     FtRate: ("month", "applies_to"),
     VatRate: ("month",),
     ReliefMeasure: ("name",),
-    Holiday: ("falls_on",),
+    Holiday: ("calendar", "falls_on"),
 }
 Values = dict[str, Any]
 
@@ -176,12 +177,14 @@ def _revision() -> tuple[int, UUID | None]:
 
 
 def _read(rows: Callable[[Any], Iterable[Any]], revision: int) -> Rates:
+    days = [row for row in rows(Holiday) if not row.removed]
     return Rates(
         editions=editions_in_order(row.entry().edition() for row in rows(TariffEdition)),
         ft={(row.month, row.applies_to): row.dated() for row in rows(FtRate)},
         vat={row.month: row.dated() for row in rows(VatRate)},
         reliefs=reliefs_in_order(row.entry().relief() for row in rows(ReliefMeasure)),
-        holidays=frozenset(row.falls_on for row in rows(Holiday) if not row.removed),
+        holidays=frozenset(day.falls_on for day in days if day.calendar == TOU_CALENDAR),
+        government_holidays=frozenset(day.falls_on for day in days if day.calendar != TOU_CALENDAR),
         revision=revision,
     )
 
@@ -223,6 +226,7 @@ def _month_row(period: FtPeriod | VatPeriod, month: Month, rate: DatedRate) -> V
 def _holiday_rows(change: HolidayChange) -> list[Values]:
     return [
         {
+            "calendar": change.calendar,
             "falls_on": day,
             "removed": day in change.removed,
             "standing": change.standing,

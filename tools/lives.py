@@ -26,6 +26,7 @@ _OPENINGS: list[tuple[Row, int, int]] = [
     ({"use": "business", "tariff": "4.1", "meter": "tod", **_PLANT}, 200_000, 4000),
     ({"use": "lodging", "tariff": "5.1", "meter": "tou", **_PLANT}, 9000, 60),
     ({"use": "nonprofit", "tariff": "6.2", "meter": "tou", "tou_since": "2023-03"}, 3000, 25),
+    ({"use": "road_lighting", "tariff": "2.1"}, 900, 4),
     ({"use": "temporary", "tariff": "8"}, 400, 3),
     ({"use": "business", "meter": "tou", **_PLANT}, 9000, 100),  # applied for
     ({"use": "residential"}, 200, 3),
@@ -45,10 +46,19 @@ _VALUES: dict[str, list[Row]] = {
     "outage": [{"minutes": 600}],
     "maintenance": [{}, {"months": 2}],
     "minimum_waiver": [{"reason": "ไฟไหม้สมมติ"}],
-    "concession_change": [{"welfare_card": "yes"}, {"estate_from": "2024-01"}],
+    "concession_change": [{"welfare_card": "yes"}, {"estate_from": "2024-01"}, {"season": "9-3"}],
     "route_change": [{"route": "R99"}],
     "standby_start": [{"contract_kw": 9000, "case": 1}],
     "contract_end": [{}],
+    "metering_change": [{"low_side": "no"}, {"transformer": "own", "low_side": "yes"}],
+    "export_start": [{}, {"price": "1.68"}],
+    "export_end": [{}],
+    "meter_fault": [
+        {"method": "percent", "error_percent": -40},
+        {"method": "percent", "error_percent": 12},
+        {"method": "average"},
+        {"method": "stated", "kwh": 500},
+    ],
 }
 _RETURNS = {"deposit": "resume", "disconnect": "reconnect"}
 
@@ -106,8 +116,12 @@ class Lives:
         for _each in range(chance.randint(0, self.months // 2 + 1)):
             any_day = closing[0] + timedelta(days=chance.randint(0, span))
             on = chance.choice(closing) if chance.random() < 0.2 else any_day
-            kind = chance.choice([*kinds, *_RETURNS, *_RETURNS])
+            kind = chance.choice([*kinds, *_RETURNS, *_RETURNS, "meter_fault"])
             found[on] = (kind, chance.choice(_VALUES[kind]))
+            if kind == "meter_fault":
+                last = Month.containing(on) - chance.randint(0, 1)
+                months = {"from_month": last - chance.randint(0, 2), "to_month": last}
+                found[on] = (kind, found[on][1] | months)
             back = on + timedelta(days=chance.choice((3, 40, 100)))
             if kind in _RETURNS and back <= closing[-1]:
                 found[back] = (_RETURNS[kind], {})
@@ -123,5 +137,6 @@ class Lives:
         self.readings.append(
             {"account": number, "month": Month.containing(on), "read_on": on, "kind": kind}
             | {"kwh": peak + off_peak, "peak_kwh": peak, "off_peak_kwh": off_peak}
+            | {"export_kwh": peak // 10 if number.endswith("3") else ""}
             | {name: f"{kw * level * self.random.uniform(0.5, 1):.2f}" for name in names}
         )

@@ -21,7 +21,8 @@ from formats.reasons import gettext_noop as _
 
 log = logging.getLogger(__name__)
 
-Item, Found = TypeVar("Item"), TypeVar("Found")
+Item = TypeVar("Item")
+Found = TypeVar("Found")
 DATABASE_AWAY = (OperationalError, InterfaceError)  # no fault of the job: the sweep sends it again
 TRIES = 3
 MOST_STARTS = 12  # of one part, lest one that kills its worker go round for ever

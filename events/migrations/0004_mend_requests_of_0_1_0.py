@@ -3,6 +3,7 @@
 import hashlib
 import json
 from datetime import date, timedelta
+from typing import Any
 
 from django.db import migrations
 from django.db.models import F, TextField
@@ -16,7 +17,7 @@ TAKE_A_CUT = (
 ONE_ACT = timedelta(seconds=10)  # a request and its cut reading were stored in one transaction
 
 
-def tell_withdrawals_from_decisions(apps, editor):
+def tell_withdrawals_from_decisions(apps: Any, editor: Any) -> None:
     """A withdrawal overwrote the decision, which the history still has."""
     Event, Version = (apps.get_model("events", name) for name in ("Event", "HistoricalEvent"))
     withdrawn = Event.objects.filter(status="withdrawn")
@@ -33,7 +34,7 @@ def tell_withdrawals_from_decisions(apps, editor):
             Event.objects.filter(pk=event).update(**before)
 
 
-def give_cuts_to_their_requests(apps, editor):
+def give_cuts_to_their_requests(apps: Any, editor: Any) -> None:
     """A cut reading was stored as its request was sent, and stayed whatever became of that."""
     Event, Version = (apps.get_model("events", name) for name in ("Event", "HistoricalEvent"))
     Reading = apps.get_model("billing", "Reading")
@@ -69,7 +70,7 @@ def give_cuts_to_their_requests(apps, editor):
             _open_task(editor, event, day)
 
 
-def _open_task(editor, event, day):
+def _open_task(editor: Any, event: Any, day: Any) -> None:
     reason = _stored(["stray_cut", {"on": str(day), "event": str(event.pk)}])
     key = hashlib.blake2b(f"{event.account_id} {reason}".encode(), digest_size=16).hexdigest()
     now = editor.connection.ops.adapt_datetimefield_value(timezone.now())
@@ -80,11 +81,11 @@ def _open_task(editor, event, day):
     )
 
 
-def _stored(value):
+def _stored(value: Any) -> Any:
     return json.dumps([1, value], separators=(",", ":"))
 
 
-def find_accounts_shown_ahead(apps, editor):
+def find_accounts_shown_ahead(apps: Any, editor: Any) -> None:
     Progress, tomorrow = apps.get_model("events", "Progress"), timezone.now() + timedelta(days=1)
     for name, account in (("Account", "id"), ("Customer", "account"), ("Meter", "account")):
         ahead = apps.get_model("accounts", f"Historical{name}").objects.filter(
@@ -93,7 +94,7 @@ def find_accounts_shown_ahead(apps, editor):
         Progress.objects.filter(pk__in=ahead.values(account)).update(shown_on=date.max)
 
 
-def check_keys(apps, editor):
+def check_keys(apps: Any, editor: Any) -> None:
     """PostgreSQL alters no table whose foreign keys are still to be checked."""
     if editor.connection.vendor == "postgresql":
         editor.connection.check_constraints()

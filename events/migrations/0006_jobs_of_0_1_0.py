@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.core.management.color import no_style
@@ -15,7 +16,7 @@ from formats.reasons import Reason
 TIMES = ("started_at", "progressed_at", "finished_at")
 
 
-def _rows(apps, name, plain, stored):
+def _rows(apps: Any, name: str, plain: Any, stored: Any) -> Any:
     """`stored` columns come as their text."""
     texts = {f"{column}_text": Cast(column, TextField()) for column in stored}
     return (
@@ -23,7 +24,7 @@ def _rows(apps, name, plain, stored):
     )
 
 
-def _add(apps, row, failure=None, **columns):
+def _add(apps: Any, row: Any, failure: Any = None, **columns: Any) -> Any:
     status = "job_cancelled" if failure else "job_done" if row["finished_at"] else "job_running"
     job = apps.get_model("common", "Job").objects.create(
         **{name: row[name] for name in TIMES}, **{"status": status, **columns}, failure=failure
@@ -33,11 +34,11 @@ def _add(apps, row, failure=None, **columns):
     return job
 
 
-def _counts(row):
+def _counts(row: Any) -> Any:
     return {name: row[name] for name in ("accounts", "accounts_done") if row["finished_at"]}
 
 
-def copy_runs(apps, editor):
+def copy_runs(apps: Any, editor: Any) -> None:
     """They keep their numbers, and new jobs are numbered after every old run and audit."""
     same = ("kind", "month", "office_id", "author", "user_id", "by_command")
     for row in _rows(apps, "Run", (*same, "accounts", "accounts_done", "abandoned"), ["report"]):
@@ -61,7 +62,7 @@ def copy_runs(apps, editor):
         spacer.delete()
 
 
-def copy_audits(apps, editor):
+def copy_audits(apps: Any, editor: Any) -> None:
     plain = (
         "office_id",
         "user_id",
@@ -99,7 +100,8 @@ def copy_audits(apps, editor):
             shutil.copyfile(upload, folder / "input")
 
 
-def copy_studies(apps, editor):
+def copy_studies(apps: Any, editor: Any) -> None:
+    plain: tuple[str, ...]
     plain = ("proposal_id", "proposal__requested_by", "proposal__requested_by__username", "as_if")
     plain += ("first_month", "last_month", "revision", "accounts", "accounts_done", "stopped")
     for row in list(_rows(apps, "Study", plain, ["effect"])):
@@ -119,7 +121,7 @@ def copy_studies(apps, editor):
         )
 
 
-def share_statuses(apps, editor):
+def share_statuses(apps: Any, editor: Any) -> None:
     for name in ("Proposal", "HistoricalProposal"):
         for old in ("waiting", "approved", "rejected", "withdrawn"):
             rows = apps.get_model("events", name).objects.filter(status=f"proposal_{old}")

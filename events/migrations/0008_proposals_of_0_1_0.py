@@ -1,10 +1,12 @@
 """Proposals join the one approval workflow."""
 
+from typing import Any
+
 from django.db import migrations
 from django.db.models import F
 
 
-def fill_in(apps, editor):
+def fill_in(apps: Any, editor: Any) -> None:
     for name in ("Proposal", "HistoricalProposal"):
         rows = apps.get_model("events", name).objects
         rows.update(needed_role="head_office")

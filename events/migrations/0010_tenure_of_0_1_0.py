@@ -8,6 +8,7 @@ import hashlib
 from collections import defaultdict
 from contextlib import suppress
 from datetime import date
+from typing import Any
 
 from django.db import DatabaseError, migrations, transaction
 from django.utils import timezone
@@ -53,13 +54,13 @@ APPLIED = (
 )
 
 
-def install(apps, editor):
+def install(apps: Any, editor: Any) -> None:
     with suppress(DatabaseError), transaction.atomic(editor.connection.alias):
         for statement in POSTGRESQL if editor.connection.vendor == "postgresql" else SQLITE:
             editor.execute(statement)
 
 
-def remove(apps, editor):
+def remove(apps: Any, editor: Any) -> None:
     if editor.connection.vendor == "postgresql":
         editor.execute("DROP INDEX IF EXISTS tenancy_search")
         return
@@ -68,7 +69,7 @@ def remove(apps, editor):
     editor.execute("DROP TABLE IF EXISTS tenancy_search")
 
 
-def copy_plain_accounts(apps, editor):
+def copy_plain_accounts(apps: Any, editor: Any) -> None:
     plain = f"NOT EXISTS (SELECT 1 {APPLIED} AND e.account_id = own.account_id)"
     editor.execute(
         "INSERT INTO accounts_party (name, juristic, made_for) SELECT name, juristic, account_id "
@@ -86,7 +87,7 @@ def copy_plain_accounts(apps, editor):
     )
 
 
-def follow_events(apps, editor):
+def follow_events(apps: Any, editor: Any) -> None:
     Account, Installation = (apps.get_model("accounts", n) for n in ("Account", "Installation"))
     applied = apps.get_model("events", "Outcome").objects.filter(
         event__status="approved",
@@ -96,10 +97,10 @@ def follow_events(apps, editor):
     )
     for ids in batches(sorted(set(applied.values_list("event__account", flat=True))), 500):
         events, tenancies, installations = defaultdict(list), [], []
-        for account, *event, record in applied.filter(event__account__in=ids).values_list(
+        for account, event, kind, on, record in applied.filter(event__account__in=ids).values_list(
             "event__account", "event", "event__kind", "event__on", "event__record"
         ):
-            events[account].append(Event(*event, from_record(record, COLUMN)))
+            events[account].append(Event(event, kind, on, from_record(record, COLUMN)))
         for key, opening, status in Account.objects.filter(pk__in=ids).values_list(
             "pk", "opening", "status"
         ):
@@ -111,7 +112,7 @@ def follow_events(apps, editor):
         Installation.objects.bulk_create(installations)
 
 
-def keep_withdrawn_owners(apps, editor):
+def keep_withdrawn_owners(apps: Any, editor: Any) -> None:
     """Those who were billed after a transfer that was then withdrawn or refused."""
     with editor.connection.cursor() as cursor:
         cursor.execute(
@@ -135,7 +136,7 @@ def keep_withdrawn_owners(apps, editor):
     _add_tenancies(apps, tenancies)
 
 
-def _add_tenancies(apps, rows):
+def _add_tenancies(apps: Any, rows: Any) -> None:
     Customer, Tenancy = (apps.get_model("accounts", name) for name in ("Customer", "Tenancy"))
     customers = Customer.objects.bulk_create(
         Customer(name=row["name"], juristic=row["juristic"], made_for=row["account_id"])
@@ -146,7 +147,7 @@ def _add_tenancies(apps, rows):
     )
 
 
-def add_meters_routes_and_history(apps, editor):
+def add_meters_routes_and_history(apps: Any, editor: Any) -> None:
     editor.execute(
         f"INSERT INTO accounts_numberedmeter (number, {DETAILS}) SELECT meter_id, {DETAILS} "
         "FROM (SELECT *, row_number() OVER (PARTITION BY meter_id ORDER BY fitted_on DESC NULLS LAST, "
@@ -166,7 +167,7 @@ def add_meters_routes_and_history(apps, editor):
         )
 
 
-def report_shared_meters(apps, editor):
+def report_shared_meters(apps: Any, editor: Any) -> None:
     with editor.connection.cursor() as cursor:
         cursor.execute(
             "SELECT meter_id, account_id, office_id FROM accounts_installation i "

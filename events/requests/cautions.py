@@ -12,11 +12,13 @@ from accounts.rules import cautions
 from accounts.rules.opening import dials_in, opening_state
 from accounts.rules.state import State
 from events.models import Event
+from events.requests import compliance
 from events.rules import facts
 from events.rules.fold import work_out
 from events.rules.foresight import troubles_added
 from events.rules.kinds.columns import NEW_METER
 from events.rules.on_a_day import stood_on
+from events.rules.staff_work import INSPECT_WIRING
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -131,9 +133,23 @@ def _about_event(event: Event, after: State, earlier: State, today: date) -> Ite
         yield NOTICE_AHEAD(on=event.requested_on)
     if event.kind == "transfer" and "name" not in values:
         yield NO_NEW_NAME()
+    if event.kind == "interruption":
+        yield from _against_the_profile(event, earlier)
+    if event.kind == "make_permanent" and "inspected_on" not in values:
+        yield INSPECT_WIRING(on=event.on)
     meter = values.get("meter_number", "")
     if meter != earlier.meter.number and _meters_elsewhere({event.account.number: meter}):
         yield METER_ELSEWHERE(meter=meter)
     new_meter = event.kind == "meter_swap" or meter not in ("", earlier.meter.number)
     if new_meter and not dials_in(values) and (meter or earlier.dials):
         yield cautions.NO_DIAL()
+
+
+def _against_the_profile(event: Event, state: State) -> Iterator[Reason]:
+    values = event.values
+    if {"time", "minutes"} <= values.keys() and values["complied"] != "excused":
+        seen = compliance.suggestion(
+            event.account, state, event.on, values["time"], values["minutes"]
+        )
+        if seen and seen.figures["complied"] != values["complied"]:
+            yield seen

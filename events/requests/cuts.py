@@ -62,7 +62,7 @@ def follow_requests(
     """Under the account's lock, after a request of that day was decided or amended."""
     stored = stored_on(account, day)
     if stored:
-        owner = Event.objects.filter(pk=stored.of_request, on=day, status=APPROVED)
+        owner = Event.objects.filter(pk=stored.of_request or 0, on=day, status=APPROVED)
         if stored.of_request is None or owner.exists():
             return
     if request := _approved_with_cut(account, day):
@@ -78,7 +78,7 @@ def follow_requests(
 
 def _approved_with_cut(account: Account, day: date, besides: int | None = None) -> Event | None:
     events = Event.objects.filter(account=account, on=day, status=APPROVED, cut__isnull=False)
-    return events.exclude(pk=besides).order_by("pk").first()
+    return events.exclude(pk=besides or 0).order_by("pk").first()
 
 
 def correct(

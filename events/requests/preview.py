@@ -1,6 +1,6 @@
 """What approving a request would do, through the real fold and writing nothing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -15,7 +15,9 @@ from events.models import Event
 from events.readings import entering
 from events.requests import cautions, corrections, cuts, routing
 from events.requests.final_bill import FinalAmount, final_amount
+from events.requests.finding_months import CorrectedMonth, months_of
 from events.requests.what_if import WhatIf
+from events.rules import findings
 from events.rules.facts import Hold, Member, Result
 from events.rules.foresight import ABOUT_A_READING, troubles_added
 from events.rules.one_month import measure_month
@@ -88,6 +90,7 @@ class Preview:
     outlook: list[MinimumChange]  # empty if no coming month would have a minimum charge
     assumes: Reason
     final: FinalAmount | None = None  # for a termination
+    finding: Sequence[CorrectedMonth] = ()
     elsewhere: int = 0  # accounts that `within` left out of `bills` and `holds`
 
     def within(self, reach: Reach) -> "Preview":
@@ -116,6 +119,10 @@ class Preview:
         return sum((bill.difference for bill in self.bills), ZERO)
 
     @property
+    def finding_difference(self) -> Decimal:
+        return sum((month.difference for month in self.finding), ZERO)
+
+    @property
     def outlook_difference(self) -> Decimal:
         return sum((month.after - month.before for month in self.outlook), ZERO)
 
@@ -134,6 +141,7 @@ def preview(*, event: Event, today: date) -> Preview:
         warnings=_each_once(_warnings(what_if, today)),
         lacks_cut=bool(outcome and outcome.lacks_cut),
         cut_kwh=_cut_kwh(what_if),
+        finding=months_of(what_if) if event.kind == findings.KIND else (),
     )
 
 

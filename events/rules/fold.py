@@ -75,7 +75,8 @@ def _decided(member: Member, rates: Rates) -> findings.Findings:
     found = sorted((e for e in member.events if e not in others), key=lambda e: (e.on, e.id))
     as_read = replace(member, state=origin, events=others)
     life = _Life(as_read, Month.containing(found[-1].on), rates)
-    life.facts.taken = taken = []
+    taken: list[findings.Taken] = []
+    life.facts.taken = taken
     _alone(life, rates, found[-1].on)
     months = (*life.result.closed, *life.result.open)
     applied = {each.event_id for month in months for each in month.outcomes if not each.refusal}

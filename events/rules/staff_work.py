@@ -82,6 +82,14 @@ COLLECT_RECONNECTION_FEES = Message(
     "E6",
     _("Collect for the reconnection of {on:date}: {fees:labels}."),
 )
+INSPECT_WIRING = Message(
+    "inspect_wiring",
+    "E9",
+    _(
+        "No inspection is on record for the permanent supply from {on:date}. Have the wiring "
+        "inspected, and see that a new customer's fees are paid."
+    ),
+)
 REMOVE_TOD_METER = Message(
     "remove_tod_meter",
     "E2",
@@ -156,7 +164,7 @@ OF_A_MONTH = DOUBTS | frozenset(
         *(COLLECT_TOU_FEE, COLLECT_DEPOSIT_FEES, COLLECT_BREACH_FEES, COLLECT_ADVANCE),
         *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
         *(CARRIED_UNBILLED, REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
-        *(COLLECT_RECONNECTION_FEES, REMOVE_TOD_METER),
+        *(COLLECT_RECONNECTION_FEES, REMOVE_TOD_METER, INSPECT_WIRING),
         *(EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE),
     )
 )

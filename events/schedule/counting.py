@@ -43,7 +43,7 @@ def counts_for(office_ids: Collection[int], month: Month) -> Counts:
         routes = sorted(found, key=lambda r: (not r["unread"], r["office_code"], r["route"]))
         return Counts(routes, {name: sum(route[name] for route in routes) for name in COUNTS})
     kept = RouteCount.objects.filter(office__among=office_ids, month=month)
-    sums = kept.aggregate(Min("counted_at"), *map(Sum, COUNTS))
+    sums = kept.aggregate(Min("counted_at"), *(Sum(name) for name in COUNTS))
     listed = kept.values("route", "first_day", *COUNTS, office_code=F("office__code"))
     return Counts(
         listed.alias(all_read=Q(unread=0)).order_by("all_read", "office_code", "route"),

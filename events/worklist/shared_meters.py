@@ -29,7 +29,7 @@ def review_meters(
     others = in_place.filter(meter=OuterRef("meter")).exclude(account=OuterRef("account"))
     these = in_place.filter(meter__among=numbers)
     shared = these.filter(Exists(others)).values_list("meter", "account__office", "account")
-    wanted = [new_task(ON_TWO_ACCOUNTS(meter=meter), *where) for meter, *where in shared]
+    wanted = [new_task(ON_TWO_ACCOUNTS(meter=m), office, account) for m, office, account in shared]
     if account_ids:
         keys, accounts = (
             {t.key for t in wanted},

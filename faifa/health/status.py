@@ -32,7 +32,7 @@ def parts(health: Health) -> Iterator[str]:
 
 def billing(today: date) -> Iterator[str]:
     month = Month.containing(today)
-    counts, _counted_at = counts_for(list(Office.objects.values_list("pk", flat=True)), month)
+    counts = counts_for(list(Office.objects.values_list("pk", flat=True)), month).total
     yield _(
         "%(month)s: %(accounts)s accounts, %(read)s read, %(closed)s closed, "
         "%(behind)s with an earlier month open."

@@ -59,7 +59,7 @@ def few_or_in_a_job(rows: Iterable[Row]) -> Iterable[Row]:
 def start(request: HttpRequest, user: User) -> Job:
     """A second click finds the job of the first."""
     options = {"path": request.path_info, "query": request.GET.urlencode()}
-    options["language"] = translation.get_language()
+    options["language"] = translation.get_language() or ""
     for job in Job.objects.filter(kind=Download.code, status=RUNNING, user=user):
         if job.options == options:
             return job
@@ -79,7 +79,7 @@ class Download(JobKind[None]):
             answer = None
         finally:
             IN_A_JOB.reset(in_a_job)
-        if not isinstance(answer, FileResponse):
+        if not isinstance(answer, FileResponse) or answer.file_to_stream is None:
             raise Refused(NO_FILE())
         # Not `answer.close()`, which ends a request and with it the database's connection.
         with (

@@ -7,6 +7,13 @@ zone is read as Bangkok's clock.
 from collections.abc import Container
 from datetime import date, datetime, time, timedelta, timezone
 
+from formats.labels import labelled
+from formats.reasons import gettext_noop as _
+
+# They differ in Labour Day, substitution days and the Royal Ploughing Day (T4, K6).
+CALENDARS = labelled(tou_calendar=_("TOU holidays"), government_calendar=_("Government holidays"))
+TOU_CALENDAR, GOVERNMENT_CALENDAR = CALENDARS
+
 BANGKOK = timezone(timedelta(hours=7))  # Thailand has no daylight saving
 TOU_PEAK_STARTS, TOU_PEAK_ENDS = time(9), time(22)
 TOD_PARTIAL_STARTS, TOD_PEAK_STARTS, TOD_PEAK_ENDS = time(8), time(18, 30), time(21, 30)

@@ -9,6 +9,7 @@ from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
 from tariffs.rules import checks
+from tariffs.rules.calendar import TOU_CALENDAR
 from tariffs.rules.compare import compare, ft_runs
 from tariffs.rules.entries import (
     EditionEntry,
@@ -83,8 +84,14 @@ def changed(rates: Rates, change: RateChange) -> Rates:
                 reliefs.append(change.relief())
             return replace(rates, reliefs=reliefs_in_order(reliefs))
         case HolidayChange():
-            days = rates.holidays.union(change.added).difference(change.removed)
-            return replace(rates, holidays=days)
+            is_tou = change.calendar == TOU_CALENDAR
+            days = rates.holidays if is_tou else rates.government_holidays
+            days = days.union(change.added).difference(change.removed)
+            return (
+                replace(rates, holidays=days)
+                if is_tou
+                else replace(rates, government_holidays=days)
+            )
 
 
 def relief_replaced(rates: Rates, change: ReliefEntry | ReliefRemoval) -> str:

@@ -9,6 +9,7 @@ from formats.labels import labelled
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+from tariffs.rules.calendar import CALENDARS
 from tariffs.rules.entries import (
     FT_GROUPS,
     STANDINGS,
@@ -155,6 +156,7 @@ def check_name(name: str) -> None:
 
 
 def check_holidays(change: HolidayChange) -> None:
+    _choice(change.calendar, CALENDARS)
     if not (change.added or change.removed):
         raise Refused(NO_DAYS())
     for day in (*change.added, *change.removed):

@@ -85,6 +85,10 @@ RELIEF_REMOVED = Message(
 )
 RELIEF_RENAMED = Message("relief_renamed", "D5", _("Relief “{old}” is renamed “{new}”."))
 HOLIDAY_ADDED = Message("holiday_added", "T4", _("{day:date} becomes a TOU holiday."))
+DAY_OFF_ADDED = Message("day_off_added", "K6", _("{day:date} becomes a government holiday."))
+DAY_OFF_REMOVED = Message(
+    "day_off_removed", "K6", _("{day:date} is no longer a government holiday.")
+)
 HOLIDAY_REMOVED = Message("holiday_removed", "T4", _("{day:date} is no longer a TOU holiday."))
 
 
@@ -274,3 +278,9 @@ def _holidays(old: Rates, new: Rates) -> Iterator[Difference]:
         # own, when that month was read late (T5).
         month = Month.containing(day) - 1 if is_working_day(day, ()) else None
         yield Difference(month, message(day=day))
+    # The first list comes with an upgrade, which must not work out every old month again.
+    if old.government_holidays:
+        for day in sorted(old.government_holidays ^ new.government_holidays):
+            message = DAY_OFF_ADDED if day in new.government_holidays else DAY_OFF_REMOVED
+            month = Month.containing(day) - 1 if is_working_day(day, ()) else None
+            yield Difference(month, message(day=day))

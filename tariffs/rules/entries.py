@@ -13,6 +13,7 @@ from msgspec import Struct
 from formats.labels import labelled
 from formats.months import Month
 from formats.reasons import gettext_noop as _
+from tariffs.rules.calendar import TOU_CALENDAR
 from tariffs.rules.kinds import CLASSES
 from tariffs.rules.rates import (
     DatedRate,
@@ -135,6 +136,7 @@ class ReliefRemoval(Entry, frozen=True, kw_only=True, tag="relief_removal"):
 class HolidayChange(Entry, frozen=True, kw_only=True, tag="holidays"):
     added: tuple[date, ...] = ()
     removed: tuple[date, ...] = ()
+    calendar: str = TOU_CALENDAR
 
 
 def months_from(first: Month, last: Month) -> list[Month]:

@@ -182,7 +182,8 @@ class Rates:
     ft: Mapping[tuple[Month, str], DatedRate]  # by month, and `ft_group` or "other"
     vat: Mapping[Month, DatedRate]
     reliefs: tuple[Relief, ...] = ()
-    holidays: frozenset[date] = frozenset()
+    holidays: frozenset[date] = frozenset()  # for TOU
+    government_holidays: frozenset[date] = frozenset()  # for calls to interrupt (K6)
     revision: int = 0
     _found: dict[tuple[str, Month], Edition | None] = field(
         default_factory=dict, init=False, repr=False, compare=False

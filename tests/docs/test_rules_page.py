@@ -16,7 +16,15 @@ ROWS = [
     if re.match(r"\| [A-Z]\d* \|", line)
 ]
 RULES = {row[0]: row[1:] for row in ROWS if len(row) != 2}
-WITHOUT_CLAUSE = {"tariff", "MEA tariff", "real bills", "Interpretation", "Faifa"}
+WITHOUT_CLAUSE = {
+    "tariff",
+    "MEA tariff",
+    "real bills",
+    "Interpretation",
+    "Faifa",
+    "supply contract",
+    "press",
+}
 RULE_ARGUMENT = {"Message": 1, "Limit": 1, "LineKind": 1, "Kind": 2}
 
 

@@ -12,7 +12,7 @@ from django.urls import reverse
 from accounts.models import Office
 from common.models import Job
 from events.close import runs
-from events.models import OfficeCount, Progress
+from events.models import Progress, RouteCount
 from faifa import clock as guard
 from faifa.api.errors import _as_failure
 from formats.months import Month
@@ -65,7 +65,7 @@ def test_run_due_closes_on_schedule_and_leaves_an_unread_account(world):
     assert "3 bills" in run("run_due")
     assert list(world.bills(read)) == ["2026-10", "2026-11", "2026-12"]
     assert not world.bills(unread)
-    assert OfficeCount.objects.get().closed == 1
+    assert RouteCount.objects.get(month=Month(202612)).closed == 1
     assert run("run_due") == "Today's work is done.\n"
 
 

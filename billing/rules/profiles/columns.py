@@ -22,6 +22,7 @@ _KVAR = re.compile(r"(?<![a-z])k ?var(?:[ -]?h)?(?![a-z])|กิโลวาร�
 _KVARH = re.compile(r"k ?var[ -]?h(?![a-z])|กิโลวาร์[- ]?ชั่วโมง", re.I)
 # Leading reactive power is not charged for (B3).
 _LEADING = re.compile(r"lead|export|capacitive", re.I)
+_EXPORT = re.compile(r"export|ส่งออก|จ่ายเข้าระบบ|ไหลย้อน|ขายไฟ", re.I)
 _TOTAL = re.compile(r"ผลรวม|total|sum", re.I)
 _TITLE = re.compile(r"^รายงาน|^กิโลวัตต์|^กิโลวาร์|report", re.I)
 _EMPTY = ("", "-")
@@ -74,6 +75,8 @@ class Layout:
     units: set[Unit]  # what the file says that they are
     kvar: list[int] = field(default_factory=list)
     is_kvarh: bool = False
+    export: int | None = None  # the column of what the customer sent out (G1)
+    export_unit: Unit | None = None  # if its header names one
     notes: list[Reason] = field(default_factory=list)
 
     def value_in(self, row: Row) -> tuple[Decimal | None, str]:
@@ -94,6 +97,10 @@ class Layout:
         found = (number_in(row.cell(place)) for place in self.kvar)
         return max((value for value in found if value is not None), default=None)
 
+    def export_in(self, row: Row) -> Decimal | None:
+        is_given = self.export is not None and row.cell(self.export) not in _EMPTY
+        return row.value(self.export or 0) if is_given else None
+
 
 def layout_of(heading: list[list[str]], data: list[Row], column: str, unit: Unit | None) -> Layout:
     """Every column that holds anything is used, or named in the layout's notes."""
@@ -111,14 +118,21 @@ def layout_of(heading: list[list[str]], data: list[Row], column: str, unit: Unit
     reactive = [p for p, text in headers.items() if _is_kvar(text)]
     identifiers = [p for p in headers if _identifies(headers, p, data, column)]
     others = {p: text for p, text in headers.items() if p not in (*reactive, *identifiers)}
+    export = _export_among(others, data, column)
+    others = {p: text for p, text in others.items() if p != export}
     if rated is None and reactive and not others:
         layout = Layout(False, width, {}, set())
     elif rated is None:
         layout = _plain(others, data, width, column, unit)
     else:
-        layout = _amr(heading, heading[rated], data, reactive)
+        layout = _amr(heading, heading[rated], data, [*reactive, *filter(None, [export])])
         layout.notes += [COLUMN_NOT_NEEDED(header=column)] if column else []
         others = {p: text for p, text in others.items() if not _TOTAL.match(text)}
+    if export:
+        layout.export, layout.export_unit = (
+            export,
+            min(_units_named([headers[export]]), default=None),
+        )
     if not layout.kvar:
         _take_kvar(layout, {place: headers[place] for place in reactive}, data)
     for row in data:
@@ -129,6 +143,19 @@ def layout_of(heading: list[list[str]], data: list[Row], column: str, unit: Unit
     if unused:
         layout.notes.append(COLUMNS_UNUSED(headers=_listed(headers[place] for place in unused)))
     return layout
+
+
+def _export_among(headers: dict[int, str], data: list[Row], column: str) -> int | None:
+    """Only a column that is plainly it. Any other is reported as not used."""
+    places = [p for p, text in headers.items() if _EXPORT.search(text)]
+    if len(places) != 1 or len(headers) == 1:
+        return None
+    header, cells = headers[places[0]], {row.cell(places[0]) for row in data} - set(_EMPTY)
+    if header.casefold() == column.casefold() or len(_units_named([header])) > 1:
+        return None
+    return (
+        places[0] if all((n := number_in(cell)) is not None and n >= 0 for cell in cells) else None
+    )
 
 
 def _is_kvar(text: str) -> bool:

@@ -73,6 +73,7 @@ class Sample(NamedTuple):
     value: Decimal | None
     rate: str
     kvar: Decimal | None
+    export: Decimal | None
 
 
 def read_profile(
@@ -102,9 +103,10 @@ def read_profile(
 
 def _sample(row: Row, layout: Layout) -> Sample | None:
     (value, rate), kvar = layout.value_in(row), layout.kvar_in(row)
-    if value is None and kvar is None:
+    export = layout.export_in(row)
+    if value is None and kvar is None and export is None:
         return None
-    return Sample(row.number, row.stamp(layout.stamp_width), value, rate, kvar)
+    return Sample(row.number, row.stamp(layout.stamp_width), value, rate, kvar, export)
 
 
 def _unit(chosen: Unit | None, stated: set[Unit]) -> Unit:
@@ -138,6 +140,7 @@ def _profile(samples: list[Sample], unit: Unit, stamps: Stamps, layout: Layout) 
             doubled.add(index)
     slots = [placed.get(index) for index in range(size)]
     to_kvar = 60 // minutes if layout.is_kvarh else 1
+    to_kw = 60 // minutes if (layout.export_unit or unit) == "kwh" else 1
     return profile_of(
         starts_at=moments[0] - step if stamps == "end" else moments[0],
         minutes=minutes,
@@ -146,6 +149,7 @@ def _profile(samples: list[Sample], unit: Unit, stamps: Stamps, layout: Layout) 
         kvar=[slot.kvar * to_kvar if slot and slot.kvar is not None else None for slot in slots],
         rates="".join(slot.rate if slot else NO_RATE for slot in slots),
         doubled=doubled,
+        export=[s.export * to_kw if s and s.export is not None else None for s in slots],
     )
 
 

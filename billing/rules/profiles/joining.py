@@ -38,17 +38,18 @@ def joined(profiles: Sequence[Profile]) -> Profile:
     whole, *others = profiles
     for other in others:
         grid = _grid(whole, other)
-        values, kvar = _values(whole, grid), _kvar(whole, grid)
-        more_values, more_kvar = _values(other, grid), _kvar(other, grid)
-        filled = _filled(values, more_values), _filled(kvar, more_kvar)
-        if filled != (values, kvar):
-            rates = zip(values, _rates(whole, grid), _rates(other, grid), strict=True)
+        own = [series(whole, grid) for series in (_values, _kvar, _export)]
+        more = [series(other, grid) for series in (_values, _kvar, _export)]
+        filled = list(map(_filled, own, more))
+        if filled != own:
+            rates = zip(own[0], _rates(whole, grid), _rates(other, grid), strict=True)
             whole = profile_of(
                 starts_at=grid.starts_at,
                 minutes=grid.minutes,
                 unit=grid.unit,
                 values=filled[0],
                 kvar=filled[1],
+                export=filled[2],
                 rates="".join(theirs if value is None else ours for value, ours, theirs in rates),
                 doubled={_place(p, n, grid) for p in (whole, other) for n in p.doubled},
             )
@@ -59,7 +60,11 @@ def disagreement(one: Profile, other: Profile) -> Disagreement | None:
     grid = _grid(one, other)
     allowed = ROUNDING * grid.minutes / min(one.minutes, other.minutes)
     unit, per_kwh = ("kWh", 1) if grid.unit == "kwh" else ("kW", 60 // grid.minutes)
-    for name, series, limit in ((unit, _values, allowed * per_kwh), ("kvar", _kvar, allowed * 4)):
+    for name, series, limit in (
+        (unit, _values, allowed * per_kwh),
+        ("kvar", _kvar, allowed * 4),
+        ("kW", _export, allowed * 4),
+    ):
         pairs = enumerate(zip(series(one, grid), series(other, grid), strict=True))
         differing = [
             (index, ours, theirs)
@@ -104,8 +109,16 @@ def _values(profile: Profile, grid: _Grid) -> Series:
 
 
 def _kvar(profile: Profile, grid: _Grid) -> Series:
+    return _averaged(profile, profile.kvar, grid)
+
+
+def _export(profile: Profile, grid: _Grid) -> Series:
+    return _averaged(profile, profile.export, grid)
+
+
+def _averaged(profile: Profile, series: Sequence[Decimal | None], grid: _Grid) -> Series:
     count = grid.minutes // profile.minutes
-    return [total and total / count for total in _sums(profile, profile.kvar, grid)]
+    return [total and total / count for total in _sums(profile, series, grid)]
 
 
 def _rates(profile: Profile, grid: _Grid) -> list[str]:

@@ -81,6 +81,7 @@ class Profile(Struct, frozen=True, kw_only=True):
     meter_number: str = ""
     kvar: tuple[Decimal | None, ...] = ()  # each interval's average, if the file has any
     notes: tuple[Reason, ...] = ()  # what was not used of its file
+    export: tuple[Decimal | None, ...] = ()  # each interval's average kW sent out, likewise (G1)
 
     @property
     def ends_at(self) -> datetime:
@@ -101,6 +102,7 @@ class Profile(Struct, frozen=True, kw_only=True):
             starts_at=self.moment(first),
             values=self.values[first:last],
             kvar=self.kvar[first:last],
+            export=self.export[first:last],
             rates=self.rates[first:last],
             doubled=tuple(index - first for index in self.doubled if first <= index < last),
         )
@@ -138,21 +140,28 @@ def profile_of(
     kvar: Sequence[Decimal | None],
     rates: str,
     doubled: Iterable[int],
+    export: Sequence[Decimal | None] = (),
 ) -> Profile:
     """From an entry for each interval, in the shortest form that keeps them."""
     short = [None if value is None else rounded(value).normalize() for value in values]
     places = max((len(f"{value:f}".partition(".")[2]) for value in short if value), default=0)
-    reactive = tuple(None if value is None else rounded(value).normalize() for value in kvar)
     return Profile(
         starts_at=starts_at,
         minutes=minutes,
         unit=unit,
         places=places,
         values=tuple(None if value is None else int(value.scaleb(places)) for value in short),
-        kvar=reactive if any(value is not None for value in reactive) else (),
+        kvar=_averages(kvar),
+        export=_averages(export),
         rates=rates if rates.strip(NO_RATE) else "",
         doubled=tuple(sorted(doubled)),
     )
+
+
+def _averages(series: Sequence[Decimal | None]) -> tuple[Decimal | None, ...]:
+    if all(value is None for value in series):
+        return ()
+    return tuple(None if value is None else rounded(value).normalize() for value in series)
 
 
 def midnight(day: date) -> datetime:
@@ -192,7 +201,14 @@ def registers(
     for name in KW_REGISTERS[meter] if gives_kw else ():
         highest = max(quarters[name].values(), default=0)
         found[name] = hundredths(profile.kwh(highest * 60) / DEMAND_MINUTES)
+    if any(kw is not None for kw in profile.export[first:last]):
+        found["export_kwh"] = _exported(profile, last) - _exported(profile, first)
     return found
+
+
+def _exported(profile: Profile, intervals: int) -> Decimal:
+    kw = sum(filter(None, profile.export[:intervals]), Decimal(0))
+    return hundredths(kw * profile.minutes / 60)
 
 
 def highest_kvar(profile: Profile) -> Decimal | None:

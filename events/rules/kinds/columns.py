@@ -55,6 +55,7 @@ _OWN = (
     ),
     Column("tampering", _("The meter was tampered with"), "flag"),
     Column("price", _("Price (baht per kWh)"), "number", maximum=100, places=4),
+    Column("inspected_on", _("The wiring passed inspection on"), "date"),
     Column("cleared", _("Facts to clear"), length=400),
     Column("removed", _("Remove this reading"), "flag"),
 )

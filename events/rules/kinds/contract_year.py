@@ -48,7 +48,11 @@ class CallLimits:
 
 CALL_LIMITS = {1: CallLimits(180, 2, 40), 2: CallLimits(180, 1, 20), 3: CallLimits(360, 1, 20)}
 
-CALL_OFF_PEAK = Message("call_off_peak", "K6", _("A call must lie wholly within TOU peak hours."))
+CALL_OFF_PEAK = Message(
+    "call_off_peak",
+    "K6",
+    _("A call must lie wholly between 09:00 and 22:00 on a government working day."),
+)
 CALL_SHORT_NOTICE = Message(
     "call_short_notice", "K6", _("A call needs an hour's notice; this one had {minutes} minutes.")
 )
@@ -108,7 +112,7 @@ def _check_call(cycle: Cycle, event: Event, contract: Contract) -> None:
     """The limits protect the customer, so no exception sets them aside."""
     option, limits = contract.option, CALL_LIMITS[contract.option]
     start, minutes = event.values.get("time"), event.values.get("minutes", 1)
-    holidays = cycle.rates.holidays
+    holidays = cycle.rates.government_holidays or cycle.rates.holidays  # 0.1.0 had one calendar
     if not is_working_day(event.on, holidays):
         raise Refused(CALL_OFF_PEAK())
     if start is not None and not within_tou_peak(event.on, start, minutes, holidays):

@@ -39,6 +39,7 @@ from events.rules.staff_work import (
     COLLECT_ADVANCE,
     COLLECT_RECONNECTION_FEES,
     FREE_RELIEF_MONTHS,
+    INSPECT_WIRING,
     NEW_CUSTOMER_FEE,
     RELIEF_UNIT,
     REPORT_TERMINATION,
@@ -51,6 +52,9 @@ from tariffs.rules.kinds import TEMPORARY_TARIFF
 RECONNECTION_DAYS = 90
 GOVERNORS_LIMIT_BAHT = 25_000
 
+INSPECTED_LATER = Message(
+    "inspected_later", "E9", _("The wiring must pass inspection before supply becomes permanent.")
+)
 NOT_TEMPORARY = Message(
     "not_temporary", "E9", _("This is for temporary supply (tariff 8); the account is on {tariff}.")
 )
@@ -174,7 +178,7 @@ def _need_temporary(cycle: Cycle) -> None:
     _("Use up to the cut reading is billed as temporary, and the rest as new."),
     rule="E9",
     group=CUSTOMER,
-    columns=columns("use! expected_kw"),
+    columns=columns("use! expected_kw inspected_on"),
     cut=ALWAYS,
     offered=lambda state: _is_temporary(state) and state.meter.kind != "unmetered",
 )
@@ -185,6 +189,11 @@ def make_permanent(cycle: Cycle, event: Event) -> None:
         raise Refused(STAYS_TEMPORARY())
     if cycle.state.meter.kind == "unmetered":
         raise Refused(UNMETERED_IS_TEMPORARY())
+    inspected_on = event.values.get("inspected_on")
+    if inspected_on is None:
+        cycle.notes.append(INSPECT_WIRING(on=event.on))
+    elif inspected_on > event.on:
+        raise Refused(INSPECTED_LATER())
     cycle.temporary, cycle.readings = (*cycle.temporary, *cycle.readings), []
     cycle.made_permanent = True
     cycle.change(use=use, free_supply=None)

@@ -4,26 +4,32 @@ from datetime import date
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+from django.db.models import Max
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from accounts.staff.approvals import APPROVED
 from billing.models import Reading
 from billing.models.bills import bill_id_of
 from billing.rules.dials import (
     DIAL_TOO_LONG,
     DIAL_WENT_BACK,
+    EXPORT_DIAL_UNUSABLE,
     PREVIOUS_DISAGREES,
     QUANTITY_DISAGREES,
 )
-from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS
+from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS, SUDDEN_ZERO
+from billing.rules.findings import AVERAGE
 from events.close.outcomes import ABOUT_OUTCOMES
-from events.models import Task
-from events.rules import staff_work
+from events.models import Correction, Event, Task
+from events.rules import findings, staff_work
+from events.rules.kinds.declared import KINDS
 from events.rules.measuring import NO_CUT_READING
 from events.schedule import lighting_tasks
 from events.schedule.deadlines import NO_ROUTE, ROUTE_UNREAD
 from events.worklist.notes import COMPLAINT, OWN_TASK
+from formats.months import Month
 from formats.reasons import Message
 
 
@@ -36,6 +42,7 @@ LETTERS = _codes(
 )
 CORRECTIONS = _codes(staff_work.SEND_CORRECTION, staff_work.SEND_CORRECTIONS)
 METERS = _codes(staff_work.FIT_TOU_METER, staff_work.FIT_REQUESTED_METER)
+ON_SITE = _codes(staff_work.REMOVE_TOD_METER, staff_work.INSPECT_WIRING)
 FEES = _codes(
     staff_work.COLLECT_TOU_FEE,
     staff_work.COLLECT_DEPOSIT_FEES,
@@ -47,12 +54,18 @@ MAY_BE_A_SWAP = PRECAUTIONS | _codes(DIAL_WENT_BACK, DIAL_TOO_LONG)
 READINGS = CONFIRMABLE | _codes(
     *(ROUTE_UNREAD, NO_CUT_READING, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
     *(staff_work.USE_WITHOUT_SUPPLY, staff_work.UNSHARED_USE, staff_work.STRAY_CUT),
+    *(staff_work.EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE),
 )
+STOPPED = _codes(SUDDEN_ZERO)
+DECISIONS = _codes(staff_work.DECIDE_ON_DEPOSIT)
 REPORTS = _codes(staff_work.REPORT_DEPOSIT, staff_work.REPORT_TERMINATION)
 FAMILIES = {
     "readings": (gettext_lazy("Readings"), READINGS),
-    "meters": (gettext_lazy("Meters to fit"), METERS),
-    "letters": (gettext_lazy("Letters to send"), LETTERS | CORRECTIONS),
+    "meters": (gettext_lazy("Meters to fit"), METERS | ON_SITE),
+    "letters": (
+        gettext_lazy("Letters to send"),
+        LETTERS | CORRECTIONS | _codes(staff_work.RELIEF_YEAR_ENDS),
+    ),
     "fees": (gettext_lazy("Fees to collect"), FEES),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
     "lighting": (gettext_lazy("Public lighting"), lighting_tasks.TASKS),
@@ -75,7 +88,7 @@ def swap_link(account_id: int) -> Link:
 def reading_of(task: Task) -> Reading | None:
     """The stored reading that the task questions."""
     on = task.reason.figures.get("on")
-    about_one = task.code in READINGS or task.code not in IN_A_FAMILY | ABOUT_OUTCOMES
+    about_one = task.code in READINGS or task.code not in IN_A_FAMILY | ABOUT_OUTCOMES | DECISIONS
     if not (task.account and about_one and isinstance(on, str)):
         return None
     readings = Reading.objects.filter(account=task.account, read_on=date.fromisoformat(on))
@@ -96,7 +109,7 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
         query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})
         return [Link(_("Key in the readings"), f"{reverse('office:reading_grid')}?{query}")]
     if task.code == staff_work.SEND_CORRECTION.code:
-        return [
+        return _letters_of_findings(figures["bills"]) or [
             Link(f"{_('Print the letter')} {number}", _letter_about(number))
             for number in figures["bills"]
         ]
@@ -107,6 +120,10 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     if task.code in METERS:
         address = reverse("office:new_request", args=[account, "meter_swap"])
         return [Link(_("Enter the meter swap"), f"{address}?meter=tou")]
+    if task.code in DECISIONS:
+        return [_request_link(account, "terminate"), _request_link(account, "resume")]
+    if task.code == staff_work.EXPORT_WITHOUT_CONTRACT.code:
+        return [_request_link(account, "export_start")]
     if task.code in ABOUT_OUTCOMES:
         return [Link(_("Open the request"), reverse("office:request", args=[figures["event"]]))]
     if task.code == NO_CUT_READING.code:
@@ -116,5 +133,34 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     if reading:
         address = reverse("office:new_request", args=[account, "correct_reading"])
         swap = [swap_link(reading.account_id)] if task.code in MAY_BE_A_SWAP else []
-        return [Link(_("Correct the reading"), f"{address}?reading={reading.pk}"), *swap]
+        correct = Link(_("Correct the reading"), f"{address}?reading={reading.pk}")
+        return [*_finding_for(task, reading.month), correct, *swap]
     return []
+
+
+def _request_link(account_id: int | None, kind: str, **values: object) -> Link:
+    address = reverse("office:new_request", args=[account_id, kind])
+    return Link(_(KINDS[kind].label), f"{address}?{urlencode(values)}".rstrip("?"))
+
+
+def _finding_for(task: Task, first: Month) -> list[Link]:
+    """For a meter that may have stopped: all its months from then on, by the average (F2)."""
+    if task.code not in STOPPED:
+        return []
+    last = Reading.objects.filter(account=task.account_id).aggregate(last=Max("month"))["last"]
+    months = {"from_month": first, "to_month": max(first, last or first)}
+    return [_request_link(task.account_id, findings.KIND, method=AVERAGE, **months)]
+
+
+def _letters_of_findings(numbers: list[str]) -> list[Link]:
+    """One letter for all the bills, if findings alone changed them."""
+    corrections = Correction.objects.filter(cancelled__in=[bill_id_of(n) for n in numbers])
+    causes = [cause for correction in corrections for cause in correction.causes]
+    ids = {int(cause.figures.get("event", 0)) for cause in causes}
+    found = Event.objects.filter(pk__in=ids, kind=findings.KIND, status=APPROVED)
+    if len(found) != len(ids):
+        return []
+    return [
+        Link(_("Print the letter"), reverse("office:finding_letter", args=[event.pk]))
+        for event in found
+    ]

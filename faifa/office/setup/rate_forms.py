@@ -22,6 +22,7 @@ from formats.months import Month
 from formats.reasons import gettext_noop as _
 from tariffs.models import ReliefMeasure
 from tariffs.rules import entries
+from tariffs.rules.calendar import CALENDARS, TOU_CALENDAR
 from tariffs.rules.changes import RateChange
 from tariffs.rules.checks import LONGEST_SOURCE
 from tariffs.rules.kinds import BLOCK_TARIFFS, CLASSES, TARIFFS
@@ -165,11 +166,17 @@ class DaysField(ColumnField):
         )
 
 
+CALENDAR = Column("calendar", _("Calendar"), "choice", required=True, choices=CALENDARS)
+
+
 class HolidaysForm(ChangeForm):
     entry = entries.HolidayChange
-    explanation = gettext_lazy("A TOU holiday is off-peak all day.")
+    explanation = gettext_lazy(
+        "A TOU holiday is off-peak all day. No call to interrupt is made on a government holiday."
+    )
 
     def prepare(self, query: Query, month: Month) -> None:
+        self.fields["calendar"] = ColumnField(CALENDAR, initial=query.get("calendar", TOU_CALENDAR))
         self.fields["added"] = DaysField(_("Days to add"))
         self.fields["removed"] = DaysField(_("Days to remove"))
 

@@ -24,6 +24,7 @@ from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from tariffs.models import FtRate, Holiday, ReliefMeasure, TariffEdition, VatRate
+from tariffs.rules.calendar import CALENDARS, TOU_CALENDAR
 from tariffs.rules.doubts import overlaps
 from tariffs.rules.entries import FT_GROUP_LABELS, months_from
 from tariffs.rules.rates import RateLine
@@ -153,7 +154,8 @@ def relief(request: OfficeRequest) -> HttpResponse:
 
 @staff_view
 def holidays(request: OfficeRequest) -> HttpResponseBase:
-    days = Holiday.objects.filter(removed=False)
+    calendar = next((c for c in CALENDARS if c == request.GET.get("calendar")), TOU_CALENDAR)
+    days = Holiday.objects.filter(removed=False, calendar=calendar)
     if wants_workbook(request):
         table = days.values_list("falls_on", "standing", "source")
         return workbook_response("holidays", ("date", "standing", "source"), table)
@@ -164,4 +166,5 @@ def holidays(request: OfficeRequest) -> HttpResponseBase:
         for day in years.values()
         if abs(day.year - year) <= 3
     ]
-    return show(request, "holidays", days=days.filter(falls_on__year=year), year=year, years=near)
+    chosen = {"year": year, "years": near, "calendar": calendar, "calendars": CALENDARS}
+    return show(request, "holidays", days=days.filter(falls_on__year=year), **chosen)

@@ -22,6 +22,7 @@ LADDER = (
     *("division_director", "department_director", "head_office"),
 )
 KW = Decimal(2000)
+MONTH = Month(202401)
 READING = {"month": Month(202401), "read_on": date(2024, 1, 20), "kwh": KW}
 # "manager": the branch manager for classes 1, 2 and 8, and otherwise the office manager.
 APPROVERS = [
@@ -29,6 +30,12 @@ APPROVERS = [
     ("meter_swap", {}, None),
     ("transformer_change", {"kva": KW}, "manager"),
     ("voltage_change", {"voltage": "high"}, "manager"),
+    ("meter_swap", {"reading_day": 22}, None),
+    ("meter_swap", {"reading_day": 23}, "manager"),
+    ("metering_change", {"low_side": False}, "manager"),
+    ("meter_fault", {"from_month": MONTH, "to_month": MONTH, "method": "average"}, "manager"),
+    ("export_start", {}, "manager"),
+    ("export_end", {}, "manager"),
     ("deposit", {}, "manager"),
     ("deposit", {"allowed_kw": Decimal("29.99")}, "manager"),
     ("deposit", {"allowed_kw": Decimal(30)}, "division_director"),

@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 from accounts.rules.opening import opening_state
-from accounts.rules.state import Contract, Deposit, Entry, Link, Tou
+from accounts.rules.state import Contract, Deposit, Entry, Export, Link, Tou
 from events.rules.facts import Event, Member
 from events.rules.fold import work_out
 from formats.months import Month
@@ -15,6 +15,7 @@ from tariffs.shipped import shipped_rates
 
 STATES = ("applied", "active", "on_deposit", "disconnected", "closed")
 OPEN = "applied active on_deposit disconnected"
+NOT_ON_DEPOSIT = "applied active disconnected"
 CONNECTED = "active on_deposit disconnected"
 ON, FIRST = date(2026, 3, 5), Month(202603)
 STANDBY = Contract("standby", Decimal(6000), 1, Month(202401))
@@ -27,6 +28,9 @@ TABLE = {
     "meter_swap": ("active on_deposit", None, {"meter_number": "N2"}, {}),
     "transformer_change": ("active", None, {"kva": Decimal(9000)}, {}),
     "voltage_change": ("active", None, {"voltage": "high"}, {}),
+    "metering_change": ("active", None, {"low_side": False}, {}),
+    "export_start": ("active", None, {}, {}),
+    "export_end": ("active", None, {}, {"export": Export(Decimal(2), FIRST, FIRST + 119)}),
     "deposit": ("active", "on_deposit", {}, {}),
     "resume": ("on_deposit", "active", {}, {}),
     "deposit_breach": ("on_deposit", "active", {}, {}),
@@ -42,8 +46,8 @@ TABLE = {
     "maintenance": ("active", None, {}, {}),
     "minimum_waiver": (CONNECTED, None, {}, {}),
     "concession_change": (OPEN, None, {"juristic": True}, {}),
-    "reading_day_change": (OPEN, None, {"reading_day": 25}, {}),
-    "route_change": (OPEN, None, {"route": "R2"}, {}),
+    "reading_day_change": (NOT_ON_DEPOSIT, None, {"reading_day": 25}, {}),
+    "route_change": (NOT_ON_DEPOSIT, None, {"route": "R2"}, {}),
     "office_change": (OPEN, None, {"office": "A02101"}, {}),
     "details_correction": (OPEN, None, {"name": "Spelt right"}, {}),
     "master_join": (OPEN, None, {"master": "M1", "link": "sub"}, {}),

@@ -1,0 +1,60 @@
+"""What one finding of a faulty meter does to each month of its account (F1)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from billing.rules.bill import Bill
+from billing.rules.findings import CORRECTED
+from events.requests.what_if import WhatIf
+from events.rules.facts import Member
+from events.rules.fold import work_out
+from formats.money import ZERO
+from formats.months import Month
+from formats.reasons import Reason
+
+
+@dataclass(frozen=True)
+class CorrectedMonth:
+    """With no `notes`, its readings stay, and only its tariff or minimum follows earlier months."""
+
+    month: Month
+    as_read: Bill | None  # None: the month has no bill without the finding
+    corrected: Bill | None
+    notes: list[Reason]  # a `CORRECTED` for each reading that the finding covers
+
+    @property
+    def sides(self) -> tuple[Bill | None, Bill | None]:
+        return self.as_read, self.corrected
+
+    @property
+    def difference(self) -> Decimal:
+        before, after = (bill.total if bill else ZERO for bill in self.sides)
+        return after - before
+
+    @property
+    def owner(self) -> str:
+        bill = self.corrected or self.as_read
+        return bill.holder.owner if bill else ""
+
+
+def months_of(what_if: WhatIf) -> list[CorrectedMonth]:
+    """Months that are read but not yet billed count too."""
+    last = what_if.event.values["to_month"]
+    through = {number: max(closed or last, last) for number, closed in what_if.through.items()}
+
+    def bills(members: list[Member]) -> dict[Month, Bill]:
+        result = work_out(members, what_if.rates, through)[what_if.number]
+        return {month.month: month.bill for month in result.closed if month.bill}
+
+    before, after, months = bills(what_if.before), bills(what_if.after), []
+    for month in sorted(before.keys() | after.keys()):
+        old, new = before.get(month), after.get(month)
+        notes = [note for note in _notes(new) if note not in _notes(old)]
+        own = [note for note in notes if note.figures["found"] == what_if.event.on.isoformat()]
+        if own or not (old and new and old.charges_as(new)):
+            months.append(CorrectedMonth(month, old, new, own))
+    return months
+
+
+def _notes(bill: Bill | None) -> list[Reason]:
+    return [note for note in bill.detail.notes if note.message is CORRECTED] if bill else []
