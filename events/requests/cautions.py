@@ -112,7 +112,7 @@ def about_events(
             if min(same, key=lambda each: each.id).id != event.fact.id and not refusal:
                 found.append(SAME_DAY(kind=f"event_{event.kind}", on=event.on))
             state, found, troubles = member.state, found + troubles, []
-            if values.keys() & _OF_A_METER or event.kind == "meter_swap":
+            if values.keys() & _OF_A_METER or event.kind in ("meter_swap", "interruption"):
                 state = stood_on(member, result, rates, event.on)[0]
             yield event, refusal, [*_about_event(event, state, member.state, today), *found]
 
@@ -134,7 +134,7 @@ def _about_event(event: Event, after: State, earlier: State, today: date) -> Ite
     if event.kind == "transfer" and "name" not in values:
         yield NO_NEW_NAME()
     if event.kind == "interruption":
-        yield from _against_the_profile(event, earlier)
+        yield from _against_the_profile(event, after)
     if event.kind == "make_permanent" and "inspected_on" not in values:
         yield INSPECT_WIRING(on=event.on)
     meter = values.get("meter_number", "")

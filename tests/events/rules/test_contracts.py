@@ -157,7 +157,7 @@ def test_the_utility_may_end_it_sooner():
     ("option", "on", "details", "refusal"),
     [
         (1, "2024-02-10", {}, "call_off_peak"),  # a Saturday
-        (1, "2024-05-01", {}, "call_off_peak"),  # Labour Day
+        (1, "2024-04-15", {}, "call_off_peak"),  # Songkran
         (1, "2024-02-06", {"time": "08:59"}, "call_off_peak"),
         (1, "2024-02-06", {"time": "21:01"}, "call_off_peak"),
         (1, "2024-02-06", {"notice_minutes": 59}, "call_short_notice"),
@@ -198,7 +198,8 @@ def test_ten_calls_a_month():
 def test_calls_of_a_contract_year(option, a_year):
     story = interruptible(option)
     for week in range(a_year + 1):
-        call(story, date(2024, 1, 26) + timedelta(weeks=week) - timedelta(days=week == 11))
+        call(story, date(2024, 1, 26) + timedelta(weeks=week) - timedelta(days=week == 15))
+    # Week 15's Friday is the Royal Ploughing Day.
     call(story, "2025-01-24")  # the second contract year
     assert story.through(14).refusals[1:] == [None] * a_year + ["calls_of_a_year", None]
 

@@ -6,7 +6,7 @@ import pytest
 
 from events.rules.staff_work import standing_work
 from tests.events.rules.story import PLANT, Story, satang
-from tests.events.rules.test_contracts import call, interruptible, tod_standby
+from tests.events.rules.test_contracts import call, interruptible
 
 
 def codes(state, today):
@@ -28,9 +28,11 @@ def test_a_tod_meter_beside_its_successor_must_be_taken_out():
 
 
 def test_standby_on_tod_rates_has_a_floor():
-    told = tod_standby().read(2, kwh=0, peak_kw=0, partial_kw=1000, off_peak_kw=0).through(2)
-    bill = told.bills[2]
-    assert bill.demand + bill.energy + bill.minimum >= satang(1000, "58.88")
+    story = Story("4.1", meter="tod", **PLANT | {"voltage": "high"})
+    story.read(1, 2, kwh=0, peak_kw=0, partial_kw=1000, off_peak_kw=0)
+    bill = story.event("2024-01-10", "standby_start", contract_kw=1000, case=1).through(2).bills[2]
+    # The partial-peak rate is 29.91 baht, and the standby rate 52.71.
+    assert (bill.demand, bill.minimum) == (satang(1000, "29.91"), satang(1000, "22.80"))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """A faulty meter by the pages: from the task to the letter, and a whole flooded route."""
 
 import subprocess
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import pytest
 from django.urls import reverse
@@ -121,7 +121,7 @@ def test_a_reconnection_after_ninety_days_needs_a_manager(world):
 
 
 def store_profile(world, account, month, header, values_at):
-    start = datetime.combine((month - 1).day(20), datetime.min.time())
+    start = datetime.combine((month - 1).day(20), time())
     quarters = (month.day(20) - start.date()).days * 96
     moments = [start + timedelta(minutes=15 * n) for n in range(quarters)]
     rows = [header, *([f"{at:%Y-%m-%d %H:%M}", *values_at(at)] for at in moments)]
@@ -155,7 +155,7 @@ def test_the_profile_suggests_whether_a_call_was_met(world, kw, suggested):
     world.read(plant, "2024-01", {"peak_kwh": 9, "off_peak_kwh": 9, "peak_kw": 6000})
     said = {}
     for complied in ("yes", "maximum_take", "no"):
-        values = {"complied": complied, "time": datetime(2024, 1, 1, 13).time(), "minutes": 60}
+        values = {"complied": complied, "time": time(13), "minutes": 60}
         event = Event(account=plant, kind="interruption", on=on, record=to_record(values))
         found = preview(event=event, today=world.today).warnings
         said[complied] = [w.figures["complied"] for w in found if w.code == "compliance_suggested"]
