@@ -206,6 +206,7 @@ class PastMonth(models.Model):
     kwh = HundredthsField(_("kWh"))
     kw = HundredthsField(_("kW"))
     demand_charge = HundredthsField(_("Demand charge (baht)"))
+    total = HundredthsField(_("Billed total (baht)"), null=True)  # only statements use it
     first_figures = StoredField(RECORD, null=True)  # as first imported, once it has been corrected
     imported_in = link_to(Import, null=True, db_index=True)
     history = tracked()

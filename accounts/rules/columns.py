@@ -87,4 +87,5 @@ HISTORY_COLUMNS = (
     Column("kwh", _("kWh"), "number", maximum=MOST_KWH),
     Column("kw", _("kW"), "number", maximum=MOST_KW),
     Column("demand_charge", _("Demand charge (baht)"), "number", maximum=10**11),
+    Column("total", _("Billed total (baht)"), "number", minimum=-(10**11), maximum=10**11),
 )

@@ -182,8 +182,10 @@ def _sheet(bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[Wo
     return {
         "half": False,
         "maker": _("Made with Faifa, software that is independent of PEA."),
-        "phone": "",
-        "how_to_pay": None,
+        "phone": office.phone and _("Phone %(number)s") % {"number": office.phone},
+        "how_to_pay": (f"{_('How to pay')}:", office.how_to_pay)
+        if payable and office.how_to_pay
+        else None,
         "title": title,
         "caution": _("This is not a receipt or a tax invoice."),
         "office": office.name,

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from billing.explaining.arithmetic import added, equation, exact, numbers_in, subtracted
 from billing.rules import concessions, demand
 from billing.rules.bill import Bill, Line
-from billing.rules.minimum import MINIMUM
+from billing.rules.minimum import MINIMUM, STANDBY_FLOOR
 from billing.rules.pricing import FT, UNMETERED
 from formats.money import hundredths
 from formats.thai import show_number
@@ -56,6 +56,13 @@ def _outage(line: Line, bill: Bill) -> Iterator[str]:
 def _minimum(line: Line, bill: Bill) -> Iterator[str]:
     floor, charged = numbers_in(line.reason, "floor", "charged")
     yield equation(f"{exact(line.quantity)} × {show_number(line.rate * 100)}%", floor)
+    yield subtracted(floor, charged)
+
+
+def _standby_floor(line: Line, bill: Bill) -> Iterator[str]:
+    floor, charged = numbers_in(line.reason, "floor", "charged")
+    yield _("The contract is for %(kw)s kW") % {"kw": exact(line.quantity)}
+    yield equation(f"{exact(line.quantity)} × {exact(line.rate)}", floor)
     yield subtracted(floor, charged)
 
 
@@ -122,6 +129,7 @@ def _free(line: Line, bill: Bill) -> Iterator[str]:
 _BY_CODE: dict[str, Callable[[Line, Bill], Iterator[str]]] = {
     demand.OUTAGE.code: _outage,
     MINIMUM.code: _minimum,
+    STANDBY_FLOOR.code: _standby_floor,
     demand.POWER_FACTOR.code: _power_factor,
     FT.code: _ft,
     UNMETERED.code: _unmetered,

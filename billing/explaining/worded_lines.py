@@ -11,7 +11,7 @@ from billing.explaining.line_workings import workings_of
 from billing.rules.bill import BASE_COLUMNS, SUBTRACTED, Bill, Line
 from billing.rules.demand import OUTAGE, PRORATED
 from billing.rules.energy import ENERGY
-from billing.rules.minimum import MINIMUM
+from billing.rules.minimum import MINIMUM, STANDBY_FLOOR
 from common.texts import say
 from formats.clauses import clause_of
 from formats.money import ONE, ZERO
@@ -120,7 +120,7 @@ def _texts(lines: Sequence[Line]) -> Iterator[str]:
 def _worded(line: Line, text: str) -> WordedLine:
     kind, quantity, unit, rate = line.kind, "", "", ""
     is_given = kind.unit == "baht" and line.rate == ONE and kind is not OUTAGE
-    if kind.unit in _UNITS and not is_given and kind is not MINIMUM:
+    if kind.unit in _UNITS and not is_given and kind not in (MINIMUM, STANDBY_FLOOR):
         quantity, unit = exact(line.quantity), gettext(_UNITS[kind.unit])
         rate = _rate(line, kind.unit)
     amount = ZERO - line.amount if kind.column in SUBTRACTED else line.amount

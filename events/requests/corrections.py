@@ -28,7 +28,8 @@ from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Values, to_record
 
-PAST_FIGURES = ("kwh", "kw", "demand_charge")
+PAST_FIGURES = ("kwh", "kw", "demand_charge")  # the fold uses these
+PAST_COLUMNS = (*PAST_FIGURES, "total")
 
 CANNOT_CLEAR = Message("cannot_clear", "E12", _("{name} is not a fact that can be left empty."))
 NOT_AN_EARLIER_MONTH = Message(
@@ -149,7 +150,8 @@ class _EarlierMonth(Replacing):
 
     def stored(self) -> Values:
         row = self.row
-        return {name: getattr(row, name) for name in PAST_FIGURES} if row.pk else {}
+        known = [name for name in PAST_COLUMNS if getattr(row, name) is not None]
+        return {name: getattr(row, name) for name in known} if row.pk else {}
 
     def amended(self, member: Member) -> Member:
         entry, entries = self.entry, loading.past_entries([self.account.pk])[self.account.pk]
@@ -161,6 +163,7 @@ class _EarlierMonth(Replacing):
         if row.pk and row.first_figures is None:
             row.first_figures = to_record(self.stored())
         row.kwh, row.kw, row.demand_charge = entry.kwh, entry.kw, entry.demand_charge
+        row.total = self.values.get("total", row.total)
         history.save(row, author, cause)
         marking.mark_from_opening([self.account.pk], cause, today)
 

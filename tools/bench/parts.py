@@ -190,6 +190,18 @@ def commands(lab: Lab, accounts: int) -> None:
         command("  and replacing every bill", "close_month", mix.MONTH)
 
 
+def printing(lab: Lab, accounts: int) -> None:
+    """A day's bills as PDFs, with their barcodes."""
+    bills = mix.PATTERNS
+    with lab.site(Shape(bills)) as product:
+        product.run("close_month", mix.MONTH)
+        folder = product.folder / "printed"
+        seconds, megabytes = timed(
+            product, "print_bills", "--month", mix.MONTH, "-o", folder, FAIFA_BILLER_ID="0" * 15
+        )
+    show(f"print {bills:,} bills", f"{bills / seconds:.0f} a second, {megabytes} MB besides Typst")
+
+
 def _spoiled(path: Path) -> Path:
     with path.open(encoding="utf-8", newline="") as file:
         rows = (
@@ -202,5 +214,5 @@ def _spoiled(path: Path) -> Path:
 
 PARTS = {
     part.__name__: part
-    for part in (close, correction, imports, commands, record, sqlite, office, scale)
+    for part in (close, correction, imports, commands, printing, record, sqlite, office, scale)
 }

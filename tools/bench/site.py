@@ -51,9 +51,11 @@ def _high_water_mark(pid: int) -> int:
     return int(status.partition("VmHWM:")[2].split()[0]) // 1024
 
 
-def timed(product: Product, *arguments: object, status: int = 0) -> tuple[float, int]:
+def timed(
+    product: Product, *arguments: object, status: int = 0, **environment: Any
+) -> tuple[float, int]:
     """Run a command, and return its seconds and its peak memory in MB."""
-    started, process = time.perf_counter(), product.start(*arguments)
+    started, process = time.perf_counter(), product.start(*arguments, **environment)
     megabytes = 0
     while process.running:
         try:

@@ -41,6 +41,6 @@ OF_HISTORY = Correction(
     _("Correction of an earlier month"),
     _("A month that was billed elsewhere. It counts toward the tariff and the minimum charge."),
     "E12",
-    columns=columns("month! kwh kw demand_charge"),
+    columns=columns("month! kwh kw demand_charge total"),
     **_ALIKE,
 )

@@ -34,7 +34,7 @@ FIELDS: dict[Any, str] = {
     AccountHolder: "name address juristic",
     AccountMeter: "number kind amps phases multiplier voltage transformer kva",
     ContactDetails: " ".join(CONTACT_FIELDS),
-    PastMonth: "kwh kw demand_charge",
+    PastMonth: "kwh kw demand_charge total",
     Reading: "read_on kind estimated confirmed",
     Event: "on status requested_on exception reason comment reference",
     ManualHold: "reason released_at",

@@ -12,6 +12,7 @@ from faifa.office.bills import (
     listing,
     printing,
     reports,
+    statement,
 )
 from faifa.office.menu import Entry
 
@@ -30,6 +31,7 @@ urlpatterns = [
     path("bills/<int:pk>/", bill.page, name="bill"),
     path("bills/<int:pk>/pdf/", bill.pdf, name="bill_pdf"),
     path("bills/<int:pk>/letter/", letters.of_correction, name="correction_letter"),
+    path("statements/<int:pk>/", statement.page, name="statement"),
     path("letters/<int:pk>/", letters.of_task, name="letter"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/<int:pk>/", batches.download, name="batch"),

@@ -12,7 +12,7 @@ from accounts.rules.meters import REGISTERS, REGISTERS_OF
 from billing.rules.readings import CUT, reading_in, values_of
 from events.close.looking_back import state_on
 from events.readings import entering
-from events.requests.corrections import PAST_FIGURES
+from events.requests.corrections import PAST_COLUMNS
 from events.rules.kinds.kind import NOTHING_GIVEN
 from faifa.office.forms import ColumnField, typed
 from faifa.office.requests.customer_form import ACCOUNT_SECTIONS
@@ -103,7 +103,7 @@ class OpeningForm(RequestForm):
 class PastMonthForm(RequestForm):
     def lay_out(self, request: OfficeRequest) -> None:
         if not self.amending and request.GET.get("month"):
-            rows = self.account.past_months.values("month", *PAST_FIGURES)
+            rows = self.account.past_months.values("month", *PAST_COLUMNS)
             try:
                 self.initial = dict(
                     get_object_or_404(rows, month=Month.parse(request.GET["month"]))
@@ -116,9 +116,9 @@ class PastMonthForm(RequestForm):
     def values(self) -> dict[str, Any]:
         values = super().values()
         stored = (
-            self.account.past_months.filter(month=values["month"]).values(*PAST_FIGURES).first()
+            self.account.past_months.filter(month=values["month"]).values(*PAST_COLUMNS).first()
         )
-        if all(values[name] == (stored or {}).get(name) for name in PAST_FIGURES if name in values):
+        if all(values[name] == (stored or {}).get(name) for name in PAST_COLUMNS if name in values):
             raise Refused(NOTHING_GIVEN())
         return values
 

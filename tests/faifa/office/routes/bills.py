@@ -65,6 +65,8 @@ ROUTES = [
         outsider=200,
     ),
     Route("office:printout", printout),
+    Route("office:statement", lambda scene: [scene.bill.account_id]),
+    Route("office:statement", lambda scene: [scene.bill.account_id], lambda scene: {"pdf": "th"}),
     Route("office:bill", the_bill),
     Route("office:bill_pdf", the_bill),
     Route("office:correction_letter", cancelled_bill),
