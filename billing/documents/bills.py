@@ -129,7 +129,7 @@ def facts_of(bill: Bill) -> list[tuple[str, str]]:
 def readings_of(bill: Bill | PricedBill) -> Sheet | None:
     """A header and rows of text, with a row for each register of each reading."""
     rows = []
-    for reading in registers.as_metered(bill.detail):
+    for reading in filter(None, registers.as_read(bill.detail)):
         read_on, times = say_date(reading.read_on), reading.meter.multiplier
         for register in registers.registers_of(reading):
             name = label(register.code) + (" (เฉลี่ย)" if reading.estimated else "")

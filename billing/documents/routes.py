@@ -34,8 +34,8 @@ class Pile:
 
 
 def piles_of(bills: BillQuerySet, month: Month) -> list[Pile]:
-    """Accounts with no place in the walking order come last, by number."""
-    order = (F("account__sequence").asc(nulls_last=True), "account__number")
+    """Accounts with no place in the walking order come last, as on the reader's sheet."""
+    order = (F("account__sequence").asc(nulls_last=True), "account_id")
     rows = bills.order_by("office__code", "route", *order)
     piles, taken = [], set[str]()
     found = rows.values_list("office__code", "route", "pk").iterator(20_000)

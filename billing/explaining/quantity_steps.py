@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from accounts.rules.meters import Measured
 from billing.explaining.arithmetic import added, equation, exact, numbers_in, subtracted
-from billing.explaining.registers import as_metered, registers_of
+from billing.explaining.findings import workings
+from billing.explaining.registers import as_metered, as_read, findings_of, registers_of
 from billing.rules.bill import Bill
 from billing.rules.energy import ENERGY, OFF_PEAK_ENERGY, PEAK_ENERGY
 from billing.rules.netting import NETTED, SHARE_ADDED
@@ -51,8 +52,14 @@ class _Steps:
 
     def __iter__(self) -> Iterator[str]:
         metered, readings = as_metered(self.detail), self.detail.readings
-        for reading in metered:
-            yield from self.dials(reading)
+        findings = findings_of(self.detail)
+        for index, (read, reading) in enumerate(zip(as_read(self.detail), metered, strict=True)):
+            if read:
+                yield from self.dials(read)
+            if index in findings:
+                yield from workings(findings[index])
+            if reading.peak_kwh is not None and not self.by_time:
+                yield self.both_periods(reading)
         if note := self.notes.get(NETTED.code):
             yield from self.netting(note, metered)
         elif note := self.notes.get(SHARE_ADDED.code):
@@ -93,8 +100,6 @@ class _Steps:
         if {"holiday_kwh", "off_peak_kwh"} <= registers.keys():
             both = (registers["off_peak_kwh"].used, registers["holiday_kwh"].used)
             yield self.step(reading, "off_peak_kwh", _("with the holidays"), added(both))
-        if reading.peak_kwh is not None and not self.by_time:
-            yield self.both_periods(reading)
 
     def both_periods(self, reading: Measured) -> str:
         both = (getattr(reading, code) for code in _BY_TIME)

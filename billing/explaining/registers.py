@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from msgspec.structs import replace
 
 from accounts.rules.meters import KW_REGISTERS, REGISTERS, REGISTERS_OF, Dial, Measured
 from billing.explaining.arithmetic import numbers_in
 from billing.rules.bill import Detail
+from billing.rules.findings import CORRECTED, SPREAD, with_figures
 from billing.rules.netting import NETTED, SHARE_ADDED, restored
 from formats.money import ZERO, hundredths
 from formats.reasons import Reason
@@ -34,6 +36,40 @@ class Register:
 
 def as_metered(detail: Detail) -> list[Measured]:
     """The bill's readings, in their order, before a master's netting or share."""
+    readings = _before_netting(detail)
+    for index, note in findings_of(detail).items():
+        readings[index] = _with(readings[index], note, "corrected")
+    return readings
+
+
+def as_read(detail: Detail) -> list[Measured | None]:
+    """The same, before a finding corrected them (F1). None for a month that nobody read."""
+    readings: list[Any] = _before_netting(detail)
+    for index, note in findings_of(detail).items():
+        read = _with(readings[index], note, "as_read")
+        unread = note.figures["method"] == SPREAD and not (read.kwh or read.dials)
+        readings[index] = None if unread else read
+    return readings
+
+
+def findings_of(detail: Detail) -> dict[int, Reason]:
+    """The notes of corrected readings, by each reading's place. Both are in the order taken."""
+    found: dict[int, Reason] = {}
+    for note in detail.notes:
+        if note.code == CORRECTED.code:
+            for index, reading in enumerate(detail.readings):
+                if index not in found and str(reading.read_on) == note.figures["on"]:
+                    found[index] = note
+                    break
+    return found
+
+
+def _with(reading: Measured, note: Reason, figures: str) -> Measured:
+    values = map(Decimal, note.figures[figures])
+    return with_figures(reading, dict(zip(note.figures["registers"], values, strict=True)))
+
+
+def _before_netting(detail: Detail) -> list[Measured]:
     if note := _keeping_note(detail):
         return [_by_dials(reading) for reading in restored(detail.readings, note)]
     readings = list(detail.readings)

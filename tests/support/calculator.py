@@ -8,13 +8,14 @@ from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
-EQUATION = re.compile(r"(?:^|: )([\d(−][\d,.()%×÷+− ]*) = (−?[\d,.]+)$")
+EQUATION = re.compile(r"(?:^|: |corrected to )([\d(−][\d,.()%×÷+− ]*) = (−?[\d,.]+)$")
 
 
 def keyed(text):
     """What the calculator shows for a printed figure or sum."""
     assert re.fullmatch(r"[\d,.()%×÷+− ]+", text), text
     code = re.sub(NUMBER, lambda found: f"D('{found[0].replace(',', '')}')", text)
+    code = re.sub(r"(D\('[\d.]+'\))%", r"(\1%)", code)
     signs = {"×": "*", "÷": "/", "−": "-", "%": "/100"}
     return eval(code.translate(str.maketrans(signs)), {"D": Decimal})
 
@@ -77,7 +78,7 @@ def _results(texts):
     found = set()
     for text in texts:
         if "=" in text:
-            left, right = EQUATION.search(text).groups()
+            left, right = EQUATION.search(re.sub(r" of (\d+) days", r" ÷ \1", text)).groups()
             assert keyed(right) in (keyed(left), satang(keyed(left))), text
             found.add(keyed(right))
     return found

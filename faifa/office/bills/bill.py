@@ -6,6 +6,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from accounts.contacts import contacts_of, masked
 from billing.documents import bills as documents
 from billing.documents.cautions import cautions_about
 from billing.explaining import worded_lines
@@ -28,7 +29,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "bill": bill,
         "account_in_reach": bill.account.office_id in request.reach.roles,
         "warnings": documents.warnings_of(bill, under_correction=doubted),
-        "facts": documents.facts_of(bill),
+        "facts": [*documents.facts_of(bill), *_contact(bill)],
         "lines": worded_lines.lines_of(priced),
         "steps": steps_of(priced),
         "notes": worded_lines.notes_to_print(priced),
@@ -44,6 +45,13 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
     return pdf_response(bill.number, documents.bills_pdf([bill]))
+
+
+def _contact(bill: Bill) -> list[tuple[str, str]]:
+    """Of the bill's own owner."""
+    (contact,) = contacts_of([(bill.account_id, bill.owner)]).values()
+    known = ((_("Mailing address"), contact.mailing_address), (_("Tax id"), masked(contact.tax_id)))
+    return [(name, value) for name, value in known if value]
 
 
 def _minimum(bill: Bill) -> dict[str, Any] | None:
