@@ -108,7 +108,11 @@ def reveal_tax_id(*, tenancy: Tenancy, user: User, today: date) -> str:
     reach_of(user, today).require(tenancy.account.office_id)
     if not (tax_id := contact_of(tenancy).tax_id):
         raise Refused(NO_TAX_ID())
+    log_reveal(tenancy, user)
+    return grouped(tax_id)
+
+
+def log_reveal(tenancy: Tenancy, user: User) -> None:
     TaxIdReveal.objects.create(
         account=tenancy.account, name=tenancy.name, user=user, revealed_at=timezone.now()
     )
-    return grouped(tax_id)

@@ -139,4 +139,5 @@ _BY_CODE: dict[str, Callable[[Line, Bill], Iterator[str]]] = {
     concessions.RELIEF.code: _relief,
     concessions.FREE.code: _free,
     concessions.FREE_SUPPLY.code: _free,
+    concessions.FREE_ROAD_LIGHTING.code: _free,
 }

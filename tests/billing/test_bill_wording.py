@@ -1,6 +1,6 @@
 """What a bill says besides its sums, and how it explains the rarer ones."""
 
-from accounts.models import ContactDetails, Office
+from accounts.models import ContactDetails, Office, TaxIdReveal
 from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 from tests.events.rules.story import PLANT, Story
@@ -28,6 +28,7 @@ def test_a_bill_has_its_offices_details_and_those_of_its_own_owner(world):
     assert "PO Box 9" in page and "x-xxxx" in page and TAX_ID not in page
     text = text_of(get("bill_pdf", world.bills(account)["2024-02"].pk))
     assert "1 Meter Road" in text and "PO Box" not in text and TAX_ID not in text
+    assert TaxIdReveal.objects.get().user == world.user("clerk")
 
 
 def test_free_electricity_is_in_the_manuals_words(world):

@@ -14,7 +14,7 @@ from billing.explaining.quantity_steps import steps_of
 from billing.models import Bill
 from billing.rules.minimum import MINIMUM
 from events.models import Correction
-from faifa.office.bills.lookups import bill_in_reach, causes_of, pdf_response
+from faifa.office.bills.lookups import bill_in_reach, bill_pdf_response, causes_of
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 
@@ -44,7 +44,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 @staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
-    return pdf_response(bill.number, documents.bills_pdf([bill]))
+    return bill_pdf_response(bill, request.user)
 
 
 def _contact(bill: Bill) -> list[tuple[str, str]]:

@@ -3,11 +3,15 @@
 from decimal import Decimal
 from io import BytesIO
 
+from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 
+from accounts.contacts import log_reveal
+from accounts.models import Tenancy
 from accounts.staff.authority import Reach
+from billing.documents.bills import bills_pdf
 from billing.explaining.registers import as_metered
 from billing.models import Bill
 from billing.rules.dials import ESTIMATE_LOWERED
@@ -55,3 +59,12 @@ def pdf_response(name: str, pdf: bytes) -> FileResponse:
     return FileResponse(
         BytesIO(pdf), filename=f"{safe_name(name)}.pdf", content_type="application/pdf"
     )
+
+
+def bill_pdf_response(bill: Bill, user: User) -> FileResponse:
+    """It prints the owner's whole tax id, so that is logged."""
+    pdf = bills_pdf([bill])
+    owners = Tenancy.objects.filter(account=bill.account, owner=bill.owner)
+    for tenancy in owners.filter(contact__tax_id__gt=""):
+        log_reveal(tenancy, user)
+    return pdf_response(bill.number, pdf)
