@@ -63,9 +63,9 @@ def test_a_corrected_master_is_netted_from_its_corrected_use():
 
 
 def test_a_standby_floor_prints_its_sums():
-    plant = Story("4.1", **PLANT, meter="tod")
+    plant = Story("4.1", **PLANT | {"voltage": "high"}, meter="tod")
     plant.event("2024-01-05", "standby_start", contract_kw=1000, case=1)
-    bills = plant.read(1, 2, kwh=100, peak_kw=0, partial_kw=1000, off_peak_kw=0).through(2).bills
+    bills = plant.read(1, 2, kwh=10, peak_kw=0, partial_kw=1000, off_peak_kw=0).through(2).bills
     (line,) = (n for n in worded_lines.lines_of(bills[2]) if n.text.startswith("Minimum"))
-    assert not line.quantity and line.workings[1].startswith("1,000.00 × ")
+    assert not line.quantity and line.workings[1].startswith("1,000.00 × 52.71 = 52,710.00")
     follow(bills[2])
