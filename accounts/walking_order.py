@@ -4,13 +4,14 @@ An account with no `sequence` comes after those that have one, in the order of e
 account goes last, and a file without that column keeps its own order.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 
 from accounts.models import Account, Route
 from accounts.rules.state import TERMINATED
@@ -41,10 +42,18 @@ NOT_ON_ROUTE = Message(
 )
 
 
+def accounts_named(office: int | OuterRef, code: str | OuterRef) -> QuerySet[Account]:
+    return Account.objects.filter(office=office, route=code).exclude(status=TERMINATED)
+
+
 def accounts_on(route: Route) -> QuerySet[Account]:
     """Those that are not terminated, in walking order."""
-    accounts = Account.objects.filter(office=route.office_id, route=route.code)
-    return accounts.exclude(status=TERMINATED).order_by(*WALKING_ORDER)
+    return accounts_named(route.office_id, route.code).order_by(*WALKING_ORDER)
+
+
+def has_accounts() -> Exists:
+    """A filter for routes, since a route stays when its last account has left."""
+    return Exists(accounts_named(OuterRef("office"), OuterRef("code")))
 
 
 def places(sequences: Iterable[int | None]) -> list[int]:
@@ -95,20 +104,26 @@ def put_last(account_ids: Collection[int], author: Author) -> None:
 
 @transaction.atomic
 def move_accounts(*, route: Route, moves: Mapping[str, int], user: User, today: date) -> None:
-    """Put each account, by its number, at a place counted from 1. The others keep their order."""
+    """Put each account, by its number, at one of the `places` or between them.
+
+    The others keep their order, and the route is numbered again from 1.
+    """
     reach_of(user, today).require(route.office_id)
     Route.objects.select_for_update().get(pk=route.pk)
     rows = list(accounts_on(route).values_list("number", "pk", "sequence"))
-    before = {number: place for place, (number, *_rest) in enumerate(rows, 1)}
+    shown = places(row[2] for row in rows)
+    before = {row[0]: place for row, place in zip(rows, shown, strict=True)}
     if strangers := sorted(moves.keys() - before.keys()):
         raise Refused(NOT_ON_ROUTE(account=strangers[0]))
     order = [number for number in before if number not in moves]
     last = 0
     for number in sorted(moves, key=lambda number: (moves[number], before[number])):
-        last = max(moves[number], last + 1)  # two that ask for one place stand side by side
+        wanted = moves[number]
+        ahead = bisect_left(shown, wanted) - (before[number] < wanted and wanted not in shown)
+        last = max(ahead + 1, last + 1)  # two that ask for one place stand side by side
         order.insert(last - 1, number)
     after = {number: place for place, number in enumerate(order, 1)}
-    if after != before:
+    if order != list(before):
         _write({key: after[number] for number, key, old in rows if old != after[number]})
         moved = [ACCOUNT_MOVED(account=n, old=before[n], new=after[n]) for n in order if n in moves]
         history.record_each(Route, {route.pk: _few(moved)}, Author.of(user))

@@ -35,7 +35,7 @@ from common.texts import say
 from events.close import manual_holds
 from events.models import Event, Task
 from events.rates import proposals
-from events.readings import profiles
+from events.readings import profiles, remarks
 from events.readings.profile_sources import Source
 from events.requests import attachments, event_requests
 from events.requests.event_requests import EVENTS
@@ -214,6 +214,9 @@ def _office_work(clerk: User, today: date) -> None:
         files=[Source("made-up.csv", profile)],
         author=Author.of(clerk),
         today=today,
+    )
+    remarks.note_remark(
+        account=plant, month=Month(202410), code="broken_seal", user=clerk, today=today
     )
     manual_holds.hold(account=plant, reason="Example", user=clerk, today=today)
     task_acts.add_note(task=Task.objects.earliest("pk"), text="Example", user=clerk, today=today)

@@ -19,7 +19,7 @@ REMARKS = labelled(
     other_remark=_("other remark"),
 )
 BROKEN_METER, BROKEN_SEAL, OTHER_REMARK = REMARKS[-3:]
-REMARK = Column("remark", _("Reader's remark"), length=2000, loose_aliases=("หมายเหตุ",))
+REMARK = Column("remark", _("Reader's remark"), length=2000, aliases=("หมายเหตุผู้จดหน่วย",))
 
 _OTHER_WORDS = {
     "locked_gate": "locked, gate locked, no access, ประตูล็อก, ประตูล็อค, ประตูปิด, บ้านปิด, รั้วล็อก",

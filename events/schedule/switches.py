@@ -1,4 +1,4 @@
-"""An office's switches. Each is a flag of `Office`, and is declared at the end of this file."""
+"""An office's settings. A switch is a flag of `Office`, and is declared at the end of this file."""
 
 from collections.abc import Callable
 from datetime import date
@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from accounts.models import Office
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
+from accounts.rules.strictness import DOUBT_LEVELS
 from accounts.staff.authority import Reach, Tree, reach_of
 from billing.rules.doubts import DOUBTS
 from common import bulk, history, locks
@@ -20,11 +21,15 @@ from events.close.account_locks import locked, with_their_groups
 from events.close.runs import CLOSES
 from events.models import Progress
 from formats.labels import labelled
-from formats.reasons import Message
+from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 
 SWITCHED_ON = Message("switched_on", "", _("Turned on: {switch:label}."))
 SWITCHED_OFF = Message("switched_off", "", _("Turned off: {switch:label}."))
+DOUBT_LEVEL_SET = Message(
+    "doubt_level_set", "R2", _("Doubts about readings are now {level:label}.")
+)
+CONTACT_SET = Message("office_contact_set", "", _("The phone number or how to pay was changed."))
 
 
 class Switch(NamedTuple):
@@ -51,21 +56,53 @@ def turn(
     """By an office manager or an administrator. Returns the number of offices that changed."""
     if switch not in SWITCHES:
         raise ValueError(f"there is no switch {switch}")
+    reason = (SWITCHED_ON if on else SWITCHED_OFF)(switch=switch)
+    if ids := _set(office, {switch: on}, subtree, reason, author, today):
+        SWITCHES[switch].follow_up(ids, on, today)
+    return len(ids)
+
+
+@transaction.atomic
+def set_doubt_level(
+    *, office: Office, level: str, subtree: bool = False, author: Author, today: date
+) -> int:
+    """As `turn`. Months that are held for a doubt are looked at again."""
+    if level not in DOUBT_LEVELS:
+        raise ValueError(f"there is no level {level}")
+    reason = DOUBT_LEVEL_SET(level=level)
+    if ids := _set(office, {"doubt_level": level}, subtree, reason, author, today):
+        _wake_for_doubts(ids, True, today)
+    return len(ids)
+
+
+@transaction.atomic
+def set_contact(
+    *, office: Office, phone: str, how_to_pay: str, author: Author, today: date
+) -> None:
+    """What the office's bills tell the customer."""
+    _set(office, {"phone": phone, "how_to_pay": how_to_pay}, False, CONTACT_SET(), author, today)
+
+
+def _set(
+    office: Office,
+    values: dict[str, object],
+    subtree: bool,
+    reason: Reason,
+    author: Author,
+    today: date,
+) -> list[int]:
+    """Returns the offices that changed."""
     if author.user:
         reach = reach_of(author.user, today)
         reach.require(office.pk, role_to_switch(reach))
     locks.lock(locks.SET_UP)
     chosen = Tree().below(office.pk) if subtree else [office.pk]
-    differing = Office.objects.filter(pk__among=chosen).exclude(**{switch: on})
+    differing = Office.objects.filter(pk__among=chosen).exclude(**values)
     ids = list(differing.values_list("pk", flat=True))
-    if not ids:
-        return 0
     changed = Office.objects.filter(pk__among=ids)
-    changed.update(**{switch: on})
-    reason = (SWITCHED_ON if on else SWITCHED_OFF)(switch=switch)
+    changed.update(**values)
     history.record(changed, history.CHANGED, author, reason)
-    SWITCHES[switch].follow_up(ids, on, today)
-    return len(ids)
+    return ids
 
 
 def _look_for_due_accounts(office_ids: list[int], on: bool, today: date) -> None:

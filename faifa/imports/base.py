@@ -121,7 +121,7 @@ class Importer:
                 result.warnings.append(NO_ROWS())
             result.problems = sorted(self.table.problems, key=lambda problem: problem.row)
             result.more_problems = self.table.more_problems
-            result.warnings += [UNUSED_COLUMN(column=header) for header in self.table.unused]
+            result.warnings += [UNUSED_COLUMN(column=header) for header in self.unused_columns()]
             if result.problems or check_only or not (result.added or result.replaced):
                 transaction.set_rollback(True)
                 return result
@@ -135,6 +135,10 @@ class Importer:
     def columns_to_read(self) -> tuple[Column, ...]:
         """`columns`, unless the importer reads some cell further by itself."""
         return self.columns
+
+    def unused_columns(self) -> list[str]:
+        """The headers to warn of."""
+        return self.table.unused
 
     def store(self, rows: list[Row]) -> None:
         raise NotImplementedError

@@ -1,22 +1,35 @@
-"""`import_readings`."""
+"""`import_readings`. A route's sheet that has been filled in is such a file too."""
 
+import dataclasses
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Max
 from msgspec.structs import astuple, replace
 
-from billing.models import Reading
+from accounts.rules.meters import REGISTERS
+from accounts.searching import Known
+from accounts.walking_order import SEQUENCE
+from billing.models import Reading, Remark
 from billing.rules import readings as rules
 from billing.rules.readings import slot
+from billing.rules.remarks import REMARK, REMARKS, remark_in
 from common import bulk, history
 from events.close import marking
 from events.close.account_locks import locked, with_their_groups
 from events.readings.checks import Checker, Given, refusal_of
+from events.readings.remarks import store_remarks
+from events.readings.sheet_files import GUIDING_COLUMNS
 from faifa.imports.base import TWICE_IN_FILE, Importer, Row
 from faifa.imports.row_warnings import OF_ACCOUNT, RowWarnings
-from formats.reasons import Message
+from formats.cell_text import quoted
+from formats.columns import Column
+from formats.file_faults import MISSING_COLUMNS
+from formats.headers import Headers
+from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
-from formats.records import as_text
+from formats.records import Values, as_text
+from formats.tables import REQUIRED
 
 NEEDS_REPLACE = Message(
     "reading_needs_replace",
@@ -42,8 +55,19 @@ LEFT_TO_TRIAL = Message(
         "A trial close lists them."
     ),
 )
+LEFT_EMPTY = Message(
+    "rows_left_empty", "", _("Rows skipped, with neither a reading nor a remark: {count:number}.")
+)
+UNKNOWN_REMARK = Message(
+    "unknown_remark",
+    "",
+    _("The remark “{value}” is kept as written. Faifa acts only on these: {choices:labels}."),
+)
 MOST_CHECKED = 10_000  # checking is a trial close of these accounts
 MOST_NAMED = 3  # for each kind of warning, in a larger file
+_GUIDING = Headers([Column(name, name) for name in GUIDING_COLUMNS])
+_DIAL_AFTER = {f"{name}_previous": f"{name}_dial" for name in REGISTERS}
+_FIGURES = frozenset((*REGISTERS, *_DIAL_AFTER.values()))
 _FACT = rules.Reading.__struct_fields__
 _COLUMNS = ("account_id", *_FACT, "imported_in_id")
 
@@ -54,7 +78,7 @@ class ReadingsImporter(Importer):
     Anybody's real reading takes the place of an estimate that has not been billed.
     """
 
-    kind, columns = "readings", rules.READING_COLUMNS
+    kind, columns = "readings", (*rules.READING_COLUMNS, REMARK)
 
     def __init__(self, *, replace: bool = False, **options: Any) -> None:
         super().__init__(**options)
@@ -62,19 +86,75 @@ class ReadingsImporter(Importer):
         self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
         self.checker = Checker(today=self.today, stored_until=self.last_id)
         self.unchecked: list[Given] = []
-        self.cautions = RowWarnings(MOST_NAMED)
+        self.cautions, self.odd_remarks = RowWarnings(MOST_NAMED), RowWarnings(MOST_NAMED)
+        self.remarked: dict[tuple[int, int], tuple[str, str]] = {}  # by account and month
+        self.left_empty = 0
+
+    def columns_to_read(self) -> tuple[Column, ...]:
+        """A row with no reading needs no date."""
+        return tuple(
+            dataclasses.replace(column, required=False) if column.name == "read_on" else column
+            for column in self.columns
+        )
+
+    @cached_property
+    def is_sheet(self) -> bool:
+        """Whether it lists meters to read, of which some may be unread, and not only readings."""
+        guiding = _GUIDING.names_in(list(self.table.unused))
+        return REMARK.name in self.table.present or SEQUENCE.name in guiding
+
+    def unused_columns(self) -> list[str]:
+        return [name for name in self.table.unused if not (self.is_sheet and _GUIDING.column(name))]
 
     @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
         given: list[tuple[int, Given]] = []
-        batch = self.batch.pk
+        remarks: dict[int, Remark] = {}
         for row, values, account in self.with_accounts(rows):
-            reading = rules.reading_in(values)
-            if fault := refusal_of(reading, self.today, typed=False):
+            if REMARK.name in values and (remark := self._remark_in(row, values, account)):
+                remarks[row] = remark
+            if self.is_sheet and not _filled_in(values):
+                self.left_empty += REMARK.name not in values
+            elif "read_on" not in self.table.present:
+                raise Refused(MISSING_COLUMNS(name=self.table.name, columns=["read_on"]))
+            elif "read_on" not in values:
+                self.refuse(row, "read_on", REQUIRED())
+            elif fault := refusal_of(reading := rules.reading_in(values), self.today, typed=False):
                 self.refuse(row, *fault)
             else:
                 multiplier = values.get("multiplier")
                 given.append((row, Given(account.id, account.number, reading, multiplier)))
+        unchanged = self._store_readings(given)
+        if remarks:
+            self._store_remarks(remarks, {row for row, _each in given}, unchanged)
+
+    def _remark_in(self, row: int, values: Values, account: Known) -> Remark | None:
+        code, text = remark_in(values[REMARK.name])
+        if self.remarked.setdefault((account.id, values["month"]), (code, text)) != (code, text):
+            self.refuse(row, REMARK.name, TWICE_IN_FILE())
+            return None
+        if text:
+            warning = UNKNOWN_REMARK(value=quoted(text), choices=REMARKS[:-1])
+            self.odd_remarks.add(account.number, warning)
+        remark = Remark(account_id=account.id, month=values["month"], code=code, text=text)
+        remark.noted_on, remark.imported_in = self.today, self.batch
+        return remark
+
+    def _store_remarks(self, remarks: dict[int, Remark], read: set[int], same: set[int]) -> None:
+        """A row is counted once: by its reading if that was news, and otherwise by its remark."""
+        once = {(each.account_id, each.month): each for each in remarks.values()}
+        added, replaced = store_remarks(list(once.values()), self.author, self.cause)
+        outcomes = {id(each): "added" for each in added} | {id(r): "replaced" for r in replaced}
+        for row, remark in remarks.items():
+            if row in same or row not in read:
+                outcome = outcomes.get(id(remark), "unchanged")
+                self.result.added += outcome == "added"
+                self.result.replaced += outcome == "replaced"
+                self.result.unchanged += (outcome == "unchanged") - (row in same)
+
+    def _store_readings(self, given: list[tuple[int, Given]]) -> set[int]:
+        """Returns the rows that were stored already."""
+        batch, unchanged = self.batch.pk, set()
         stored, closed_through = self._stored([each for _row, each in given]), {}
         if estimated := {key[0] for key, (old, *_rest) in stored.items() if old.estimated}:
             # Neither a close nor a clerk may get to an estimate while it is being replaced.
@@ -91,11 +171,19 @@ class ReadingsImporter(Importer):
                 stored[key] = (reading, batch, None, None)
                 continue
             old, imported_in, reading_id, of_request = stored[key]
+            if (
+                self.is_sheet
+                and not old.figures.previous
+                and old.figures.dials == reading.figures.dials
+            ):
+                # Keyed or sent from a phone before: only the sheet's own last dials are new.
+                reading = replace(reading, figures=replace(reading.figures, previous=None))
             same = replace(old, confirmed=False) == reading
             for_estimate = old.estimated and not reading.estimated and account_id in closed_through
             is_free = for_estimate and old.month > (closed_through[account_id] or 0)
             if same and of_request is None:
                 self.result.unchanged += 1
+                unchanged.add(row)
                 if self.replace and imported_in != batch:  # a later row must not contradict it
                     stored[key] = (old, batch, None, None)
             elif imported_in == batch:
@@ -113,6 +201,7 @@ class ReadingsImporter(Importer):
         self._write(new, replaced)
         if self.is_large:
             self._check_quickly()
+        return unchanged
 
     def _write(self, new: list[tuple[int, rules.Reading]], replaced: list[Reading]) -> None:
         batch = self.batch.pk
@@ -158,7 +247,8 @@ class ReadingsImporter(Importer):
                 for given, warnings in checked
                 for warning in warnings
             ]
-        self.result.warnings[:0] = self.checker.about_all()
+        skipped = [LEFT_EMPTY(count=self.left_empty)] if self.left_empty else []
+        self.result.warnings[:0] = [*self.checker.about_all(), *skipped, *self.odd_remarks.all()]
 
     @property
     def is_large(self) -> bool:
@@ -168,6 +258,14 @@ class ReadingsImporter(Importer):
         for given, warning in self.checker.quick_warnings(self.unchecked):
             self.cautions.add(given.number, warning)
         self.unchecked = []
+
+
+def _filled_in(values: Values) -> bool:
+    """Whether a sheet's row has a figure. It drops the last dials that got no dial beside them."""
+    for previous, dial in _DIAL_AFTER.items():
+        if dial not in values:
+            values.pop(previous, None)
+    return not _FIGURES.isdisjoint(values) or bool(values.get("estimated"))
 
 
 def _database_values(account_id: int, reading: rules.Reading, import_id: int) -> tuple[Any, ...]:

@@ -12,7 +12,7 @@ from accounts.rules.opening import opening_state
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from accounts.staff.approvals import APPROVED, WITHDRAWN
 from accounts.staff.authority import reach_of
-from billing.models import Bill, Reading
+from billing.models import Bill, Reading, Remark
 from billing.models.lighting import AreaPart
 from billing.models.profiles import LoadProfile
 from billing.rules.oddities import is_before_first_month
@@ -33,6 +33,7 @@ from events.models import (
     Reclassification,
     Task,
 )
+from events.readings.remarks import remove_remarks
 from events.requests import cuts
 from events.requests.event_requests import EVENTS
 from faifa.imports.base import BATCH
@@ -104,7 +105,8 @@ def undo(*, stored: Import, author: Author, today: date) -> None:
             raise Refused(CORRECT_ON_PAGE.get(stored.kind, CANNOT_UNDO)())
         model, path, take_back = _KINDS[stored.kind]
         rows = model.objects.filter(imported_in=stored)
-        accounts = Account.objects.filter(pk__in=rows.values(path))
+        remarks = Remark.objects.filter(imported_in=stored)  # a readings file may bring them
+        accounts = Account.objects.filter(pk__in=rows.values(path).union(remarks.values("account")))
         if author.user:
             reach = reach_of(author.user, today)
             for office in accounts.values_list("office", flat=True).distinct():
@@ -119,6 +121,7 @@ def undo(*, stored: Import, author: Author, today: date) -> None:
             list(locked(with_their_groups(batch)).values_list("pk"))
         cause = UNDONE(number=stored.pk)
         take_back(rows, ids, author, cause, today)
+        remove_remarks(remarks, author, cause)
         stored.undone_at = timezone.now()
         history.save(stored, author, cause)
         messages.send("catch_up")
@@ -174,7 +177,7 @@ def _events(rows: Any, ids: list[int], author: Author, cause: Reason, today: dat
 def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
     for model in (Bill, MonthState, Reclassification):
         _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
-    for other in (Reading, PastMonth, ManualHold, LoadProfile, AreaPart, AccountNote):
+    for other in (Reading, Remark, PastMonth, ManualHold, LoadProfile, AreaPart, AccountNote):
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
     events = Event.objects.filter(account__in=rows)
     _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)

@@ -1,8 +1,19 @@
 """The areas of the back office, in the menu's order."""
 
-from faifa.office import accounts, analysis, bills, findings, jobs, month, requests, setup, tokens
+from faifa.office import (
+    accounts,
+    analysis,
+    bills,
+    findings,
+    jobs,
+    month,
+    requests,
+    routes,
+    setup,
+    tokens,
+)
 
-AREAS = (accounts, requests, findings, month, jobs, bills, setup, analysis, tokens)
+AREAS = (accounts, requests, findings, month, routes, jobs, bills, setup, analysis, tokens)
 
 urlpatterns = [url for area in AREAS for url in area.urlpatterns]
 MENU = [entry for area in AREAS for entry in area.MENU]

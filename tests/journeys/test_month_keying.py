@@ -44,7 +44,7 @@ def test_each_meter_is_keyed_its_own_way_with_the_last_figure_beside_it(client, 
     assert shown == [[("kwh", 200)], [("kwh_dial", 5000)], [("kwh", 200)]]
     assert "<b>x</b>" not in response.text
     as_dials = client.get(f"{GRID}&as=dials").context["rows"][0]
-    assert as_dials.sheet.columns == ["kwh_previous", "kwh_dial"]
+    assert as_dials.columns == ["kwh_previous", "kwh_dial"]
 
 
 def test_good_rows_are_stored_and_the_others_keep_what_was_typed(client, route):

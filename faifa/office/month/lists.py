@@ -41,7 +41,7 @@ def holds(request: OfficeRequest) -> HttpResponseBase:
             if (a := row.account)
         )
         return workbook_response("holds", [*header, _("Held month"), _("Reason")], table)
-    page = paged(request, rows)
+    page = paged(request, rows.prefetch_related("account__remarks"))
     remedies = remedies_for([Held(row.pk, row.hold_month, row.hold) for row in page])
     context = {
         "scope": scope,

@@ -1,63 +1,31 @@
 """One meter's reading as a form: a row of the grid, or the account's own page."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import date, timedelta
+from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
 from django.urls import reverse
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from msgspec.structs import replace
 
-from accounts.models import Account
-from accounts.rules.meters import REGISTERS_OF
 from billing import models
-from billing.rules.readings import CUT, READING_COLUMN, REGULAR, Reading, reading_in
-from common.texts import say
-from events.close import loading
-from events.models import Progress
+from billing.rules.readings import READING_COLUMN, Reading, reading_in
+from common.texts import label, say
 from events.readings import entering
 from events.readings.checks import Checker, Given, refusal_of
-from events.rules.facts import Member
-from events.rules.one_month import measure_month
+from events.readings.remarks import REMARKS, note_remark
+from events.readings.sheets import SheetRow
 from faifa.office.forms import OfficeForm
 from faifa.office.requests.values import labelled_figures
-from formats.months import Month
 from formats.reasons import Reason
-from tariffs.rules.rates import Rates
-from tariffs.store import current_rates
 
 DIALS, QUANTITIES = "dials", "quantities"
-
-
-@dataclass
-class Sheet:
-    """What a clerk needs in order to read one meter for one month."""
-
-    account: Account
-    month: Month
-    kind: str
-    due_on: date | None = None  # None: there is no meter to read
-    closed: bool = False
-    columns: list[str] = field(default_factory=list)
-    before: dict[str, Decimal] = field(default_factory=dict)  # the last dial, or last month's use
-    stored: models.Reading | None = None
-
-    @property
-    def wants_reading(self) -> bool:
-        replaceable = self.stored is None or (self.stored.estimated and not self.closed)
-        return self.due_on is not None and replaceable
-
-    @property
-    def correction(self) -> str:
-        return correction_link(self.stored) if self.stored else ""
-
-    @property
-    def stored_figures(self) -> list[tuple[Any, Decimal]]:
-        return labelled_figures(self.stored.fact) if self.stored else []
+PAGE_DATE = "page_date"
 
 
 def correction_link(reading: models.Reading) -> str:
@@ -65,80 +33,78 @@ def correction_link(reading: models.Reading) -> str:
     return f"{form}?reading={reading.pk}"
 
 
-def sheets_for(
-    accounts: Sequence[Account], month: Month, *, given_as: str = "", cut_on: date | None = None
-) -> list[Sheet]:
+def _columns(sheet: SheetRow, given_as: str) -> Iterator[str]:
     """With `given_as` empty, a register is keyed as a dial if its last dial is known."""
-    ids, rates = [account.pk for account in accounts], current_rates()
-    groups = loading.load(loading.progress_by_group(Progress.objects.filter(pk__among=ids)), month)
-    members = {p.id: (p, m) for g in groups for p, m in zip(g.progresses, g.members, strict=True)}
-    rows = models.Reading.objects.filter(
-        account__among=ids, kind=REGULAR, month__in=(month - 1, month)
-    )
-    stored = {(row.account_id, row.month): row for row in rows}
-    sheets = []
-    for account in accounts:
-        progress, member = members[account.pk]
-        sheet = Sheet(account, month, CUT if cut_on else REGULAR)
-        sheet.closed = (progress.closed_through or 0) >= month
-        sheet.stored = None if cut_on else stored.get((account.pk, month))
-        _describe(sheet, member, stored.get((account.pk, month - 1)), rates, given_as, cut_on)
-        sheets.append(sheet)
-    return sheets
-
-
-def _describe(
-    sheet: Sheet,
-    member: Member,
-    last: models.Reading | None,
-    rates: Rates,
-    given_as: str,
-    cut_on: date | None,
-) -> None:
-    cycle = measure_month(member, sheet.month, rates)
-    if cycle is None:
-        return
-    on = cut_on or cycle.ends_on
-    # On the reading's eve: an event of its own day, such as a swap, comes after it.
-    eve = measure_month(member, sheet.month, rates, on - timedelta(days=1)) or cycle
-    state = eve.state
-    registers, dials = REGISTERS_OF[(eve.old_meter or state.meter).kind], state.dials or {}
-    if not (state.has_supply and registers):
-        return
-    used = {"kwh": state.record[-1].kwh} if state.record else {}
-    used |= last.figures.used if last else {}
-    sheet.due_on = on
-    for name in registers:
-        if given_as == DIALS or (name in dials and given_as != QUANTITIES):
-            sheet.columns += [] if name in dials else [f"{name}_previous"]
-            sheet.columns.append(f"{name}_dial")
-        else:
-            sheet.columns.append(name)
-    sheet.before = used | {f"{name}_dial": dial for name, dial in dials.items()}
+    for name, dial in sheet.dials_to_read:
+        if given_as == DIALS and dial is None:
+            yield f"{name}_previous"
+        as_dial = given_as == DIALS or (dial is not None and given_as != QUANTITIES)
+        yield f"{name}_dial" if as_dial else name
 
 
 class ReadingForm(OfficeForm):
     confirmed = forms.BooleanField(label=_("I have checked it. Store it as typed."), required=False)
 
-    def __init__(self, sheet: Sheet, data: Any = None) -> None:
-        """It is bound only if a figure was typed for this meter."""
-        prefix = str(sheet.account.pk)
-        typed = data and any(data.get(f"{prefix}-{name}", "").strip() for name in sheet.columns)
-        read_on = (data and data.get(f"{prefix}-read_on")) or sheet.due_on
+    def __init__(
+        self, sheet: SheetRow, data: Any = None, *, given_as: str = "", read_on: date | None = None
+    ) -> None:
+        """It is bound only if a figure was typed for this meter.
+
+        `read_on` is offered as its own date. A row without one takes the page's.
+        """
+        prefix, self.columns = str(sheet.account.pk), list(_columns(sheet, given_as))
+        typed = data and any(data.get(f"{prefix}-{name}", "").strip() for name in self.columns)
         super().__init__(
             data if typed else None,
             prefix=prefix,
-            initial={"read_on": read_on},
+            initial={"read_on": data.get(f"{prefix}-read_on", read_on) if data else read_on},
             use_required_attribute=False,
         )
         self.sheet = sheet
         self.doubts: list[Reason] = []
-        self.add_columns((READING_COLUMN[n] for n in ("read_on", *sheet.columns)), help_text="")
-        for name in sheet.columns:
+        self.add_columns((READING_COLUMN[n] for n in ("read_on", *self.columns)), help_text="")
+        self.fields["read_on"].required = not self.data.get(PAGE_DATE, "").strip()
+        for name in self.columns:
             self.fields[name].widget.attrs["data-figure"] = name
 
+    def clean_read_on(self) -> Any:
+        return self.cleaned_data["read_on"] or self.fields["read_on"].clean(self.data[PAGE_DATE])
+
+    @property
+    def is_open(self) -> bool:
+        return self.sheet.wants_reading or self.is_bound
+
+    @property
+    def correction(self) -> str:
+        return correction_link(self.sheet.reading) if self.sheet.reading else ""
+
+    @property
+    def stored_figures(self) -> list[tuple[Any, Decimal]]:
+        return labelled_figures(self.sheet.reading.fact) if self.sheet.reading else []
+
     def figures(self) -> Iterator[tuple[forms.BoundField, Decimal | None]]:
-        return ((self[name], self.sheet.before.get(name)) for name in self.sheet.columns)
+        """Each field, with the last dial or last month's use."""
+        dials = {f"{name}_dial": dial for name, dial in self.sheet.last_dials.items()}
+        before = self.sheet.last_used | dials
+        return ((self[name], before.get(name)) for name in self.columns)
+
+    def remark_options(self) -> SafeString:
+        remark = self.sheet.remark
+        options = [
+            (code, " selected", remark)
+            if remark and remark.code == code
+            else (code, "", label(code))
+            for code in REMARKS
+        ]
+        return format_html_join("", '<option value="{}"{}>{}</option>', [("", "", "—"), *options])
+
+    def save_remark(self, data: Any, user: User, today: date) -> bool:
+        """Only if the clerk changed it, so that a page left open cannot undo a reader's."""
+        code = data.get(f"{self.prefix}-remark")
+        if code is None or code == data.get(f"{self.prefix}-remark_shown", ""):
+            return False
+        account, month = self.sheet.account, self.sheet.month
+        return note_remark(account=account, month=month, code=code, user=user, today=today)
 
     @property
     def remarks(self) -> list[str]:

@@ -1,8 +1,9 @@
-"""The tree of offices, and each office with its switches."""
+"""The tree of offices, and each office with its settings."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -14,6 +15,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from accounts.models import Office
+from accounts.rules.strictness import TOLERANCE
 from accounts.staff import offices
 from accounts.staff.authority import Tree, head_office, posts_on
 from common.history import Author
@@ -23,12 +25,15 @@ from faifa.imports.offices import OFFICE_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import capped_count, paged
-from faifa.office.setup.editing import administrators_only, changes, office_field, saved
+from faifa.office.setup.editing import administrators_only, changes, office_field, posted, saved
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from formats.columns import Column
+from formats.reasons import gettext_noop
 from formats.thai import search_key
 
 CODE, NAME, _PARENT = OFFICE_COLUMNS
 DEEPEST_INDENT = 5
+LONGEST_HOW_TO_PAY = 240  # it must fit on a half-page bill
 EXPLANATIONS = {
     switches.CLOSES_AUTOMATICALLY: gettext_lazy(
         "When on, each account is billed by itself once its reading day has passed. "
@@ -55,6 +60,19 @@ class SwitchForm(OfficeForm):
     switch = forms.ChoiceField(choices=[(code, code) for code in switches.SWITCHES])
     on = forms.BooleanField(required=False)
     subtree = forms.BooleanField(required=False)
+
+
+class DoubtsForm(OfficeForm):
+    level = forms.ChoiceField(choices=[(code, code) for code in TOLERANCE])
+    subtree = forms.BooleanField(required=False)
+
+
+class ContactForm(OfficeForm):
+    phone = ColumnField(Column("phone", gettext_noop("Phone number"), length=60))
+    how_to_pay = ColumnField(
+        Column("how_to_pay", gettext_noop("How to pay"), length=LONGEST_HOW_TO_PAY),
+        widget=forms.Textarea({"rows": 3}),
+    )
 
 
 def _in_tree_order(rows: list[Office]) -> Iterator[tuple[Office, int]]:
@@ -96,7 +114,21 @@ def new_office(request: OfficeRequest) -> HttpResponse:
 def office_page(request: OfficeRequest, pk: int) -> HttpResponse:
     office = get_in_reach(request, Office, "id", pk=pk)
     author, below = Author.of(request.user), Tree().below(pk)
-    form = EditForm(request.POST or None, initial={"name": office.name, "parent": office.parent_id})
+    who: dict[str, Any] = {"office": office, "author": author, "today": request.today}
+    doubts = DoubtsForm(posted(request, "doubts"))
+    contact = ContactForm(posted(request, "contact"), initial=vars(office))
+    if doubts.is_bound or contact.is_bound:
+        request.reach.require(pk, switches.role_to_switch(request.reach))
+
+    def set_contact(phone: str | None, how_to_pay: str | None) -> None:
+        switches.set_contact(phone=phone or "", how_to_pay=how_to_pay or "", **who)
+
+    if saved(request, doubts, partial(switches.set_doubt_level, **who)) or saved(
+        request, contact, set_contact
+    ):
+        return redirect("office:office", pk)
+    edited = None if doubts.is_bound or contact.is_bound else request.POST or None
+    form = EditForm(edited, initial={"name": office.name, "parent": office.parent_id})
     if office.parent_id is None:
         del form.fields["parent"]
 
@@ -105,7 +137,7 @@ def office_page(request: OfficeRequest, pk: int) -> HttpResponse:
         if parent:
             offices.move_office(office=office, parent=parent, author=author, today=request.today)
 
-    if request.method == "POST":
+    if request.method == "POST" and not (doubts.is_bound or contact.is_bound):
         administrators_only(request)
         if saved(request, form, edit):
             return redirect("office:office", pk)
@@ -115,6 +147,8 @@ def office_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "title": str(office),
         "office": office,
         "form": form,
+        "contact": contact,
+        "levels": TOLERANCE.items(),
         "accounts": capped_count(office.accounts.all()),
         "under": len(below) - 1,
         "may_switch": request.reach.has(switches.role_to_switch(request.reach), pk),

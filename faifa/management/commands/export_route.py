@@ -1,0 +1,44 @@
+from typing import Any
+
+from django.core.management import CommandError
+from django.utils.translation import gettext as _
+
+from accounts.models import Route
+from accounts.staff.authority import Tree, office_by_code
+from accounts.walking_order import has_accounts
+from common.output import write_table
+from events.readings.sheet_files import as_table
+from events.readings.sheets import sheet
+from faifa.management.base import AS_MONTH, OFFICE, OUTPUT, FaifaCommand, Option
+from formats.thai import tidy
+
+
+class Command(FaifaCommand):
+    help = "Write a route's sheet in walking order. Filled in, it is a readings file."
+    options = (
+        Option("route", metavar="ROUTE"),
+        Option("--month", required=True, **AS_MONTH),
+        OFFICE,
+        OUTPUT,
+    )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        route = _route(tidy(options["route"]), options["office"])
+        header, rows = as_table(sheet(route, options["month"]))
+        write_table(header, rows, path=options["output"], stdout=self.stdout)
+
+
+def _route(code: str, office_code: str | None) -> Route:
+    """The office's own route of that code, or else the only one under it."""
+    routes = Route.objects.filter(code=code).select_related("office").order_by("office__code")
+    if office_code:
+        routes = routes.filter(office__among=Tree().below(office_by_code(office_code).pk))
+    found = list(routes.filter(has_accounts()) or routes)
+    found = [route for route in found if route.office.code == office_code] or found
+    if not found:
+        raise CommandError(_("There is no route %(route)s.") % {"route": code})
+    if len(found) > 1:
+        text = _("These offices each have a route %(route)s: %(offices)s. Choose with --office.")
+        offices = ", ".join(route.office.code for route in found)
+        raise CommandError(text % {"route": code, "offices": offices})
+    return found[0]
