@@ -2,5 +2,6 @@
 
 from analysis.audit.jobs import Audit
 from analysis.effect.studies import Study
+from analysis.reports.figures import Figures
 
-__all__ = ["Audit", "Study"]
+__all__ = ["Audit", "Figures", "Study"]

@@ -1,1 +1,1 @@
-"""Reports over issued bills."""
+"""Reports over bills, events and closed months. `figures` works out those of a district."""

@@ -1,4 +1,7 @@
-"""Keeps a task open for each lighting year that a manager has to bill, or to bill again (P2)."""
+"""Keeps a task open for each lighting year that a manager has to bill, or to bill again (P2).
+
+It also opens each office's task for the monthly report.
+"""
 
 import logging
 from collections import defaultdict
@@ -6,14 +9,15 @@ from datetime import date
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Case, Min, QuerySet, When
+from django.db.models import Case, Min, Q, QuerySet, When
 from django.utils import timezone
 
 from billing.lighting import settling
 from billing.lighting.area import AREA_OPEN
 from billing.models import Bill
-from billing.models.lighting import Authority, LightingBill
-from billing.rules.lighting import fiscal_year_of, months_of
+from billing.models.lighting import AreaPart, Authority, LightingBill
+from billing.rules.lighting import LAST_MONTH, fiscal_year_of, months_of
+from common import locks
 from common.history import Author
 from events.close.verifying import UNREADABLE
 from events.models import Heartbeat, Task
@@ -44,6 +48,13 @@ BILL_STALE = Message(
 )
 
 
+REPORT_DUE = Message(
+    "lighting_report_due",
+    "P2",
+    _("Report public lighting's use and excess for {month:month} to the district."),
+)
+REPORT_DAY = 15  # of the next month (ซ.1.3.2)
+
 TASKS = frozenset((YEAR_WAITS.code, BILL_STALE.code))  # their figures hold `authority` and `year`
 
 
@@ -63,7 +74,8 @@ def approve_year(
 
 
 def track(author: Author, *, today: date) -> None:
-    """Check the authorities whose turn it is."""
+    """Ask for last month's reports, and check the authorities whose turn it is."""
+    _ask_for_reports(Month.containing(today) - 1, author)
     known, marks = _tasks_by_authority(), Heartbeat.objects.filter(part__startswith=STOPPED_AT)
     last = max((int(mark.part.removeprefix(STOPPED_AT)) for mark in marks), default=0)
     in_turn = Authority.objects.order_by(Case(When(pk__gt=last, then=0), default=1), "pk")
@@ -78,6 +90,22 @@ def track(author: Author, *, today: date) -> None:
     if last:
         mark = Heartbeat(part=f"{STOPPED_AT}{last}", seen_at=timezone.now())
         Heartbeat.objects.bulk_create([mark], ignore_conflicts=True)
+
+
+@transaction.atomic
+def _ask_for_reports(month: Month, author: Author) -> None:
+    """ซ.1.3.2 asks for eleven months, since the twelfth has the year's bill."""
+    locks.lock(locks.SCHEDULE)
+    known = list(Task.objects.filter(code=REPORT_DUE.code, has_cause=True))
+    wanted = [task for task in known if task.month != month and not task.closed_at]
+    if month.number != LAST_MONTH:
+        not_ended = Q(last_month=None) | Q(last_month__gte=month)
+        areas = AreaPart.objects.filter(not_ended, first_month__lte=month)
+        for office in areas.order_by().values_list("authority__office", flat=True).distinct():
+            task = new_task(REPORT_DUE(month=month), office, month=month)
+            task.due_on = (month + 1).day(REPORT_DAY)
+            wanted.append(task)
+    bring_in_line(known, wanted, author)
 
 
 def _tasks_by_authority() -> dict[int, list[Task]]:

@@ -1,12 +1,13 @@
 """What the export commands share: the output, and choosing bills by month and office."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from django.core.management import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from accounts.staff.authority import Tree, office_by_code
+from analysis.reports.scope import Scope
 from billing.models import Bill
 from billing.models.bills import BillQuerySet
 from common.output import write_table
@@ -29,15 +30,14 @@ class ExportCommand(FaifaCommand):
         write_table(self.columns, self.rows(options), path=options["output"], stdout=self.stdout)
 
 
-def chosen_bills(options: dict[str, Any]) -> BillQuerySet:
-    """By the options `MONTHS` and, if the command has it, `OFFICE`. Cancelled bills too."""
-    bills, first, last = Bill.objects.all(), options["first"], options["last"]
+def chosen_scope(options: dict[str, Any]) -> Scope:
+    """By the options `MONTHS` and, if the command has it, `OFFICE`."""
+    first, last, code = options["first"], options["last"], options.get("office")
     if first and last and last < first:
         raise CommandError(_("--to is before --from."))
-    if first:
-        bills = bills.filter(month__gte=first)
-    if last:
-        bills = bills.filter(month__lte=last)
-    if code := options.get("office"):
-        bills = bills.filter(office__among=Tree().below(office_by_code(code).pk))
-    return bills
+    return Scope(first, last, Tree().below(office_by_code(code).pk) if code else None)
+
+
+def chosen_bills(options: dict[str, Any]) -> BillQuerySet:
+    """Cancelled bills too."""
+    return cast(BillQuerySet, chosen_scope(options).narrow(Bill.objects.all()))

@@ -4,6 +4,7 @@ from faifa.office import (
     accounts,
     analysis,
     bills,
+    district,
     findings,
     jobs,
     month,
@@ -13,7 +14,19 @@ from faifa.office import (
     tokens,
 )
 
-AREAS = (accounts, requests, findings, month, routes, jobs, bills, setup, analysis, tokens)
+AREAS = (
+    accounts,
+    requests,
+    findings,
+    month,
+    routes,
+    jobs,
+    bills,
+    district,
+    setup,
+    analysis,
+    tokens,
+)
 
 urlpatterns = [url for area in AREAS for url in area.urlpatterns]
 MENU = [entry for area in AREAS for entry in area.MENU]

@@ -40,7 +40,7 @@ def edition():
 
 
 def open_codes():
-    open_tasks = Task.objects.filter(code__startswith="lighting", closed_at=None)
+    open_tasks = Task.objects.filter(code__in=lighting_tasks.TASKS, closed_at=None)
     return list(open_tasks.values_list("code", flat=True))
 
 

@@ -1,6 +1,6 @@
 """The account's last two years as bars: kWh, kW, and its charges against the minimum's floor."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -8,15 +8,14 @@ from django.utils.translation import gettext as _
 from accounts.models import Account
 from analysis.rules.upcoming import has_floor
 from billing.rules.minimum import floor_for
-from common.texts import say_date
+from common.texts import say_month
+from faifa.office.bars import Bar, Panel, month_labels, panel_of
 from formats.money import ZERO
 from formats.months import Month
 from formats.thai import show_number
 from tariffs.rules.rates import Rates
 
 MOST_MONTHS, FEWEST_MONTHS = 24, 13
-LEFT, WIDTH = 66, 624  # of the plot; the template's viewBox is 700 wide
-BASE, HEIGHT = 96, 86
 
 
 @dataclass
@@ -29,20 +28,10 @@ class Point:
     style: str = ""  # "past" if billed elsewhere, or "estimated"
 
 
-@dataclass
-class Panel:
-    title: str
-    line_title: str
-    ticks: list[tuple[int, str]]
-    bars: list[dict[str, object]] = field(default_factory=list)
-    line: str = ""
-
-
 @dataclass(frozen=True)
 class Chart:
     points: list[Point]
     panels: list[Panel]
-    labels: list[tuple[int, str, str]]  # x, month, and its year where that changes
 
     @property
     def styles(self) -> set[str]:
@@ -66,7 +55,8 @@ def chart_for(account: Account, rates: Rates) -> Chart | None:
         title = _("Demand, energy and service charges (baht)")
         charges = [point.charged for point in points]
         panels.append(_panel(points, title, charges, _("Minimum floor"), floors))
-    return Chart([point for point in points if point.month in known], panels, _labels(points))
+    panels[-1].labels = month_labels([point.month for point in points])
+    return Chart([point for point in points if point.month in known], panels)
 
 
 def _points(account: Account, rates: Rates) -> dict[Month, Point]:
@@ -87,13 +77,6 @@ def _points(account: Account, rates: Rates) -> dict[Month, Point]:
     return points
 
 
-def _round_top(highest: Decimal) -> Decimal:
-    """A round figure at or above it, whose half is round too."""
-    unit = Decimal(10) ** max(highest.adjusted(), 0)
-    steps = map(Decimal, ("1", "1.2", "1.6", "2", "3", "4", "5", "6", "8", "10"))
-    return next(step * unit for step in steps if step * unit >= highest)
-
-
 def _panel(
     points: list[Point],
     title: str,
@@ -101,31 +84,8 @@ def _panel(
     line_title: str = "",
     line: list[Decimal | None] | None = None,
 ) -> Panel:
-    top = _round_top(max(value or ZERO for value in (*values, *(line or ()))))
-    slot = WIDTH // len(points)
-
-    def height(value: Decimal) -> int:
-        return round(max(value, ZERO) / top * HEIGHT)
-
-    ticks = [(BASE - height(value), show_number(value)) for value in (ZERO, top / 2, top)]
-    panel = Panel(title, line_title, ticks)
-    for at, (point, value) in enumerate(zip(points, values, strict=True)):
-        x = LEFT + at * slot
-        if value is not None:
-            tall = max(1, height(value))
-            box = {"x": x + slot // 6, "y": BASE - tall, "width": slot * 2 // 3, "height": tall}
-            panel.bars.append({**box, "point": point, "value": value})
-        if line and (level := line[at]):
-            joined = at and line[at - 1]
-            panel.line += f"{'L' if joined else 'M'}{x} {BASE - height(level)}h{slot}"
-    return panel
-
-
-def _labels(points: list[Point]) -> list[tuple[int, str, str]]:
-    slot, every = WIDTH // len(points), 1 if len(points) <= 16 else 2
-    labels, last_year = [], ""
-    for at in range((len(points) - 1) % every, len(points), every):
-        _day, name, year = say_date(points[at].month.day(1)).split()
-        labels.append((LEFT + at * slot + slot // 2, name, "" if year == last_year else year))
-        last_year = year
-    return labels
+    bars = [
+        Bar(say_month(point.month), value, point.style)
+        for point, value in zip(points, values, strict=True)
+    ]
+    return panel_of(title, bars, line_title, line or ())

@@ -20,7 +20,7 @@ MENU = [
     Entry(_("Bills"), "office:bills", "bills"),
     Entry(_("Batches for the cashiers"), "office:batches", "bills"),
     Entry(_("Public lighting"), "office:lighting", "bills"),
-    Entry(_("Reports"), "office:reports", "bills"),
+    Entry(_("Reports"), "office:sales", "bills"),
 ]
 
 urlpatterns = [
@@ -39,6 +39,7 @@ urlpatterns = [
     path("lighting/", lighting.authorities, name="lighting"),
     path("lighting/new/", lighting_facts.new_authority, name="new_authority"),
     path("lighting/<int:pk>/", lighting.year_page, name="authority"),
+    path("lighting/<int:pk>/statement/<int:year>/", lighting.statement, name="lighting_statement"),
     path("lighting/<int:pk>/facts/<slug:record>/", lighting_facts.page, name="lighting_facts"),
     path("lighting/bills/<int:pk>/pdf/", lighting.pdf, name="lighting_pdf"),
     path("lighting/bills/<int:pk>/standing/", lighting.standing, name="lighting_standing"),

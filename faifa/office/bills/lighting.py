@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.db.models import Min, Prefetch
-from django.http import HttpResponseBase, JsonResponse
+from django.http import Http404, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
@@ -11,13 +11,16 @@ from billing.documents.bills import lighting_pdf
 from billing.explaining import worded_lines
 from billing.lighting import report, settling
 from billing.lighting.area import Area
+from billing.lighting.statement import statement_pdf
+from billing.models import Bill
 from billing.models.lighting import Authority, LightingBill
-from billing.rules.lighting import balance, fiscal_year_of
+from billing.rules.lighting import balance, fiscal_year_of, months_of
 from common.texts import say
 from events.schedule import lighting_tasks
 from faifa.office.bills.lookups import pdf_response
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm, typed
+from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
@@ -34,6 +37,10 @@ def authorities(request: OfficeRequest) -> HttpResponseBase:
     form.add_columns([MONTH])
     if wants_workbook(request) and form.is_valid():
         month = form.cleaned_data["month"]
+        year_so_far = (months_of(fiscal_year_of(month))[0], month)
+        leave_to_a_job_if_many(
+            request.reach.restrict(Bill.objects.filter(month__range=year_so_far))
+        )
         header = [_("Authority code"), _("Name"), _("Office"), *report.header()]
         rows = settling.report_rows(found, through=month)
         return workbook_response(f"lighting-{month}", [*header, _("Still missing")], rows)
@@ -50,10 +57,7 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     """A POST approves the bill that the page showed."""
     authority = get_in_reach(request, Authority, pk=pk)
     this_month = Month.containing(request.today)
-    since = authority.area.aggregate(first=Min("first_month"))["first"] or this_month
-    billed = authority.bills.values_list("year", flat=True)  # its area may have been removed since
-    first = min([fiscal_year_of(min(since, this_month)), *billed])
-    years = range(first, fiscal_year_of(this_month) + 1)
+    years = _years(authority, this_month)
     # Unless one is chosen, the last year that has ended, since its bill is the work at hand.
     year = {str(year): year for year in years}.get(request.GET.get("year", ""), years[-2:][0])
     if request.method == "POST":
@@ -81,6 +85,14 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 
 
 @staff_view
+def statement(request: OfficeRequest, pk: int, year: int) -> HttpResponseBase:
+    authority = get_in_reach(request, Authority, pk=pk)
+    if year not in _years(authority, Month.containing(request.today)):
+        raise Http404
+    return pdf_response(f"{authority.code}-{year}", statement_pdf(authority, year, request.today))
+
+
+@staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
     return pdf_response(bill.number, lighting_pdf(bill, out_of_date=settling.is_out_of_date(bill)))
@@ -93,6 +105,13 @@ def standing(request: OfficeRequest, pk: int) -> HttpResponseBase:
     if bill.cancelled_at or settling.is_out_of_date(bill):
         return JsonResponse({"tone": "warn", "text": _("Out of date")})
     return JsonResponse({"tone": "good", "text": _("Up to date")})
+
+
+def _years(authority: Authority, this_month: Month) -> range:
+    since = authority.area.aggregate(first=Min("first_month"))["first"] or this_month
+    billed = authority.bills.values_list("year", flat=True)  # its area may have been removed since
+    first = min([fiscal_year_of(min(since, this_month)), *billed])
+    return range(first, fiscal_year_of(this_month) + 1)
 
 
 def _approve(request: OfficeRequest, authority: Authority, year: int) -> None:

@@ -14,6 +14,7 @@ from analysis.reports.concessions import concession_rows
 from billing.models import Bill
 from billing.rules.concession_costs import NAMES
 from faifa.office.bills.lookups import latest_month
+from faifa.office.district.wording import report_tabs
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
@@ -66,6 +67,7 @@ def concessions(request: OfficeRequest) -> HttpResponseBase:
         return workbook_response("concessions", header, rows)
     context = {
         "title": _("What concessions cost"),
+        "tabs": report_tabs(),
         "form": form,
         "page": paged(request, rows),
         "too_many": too_many,
@@ -87,6 +89,7 @@ def breakdown(request: OfficeRequest) -> HttpResponseBase:
     )
     context = {
         "title": _("Cost breakdown"),
+        "tabs": report_tabs(),
         "form": form,
         "page": page,
         "rows": [(bill.pk, row) for bill, row in zip(page, rows_for(page.rows), strict=True)],

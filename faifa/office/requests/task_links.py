@@ -68,7 +68,10 @@ FAMILIES = {
     ),
     "fees": (gettext_lazy("Fees to collect"), FEES),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
-    "lighting": (gettext_lazy("Public lighting"), lighting_tasks.TASKS),
+    "lighting": (
+        gettext_lazy("Public lighting"),
+        lighting_tasks.TASKS | _codes(lighting_tasks.REPORT_DUE),
+    ),
     "complaints": (gettext_lazy("Complaints"), _codes(COMPLAINT)),
     "own": (gettext_lazy("Opened by staff"), _codes(OWN_TASK)),
 }
@@ -104,6 +107,9 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     if task.code in lighting_tasks.TASKS:
         address = reverse("office:authority", args=[figures["authority"]])
         return [Link(_("The year and its bill"), f"{address}?year={figures['year']}")]
+    if task.code == lighting_tasks.REPORT_DUE.code:
+        query = urlencode({"month": figures["month"], "export": "xlsx"})
+        return [Link(_("Monthly report to the district"), f"{reverse('office:lighting')}?{query}")]
     if task.code == ROUTE_UNREAD.code:
         route = "" if figures["route"] == NO_ROUTE else figures["route"]
         query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})

@@ -1,0 +1,171 @@
+"""One job works out every report for an office and some months, so no page has to.
+
+Its result holds the sums, which are few. Each report's rows go to a file of the job.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from msgspec import Struct
+
+from accounts.models import Office
+from accounts.staff.authority import Tree, reach_of
+from analysis.reports.corrections import Corrected, corrections
+from analysis.reports.exceptions import Excepted, exceptions
+from analysis.reports.movements import Movements, movements
+from analysis.reports.purchases import Purchase, purchases
+from analysis.reports.sales import Sales, customers, sales
+from analysis.reports.scope import Scope
+from analysis.reports.temporary import TemporaryUse, temporary_use
+from common.history import Author
+from common.jobs import files, runner
+from common.jobs.kinds import JobKind, Work
+from common.models import RUNNING, Job
+from formats.months import Month
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+from formats.stored import Codec
+
+MOST_MONTHS = 120
+BAD_MONTHS = Message("figures_bad_months", "", _("Choose from 1 to {most} months in a row."))
+
+Sums = dict[str, Decimal]  # by the figure's name
+
+
+@dataclass(frozen=True)
+class Report:
+    """Its row is a named tuple, whose fields from `first_figure` on can be added up."""
+
+    code: str
+    row: Any
+    rows: Callable[[Scope], Iterable[Any]]
+    first_figure: str
+    groups: tuple[str, ...] = ("month", "office")
+
+    @cached_property
+    def figures(self) -> tuple[str, ...]:
+        return tuple(self.row._fields[self.row._fields.index(self.first_figure) :])
+
+    @cached_property
+    def codec(self) -> Codec[Any]:
+        return Codec(self.row)
+
+
+SALES = Report("sales", Sales, sales, "bills", ("tariff_class", "month", "office"))
+REPORTS = {
+    report.code: report
+    for report in (
+        SALES,
+        Report("movements", Movements, movements, "connected"),
+        Report("corrections", Corrected, corrections, "corrections"),
+        Report("exceptions", Excepted, exceptions, "exceptions"),
+        Report("purchases", Purchase, purchases, "export_kwh"),
+        Report("temporary", TemporaryUse, temporary_use, "bills"),
+    )
+}
+
+
+class Summary(Struct):
+    rows: int = 0
+    total: Sums = {}
+    by: dict[str, dict[str, Sums]] = {}  # such as by["office"]["A01101"]
+
+
+class Figures(JobKind[dict[str, Summary]]):
+    code, label, page = "figures", _("figures for the reports"), "office:figures_of_job"
+    codec = Codec(dict[str, Summary])
+
+    def do(self, work: Work) -> None:
+        job, found = work.job, {}
+        assert job.office_id
+        scope = Scope(*months_of(job), Tree().below(job.office_id))
+        for done, report in enumerate(REPORTS.values()):
+            work.progress(done / len(REPORTS))
+            found[report.code] = _summed_and_kept(report, scope, _file_of(job, report))
+            if report is SALES:
+                _count_customers(found[report.code], scope)
+        with work.last_step():
+            work.add(found)
+
+
+def start(*, office: Office, first: Month, last: Month, user: User, today: date) -> Job:
+    """A second click finds the job of the first."""
+    reach_of(user, today).require(office.pk)
+    if not 0 <= last - first < MOST_MONTHS:
+        raise Refused(BAD_MONTHS(most=MOST_MONTHS))
+    running = jobs_for(office, first, last).filter(status=RUNNING).first()
+    return running or runner.start(Figures, Author.of(user), **_question(office, first, last))
+
+
+def jobs_for(office: Office, first: Month, last: Month) -> QuerySet[Job]:
+    """The newest first."""
+    return Job.objects.filter(kind=Figures.code, **_question(office, first, last)).order_by("-pk")
+
+
+def _question(office: Office, first: Month, last: Month) -> dict[str, Any]:
+    return {"office": office, "month": first, "options": {"last_month": str(last)}}
+
+
+def months_of(job: Job) -> tuple[Month, Month]:
+    return job.month, Month.parse(job.options["last_month"])
+
+
+def _file_of(job: Job, report: Report) -> Path:
+    return files.path_of(job, f"{report.code}.jsonl")
+
+
+def _summed_and_kept(report: Report, scope: Scope, path: Path) -> Summary:
+    summary = Summary(by={group: {} for group in report.groups})
+    with path.open("w", encoding="utf-8") as file:
+        for row in report.rows(scope):
+            file.write(f"{report.codec.dumps(row)}\n")
+            summary.rows += 1
+            own = [sums.setdefault(str(getattr(row, by)), {}) for by, sums in summary.by.items()]
+            for sums in (summary.total, *own):
+                for name in report.figures:
+                    sums[name] = sums.get(name, Decimal(0)) + getattr(row, name)
+    return summary
+
+
+def _count_customers(summary: Summary, scope: Scope) -> None:
+    """They cannot be added up, since a customer has a bill in each month."""
+    counts = customers(scope)
+    summary.total["customers"] = Decimal(counts[""][""])
+    for by, groups in summary.by.items():
+        for key, sums in groups.items():
+            count = sums["bills"] if by == "month" else counts[by].get(key, 0)
+            sums["customers"] = Decimal(count)
+
+
+@dataclass(frozen=True)
+class KeptRows:
+    """A report's rows in a finished job's file. Only those that are asked for are decoded."""
+
+    job: Job
+    report: Report
+    count: int
+
+    @property
+    def are_gone(self) -> bool:
+        return not _file_of(self.job, self.report).exists()
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[Any]:
+        return self._between(0, None)
+
+    def __getitem__(self, part: slice) -> list[Any]:
+        return list(self._between(part.start, part.stop))
+
+    def _between(self, start: int, stop: int | None) -> Iterator[Any]:
+        with _file_of(self.job, self.report).open(encoding="utf-8") as file:
+            yield from map(self.report.codec.loads, islice(file, start, stop))

@@ -1,0 +1,19 @@
+from operator import attrgetter
+from typing import Any
+
+from django.utils.translation import gettext
+
+from analysis.reports.purchases import PROVISIONAL, purchases
+from faifa.management.base import MONTHS, OFFICE
+from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+
+
+class Command(ExportCommand):
+    help = "Write the provisional statement of exported kWh to buy, by account and month."
+    columns = ("account", "month", "export_kwh", "price", "amount")
+    options = (*MONTHS, OFFICE)
+
+    def rows(self, options: dict[str, Any]) -> Rows:
+        scope = chosen_scope(options)
+        self.stderr.write(gettext(PROVISIONAL), style_func=str)
+        return map(attrgetter(*self.columns), purchases(scope))

@@ -1,0 +1,121 @@
+"""Each report's title and explanation, and the heading of each column."""
+
+from typing import NamedTuple
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from billing.models import Bill
+from billing.rules.bill import FIGURES
+
+
+class Tab(NamedTuple):
+    title: StrOrPromise
+    lead: StrOrPromise
+    charted: tuple[str, ...]
+    opens_on: str = ""  # one of VIEWS; otherwise the report's first
+
+
+SIDE_BY_SIDE, EVERY_ROW = "offices", "rows"
+TABS = {
+    "sales": Tab(
+        _("Sales"),
+        _(
+            "The bills in force, without public lighting. A customer is an account with a bill in "
+            "these months, so a master meter that is not billed does not count (ง.8.5)."
+        ),
+        ("total", "kwh"),
+    ),
+    SIDE_BY_SIDE: Tab(
+        _("Offices side by side"),
+        _("Each office's own figures, without those of the offices under it."),
+        ("total", "customers", "corrections", "forgone"),
+    ),
+    "movements": Tab(
+        _("Accounts' movements"),
+        _("Events that took effect, and changes of tariff, by billing month."),
+        ("connected", "terminated", "disconnected", "reclassified"),
+    ),
+    "corrections": Tab(
+        _("Corrections in baht"),
+        _("Bills that were cancelled, replaced or issued late, by the month when that was done."),
+        ("raised", "lowered"),
+    ),
+    "exceptions": Tab(
+        _("Exceptions in baht"),
+        _(
+            "Exceptions to limits, and waivers of the minimum charge. The amount is how much more "
+            "the account's bills so far would have been without the event, VAT included."
+        ),
+        ("exceptions", "forgone"),
+    ),
+    "purchases": Tab(
+        _("Purchase statement (provisional)"),
+        _("The kWh exported under a contract in closed months, and what they earn."),
+        ("amount", "export_kwh"),
+        opens_on=EVERY_ROW,
+    ),
+    "temporary": Tab(
+        _("Temporary supply statistics"),
+        _(
+            "For head office, from the bills in force. Unmetered kWh count the whole load for "
+            "24 hours a day."
+        ),
+        ("metered_kwh", "unmetered_kwh"),
+    ),
+}
+VIEWS = {
+    "tariff_class": _("By class"),
+    "month": _("By month"),
+    "office": _("By office"),
+    EVERY_ROW: _("In detail"),
+}
+HEADINGS = {
+    **{field.name: field.verbose_name for field in Bill._meta.fields if field.name in FIGURES},
+    "total": _("Sales with VAT (baht)"),
+    "month": _("Month"),
+    "office": _("Office"),
+    "tariff_class": _("Class"),
+    "account": _("Account number"),
+    "customers": _("Customers billed"),
+    "bills": _("Number of bills"),
+    "baht_per_kwh": _("Baht a kWh"),
+    "connected": _("Newly connected"),
+    "disconnected": _("Disconnections"),
+    "reconnected": _("Reconnections"),
+    "deposited": _("Put on deposit"),
+    "resumed": _("Back from deposit"),
+    "terminated": _("Terminations"),
+    "transferred": _("Transfers"),
+    "reclassified": _("Moved to another tariff"),
+    "billing_month": _("Billing month"),
+    "bill": _("Bill number"),
+    "causes": _("Cause"),
+    "corrections": _("Bills corrected"),
+    "raised": _("Raised by (baht)"),
+    "lowered": _("Lowered by (baht)"),
+    "difference": _("Net correction (baht)"),
+    "on": _("Effective date"),
+    "event": _("Event"),
+    "reason": _("Reason"),
+    "remarks": _("Remarks"),
+    "exceptions": _("Exceptions and waivers"),
+    "forgone": _("Forgone (baht)"),
+    "price": _("Price (baht a kWh)"),
+    "export_kwh": _("Exported kWh"),
+    "amount": _("Amount (baht)"),
+    "ground": _("Ground for free supply"),
+    "metered_kwh": _("Metered (kWh)"),
+    "watt_days": _("Unmetered (watt-days)"),
+    "unmetered_kwh": _("Unmetered (kWh)"),
+}
+
+
+def report_tabs() -> list[tuple[str, StrOrPromise]]:
+    """The address and title of every report."""
+    return [
+        *((reverse("office:figures", args=[code]), tab.title) for code, tab in TABS.items()),
+        (reverse("office:reports"), _("What concessions cost")),
+        (reverse("office:breakdown"), _("Cost breakdown")),
+    ]
