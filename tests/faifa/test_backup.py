@@ -140,7 +140,7 @@ def test_a_backup_sees_one_moment_and_stops_no_writer(request, installation):
 
 def test_an_archive_from_before_some_migrations_is_upgraded(empty, tmp_path):
     old, new = empty("sqlite", "old"), empty("sqlite", "new")
-    old.run("migrate", "accounts")
+    old.run("migrate", "accounts", "0003")
     old.run("backup", tmp_path / "old.zip")
     with ZipFile(tmp_path / "old.zip") as zipped:
         assert "billing_bill" not in archive.checked_manifest(zipped).tables

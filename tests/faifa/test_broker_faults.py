@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from celery import Task
+from celery import Celery
 from redis import Redis
 
 from billing.models import Reading
@@ -33,7 +33,7 @@ def test_a_send_that_crashes_fails_no_caller_and_shows_in_health(
     account, api = world.account(), ApiClient(world.user("clerk"))
     world.close("2024-01")  # it is held, so its reading wakes a worker
     assert client.get("/health/broker").json() == {"broker": "ok"}
-    monkeypatch.setattr(Task, "apply_async", crash)
+    monkeypatch.setattr(Celery, "send_task", crash)
     reading = {"account": account.number, "month": "2024-01", "read_on": "2024-01-20", "kwh": 9}
     with django_capture_on_commit_callbacks(execute=True):
         assert api.post("readings", {"readings": [reading]}).status_code < 300

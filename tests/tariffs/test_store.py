@@ -115,8 +115,8 @@ def test_a_rolled_back_change_is_not_served_under_its_revision_number():
 def test_a_change_in_the_middle_of_a_read_is_read_again(monkeypatch):
     read = store._read
 
-    def interrupted(revision):
-        rates = read(revision)
+    def interrupted(*arguments):
+        rates = read(*arguments)
         monkeypatch.setattr(store, "_read", read)
         enter(ft(202701, 202701, "0.1"))
         return rates

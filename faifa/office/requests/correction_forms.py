@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from accounts.rules.meters import REGISTERS, REGISTERS_OF
+from accounts.rules.meters import EXPORT, REGISTERS, REGISTERS_OF
 from billing.rules.readings import CUT, reading_in, values_of
 from events.close.looking_back import state_on
 from events.readings import entering
@@ -48,12 +48,13 @@ class ReadingForm(RequestForm):
         note = " · ".join(f"{title(name)}: {shown(name, v)}" for name, v in self.slot.items())
         self.add_section(_("The reading"), fields, note)
         # The day before, since a reading comes before a meter swap of its own day.
-        meter = state_on(account=self.account, day=reading.read_on - timedelta(days=1)).meter
+        state = state_on(account=self.account, day=reading.read_on - timedelta(days=1))
+        has = (*REGISTERS_OF[state.meter.kind], *[EXPORT] * bool(state.export))
         for suffix, heading in READING_PARTS.items():
             names = [
                 register + suffix
                 for register in REGISTERS
-                if register in REGISTERS_OF[meter.kind] or register + suffix in self.initial
+                if register in has or register + suffix in self.initial
             ]
             self.add_section(heading, {n: ColumnField(column[n]) for n in names}, folded=True)
         # A correction replaces the whole reading, so whatever has no field would be lost.

@@ -14,13 +14,14 @@ from accounts.rules.meters import EXPORT, REGISTERS_OF
 from accounts.rules.state import State
 from accounts.staff import approvals
 from billing.rules.readings import CUT, READING_COLUMN, Reading, reading_in
+from common.texts import say
 from events.close.looking_back import state_on
 from events.models import Event
 from events.readings.entering import month_of_cut
-from events.requests import event_requests
+from events.requests import compliance, event_requests
 from events.requests.preview import CUT_OVERRULED
 from events.rules.cycle import Limit
-from events.rules.kinds.columns import DATE, NEW_METER, REASON, REQUESTED_ON
+from events.rules.kinds.columns import COLUMN, DATE, NEW_METER, REASON, REQUESTED_ON
 from events.rules.kinds.kind import NOTHING_GIVEN, Kind
 from faifa.office.forms import ColumnField, typed
 from faifa.office.requests.guidance import HINTS
@@ -154,6 +155,8 @@ class EventForm(RequestForm):
         columns, present = self.kind.columns, values_of(state)
         of_meter = METER_COLUMNS if "meter_number" in {c.name for c in columns} else set()
         own = {c.name: self._field(c, present) for c in columns if c.name not in of_meter}
+        if self.kind.code == "interruption" and on:
+            own["complied"].help_text = self._suggested_compliance(state, on)
         note = _("It starts from the present values. Change only what is new.")
         self.add_section(_("The request"), dates | own, note if own.keys() & self.present else "")
         if self.skips_preview and not self.is_bound:
@@ -174,6 +177,18 @@ class EventForm(RequestForm):
             title = _("The new meter") if swap else _("If another meter is put in")
             note = _("Its dials are those that it shows as it goes in.")
             self.add_section(title, meter, note, folded=not swap)
+
+    def _suggested_compliance(self, state: State, on: date) -> str:
+        with suppress(Refused):
+            start, minutes = (
+                parse_cell(COLUMN[n], self.data.get(n, "")) for n in ("time", "minutes")
+            )
+            if start and minutes:
+                seen = compliance.suggestion(self.account, state, on, start, minutes)
+                return say(seen) if seen else gettext("No load profile covers this call.")
+        return gettext(
+            "Give the start and the minutes, and preview: a load profile may suggest it."
+        )
 
     def _start_from_link(self, request: OfficeRequest) -> None:
         """A task or a piece of advice links here with the values that it knows."""

@@ -56,7 +56,7 @@ READINGS = CONFIRMABLE | _codes(
     *(staff_work.USE_WITHOUT_SUPPLY, staff_work.UNSHARED_USE, staff_work.STRAY_CUT),
     *(staff_work.EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE),
 )
-STOPPED = _codes(SUDDEN_ZERO)
+STOPPED = _codes(SUDDEN_ZERO, staff_work.CHECK_METER)
 DECISIONS = _codes(staff_work.DECIDE_ON_DEPOSIT)
 REPORTS = _codes(staff_work.REPORT_DEPOSIT, staff_work.REPORT_TERMINATION)
 FAMILIES = {
@@ -126,6 +126,9 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     if task.code in METERS:
         address = reverse("office:new_request", args=[account, "meter_swap"])
         return [Link(_("Enter the meter swap"), f"{address}?meter=tou")]
+    if task.code == staff_work.CHECK_METER.code:
+        since = Month.containing(date.fromisoformat(figures["on"]))
+        return [swap_link(account or 0), *_finding_for(task, since)]
     if task.code in DECISIONS:
         return [_request_link(account, "terminate"), _request_link(account, "resume")]
     if task.code == staff_work.EXPORT_WITHOUT_CONTRACT.code:

@@ -11,12 +11,11 @@ from unittest.mock import patch
 from django.db import connection
 from django.db.models import QuerySet
 
-from events.close import account_locks, working
+from common import locks
+from events.close import working
 from events.models import Event
-from events.requests import event_requests
 from events.requests.event_requests import EVENTS
 from formats.reasons import Refused
-from tariffs import store
 from tests.support.world import World
 
 PATIENCE_SECONDS = 2  # a rival that is not done by then is waiting for a lock
@@ -56,7 +55,7 @@ def two_approvers(world, account):
         except Refused as refusal:
             return refusal.reason.code
 
-    second = race(lambda: approve(one), lambda: approve(other), event_requests, "_decide")
+    second = race(lambda: approve(one), lambda: approve(other), EVENTS, "_decide")
     return second == "already_decided" and event.history.filter(status="approved").count() == 1
 
 
@@ -84,10 +83,7 @@ def ft_and_close(world, account):
 def run(name, *, with_locks):
     if not with_locks:
         QuerySet.select_for_update = lambda self, **options: self
-        account_locks.lock_rates = store.lock_rates = lambda exclusive: None
-        import events.imports.ft
-
-        events.imports.ft.lock_rates = store.lock_rates
+        locks.lock = lambda *name, **how: None
     with tempfile.TemporaryDirectory() as folder:
         world = World(Path(folder))
         account = world.account()

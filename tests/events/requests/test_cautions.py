@@ -45,7 +45,10 @@ def told_by_file(world, kind, row):
 
 def told_by_page(world, address, typed):
     page = Form(signed_in(world.user("clerk")), address).press("preview", **typed)
-    return [say(warning) for warning in page.response.context["trial"].preview.warnings]
+    trial = page.response.context["trial"]
+    if trial is None:  # the page refuses a meter that is elsewhere
+        return list(page.response.context["form"].non_field_errors())
+    return [say(warning) for warning in trial.preview.warnings]
 
 
 def told_of_event(world, home, door, kind, typed):

@@ -39,7 +39,7 @@ def test_return_and_amend_keeps_the_date_of_notice(world):
     event = world.request(account, "2026-12-31", "deposit", requested_on=world.today)
     EVENTS.return_for_amendment(event, user=manager, today=world.today, comment="Meter?")
     assert stage(event) == "returned"
-    change = {"row": event, "on": event.on, "values": {"meter_removed": True}}
+    change = {"event": event, "on": event.on, "values": {"meter_removed": True}}
     with pytest.raises(Refused, match="not_your_request"):
         event_requests.amend(**change, user=manager, today=world.today)
     event_requests.amend(

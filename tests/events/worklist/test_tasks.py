@@ -41,8 +41,7 @@ def test_a_finished_task_does_not_come_back(world):
     account = world.account()
     world.approve(world.request(account, "2026-12-01", "deposit"))
     task_acts.finish(task=Task.objects.get(), user=world.user("clerk"), today=world.today)
-    world.request(account, "2026-12-02", "route_change", {"route": "R2"})
-    world.settle(account)
+    world.approve(world.request(account, "2026-12-02", "details_correction", {"name": "Mended"}))
     assert (open_codes(), Task.objects.count()) == ([], 1)
 
 

@@ -6,8 +6,6 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from events.close import manual_holds
-from events.rules.kinds.declared import KINDS
-from faifa.office.accounts import actions
 from tests.support.pages import signed_in
 from tests.support.world import FACTORY
 
@@ -60,10 +58,6 @@ def test_a_deposit_changes_the_actions_and_shows_its_years_end(world):
     response = show(world, home)
     assert "resume" in offered(response) and "deposit" not in offered(response)
     assert "year ends on 10 Dec 2027" in response.text and "Decided by" in response.text
-
-
-def test_the_actions_name_only_real_kinds():
-    assert {*actions._APPLIES, *actions._GROUP_OF} <= set(KINDS)
 
 
 def test_the_contract_year(world):

@@ -54,6 +54,5 @@ def test_an_imported_event_lists_the_bills_that_it_replaced(world):
     old = world.bills(account)["2024-02"]
     waiver = world.happened(account, "2024-02-01", "minimum_waiver")
     world.settle(account)
-    (replaced,) = page(world.user("clerk"), "request", waiver.pk).context["replaced"]
-    assert replaced.correction.cancelled == old
-    assert replaced.replacement == world.bills(account)["2024-02"]
+    (step,) = page(world.user("clerk"), "request", waiver.pk).context["steps"]
+    assert step.bills == [(old, world.bills(account)["2024-02"])]
