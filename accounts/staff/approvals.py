@@ -174,5 +174,7 @@ class Workflow(Generic[Row]):
 
     def _require_second_person(self, row: Row, user: User, today: date, role: str) -> None:
         reach_of(user, today).require(self.office_of(row), role)
-        if row.requested_by_id == user.pk:
+        # A request that was handed on stays its maker's own too.
+        made_it = row.history.filter(requested_by=user)  # type: ignore[attr-defined]
+        if row.requested_by_id == user.pk or made_it.exists():
             raise Refused(OWN_REQUEST())

@@ -23,6 +23,8 @@ NEEDS_ROLE = Message(
 NOT_YOUR_ROUTE = Message(
     "not_your_route", "A", _("This meter is not on a route of yours. Tell the office.")
 )
+ONLY_READS = Message("only_reads", "A", _("A meter reader can open only their own routes."))
+FORBIDDING = (OUT_OF_REACH, NEEDS_ROLE, NOT_YOUR_ROUTE, ONLY_READS)  # a door answers these with 403
 NO_SUCH_OFFICE = Message("no_such_office", "", _("There is no office {office}."))
 
 

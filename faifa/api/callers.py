@@ -15,7 +15,7 @@ from ninja.security import HttpBearer
 
 from accounts.models import Account
 from accounts.searching import find_accounts
-from accounts.staff.authority import Reach, reach_of
+from accounts.staff.authority import ONLY_READS, Reach, reach_of
 from faifa import tokens
 from faifa.api.errors import Failure, error, not_found
 from formats.limits import MEGABYTE
@@ -75,7 +75,10 @@ class Token(HttpBearer):
         length = request.headers.get("Content-Length", "")
         if length.isdecimal() and (len(length) > 18 or int(length) > MOST_BYTES):
             raise Failure(413, error(TOO_LARGE(limit=MOST_BYTES)))
-        return Caller(found.user, today, reach_of(found.user, today))
+        reach = reach_of(found.user, today)
+        if reach.only_reads:
+            raise Failure(403, error(ONLY_READS()))
+        return Caller(found.user, today, reach)
 
 
 def _count_call(token: str) -> None:

@@ -12,13 +12,13 @@ from pydantic import BaseModel
 from faifa.api.callers import Call
 from faifa.api.errors import Failure, error
 from faifa.api.inputs import ExactParser
-from faifa.models import ApiAnswer
+from faifa.answers import KEY_PATTERN, KeyReused, answer_once
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 
 KEY = {
     "alias": "Idempotency-Key",
-    "pattern": "^[!-~]{1,100}$",
+    "pattern": KEY_PATTERN,
     "description": "Your own name for this call, such as a UUID. Send the same one with a retry.",
 }
 KEY_REUSED = Message(
@@ -28,21 +28,10 @@ KEY_REUSED = Message(
 
 def once(request: Call, key: str, work: Callable[[], BaseModel], *, status: int) -> HttpResponse:
     """Do `work` and keep its answer, in one transaction. A refusal leaves the key unused."""
-    call = json.dumps(
-        [request.path, ExactParser().parse_body(request)], sort_keys=True, default=str
-    )
-    digest = hashlib.sha256(call.encode()).hexdigest()
-    with transaction.atomic():
-        # The row goes in first: a twin call waits on the unique key until this one has ended.
-        answer, new = ApiAnswer.objects.get_or_create(
-            user=request.auth.user,
-            key=key,
-            defaults={"digest": digest, "answered_at": timezone.now()},
-        )
-        if new:
-            answer.body = work().model_dump_json()
-            answer.save(update_fields=["body"])
-    if answer.digest != digest:
-        raise Failure(409, error(KEY_REUSED(), "Idempotency-Key"))
+    call = [request.path, ExactParser().parse_body(request)]
+    try:
+        body, new = answer_once(request.auth.user, key, call, lambda: work().model_dump_json())
+    except KeyReused:
+        raise Failure(409, error(KEY_REUSED(), "Idempotency-Key")) from None
     headers = {} if new else {"Idempotent-Replayed": "true"}
-    return HttpResponse(answer.body, "application/json", status, headers=headers)
+    return HttpResponse(body, "application/json", status, headers=headers)

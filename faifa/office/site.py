@@ -7,12 +7,14 @@ from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.forms import AdminAuthenticationForm
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, URLResolver
 
 from accounts.staff.people import user_named
 
 KEPT_PAGES = ("index", "login", "logout", "password_change", "password_change_done")
+# Tells the meter reader's page whose work to show when it has no signal. It opens nothing.
+READER_COOKIE = "faifa_reader"
 
 
 class SignInForm(AdminAuthenticationForm):
@@ -33,6 +35,17 @@ class OfficeSite(admin.AdminSite):
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
         return [url for url in super().get_urls() if getattr(url, "name", "") in KEPT_PAGES]
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        response = super().login(request, extra_context)
+        if request.method == "POST" and request.user.is_authenticated:
+            response.delete_cookie(READER_COOKIE)
+        return response
+
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        response = super().logout(request, extra_context)
+        response.delete_cookie(READER_COOKIE)
+        return response
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         return []

@@ -10,11 +10,12 @@ from django.contrib.auth.views import redirect_to_login
 from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
-from accounts.staff.authority import NEEDS_ROLE, OUT_OF_REACH, Reach, reach_of
+from accounts.staff.authority import FORBIDDING, ONLY_READS, Reach, reach_of
 from faifa.office import long_downloads
 from formats.reasons import Refused
 
@@ -31,6 +32,22 @@ class OfficeRequest(HttpRequest):
 
 
 def staff_view(
+    view: Callable[Concatenate[OfficeRequest, P], HttpResponseBase],
+) -> Callable[..., HttpResponseBase]:
+    """A `signed_in_view` that is closed to meter readers. Their home page is their own page."""
+
+    @wraps(view)
+    def guarded(request: OfficeRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponseBase:
+        if not request.reach.only_reads:
+            return view(request, *args, **kwargs)
+        if request.path == reverse("office:home"):
+            return redirect("office:reader")
+        raise Refused(ONLY_READS())
+
+    return signed_in_view(guarded)
+
+
+def signed_in_view(
     view: Callable[Concatenate[OfficeRequest, P], HttpResponseBase],
 ) -> Callable[..., HttpResponseBase]:
     """Ask for a sign-in, set `request.today` and `request.reach`, and explain a `Refused`."""
@@ -51,7 +68,7 @@ def staff_view(
             if long_downloads.IN_A_JOB.get():
                 raise
             reason = refused.reason
-            status = 403 if reason.message in (NEEDS_ROLE, OUT_OF_REACH) else 409
+            status = 403 if reason.message in FORBIDDING else 409
             return render(request, "office/refused.html", {"reason": reason}, status=status)
 
     return never_cache(guarded)

@@ -9,6 +9,9 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.urls import reverse
 
+from accounts.staff.readers import give_routes
+from tests.support.world import OPERATOR
+
 ADMINISTRATOR = "administrator"
 SECRET = "Somchai Confidential"  # the customer's name, which no outsider may be shown
 
@@ -32,6 +35,14 @@ class Scene:
     @cached_property
     def account(self):
         return self.world.account("020000000001", name=SECRET, route="R1")
+
+    @cached_property
+    def reader_route(self):
+        """The account's route, given to `user("reader")`."""
+        route = self.account.office.routes.get(code="R1")
+        reader, today = self.user("reader"), self.world.today
+        give_routes(reader=reader, routes=[route], author=OPERATOR, today=today)
+        return route
 
     @cached_property
     def bill(self):
@@ -61,6 +72,7 @@ class Route:
     post: Callable = nothing  # scene -> what to POST; a real change makes the best test
     own: bool = False  # the outsider's POST may store something of their own
     stranger: int = 302  # to the sign-in page; 401 in the API
+    reader: bool = False  # a meter reader may open it; any other refuses them with 403
     public: bool = False  # open to all; it must only keep the secret
     headers: Callable | None = None  # (scene, user) -> headers in place of a session; sends JSON
 

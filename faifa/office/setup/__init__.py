@@ -3,8 +3,9 @@
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from faifa.office.menu import Entry, is_administrator
-from faifa.office.setup import fees, offices, proposals, rate_codes, rates, staff
+from accounts.rules.roles import MANAGER
+from faifa.office.menu import Entry, holds, is_administrator
+from faifa.office.setup import fees, leaving, offices, proposals, rate_codes, rates, readers, staff
 
 urlpatterns = [
     path("offices/", offices.tree, name="offices"),
@@ -14,6 +15,9 @@ urlpatterns = [
     path("staff/", staff.staff_list, name="staff"),
     path("staff/new/", staff.new_member, name="new_member"),
     path("staff/<int:pk>/", staff.member_page, name="member"),
+    path("staff/<int:pk>/deactivate/", leaving.deactivate, name="leaving"),
+    path("readers/", readers.reader_list, name="readers"),
+    path("readers/<int:pk>/", readers.reader_routes, name="reader_routes"),
     path("fees/", fees.fees, name="fees"),
     path("rate-codes/", rate_codes.rate_codes, name="rate_codes"),
     path("rates/", rates.ft_and_vat, name="rates"),
@@ -28,6 +32,7 @@ urlpatterns = [
 MENU = [
     Entry(_("Offices"), "office:offices", "setup"),
     Entry(_("Staff"), "office:staff", "setup", shown=is_administrator),
+    Entry(_("Meter readers"), "office:readers", "setup", holds(MANAGER, or_administrator=True)),
     Entry(_("Rates"), "office:rates", "setup"),
     Entry(_("Fees"), "office:fees", "setup"),
     Entry(_("Rate codes"), "office:rate_codes", "setup", shown=is_administrator),

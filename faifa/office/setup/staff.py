@@ -13,9 +13,10 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Office, Post
+from accounts.models import Office, Post, RouteReader
 from accounts.staff import people
 from common.history import Author
+from faifa import leaving
 from faifa.imports.staff import STAFF_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
@@ -117,7 +118,7 @@ def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
     whom: dict[str, Any] = {"user": member, "author": author}
     buttons: dict[str, Callable[[], object]] = {
         "unlock": partial(people.unlock, **whom),
-        "deactivate": partial(people.set_active, active=False, **whom),
+        "deactivate": partial(leaving.deactivate, today=request.today, **whom),
         "activate": partial(people.set_active, active=True, **whom),
         "promote": partial(people.set_administrator, administrator=True, **whom),
         "demote": partial(people.set_administrator, administrator=False, **whom),
@@ -153,6 +154,7 @@ def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "changes": changes(
             member.history.all(),  # type: ignore[attr-defined]
             Post.history.filter(user=member),
+            RouteReader.history.filter(user=member),
         ),
     }
     return render(request, "office/setup/member.html", context)

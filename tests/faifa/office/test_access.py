@@ -1,4 +1,4 @@
-"""Walks every route of the site as a stranger, a clerk of another office and an entitled user.
+"""Walks every route as a stranger, another office's clerk, a meter reader and one entitled.
 
 Each file in routes/ lists `ROUTES`, as tests/support/access.py describes them.
 """
@@ -17,6 +17,7 @@ from tests.support.access import SECRET, Scene, every_route
 from tests.support.pages import signed_in
 
 ROUTES = every_route()
+HOMES = ("office:home", "admin:index")
 WRITES = ("INSERT", "UPDATE", "DELETE")
 
 
@@ -91,6 +92,14 @@ def test_route(world, route):
         assert visit.status < 500
         # An API token may note that it was used.
         assert route.own or not [sql for sql in visit.wrote if "token" not in sql.split()[1]]
+
+    assert scene.reader_route
+    for method in () if route.reader else ("get", "post"):
+        visit = Visit(scene, route, scene.user("reader"), method)
+        assert not visit.leaked
+        assert not [sql for sql in visit.wrote if "token" not in sql.split()[1]]
+        sent_home = route.name in HOMES and visit.location == reverse("office:reader")
+        assert sent_home or visit.status == 403 or (route.headers and visit.status == 405)
 
     user = scene.user(route.entitled)
     assert Visit(scene, route, user, "get").status == route.get
