@@ -14,7 +14,8 @@ from accounts.staff.authority import reach_of
 from common import history
 from common.history import Author
 from events.close.account_locks import lock_all
-from events.models import Event, Progress, Proposal, Task
+from events.models import Event, Progress, Task
+from events.models.proposals import Proposal
 from events.worklist.opening import change
 from faifa.models import ApiToken
 from formats.reasons import Message, Reason, Refused

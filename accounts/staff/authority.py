@@ -90,11 +90,14 @@ class Reach:
         """Those that they were given as a meter reader."""
         return Route.objects.filter(readers__user=self.user, office__in=self.reads_for)
 
+    def reads(self, account: Account) -> bool:
+        return self.routes().filter(office=account.office_id, code=account.route).exists()
+
     def require_to_read(self, account: Account) -> None:
         """A clerk of its office may enter its readings, and so may a reader of its route."""
         if not self.reads_for or account.office_id in self.roles:
             self.require(account.office_id)
-        elif not self.routes().filter(office=account.office_id, code=account.route).exists():
+        elif not self.reads(account):
             raise Refused(NOT_YOUR_ROUTE())
 
     def role_at(self, office_id: int) -> str:

@@ -1,5 +1,6 @@
 """Readings that are well formed but hard to believe (R2)."""
 
+from datetime import date
 from decimal import Decimal
 
 from accounts.rules.meters import KWH_REGISTERS, Measured
@@ -100,6 +101,17 @@ def doubt_about(
         times = meter.multiplier
         return MORE_THAN_MULTIPLIED(kwh=kwh, on=on, amps=meter.amps, multiplier=times, days=days)
     return None
+
+
+def expected_kwh(state: State, on: date, days: int, level: str) -> tuple[Decimal, Decimal | None]:
+    """The least and most kWh of a whole month that `doubt_about` lets pass, for use offline."""
+    nothing = Measured(on, ZERO, state.meter, state.supply)
+    must_move = doubt_about(nothing, state, days, whole_month=True, level=level)
+    limits = [_most_kwh(nothing, days)]
+    if len(state.record) >= USUAL_MONTHS and (usual := _usual(state)):
+        times, notable_kwh = TOLERANCE[level]
+        limits.append(max(usual * times, usual + notable_kwh))
+    return Decimal("0.01") if must_move else ZERO, min(filter(None, limits), default=None)
 
 
 def precaution_against(reading: Measured, state: State, days: int, months: int) -> Reason | None:

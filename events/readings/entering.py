@@ -1,5 +1,6 @@
 """Entering, estimating and confirming readings. A stored one is changed only by a request."""
 
+from collections.abc import Collection
 from datetime import date
 
 from django.contrib.auth.models import User
@@ -40,15 +41,23 @@ def stored_like(account: Account, reading: Reading) -> models.Reading | None:
 
 
 def enter(
-    *, account: Account, reading: Reading, user: User, today: date, typed: bool = True
+    *,
+    account: Account,
+    reading: Reading,
+    user: User,
+    today: date,
+    typed: bool = True,
+    mend_own: bool = False,
 ) -> bool:
     """Store a new reading, and return False if the very same one was there already.
 
     A real reading takes the place of an estimate that has not been billed yet. A request's cut
     reading that is given again here stands by itself, whatever becomes of the request (T6).
     `typed` is false for a reading that another program sent: see `refusal_of`.
+    With `mend_own`, a route's reader replaces their own reading, until it is billed.
     """
-    reach_of(user, today).require(account.office_id)
+    reach = reach_of(user, today)
+    reach.require_to_read(account)
     if refusal := refusal_of(reading, today, typed=typed):
         raise Refused(refusal[1])
     with transaction.atomic():
@@ -59,13 +68,25 @@ def enter(
                 if stored.of_request is None:
                     return False
                 reading = replace(reading, confirmed=reading.confirmed or stored.confirmed)
-            elif not (stored.estimated and stored.month > (progress.closed_through or 0)):
+            elif stored.month <= (progress.closed_through or 0) or not (
+                stored.estimated
+                or (mend_own and reach.reads(account) and last_changed_by(user, [stored]))
+            ):
                 raise Refused(ALREADY_READ(on=stored.read_on))
             models.Reading.objects.filter(pk=stored.pk).update(of_request=None)
         replace_stored(
             account, reading, READING_ENTERED(on=reading.read_on), Author.of(user), today
         )
     return True
+
+
+def last_changed_by(user: User, readings: Collection[models.Reading]) -> set[int]:
+    """The ids of those that this user entered, and that nobody has confirmed or corrected since."""
+    versions = models.Reading.history.filter(
+        account__among={row.account_id for row in readings}, id__among={row.pk for row in readings}
+    )
+    authors = dict(versions.order_by("history_id").values_list("id", "history_user"))
+    return {pk for pk, author in authors.items() if author == user.pk}
 
 
 def replace_stored(

@@ -32,7 +32,7 @@ REMARK_REMOVED = Message("remark_removed", "", _("The remark for {month:month} w
 
 def note_remark(*, account: Account, month: Month, code: str, user: User, today: date) -> bool:
     """Return False if it was there already. It replaces the month's other; "" takes that back."""
-    reach_of(user, today).require(account.office_id)
+    reach_of(user, today).require_to_read(account)
     if code and code not in REMARKS:
         raise Refused(NOT_A_CHOICE(value=code, choices=REMARKS))
     author = Author.of(user)

@@ -1,18 +1,14 @@
 """Idempotency keys: a call that is sent again gets its first answer, and does nothing."""
 
-import hashlib
-import json
 from collections.abc import Callable
 
-from django.db import transaction
 from django.http import HttpResponse
-from django.utils import timezone
 from pydantic import BaseModel
 
+from faifa.answers import KEY_PATTERN, KeyReused, answer_once
 from faifa.api.callers import Call
 from faifa.api.errors import Failure, error
 from faifa.api.inputs import ExactParser
-from faifa.answers import KEY_PATTERN, KeyReused, answer_once
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 

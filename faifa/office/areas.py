@@ -8,6 +8,7 @@ from faifa.office import (
     findings,
     jobs,
     month,
+    reader,
     requests,
     routes,
     setup,
@@ -17,6 +18,7 @@ from faifa.office import (
 AREAS = (
     accounts,
     requests,
+    reader,
     findings,
     month,
     routes,

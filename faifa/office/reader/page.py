@@ -80,6 +80,7 @@ def _texts() -> dict[str, str]:
         "place": _("Meter {place} of {count}"),
         "meter": _("Meter no. {number}"),
         "last": _("Last time {last}"),
+        "quantity": _("this month's, multiplied"),
         "progress": _("Done {done} of {count}"),
         "notFetched": _("Not on this phone yet"),
         "fetching": _("Fetching the route…"),
@@ -102,11 +103,12 @@ def _texts() -> dict[str, str]:
         "leftEmpty": _("{label} is empty, but was read last time."),
         "wentBack": _("{label} is below last time's {last}. Is this the right meter?"),
         "tooMuch": _("That is {kwh} kWh, and at most {most} was expected. Look again."),
-        "tooLittle": _("That is {kwh} kWh, and at least {least} was expected. Look again."),
         "noUse": _("That is no use at all since last time. Has the meter stopped?"),
         "noRoom": _("Not saved: the phone has no room. Write the figure down."),
         "again": _("Send again"),
         "remove": _("Remove from this phone"),
         "discard": _("The office has not received this. Remove it for good?"),
-        "signOut": _("Not sent yet: {count}. They stay on this phone until you sign in again. Sign out?"),
+        "signOut": _(
+            "Not sent yet: {count}. They stay on this phone until you sign in again. Sign out?"
+        ),
     }

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from accounts.models import Account
 from accounts.rules.columns import DIALS, MONTH
-from accounts.staff.authority import FORBIDDING, NOT_YOUR_ROUTE
+from accounts.staff.authority import NOT_YOUR_ROUTE
 from billing.rules.doubts import DOUBTS, PRECAUTIONS
 from billing.rules.readings import PREVIOUS_DIALS, QUANTITIES, reading_in
 from common.texts import say
@@ -54,13 +54,15 @@ def receive(request: OfficeRequest) -> HttpResponse:
     try:
         entry = msgspec.json.decode(request.body, type=Entry)
         body, _new = answer_once(
-            request.user, f"phone:{entry.key}", msgspec.to_builtins(entry), lambda: _store(request, entry)
+            request.user,
+            f"phone:{entry.key}",
+            msgspec.to_builtins(entry),
+            lambda: _store(request, entry),
         )
     except (msgspec.DecodeError, UnicodeError, KeyReused):
         return _refusal(NOT_UNDERSTOOD())
     except Refused as refused:
-        # The same words whether the account is another's, or is not there at all.
-        return _refusal(NOT_YOUR_ROUTE() if refused.reason.message in FORBIDDING else refused.reason)
+        return _refusal(refused.reason)
     return HttpResponse(body, "application/json")
 
 
@@ -72,9 +74,8 @@ def _store(request: OfficeRequest, entry: Entry) -> str:
     user, today = request.user, request.today
     spend(user, (f"phone:{key}" for key in entry.replaces))
     account = Account.objects.filter(pk=entry.account).first()
-    if account is None:
+    if account is None or not request.reach.reads(account):
         raise Refused(NOT_YOUR_ROUTE())
-    request.reach.require_to_read(account)
     month = parse_cell(MONTH, entry.month)
     if not (month and (entry.figures or entry.remark) and entry.figures.keys() <= FIGURES.keys()):
         raise Refused(NOT_UNDERSTOOD())

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Route
 from accounts.rules.meters import EXPORT, KWH_REGISTERS
+from billing.rules.doubts import expected_kwh
 from billing.rules.readings import READING_COLUMN
 from events.readings import entering
 from events.readings.sheets import SheetRow, sheet
@@ -63,13 +64,17 @@ def route_sheet(request: OfficeRequest, pk: int, month: str) -> JsonResponse:
         raise Http404
     rows = sheet(route, chosen)
     own = entering.last_changed_by(request.user, [row.reading for row in rows if row.reading])
-    meters = [_meter(row, own) for row in rows]
-    return JsonResponse(_heading(route, chosen) | {"meters": meters}, json_dumps_params={"ensure_ascii": False})
+    meters = [_meter(row, own, route.office.doubt_level) for row in rows]
+    return JsonResponse(
+        _heading(route, chosen) | {"meters": meters}, json_dumps_params={"ensure_ascii": False}
+    )
 
 
-def _meter(row: SheetRow, own: set[int]) -> dict[str, Any]:
+def _meter(row: SheetRow, own: set[int], level: str) -> dict[str, Any]:
     reading = None if row.wants_reading else row.reading
-    least, most = row.expected
+    assert row.state and row.due_on
+    days = (row.due_on - (row.last_read_on or (row.month - 1).day(row.due_on.day))).days
+    least, most = expected_kwh(row.state, row.due_on, days, level)
     return {
         "account": row.account.pk,
         "number": row.account.number,
@@ -90,11 +95,16 @@ def _meter(row: SheetRow, own: set[int]) -> dict[str, Any]:
 
 
 def _fields(row: SheetRow, register: str) -> list[dict[str, Any]]:
-    """A register is keyed as a dial if its last dial is known. An energy meter shows nothing else."""
+    """A register is keyed as a dial if its last one is known, and always on an energy meter."""
 
     def field(column: str, last: Decimal | None = None, **more: Any) -> dict[str, Any]:
         label = _(READING_COLUMN[column].label)
-        return {"column": column, "label": label, "last": None if last is None else typed(last), **more}
+        return {
+            "column": column,
+            "label": label,
+            "last": None if last is None else typed(last),
+            **more,
+        }
 
     about = {
         "register": register,

@@ -63,9 +63,13 @@ def deactivate(request: OfficeRequest, pk: int) -> HttpResponse:
     administrators_only(request)
     member = get_object_or_404(User, pk=pk)
     work = leaving.open_work(member)
-    form = HandOnForm(request.POST if request.method == "POST" else None, member, work, request.today)
+    form = HandOnForm(
+        request.POST if request.method == "POST" else None, member, work, request.today
+    )
     author = Author.of(request.user)
-    if saved(request, form, partial(leaving.deactivate, user=member, author=author, today=request.today)):
+    if saved(
+        request, form, partial(leaving.deactivate, user=member, author=author, today=request.today)
+    ):
         return redirect("office:member", pk)
     lists: dict[str, QuerySet[Any]] = {
         "tasks": work.tasks.select_related("account"),

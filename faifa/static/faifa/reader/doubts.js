@@ -50,8 +50,8 @@ export function doubtsAbout(meter, figures) {
   }
   if (doubts.length) return doubts;
   kwh = Math.round(kwh * 100) / 100;
-  const use = { kwh: shown(kwh), most: shown(meter.most), least: shown(meter.least) };
+  const use = { kwh: shown(kwh), most: shown(Math.floor(meter.most)) };
   if (meter.most !== null && kwh > meter.most) return [say("tooMuch", use)];
-  if (kwh < meter.least) return [say(kwh ? "tooLittle" : "noUse", use)];
+  if (kwh < meter.least) return [say("noUse")];
   return [];
 }

@@ -41,7 +41,8 @@ export function showStanding() {
 function box(field, value = "") {
   const options = { name: field.column, value, inputMode: "decimal", autocomplete: "off", maxLength: 15, readOnly: meter.locked };
   const last = field.last === null ? "" : element("span", { className: "muted" }, say("last", { last: shown(field.last) }));
-  return element("label", {}, element("span", {}, element("strong", {}, field.label), last), element("input", options));
+  const kind = field.register && !field.dial ? element("span", { className: "muted" }, say("quantity")) : "";
+  return element("label", {}, element("span", {}, element("strong", {}, field.label), kind, last), element("input", options));
 }
 
 function warn(lines, { mayConfirm = false } = {}) {
