@@ -67,7 +67,7 @@ class ReadingForm(RequestForm):
                 "The meter's is %(multiplier)s. If that one is wrong, correct the opening facts "
                 "or enter the meter swap instead."
             )
-            rest["multiplier"].help_text = hint % {"multiplier": typed(meter.multiplier)}
+            rest["multiplier"].help_text = hint % {"multiplier": typed(state.meter.multiplier)}
         self.add_section(_("Also given with the reading"), rest)
 
     def values(self) -> dict[str, Any]:
