@@ -49,4 +49,4 @@ def movements(scope: Scope) -> Iterator[Movements]:
     accounts = moved.values_list("month", "account__office__code")
     for month, office, count in accounts.annotate(Count("account", distinct=True)):
         counts[month, office]["reclassified"] = count
-    return (Movements(*key, **counts[key]) for key in sorted(counts))
+    return (Movements(month, office, **counts[month, office]) for month, office in sorted(counts))

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Count, QuerySet, Sum
 from django.db.models.functions import Left
 
 from analysis.reports.scope import Scope
-from billing.models import Bill
 from billing.rules.bill import FIGURES
 from formats.months import Month
 
@@ -36,7 +35,7 @@ class Sales(NamedTuple):
 
 def sales(scope: Scope) -> Iterator[Sales]:
     keys = ("month", "office__code", "tariff_class")
-    sums = _bills(scope).values_list(*keys).annotate(Count("pk"), *map(Sum, FIGURES))
+    sums = _bills(scope).values_list(*keys).annotate(Count("pk"), *(Sum(name) for name in FIGURES))
     return map(Sales._make, sums.order_by(*keys))
 
 
@@ -54,5 +53,5 @@ def customers(scope: Scope) -> dict[str, dict[str, int]]:
     }
 
 
-def _bills(scope: Scope) -> QuerySet[Bill]:
+def _bills(scope: Scope) -> QuerySet[Any]:
     return scope.bills().annotate(tariff_class=Left("tariff", 1))

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from billing.lighting import statement
+from billing.documents import lighting_statement
 from billing.rules.lighting import months_of
 from events.models import Task
 from events.schedule import lighting_tasks
@@ -20,12 +20,12 @@ pytestmark = pytest.mark.django_db
 
 def test_the_statement_says_what_is_owed_even_if_nothing_is(world, monkeypatch):
     def printed():
-        return statement.statement_pdf(authority, YEAR, world.today)
+        return lighting_statement.statement_pdf(authority, YEAR, world.today)
 
     def as_words(title, office, rows, paragraphs, *, table, closing):
         return paragraphs[0], table.total
 
-    monkeypatch.setattr(statement, "slip_pdf", as_words)
+    monkeypatch.setattr(lighting_statement, "slip_pdf", as_words)
     authority = village(world, unread=["2024-09"])
     assert "not final" in printed()[0]
     load(world, [use("2024-09", 100)])

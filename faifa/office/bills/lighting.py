@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from accounts.rules.columns import MONTH
 from billing.documents.bills import lighting_pdf
+from billing.documents.lighting_statement import statement_pdf
 from billing.explaining import worded_lines
 from billing.lighting import report, settling
 from billing.lighting.area import Area
-from billing.lighting.statement import statement_pdf
 from billing.models import Bill
 from billing.models.lighting import Authority, LightingBill
 from billing.rules.lighting import balance, fiscal_year_of, months_of
