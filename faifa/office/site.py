@@ -1,6 +1,6 @@
-"""Our admin site. It signs people in and out, and offers no model to edit or revert.
+"""Our admin site. It signs people in and out, and has the read-only lists of `lists/`.
 
-Facts change only through requests and acts, so stock change and history views are left out.
+Facts change only through requests and acts, so stock add, change and revert pages are left out.
 """
 
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.admin.forms import AdminAuthenticationForm
 from django.http import HttpRequest, HttpResponse
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, include, path
 
 from accounts.staff.people import user_named
 
@@ -34,7 +34,8 @@ class OfficeSite(admin.AdminSite):
     login_template = "registration/login.html"
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
-        return [url for url in super().get_urls() if getattr(url, "name", "") in KEPT_PAGES]
+        kept = [url for url in super().get_urls() if getattr(url, "name", "") in KEPT_PAGES]
+        return [*kept, *(path("lists/", include(each.urls)) for each in self._registry.values())]
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         response = super().login(request, extra_context)
