@@ -11,7 +11,7 @@ from django.utils import timezone
 from billing import batches, printed
 from billing.models import Bill
 from billing.rules import bill as rules
-from common import bulk
+from common import bulk, changes
 from formats.money import ZERO
 
 _COLUMNS = (
@@ -25,6 +25,7 @@ def cancel(bill_ids: list[int]) -> None:
     if bill_ids:
         bills = Bill.objects.in_force().filter(pk__among=bill_ids)
         batches.queue(bills, cancels=True)
+        changes.announce(bills, changes.CANCELLED)
         bills.update(cancelled_at=timezone.now())
         printed.note_cancelled(bill_ids)
 
@@ -64,3 +65,4 @@ def issue(
     )
     own = Bill.objects.filter(pk__gt=last_id, account__among={account for account, *_ in bills})
     batches.queue(own, cancels=False)
+    changes.announce(own, changes.ISSUED)

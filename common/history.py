@@ -12,10 +12,12 @@ from django.utils import timezone
 from msgspec import Struct
 from simple_history.models import HistoricalRecords
 
+from common import changes
 from formats.reasons import Reason
 from formats.stored import Codec
 
 CREATED, CHANGED, DELETED = "+", "~", "-"
+ANNOUNCED_AS = {CREATED: changes.ADDED, CHANGED: changes.CHANGED, DELETED: changes.REMOVED}
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Re
         select, params = versions.query.sql_with_params()
     except EmptyResultSet:
         return
+    changes.announce(rows, ANNOUNCED_AS[change])
     own = ("history_date", "history_type", "history_user_id", "history_change_reason")
     columns = ", ".join(map(quote, (*own, *(field.column for field in fields))))
     values = (
@@ -112,6 +115,7 @@ def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Re
 
 def record_each(model: Any, reasons: Mapping[int, Sequence[Reason]], author: Author) -> None:
     """Like `record`, for changed rows that each have their own reasons, by primary key."""
+    changes.announce(model.objects.filter(pk__among=reasons), changes.CHANGED)
     history = model.history.model
     names, now = [field.attname for field in history.tracked_fields], timezone.now()
     history.objects.bulk_create(

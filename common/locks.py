@@ -21,6 +21,7 @@ RATES = "rates"  # shared to price on them, and exclusive to change them
 SET_UP = "set-up"  # offices, staff and switches: two sound changes could make a loop together
 CUSTOMERS = "customers"  # to join or part them
 BATCHES = "batches"
+FEED = "feed"  # to number the changes that have been committed; no writer waits for it
 SCHEDULE = "schedule"  # two schedulers would each start the same work
 
 _limited = ContextVar("limited", default=False)

@@ -8,4 +8,6 @@ class FaifaConfig(AppConfig):
     name = "faifa"
 
     def ready(self) -> None:
+        from faifa import feed  # noqa: F401 - it listens for changes
+
         MESSAGES.load_the_rest = load_every_message

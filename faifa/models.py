@@ -1,4 +1,4 @@
-"""The API's tokens, the answers that make a retry harmless, and when Faifa was last used."""
+"""The API's tokens, its answers to retries and its feed of changes; when Faifa was last used."""
 
 from typing import Any
 
@@ -9,7 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.staff.people import access_ended
+from common.fields import StoredField
 from common.history import Author, save, tracked
+from formats.stored import Codec
+
+CHANGED_RECORDS: Codec[list[tuple[int, int]]] = Codec(list[tuple[int, int]], "changed_records")
 
 
 class ApiToken(models.Model):
@@ -53,6 +57,25 @@ class ApiAnswer(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class ChangeNote(models.Model):
+    """The same change to some records of one office. See `faifa.feed`."""
+
+    position = models.BigIntegerField(null=True, unique=True)  # in the feed; None until it is read
+    office = models.BigIntegerField()  # the id of the office that had their accounts then
+    type = models.CharField(max_length=16)
+    change = models.CharField(max_length=16)
+    records = StoredField(CHANGED_RECORDS)  # each one's id, with its account's
+    at = models.DateTimeField()
+
+    class Meta:
+        indexes = (
+            models.Index(fields=("id",), condition=models.Q(position=None), name="note_unnumbered"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.change}"
 
 
 class LastUse(models.Model):

@@ -4,8 +4,9 @@ from collections import defaultdict
 
 from django.utils import timezone
 
+from common import changes
 from events.close.planning import Plan
-from events.models import Outcome
+from events.models import Event, Outcome
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 
@@ -70,6 +71,8 @@ def store_outcomes(plans: list[Plan]) -> dict[int, list[Reason]]:
     Outcome.objects.filter(pk__among=superseded).update(superseded_at=now)
     Outcome.objects.bulk_create(added)
     Outcome.objects.bulk_update(changed, ("month", "set_aside", "lacks_cut", "final"), 100)
+    restaged = {row.event_id for row in added} | stored.keys()
+    changes.announce(Event.objects.filter(pk__among=restaged), changes.CHANGED)
     return told
 
 

@@ -3,14 +3,16 @@
 from datetime import date, datetime
 from typing import Any, Literal
 
+from django.http import FileResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from billing import models
+from billing.documents.bills import bills_pdf
 from billing.models import bill_id_of, bill_number
 from billing.rules.bill import FIGURES
 from faifa.api.callers import Call
-from faifa.api.errors import Explanation, answers, explained
+from faifa.api.errors import FAILURES, Errors, Explanation, answers, explained
 from faifa.api.paging import (
     AccountPaging,
     DateFilter,
@@ -22,6 +24,7 @@ from faifa.api.paging import (
     under_tariff,
     where,
 )
+from faifa.office.bills.lookups import pdf_response
 
 router = Router(tags=["Bills"])
 Subtracted = Field(description="A positive number that is subtracted")
@@ -104,7 +107,7 @@ def _shown(bill: models.Bill) -> dict[str, Any]:
 
 @router.get("/bills", response=answers(Page[Bill]), url_name="bills")
 def list_bills(request: Call, query: Query[BillQuery]) -> Any:
-    """To get every bill and cancellation exactly once, read the batches instead."""
+    """To get every bill and cancellation exactly once, follow the changes instead."""
     rows = where(
         _ROWS.defer("detail").filter(under_tariff(query.tariff)),
         account=request.auth.account(query.account, "account") if query.account else None,
@@ -122,9 +125,27 @@ def list_bills(request: Call, query: Query[BillQuery]) -> Any:
     return query.page(request.auth.reach.restrict(rows, "account__office"), _shown)
 
 
+def _numbered(request: Call, number: str) -> models.Bill:
+    return request.auth.one(_ROWS.filter(pk=bill_id_of(number) or 0), "account__office")
+
+
+_PDF = {"responses": {200: {"description": "The bill", "content": {"application/pdf": {}}}}}
+
+
+@router.get(
+    "/bills/{number}/pdf", response={FAILURES: Errors}, openapi_extra=_PDF, url_name="bill_pdf"
+)
+def get_bill_pdf(request: Call, number: str) -> FileResponse:
+    """The bill as the back office prints it."""
+    bill = _numbered(request, number)
+    response = pdf_response(bill.number, bills_pdf([bill]))
+    response["Cache-Control"] = "no-store"
+    return response
+
+
 @router.get("/bills/{number}", response=answers(ExplainedBill), url_name="bill")
 def get_bill(request: Call, number: str) -> Any:
-    bill = request.auth.one(_ROWS.filter(pk=bill_id_of(number) or 0), "account__office")
+    bill = _numbered(request, number)
     detail = bill.detail
     lines = [
         Line(

@@ -49,6 +49,18 @@ class Caller:
         rows = Account.objects.filter(pk=known.id) if known else Account.objects.none()
         return self.one(rows, "office", field)
 
+    def accounts(self, numbers: list[str], field: str) -> list[Account]:
+        """Of the rows of the list `field`. The failure names every one that is not found."""
+        errors, found = [], []
+        for index, number in enumerate(numbers):
+            try:
+                found.append(self.account(number, f"{field}.{index}.account"))
+            except Failure as failure:
+                errors += failure.errors
+        if errors:
+            raise Failure(404, *errors)
+        return found
+
 
 class Call(HttpRequest):
     auth: Caller

@@ -39,6 +39,9 @@ class Event(BaseModel):
     decided_by: str | None
     decided_at: datetime.datetime | None
     comment: str
+    withdrawn_by: str | None
+    withdrawn_at: datetime.datetime | None
+    withdrawal_reason: str | None
 
 
 class EventQuery(AccountPaging):
@@ -48,10 +51,10 @@ class EventQuery(AccountPaging):
     to_date: DateFilter = None
 
 
-_ROWS = models.Event.objects.select_related("account", "requested_by", "decided_by")
+_ROWS = models.Event.objects.select_related("account", "requested_by", "decided_by", "withdrawn_by")
 _AS_STORED = (
     *("id", "reason", "requested_on", "exception", "status", "stage", "needed_role"),
-    *("recorded_at", "decided_at", "comment"),
+    *("recorded_at", "decided_at", "comment", "withdrawn_at", "withdrawal_reason"),
 )
 
 
@@ -65,6 +68,7 @@ def shown(event: models.Event) -> Event:
         refusal=explained(outcome.refusal) if outcome and outcome.refusal else None,
         requested_by=event.requested_by.get_username() if event.requested_by else None,
         decided_by=event.decided_by.get_username() if event.decided_by else None,
+        withdrawn_by=event.withdrawn_by.get_username() if event.withdrawn_by else None,
         **{name: getattr(event, name) for name in _AS_STORED},
     )
 

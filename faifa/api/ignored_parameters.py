@@ -7,6 +7,7 @@ import json
 from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from typing import Any
+from urllib.parse import quote
 
 from django.http import HttpRequest, HttpResponse, QueryDict
 from ninja import Router
@@ -17,15 +18,16 @@ View = Callable[..., HttpResponse]
 def naming_ignored_parameters(routers: Iterable[Router]) -> Callable[[View], View]:
     """A decorator for every call of these routers."""
     known = {
-        path.url_name: {
+        (path.url_name, method): {
             name
-            for operation in path.operations
             for model in operation.models
             if model.__ninja_param_source__ == "query"
             for name in model.__ninja_flatten_map__
         }
         for router in routers
         for path in router.path_operations.values()
+        for operation in path.operations
+        for method in operation.methods
     }
 
     def decorate(view: View) -> View:
@@ -33,8 +35,14 @@ def naming_ignored_parameters(routers: Iterable[Router]) -> Callable[[View], Vie
         def answer(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
             response = view(request, *args, **kwargs)
             assert request.resolver_match
-            ignored = _ignored(request.GET, known[request.resolver_match.url_name])
-            if ignored and response.status_code < 300:
+            ignored = _ignored(
+                request.GET, known[request.resolver_match.url_name, str(request.method)]
+            )
+            if not ignored or response.status_code >= 300:
+                return response
+            if response.streaming:  # a file
+                response["Ignored-Parameters"] = ", ".join(map(quote, ignored))
+            else:
                 body = json.loads(response.content) | {"ignored_parameters": ignored}
                 response.content = json.dumps(body)
             return response

@@ -44,12 +44,15 @@ TariffFilter = Annotated[
 ]
 
 
-class Page(BaseModel, Generic[Item]):
-    items: list[Item]
-    next_cursor: str | None = Field(description="Send it as `cursor`; null on the last page")
+class Answer(BaseModel):
     ignored_parameters: list[str] = Field(
         default=[], description="Query parameters that were unknown, empty or given twice"
     )
+
+
+class Page(Answer, Generic[Item]):
+    items: list[Item]
+    next_cursor: str | None = Field(description="Send it as `cursor`; null on the last page")
 
 
 class Paging(BaseModel):

@@ -1,12 +1,14 @@
-"""Sending readings."""
+"""Listing and sending readings."""
 
-from typing import TYPE_CHECKING, Any
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any
 
-from ninja import Header, Router
+from ninja import Header, Path, Query, Router
 from pydantic import BaseModel, Field
 
 from accounts.models import Account
-from billing.rules.readings import READING_COLUMNS, reading_in
+from billing import models
+from billing.rules.readings import READING_COLUMN, READING_COLUMNS, reading_in
 from events.close.account_locks import locked, with_their_groups
 from events.readings import entering
 from events.readings.checks import Checker, Given, refusal_of
@@ -14,6 +16,17 @@ from faifa.api import retries
 from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained
 from faifa.api.inputs import Input, schema_of
+from faifa.api.paging import (
+    AccountPaging,
+    DateFilter,
+    Figure,
+    FlagFilter,
+    Id,
+    MonthFilter,
+    Page,
+    filter_on,
+    where,
+)
 from formats.reasons import Refused
 
 router = Router(tags=["Readings"])
@@ -41,16 +54,63 @@ class Receipt(BaseModel):
     warnings: list[Explanation] = Field([], description="About the readings taken together")
 
 
-def _accounts_of(caller: Caller, body: Readings) -> list[Account]:
-    errors, accounts = [], []
-    for index, row in enumerate(body.readings):
-        try:
-            accounts.append(caller.account(row.account, f"readings.{index}.account"))
-        except Failure as failure:
-            errors += failure.errors
-    if errors:
-        raise Failure(404, *errors)
-    return accounts
+class StoredReading(BaseModel):
+    id: int
+    account: str
+    month: str
+    read_on: date
+    kind: str
+    figures: dict[str, Figure] = Field(description="As they were given, by their columns' names")
+    estimated: bool
+    confirmed: bool = Field(description="Somebody has checked it, so it is not doubted")
+
+
+class ReadingQuery(AccountPaging):
+    month: MonthFilter = None
+    from_month: MonthFilter = None
+    to_month: MonthFilter = None
+    from_date: DateFilter = Field(None, description="The first date of reading")
+    to_date: DateFilter = Field(None, description="The last date of reading")
+    kind: Annotated[str | None, filter_on(READING_COLUMN["kind"])] = None
+    estimated: FlagFilter = None
+
+
+_ROWS = models.Reading.objects.select_related("account").defer(
+    "account__opening", "account__first_opening", "account__search"
+)
+_AS_STORED = ("id", "read_on", "kind", "estimated", "confirmed")
+
+
+def shown(reading: models.Reading, account: str = "") -> StoredReading:
+    return StoredReading(
+        account=account or reading.account.number,
+        month=str(reading.month),
+        figures=reading.figures.columns(),
+        **{name: getattr(reading, name) for name in _AS_STORED},
+    )
+
+
+@router.get("/readings", response=answers(Page[StoredReading]), url_name="readings")
+def list_readings(request: Call, query: Query[ReadingQuery]) -> Any:
+    rows = where(
+        _ROWS,
+        account=request.auth.account(query.account, "account") if query.account else None,
+        account__office__code=query.office,
+        account__route=query.route,
+        month=query.month,
+        month__gte=query.from_month,
+        month__lte=query.to_month,
+        read_on__gte=query.from_date,
+        read_on__lte=query.to_date,
+        kind=query.kind,
+        estimated=query.estimated,
+    )
+    return query.page(request.auth.reach.restrict(rows, "account__office"), shown)
+
+
+@router.get("/readings/{id}", response=answers(StoredReading), url_name="reading")
+def get_reading(request: Call, id: Path[Id]) -> Any:
+    return shown(request.auth.one(_ROWS.filter(pk=id), "account__office"))
 
 
 def _enter_all(caller: Caller, body: Readings, accounts: list[Account]) -> Receipt:
@@ -89,5 +149,5 @@ def _enter_all(caller: Caller, body: Readings, accounts: list[Account]) -> Recei
 @router.post("/readings", response=answers(Receipt), url_name="readings")
 def send_readings(request: Call, body: Readings, key: str = Header(..., **retries.KEY)) -> Any:  # type: ignore[type-arg]
     """All are stored, or none. To change a stored one, send a `correct_reading` request."""
-    accounts = _accounts_of(request.auth, body)
+    accounts = request.auth.accounts([row.account for row in body.readings], "readings")
     return retries.once(request, key, lambda: _enter_all(request.auth, body, accounts), status=200)

@@ -7,7 +7,7 @@ from django.views.generic import RedirectView
 from ninja import NinjaAPI, Swagger
 
 from common.texts import language
-from faifa.api import accounts, batches, bills, events, readings, requests
+from faifa.api import accounts, batches, bills, changes, events, meters, readings, requests, routes
 from faifa.api.callers import Token
 from faifa.api.errors import handle_failures
 from faifa.api.ignored_parameters import naming_ignored_parameters
@@ -38,7 +38,8 @@ api = Api(
     title="Faifa API",
     version="1",
     description=(
-        "Read accounts, bills, events and batches; send readings and requests. A token acts as "
+        "Read accounts, readings, routes' sheets, bills, events and batches, and follow their "
+        "changes; send readings, remarks and requests. A token acts as "
         "its user, within that user's offices. Money and quantities are strings. Messages are in "
         "English, or in Thai with `Accept-Language: th`."
     ),
@@ -48,7 +49,10 @@ api = Api(
     docs=Docs({"validatorUrl": None, "defaultModelsExpandDepth": 0}),  # asks no other host
 )
 handle_failures(api)
-ROUTERS = [area.router for area in (accounts, bills, events, batches, readings, requests)]
+ROUTERS = [
+    area.router
+    for area in (accounts, meters, bills, events, batches, readings, routes, requests, changes)
+]
 api.add_decorator(naming_ignored_parameters(ROUTERS), mode="view")
 for router in ROUTERS:
     api.add_router("", router)

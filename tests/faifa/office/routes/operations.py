@@ -28,6 +28,10 @@ def reading(scene):
     return {"readings": [row]}
 
 
+def remark(scene):
+    return {"remarks": [{"account": scene.account.number, "month": "2024-01", "remark": "dog"}]}
+
+
 def token(scene):
     return [tokens.create(user=scene.user("clerk"), name=SECRET, author=OPERATOR)[0].pk]
 
@@ -46,7 +50,14 @@ ROUTES = [
     api("batches", query=lambda scene: {"limit": batch(scene)["number"]}, outsider=200),
     api("batch", batch),
     api("batch_rows", batch),
-    api("readings", post=reading, get=405),
+    api("readings", query=lambda scene: {"month": scene.bill.month}, post=reading, outsider=200),
+    api("reading", lambda scene: [scene.bill.account.readings.get().pk]),
+    api("bill_pdf", lambda scene: [scene.bill.number]),
+    api("routes", outsider=200),
+    api("sheet", lambda scene: [scene.account.route], query=lambda scene: {"month": "2024-01"}),
+    api("remarks", post=remark, get=405),
+    api("meters", outsider=200),
+    api("changes", outsider=200, own=True),
     api("requests", post=request, get=405),
     api("previews", post=request, get=405),
     Route("health", public=True, get=503),
