@@ -93,7 +93,7 @@ class Statement:
             (_("Place of supply"), account.customer.address),
             (_("Mailing address"), contact.mailing_address),
             (_("Tax id"), masked(contact.tax_id)),
-            (_("Issue date"), say_date(today)),
+            (_("Date"), say_date(today)),
         ]
         about = _(
             "This lists what was billed, with VAT. It does not show what was paid, and it is not "
