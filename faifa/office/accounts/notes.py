@@ -17,7 +17,7 @@ from faifa.office.views import OfficeRequest, staff_view
 
 class AccountNoteForm(OfficeForm):
     text = ColumnField(REASON, label=gettext_lazy("Note"), required=True)
-    on = ColumnField(DATE)
+    on = ColumnField(DATE, label=gettext_lazy("Date"))
     is_complaint = forms.BooleanField(
         label=gettext_lazy("It is a complaint"),
         required=False,
