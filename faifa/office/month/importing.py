@@ -34,6 +34,7 @@ from faifa.imports.jobs import GONE, CheckFile, MarkErrors, StoreFile, UndoImpor
 from faifa.imports.kinds import IMPORTERS
 from faifa.imports.undo import UNDONE, can_undo, undo
 from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
+from faifa.office.filters import author
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.jobs import find_job
 from faifa.office.month.checked import UploadField
@@ -237,7 +238,7 @@ def imports(request: OfficeRequest) -> HttpResponseBase:
         header = ("#", _("Kind"), _("File"), _("By"), _("Stored"), _("Added"), _("Undone"))
         table = (
             (
-                *(row.pk, _title(row), row.file_name, row.author),
+                *(row.pk, _title(row), row.file_name, author(row.author)),
                 *(timezone.localtime(row.stored_at), row.added),
                 row.undone_at and timezone.localtime(row.undone_at),
             )
