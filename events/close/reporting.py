@@ -1,6 +1,6 @@
 """Sums plans up for a run's report."""
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Exists, OuterRef, QuerySet, Sum
 
 from accounts.staff.authority import Tree
 from billing.models import Bill
@@ -66,12 +66,15 @@ def of_trial(plans: list[Plan], month: Month) -> Report:
 
 
 def last_months_bills(run: Job) -> QuerySet[Bill]:
-    """Those in force, of the accounts that the run is for."""
+    """Those in force, of the run's offices; or of its chosen accounts that were still to bill."""
     bills, only = Bill.objects.in_force().filter(month=run.month - 1), Selection.of(run)
     if only != Selection():
         rows = only.rows(run.office_id)
         rows = rows.filter(is_due(run.month, only.due_by)) if only.due_by else rows
-        return bills.filter(account__in=rows.values("pk"))
+        billed = Bill.objects.filter(
+            account=OuterRef("account"), month=run.month, issued_at__lt=run.started_at
+        )
+        return bills.filter(~Exists(billed), account__in=rows.values("pk"))
     return bills.filter(office__among=Tree().below(run.office_id)) if run.office_id else bills
 
 

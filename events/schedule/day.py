@@ -37,7 +37,7 @@ class Tally:
 class RouteDay:
     code: str = ""  # empty for the accounts that have no route
     pk: int | None = None  # of its `Route`
-    on: date | None = None  # the first of its accounts' reading days
+    on: date = date.min  # the first of its accounts' reading days
     accounts: int = 0
     waiting: int = 0  # unread, and their day has not come
     unread: int = 0
@@ -77,7 +77,7 @@ class RouteDay:
 
 @dataclass
 class Day:
-    in_hand: list[RouteDay] = field(default_factory=list)  # the latest reading day first
+    in_hand: list[RouteDay] = field(default_factory=list)  # today's first, then earlier ones
     to_come: list[RouteDay] = field(default_factory=list)
     finished: list[RouteDay] = field(default_factory=list)
 
@@ -104,7 +104,8 @@ def day_of(office: Office, month: Month, today: date) -> Day:
             (day.in_hand if on < today else day.to_come).append(route)
         else:
             day.finished.append(route)
-    day.in_hand.sort(key=lambda route: (today - (route.on or today), route.code))
+    # A bill from the counter puts a later route in hand, which must not push today's off the page.
+    day.in_hand.sort(key=lambda r: (r.on > today, abs(today - r.on), r.code))
     for routes in (day.to_come, day.finished):
         routes.sort(key=lambda route: (route.on, route.code))
     return day

@@ -40,7 +40,7 @@ def _parts(run: Job) -> Iterator[str]:
             _("Bills that moved most")
             + "\n"
             + table(
-                (_("Account number"), _("Last month"), _("This month"), _("Difference")),
+                (_("Account number"), _("The month before"), _("This month"), _("Difference")),
                 (
                     (m.account, m.last_month_baht, m.baht, m.baht - m.last_month_baht)
                     for m in report.movers

@@ -12,6 +12,8 @@ import json
 from django.contrib.auth.models import User
 from django.utils.timezone import localdate
 from analysis.effect import studies
+from billing.batches import TOTALS
+from billing.models.batches import Batch
 from common.jobs import runner
 from common.models import Job
 from events.close import runs
@@ -32,6 +34,10 @@ for job in jobs:
 old_runs = jobs.filter(kind__in=runs.RUNS)
 for run in old_runs:
     text(f"month/runs/{run.pk}/")
+assert Batch.objects.exists()
+for batch in Batch.objects.all():
+    for name in TOTALS:
+        assert sum(getattr(share, name) for share in batch.shares.all()) == getattr(batch, name)
 proposals = Proposal.objects.order_by("pk")
 print(json.dumps({
     "runs": [[run.pk, run.kind, runs.report_of(run).issued.bills] for run in old_runs],

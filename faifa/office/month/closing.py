@@ -210,7 +210,7 @@ def _table(
             for row, now, last in totals
         ]
     if name == "movers":
-        return [_("Account number"), _("Last month"), _("This month"), _("Difference")], [
+        return [_("Account number"), _("The month before"), _("This month"), _("Difference")], [
             [m.account, m.last_month_baht, m.baht, m.baht - m.last_month_baht]
             for m in runs.report_of(run).movers
         ]

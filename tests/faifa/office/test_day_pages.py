@@ -1,5 +1,7 @@
 """Today's routes, a trial's holds and release, the month's total, and billing at the counter."""
 
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -13,7 +15,7 @@ from common.history import Author
 from common.jobs import runner
 from events.schedule import counting
 from events.schedule.day import Tally
-from tests.events.close.test_scoped_runs import billed, home
+from tests.events.close.test_scoped_runs import billed, home, release, trial
 from tests.faifa.office.test_month_pages import cells
 from tests.support.pages import signed_in
 
@@ -54,6 +56,9 @@ def test_a_day_from_reading_to_the_batch(world, clerk, manager):
     assert steps(clerk) == {"R02": "read", "-": "try", "R01": "try"}
     day = clerk.get("/admin/today/").context["day"]
     assert [(route.code, route.accounts) for route in day.to_come] == [("R03", 1)]
+
+    sheets = re.findall(r'href="([^"]+/sheet/[^"]+)"', clerk.get(TODAY).text)
+    assert [clerk.get(link).status_code for link in sheets] == [200] * 3
 
     press(world, clerk, "try_due")
     assert steps(clerk) == {"R02": "read", "-": "release", "R01": "release"}
@@ -208,3 +213,22 @@ def test_only_a_manager_bills_a_customer_who_stays(world, clerk, manager):
     assert "This needs the" in clerk.post(address, shown, follow=True).text and billed() == []
     manager.post(address, shown)
     assert list(world.totals(account)) == ["2026-12"]
+
+
+def test_a_later_route_with_a_counter_bill_comes_after_todays(world, clerk):
+    for route, day in (("R1", 28), ("R2", 20), ("R3", 24)):
+        home(world, route, route, day=day)
+    world.close("2026-12")
+    assert list(routes(clerk)) == ["R3", "R2", "R1"]
+
+
+def test_a_days_trial_stands_beside_the_same_accounts_last_month(world, clerk):
+    for number, kwh in (("R1", 500), ("R2", 200)):
+        account = world.account(number, route=number, first_month="2026-11")
+        world.read(account, "2026-11", kwh, kwh)
+    world.close("2026-11")
+    release(world, trial(world, routes=["R1"]))
+    press(world, clerk, "try_due")
+    run = clerk.get(TODAY).context["last_run"]
+    now, before = clerk.get(reverse("office:run", args=[run.pk])).context["sums"]
+    assert (now.kwh, before.kwh) == (200, 200)

@@ -1,4 +1,5 @@
 from billing.batches import make_batch
+from billing.models.batches import BatchShare
 from common.history import Author
 from common.jobs import runner
 from faifa.imports.jobs import CheckFile
@@ -41,8 +42,8 @@ def held(scene):
 
 def share(scene):
     assert scene.bill
-    batch = make_batch(author=Author.operator(), today=scene.world.today)
-    return [batch.shares.get().pk]
+    make_batch(author=Author.operator(), today=scene.world.today)
+    return [BatchShare.objects.get().pk]
 
 
 ROUTES = [
