@@ -1,10 +1,12 @@
 """What a customer who moves out has still to be billed (E7). Nothing here writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 
 from accounts.rules.state import TERMINATED
 from billing.rules.bill import Bill
+from events.close.at_once import plan_now
 from events.requests.what_if import WhatIf
 from events.rules.fold import work_out
 from events.rules.outlook import idle
@@ -21,6 +23,7 @@ MOST_MONTHS_ASSUMED = 60
 class FinalAmount:
     bills: list[Bill]  # the last month's, after those of earlier months that are still to issue
     obstacles: list[Reason]  # why it cannot be worked out yet
+    held: Reason | None = None  # why it would not be issued, though its amount is known
 
     @property
     def total(self) -> Decimal:
@@ -31,7 +34,7 @@ class FinalAmount:
         return any(reason.message in MISSING_RATES for reason in self.obstacles)
 
 
-def final_amount(what_if: WhatIf) -> FinalAmount:
+def final_amount(what_if: WhatIf, today: date) -> FinalAmount:
     """For a termination that the rules accept."""
     # After the reading day, a date belongs to the next billing month.
     last = Month.containing(what_if.event.on) + 1
@@ -42,7 +45,9 @@ def final_amount(what_if: WhatIf) -> FinalAmount:
         if month.bill and (is_last or month.month > issued_through):
             bills.append(month.bill)
         if is_last:
-            return FinalAmount(bills, [])
+            group, event = replace(what_if.group, members=what_if.after), what_if.event
+            hold = plan_now(group, event.account_id, max(today, event.on)).hold
+            return FinalAmount(bills, [], hold.reason if hold else None)
     if result.hold is None:
         return FinalAmount([], [])
     obstacles = [result.hold.reason]

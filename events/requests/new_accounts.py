@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, connection, transaction
 from django.db.models import Model
 
+from accounts.contacts import change_contact
 from accounts.models import Account, AccountHolder, AccountMeter, Office, Route
 from accounts.present import columns_for
 from accounts.rules.opening import faults_in, opening_state
@@ -99,7 +100,14 @@ def put_under_master(master: Account, meters: Sequence[Account], today: date) ->
 
 
 def open_account(
-    *, values: Values, connect_on: date, expected_kw: Any, user: User, today: date, token: str = ""
+    *,
+    values: Values,
+    connect_on: date,
+    expected_kw: Any,
+    user: User,
+    today: date,
+    token: str = "",
+    contact: Mapping[str, str] | None = None,
 ) -> Event:
     """A new customer: the account as applied for, and the request to connect it.
 
@@ -111,7 +119,13 @@ def open_account(
         if number is None:
             raise Refused(NO_NEXT_NUMBER())
         try:
-            return _open({**values, "account": number}, connect_on, expected_kw, user, today, token)
+            with transaction.atomic():
+                numbered = {**values, "account": number}
+                event = _open(numbered, connect_on, expected_kw, user, today, token)
+                if contact:
+                    tenancy = event.account.tenancies.get()
+                    change_contact(tenancy=tenancy, details=contact, user=user, today=today)
+                return event
         except Refused as refused:
             clashes_left -= 1  # another clerk may have stored that number a moment ago
             if (

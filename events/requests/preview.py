@@ -136,7 +136,7 @@ def preview(*, event: Event, today: date) -> Preview:
     return replace(
         found,
         refusal=refusal,
-        final=final_amount(what_if) if event.kind == "terminate" and not refusal else None,
+        final=final_amount(what_if, today) if event.kind == "terminate" and not refusal else None,
         set_aside=outcome.set_aside if outcome else (),
         warnings=_each_once(_warnings(what_if, today)),
         lacks_cut=bool(outcome and outcome.lacks_cut),

@@ -1,4 +1,4 @@
-"""The menu: each area lists its entries, and each user sees those that their posts allow."""
+"""The menu: each area lists its entries, and each user sees first those that their role uses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,8 +14,9 @@ Test = Callable[[Reach], bool]
 
 GROUPS = {
     "work": _("My work"),
-    "month": _("The month"),
-    "bills": _("Bills and reports"),
+    "counter": _("At the counter"),
+    "month": _("Reading and billing"),
+    "bills": _("Reports and checks"),
     "setup": _("Set-up"),
 }
 
@@ -31,6 +32,21 @@ _DESK_OF = {
     roles.DEPARTMENT_DIRECTOR: DIRECTORS,
     roles.HEAD_OFFICE: HEAD_OFFICE,
 }
+
+# The entries that each desk uses, by address. The others that a user may open are under "More".
+_EVERY_DESK = "home reader"
+_USED_AT = {
+    CLERKS: "my_requests tasks new_customer bills today reading_grid imports holds routes",
+    MANAGERS: "inbox tasks bills today month holds routes sales lists",
+    DIRECTORS: "inbox register sales lists lighting audits",
+    HEAD_OFFICE: "inbox sales lists rates fees",
+    ADMINISTRATORS: "imports jobs offices staff readers rates fees rate_codes",
+}
+
+
+def used_by(reach: Reach) -> set[str]:
+    lists = (_EVERY_DESK, *(_USED_AT[desk] for desk in desks_of(reach)))
+    return {f"office:{name}" for names in lists for name in names.split()}
 
 
 def desks_of(reach: Reach) -> list[str]:

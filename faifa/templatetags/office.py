@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.staff.authority import reach_of
 from faifa.office import filters
 from faifa.office.areas import MENU
-from faifa.office.menu import GROUPS
+from faifa.office.menu import GROUPS, used_by
 
 register = template.Library()
 register.filters.update(filters.register.filters)
@@ -26,8 +26,17 @@ def menu(request: HttpRequest) -> dict[str, Any]:
     # The longest address that this page lies under is the one to mark.
     under = [url for _, url in links if request.path.startswith(url) and url != home]
     current = max(under, key=len, default=request.path)
+    used = used_by(reach)
+    usual = [(entry, url) for entry, url in links if entry.route in used]
     groups = [
-        (title, [(entry.label, url) for entry, url in links if entry.group == group])
+        (title, [(entry.label, url) for entry, url in usual if entry.group == group])
         for group, title in GROUPS.items()
     ]
-    return {"groups": groups, "current": current}
+    more = [
+        (entry.label, url)
+        for group in GROUPS
+        for entry, url in links
+        if entry.group == group and entry.route not in used
+    ]
+    in_more = any(url == current for _label, url in more)
+    return {"groups": groups, "more": more, "in_more": in_more, "current": current}

@@ -33,6 +33,7 @@ class Office:
         product.serve()
 
     def sign_in(self, role):
+        self.page.goto("about:blank")  # a page that still polls would bring the old cookies back
         sign_in_by_form(self.page, self.product.url, role, PASSWORD)
 
     def open(self, path):

@@ -13,6 +13,6 @@ urlpatterns = [
     path("accounts/<int:pk>/advice/", advice.advice, name="advice"),
 ]
 MENU = [
-    Entry(_("Bill calculator"), "office:quote", "work"),
+    Entry(_("Bill calculator"), "office:quote", "counter"),
     Entry(_("Audit other bills"), "office:audits", "bills"),
 ]

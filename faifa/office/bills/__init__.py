@@ -17,8 +17,8 @@ from faifa.office.bills import (
 from faifa.office.menu import Entry
 
 MENU = [
-    Entry(_("Bills"), "office:bills", "bills"),
-    Entry(_("Batches for the cashiers"), "office:batches", "bills"),
+    Entry(_("Bills"), "office:bills", "counter"),
+    Entry(_("Batches for the cashiers"), "office:batches", "month"),
     Entry(_("Public lighting"), "office:lighting", "bills"),
     Entry(_("Reports"), "office:sales", "bills"),
 ]

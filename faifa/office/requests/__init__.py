@@ -32,6 +32,6 @@ MENU = [
     menu.Entry(_("Inbox"), "office:inbox", "work", shown=menu.holds(MANAGER)),
     menu.Entry(_("My requests"), "office:my_requests", "work"),
     menu.Entry(_("Tasks"), "office:tasks", "work"),
-    menu.Entry(_("New customer"), "office:new_customer", "work"),
+    menu.Entry(_("New customer"), "office:new_customer", "counter"),
     menu.Entry(_("Register"), "office:register", "bills", shown=menu.holds(OFFICE_MANAGER)),
 ]

@@ -1,11 +1,15 @@
 """A new customer: the account, its meter and the request to connect it, on one form."""
 
+from typing import Any
+
 from django import forms
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
+from accounts.contacts import read_detail
 from accounts.models import Office, Route
 from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
+from accounts.rules.contact import CONTACT_COLUMNS, CONTACT_FIELDS
 from accounts.rules.meters import Meter, Supply
 from events.models import Event
 from events.requests.new_accounts import amend_application, open_account
@@ -70,6 +74,10 @@ class CustomerForm(SendingForm):
             fields = {c.name: self.field_for(c, checkbox=c.kind == "flag") for c in columns}
             fields |= self.dial_fields([c for c in columns if c in DIALS], meter.kind)
             self.add_section(heading, fields, folded=folded)
+            if columns is _CUSTOMER and not amending:  # once stored, they have a page of their own
+                contact = {column.name: ColumnField(column) for column in CONTACT_COLUMNS}
+                self.add_section(_("Contact details"), contact)
+                self.not_previewed |= contact.keys()
         self.fields["office"].widget = office_list(offices)
         self.fields["account"].disabled = bool(amending)
         office = (self.data if self.is_bound else self.initial).get("office", "")
@@ -98,6 +106,12 @@ class CustomerForm(SendingForm):
             self.data = dict(self.data.items()) | {"account": offer, "offered": offer}
             self.not_previewed |= {"account", "offered"}
 
+    def clean(self) -> dict[str, Any]:
+        for name, text in self.given(CONTACT_FIELDS).items():
+            with self.refusals(name):
+                read_detail(name, text)
+        return self.cleaned_data
+
     def _open(self, token: str = "") -> Event:
         values = self.given(ACCOUNT_COLUMN)
         if self.takes_next_number:
@@ -110,7 +124,7 @@ class CustomerForm(SendingForm):
             "today": self.today,
         }
         if self.amending is None:
-            return open_account(**given, token=token)
+            return open_account(**given, token=token, contact=self.given(CONTACT_FIELDS))
         event = Event.objects.get(pk=self.amending.pk)  # a copy, as the preview is rolled back
         amend_application(event=event, **given)
         return event

@@ -7,8 +7,10 @@ from django import forms
 from django.urls import reverse
 from django.utils import translation
 
+from accounts.contacts import contact_of
 from accounts.models import Account
 from billing.models import Reading
+from events.close import at_once, manual_holds
 from events.models import Event
 from events.requests import new_accounts
 from events.requests.numbering import next_number
@@ -129,6 +131,23 @@ def test_a_number_taken_at_the_last_moment_gives_way_to_the_next(world, monkeypa
     assert (stale, event.account.number) == ([], "1008")
 
 
+def test_a_new_customer_comes_with_contact_details(world, clerk):
+    page = Form(clerk, reverse("office:new_customer"))
+    page.press("preview", reading_day=5, tax_id="1234567890122", email="a@example.org", **APPLICANT)
+    assert list(page.response.context["form"].errors) == ["tax_id"]
+    contact = contact_of(page.send(tax_id="1-2345-67890-12-1").account.tenancies.get())
+    assert (contact.tax_id, contact.email) == ("1234567890121", "a@example.org")
+
+
+def test_a_hold_is_told_beside_the_final_amount(world, clerk):
+    account = world.account(first_month="2026-12")
+    manual_holds.hold(
+        account=account, reason="In dispute", user=world.user("clerk"), today=world.today
+    )
+    page = form(clerk, account, "terminate").press("preview", date="10/12/2026", cut_kwh="75")
+    assert "Final amount" in page.text and "In dispute" in page.text
+
+
 def test_an_unknown_route_gives_no_reading_day(world, clerk):
     page = Form(clerk, reverse("office:new_customer")).press("preview", route="R9", **APPLICANT)
     assert "Give the reading day" in page.text and page.values["name"] == "Somsri"
@@ -150,7 +169,10 @@ def test_the_final_amount_is_what_is_then_billed(world, clerk, on):
     assert "Bill now" not in request_page(clerk, event)
     world.approve(event)
     assert "Bill now" in request_page(clerk, event) and amount in request_page(clerk, event)
-    world.close("2026-12")
+    address = reverse("office:bill_now", args=[account.pk])
+    assert address in request_page(clerk, event)
+    shown = at_once.summary(at_once.preview(account, world.today))
+    at_once.bill_now(account, shown=shown, user=world.user("clerk"), today=world.today)
     totals = world.totals(account)
     assert totals["2026-11"] + totals["2026-12"] == final.total
     after = request_page(clerk, event)
@@ -187,12 +209,16 @@ def test_the_multiplier_that_holds_a_bill_is_shown_and_kept(world, clerk):
     waiting = reverse("office:request", args=[event.pk])
     assert form(clerk, account, "correct_reading", query).response.url == waiting
     manager = signed_in(world.user("branch_manager"))
-    pages = [reverse("office:account", args=[account.pk]), reverse("office:home")]
+    pages = [
+        reverse("office:account", args=[account.pk]),
+        *map(reverse, ("office:home", "office:holds")),
+    ]
     assert all("gives the multiplier" in clerk.get(address).text for address in pages)
     manager.post(waiting, {"action": "approve", "revision": 1})
     for address in pages:  # before the worker has looked at it
         text = clerk.get(address).text
         assert "being checked again" in text and "The bill for January 2024 is held" not in text
+        assert address == pages[0] or "Request a correction" not in text
 
 
 def test_a_swaps_labels_say_whose_dial_it_is(world):
