@@ -16,7 +16,7 @@ GROUPS = {
     "work": _("My work"),
     "counter": _("At the counter"),
     "month": _("Reading and billing"),
-    "bills": _("Reports and checks"),
+    "reports": _("Reports and checks"),
     "setup": _("Set-up"),
 }
 

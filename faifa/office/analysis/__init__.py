@@ -14,5 +14,5 @@ urlpatterns = [
 ]
 MENU = [
     Entry(_("Bill calculator"), "office:quote", "counter"),
-    Entry(_("Audit other bills"), "office:audits", "bills"),
+    Entry(_("Audit other bills"), "office:audits", "reports"),
 ]

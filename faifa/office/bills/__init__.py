@@ -19,8 +19,8 @@ from faifa.office.menu import Entry
 MENU = [
     Entry(_("Bills"), "office:bills", "counter"),
     Entry(_("Batches for the cashiers"), "office:batches", "month"),
-    Entry(_("Public lighting"), "office:lighting", "bills"),
-    Entry(_("Reports"), "office:sales", "bills"),
+    Entry(_("Public lighting"), "office:lighting", "reports"),
+    Entry(_("Reports"), "office:sales", "reports"),
 ]
 
 urlpatterns = [

@@ -29,4 +29,4 @@ def first_list(request: OfficeRequest) -> HttpResponseBase:
 
 
 urlpatterns = [path("lists/", first_list, name="lists")]
-MENU = [Entry(_("Lists"), "office:lists", "bills")]
+MENU = [Entry(_("Lists"), "office:lists", "reports")]

@@ -33,5 +33,5 @@ MENU = [
     menu.Entry(_("My requests"), "office:my_requests", "work"),
     menu.Entry(_("Tasks"), "office:tasks", "work"),
     menu.Entry(_("New customer"), "office:new_customer", "counter"),
-    menu.Entry(_("Register"), "office:register", "bills", shown=menu.holds(OFFICE_MANAGER)),
+    menu.Entry(_("Register"), "office:register", "reports", shown=menu.holds(OFFICE_MANAGER)),
 ]
