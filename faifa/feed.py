@@ -120,7 +120,7 @@ def read(cursor: Cursor, *, limit: int, offices: Collection[int], types: Collect
     for note in ours[: limit + 2].iterator(20):
         start = cursor.given if note.pk == cursor.note else 0
         taken = note.records[start : start + limit - len(found)]
-        found += [Change(note.type, note.change, *record, note.at) for record in taken]
+        found += [Change(note.type, note.change, pk, account, note.at) for pk, account in taken]
         if start + len(taken) < len(note.records):
             return Batch(found, Cursor(note.position or 0, note.pk, start + len(taken)), True)
     return Batch(found, end, more or ahead.filter(position__gt=end.position).exists())

@@ -8,7 +8,6 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from billing import models
-from billing.documents.bills import bills_pdf
 from billing.models import bill_id_of, bill_number
 from billing.rules.bill import FIGURES
 from faifa.api.callers import Call
@@ -24,7 +23,7 @@ from faifa.api.paging import (
     under_tariff,
     where,
 )
-from faifa.office.bills.lookups import pdf_response
+from faifa.office.bills.lookups import bill_pdf_response
 
 router = Router(tags=["Bills"])
 Subtracted = Field(description="A positive number that is subtracted")
@@ -136,9 +135,9 @@ _PDF = {"responses": {200: {"description": "The bill", "content": {"application/
     "/bills/{number}/pdf", response={FAILURES: Errors}, openapi_extra=_PDF, url_name="bill_pdf"
 )
 def get_bill_pdf(request: Call, number: str) -> FileResponse:
-    """The bill as the back office prints it."""
+    """The bill as the back office prints it. It has the whole tax id, so the call is logged."""
     bill = _numbered(request, number)
-    response = pdf_response(bill.number, bills_pdf([bill]))
+    response = bill_pdf_response(bill, request.auth.user)
     response["Cache-Control"] = "no-store"
     return response
 

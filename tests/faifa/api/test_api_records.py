@@ -4,10 +4,12 @@ import subprocess
 
 import pytest
 
+from accounts.models import ContactDetails
 from billing.models import Remark
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.declared import KINDS
 from tests.support.api import ApiClient
+from tests.support.world import FACTORY
 
 
 @pytest.fixture
@@ -102,11 +104,15 @@ def test_a_bills_pdf_has_its_number_and_total(world, api):
     world.read(home := world.account(), "2024-01", 200)
     world.close("2024-01")
     bill = world.bills(home)["2024-01"]
+    ContactDetails.objects.create(
+        tenancy=home.tenancies.get(), account=home, tax_id="1234567890121"
+    )
     answer = api.get(f"bills/{bill.number}/pdf", size="A5")
     assert (answer["Content-Type"], answer["Ignored-Parameters"]) == ("application/pdf", "size")
     pdf = b"".join(answer.streaming_content)
     text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True).stdout.decode()
     assert bill.number in text and f"{bill.total:,}" in text
+    assert home.reveals.get().user == world.user("clerk")  # it prints the tax id
 
 
 def test_a_request_shows_who_withdrew_it_when_and_why(world, api):
@@ -116,6 +122,19 @@ def test_a_request_shows_who_withdrew_it_when_and_why(world, api):
     shown = api.get(f"events/{event.pk}").json()
     assert (shown["withdrawn_by"], shown["withdrawal_reason"]) == ("clerk.A01101", "Paid")
     assert shown["withdrawn_at"].startswith("2026-12-24")
+
+
+def test_a_meter_fault_and_a_change_of_metering_are_taken_and_shown(world, api):
+    world.read(factory := world.account("F1", FACTORY), "2024-01", {"kwh": 50_000, "kw": 200})
+    world.close("2024-01")
+    months = {"from_month": "2024-01", "to_month": "2024-01"}
+    for kind, values in {
+        "meter_fault": months | {"method": "percent", "error_percent": "-10"},
+        "metering_change": {"low_side": "yes"},
+    }.items():
+        body = {"account": factory.number, "type": kind, "date": "2024-02-01", "values": values}
+        sent = api.post("requests", body | {"reason": "Tested"})
+        assert sent.json().get("values") == values, sent.json()
 
 
 def test_a_request_to_buy_exported_energy_is_taken_and_shown(world, api):
