@@ -24,7 +24,7 @@ from formats.thai import ascii_digits
 
 IN_FORCE = Q(cancelled_at=None)
 _WHICH = {"in_force": IN_FORCE, "cancelled": ~IN_FORCE}
-_FIGURES_ON_PAGE = ("kwh", "vat", "total")
+_FIGURES_ON_PAGE = ("kwh", "total")
 
 
 class BillFilters(Filters):

@@ -69,7 +69,7 @@ class ReadOnlyList(admin.ModelAdmin[Any]):
     title: StrOrPromise
     filters: type[Filters]
     columns: Sequence[Listed]
-    ordering: Sequence[str]
+    ordering: ClassVar[tuple[str, ...]]
     office_path = "account__office"  # from a row to the office that may see it
     sums_by: ClassVar[dict[str, Listed]]  # the groups of the workbook of sums, by lookup
     # Rows that must not be added to each other are in different parts.
