@@ -11,6 +11,7 @@ from formats.months import Month
 
 Row = dict[str, Any]
 PATTERNS = 2000  # distinct accounts; a larger district is copies of them
+ROUTES = 1000  # so that at a million accounts a route has a thousand
 MONTH = Month(202611)  # the one whose close is measured
 OFFICES = [f"A{number:02d}101" for number in range(1, 21)]
 _PLANT = {
@@ -96,7 +97,7 @@ class District:
                 "name": f"สมมติ{self._word(2)} {self._word(3)}",
                 "address": f"{index % 300 + 1} หมู่ {index % 12 + 1} ตำบล{self._word(2)} อำเภอสมมติ",
                 "office": OFFICES[index % len(OFFICES)],
-                "route": f"R{index % 140:03d}",
+                "route": f"R{index % ROUTES:03d}",
                 "meter_number": f"M{index:08d}",
                 "first_month": first,
                 "reading_day": day,

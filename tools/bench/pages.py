@@ -6,7 +6,6 @@ import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from statistics import quantiles
-from urllib.parse import quote
 from urllib.request import ProxyHandler, Request, build_opener
 
 from tools.bench import mix
@@ -18,36 +17,37 @@ USERS, PAUSE_SECONDS, ROUNDS = 20, 3, 6
 WEB_WORKERS = 3
 
 
+def _visits(first_ids: list[int], accounts: int) -> list[tuple[int, str]]:
+    """For each user's each round: an account of their office, and what they search for."""
+    names, offices = [row["name"] for row in mix.District(0, 0).accounts], len(mix.OFFICES)
+    chance, visits = random.Random(0), []
+    for turn, first_id in enumerate(first_ids):
+        for _round in range(ROUNDS + 1):
+            # An office holds every twentieth account.
+            account = first_id + offices * chance.randrange(accounts // offices)
+            name = chance.choice(names)
+            texts = [mix.number_of(account - 1), name.split()[1], name, f"R{turn:03d}"]
+            visits.append((account, chance.choice(texts)))
+    return visits
+
+
 def measure(product: Product, accounts: int) -> dict[str, float]:
     """The 95th percentile of each page, in seconds."""
     signed_in, address = inside(product, "steps.sessions", USERS), f"{LOOPBACK}:{free_port()}"
-    paths = inside(product, "steps.paths")
+    visits = _visits([int(each.split()[1]) for each in signed_in], accounts)
+    addresses = inside(product, "addresses.for_visits", visits, str(mix.MONTH - 1))
     server = [sys.executable, "-m", "gunicorn", "faifa.wsgi", "-b", address, "-w", str(WEB_WORKERS)]
     process = Process(server, env=product.env, log=product.folder / "web.log")
     product.processes.append(process)
     process.wait_for_output("Listening")
-    names = [row["name"] for row in mix.District(0, 0).accounts]
     seconds: dict[str, list[float]] = defaultdict(list)
 
     def work(turn: int) -> None:
-        chance, (session, first_id) = random.Random(turn), signed_in[turn].split()
+        chance, session = random.Random(turn), signed_in[turn].split()[0]
         opener = build_opener(ProxyHandler({}))
         time.sleep(PAUSE_SECONDS * turn / USERS)
         for round_ in range(ROUNDS + 1):
-            # An office holds every twentieth account.
-            account = int(first_id) + len(mix.OFFICES) * chance.randrange(
-                accounts // len(mix.OFFICES)
-            )
-            name = chance.choice(names)
-            query = chance.choice(
-                [mix.number_of(account - 1), name.split()[1], name, f"R{turn:03d}"]
-            )
-            pages = {
-                "home": paths["home"],
-                "search": f"{paths['search']}?q={quote(query)}",
-                "account": paths["account"].replace("/0/", f"/{account}/"),
-                "inbox": paths["inbox"],
-            }
+            pages = addresses[turn * (ROUNDS + 1) + round_]
             for page in chance.sample(list(pages), len(pages)):
                 request = Request(
                     f"http://{address}{pages[page]}", headers={"Cookie": f"sessionid={session}"}

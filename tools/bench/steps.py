@@ -7,7 +7,6 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.test import Client
-from django.urls import reverse
 from django.utils import timezone
 from msgspec.structs import replace
 
@@ -127,8 +126,3 @@ def correction_against_close(repeats: int) -> dict[str, float]:
         if account.bills.in_force().count() != 24 or account.bills.count() == 24:
             raise RuntimeError("the correction replaced nothing")
     return {"close": median(closing[1:]), "correction": median(correcting[1:])}
-
-
-def paths() -> dict[str, str]:
-    pages = {name: reverse(f"office:{name}") for name in ("home", "search", "inbox")}
-    return pages | {"account": reverse("office:account", args=[0])}
