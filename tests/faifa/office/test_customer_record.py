@@ -219,3 +219,10 @@ def test_an_administrator_keeps_the_rate_codes(world):
     assert cells(client.get(page, {"export": "xlsx"}))[1][:3] == ("A1", "2.1", "business")
     client.post(page, {"remove": "A1"})
     assert (RateCode.objects.count(), RateCode.history.count()) == (0, 2)
+
+
+def test_the_account_page_has_the_counters_links(world, clerk):
+    home = world.account()
+    text = clerk.get(at("account", home)).text
+    for name, *kind in (("bill_now",), ("statement",), ("new_request", "details_correction")):
+        assert reverse(f"office:{name}", args=[home.pk, *kind]) in text
