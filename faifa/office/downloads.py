@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from io import BytesIO
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -12,6 +13,12 @@ from formats.file_names import safe_name as safe_name
 from formats.writing import write_workbook
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def pdf_response(name: str, pdf: bytes) -> FileResponse:
+    return FileResponse(
+        BytesIO(pdf), filename=f"{safe_name(name)}.pdf", content_type="application/pdf"
+    )
 
 
 def wants_workbook(request: HttpRequest) -> bool:

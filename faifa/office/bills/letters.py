@@ -12,7 +12,8 @@ from events.rules import staff_work
 from events.rules.kinds.deposit import BREACHED_BY_KW
 from faifa.imports.base import IMPORTED
 from faifa.imports.undo import UNDONE
-from faifa.office.bills.lookups import bill_in_reach, causes_of, pdf_response
+from faifa.office.bills.lookups import bill_in_reach, causes_of
+from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused

@@ -17,8 +17,7 @@ from billing.models.lighting import Authority, LightingBill
 from billing.rules.lighting import balance, fiscal_year_of, months_of
 from common.texts import say
 from events.schedule import lighting_tasks
-from faifa.office.bills.lookups import pdf_response
-from faifa.office.downloads import wants_workbook, workbook_response
+from faifa.office.downloads import pdf_response, wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm, typed
 from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.paging import paged

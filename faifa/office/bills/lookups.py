@@ -1,7 +1,6 @@
 """Finding bills for their pages, with whether and why they are corrected."""
 
 from decimal import Decimal
-from io import BytesIO
 
 from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
@@ -18,7 +17,7 @@ from billing.rules.dials import ESTIMATE_LOWERED
 from billing.rules.quantities import total_kwh
 from events.models import Correction, MonthState
 from events.rates.proposals import last_billed_month
-from faifa.office.downloads import safe_name
+from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 from formats.reasons import Reason
@@ -53,12 +52,6 @@ def _estimate(bill: Bill) -> Decimal:
 
 def latest_month(request: OfficeRequest) -> Month:
     return last_billed_month() or Month.containing(request.today)
-
-
-def pdf_response(name: str, pdf: bytes) -> FileResponse:
-    return FileResponse(
-        BytesIO(pdf), filename=f"{safe_name(name)}.pdf", content_type="application/pdf"
-    )
 
 
 def bill_pdf_response(bill: Bill, user: User) -> FileResponse:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from billing.documents.statements import Statement, owners_of, shown_year
-from faifa.office.bills.lookups import pdf_response
+from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 
 

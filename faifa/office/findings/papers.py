@@ -13,7 +13,7 @@ from events.requests.finding_months import CorrectedMonth, months_of
 from events.requests.what_if import WhatIf
 from events.rules import findings
 from faifa.office.bills.letters import NO_LONGER_TRUE
-from faifa.office.bills.lookups import pdf_response
+from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.money import ZERO
 from formats.reasons import Message, Refused, gettext_noop

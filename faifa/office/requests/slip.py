@@ -10,7 +10,7 @@ from billing.documents.slips import slip_pdf
 from common.texts import label, say
 from events.models import Event
 from faifa.office import filters as show
-from faifa.office.bills.lookups import pdf_response
+from faifa.office.downloads import pdf_response
 from faifa.office.requests.deciding import cut_of, find_event, foresee
 from faifa.office.requests.values import applied_with, asked_for
 from faifa.office.views import OfficeRequest, staff_view
