@@ -260,7 +260,7 @@ class ReadingsImporter(Importer):
         self.unchecked = []
 
 
-def _filled_in(values: Values) -> bool:
+def _filled_in(values: dict[str, Any]) -> bool:
     """Whether a sheet's row has a figure. It drops the last dials that got no dial beside them."""
     for previous, dial in _DIAL_AFTER.items():
         if dial not in values:

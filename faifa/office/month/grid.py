@@ -57,7 +57,11 @@ def reading_grid(request: OfficeRequest) -> HttpResponseBase:
     page = paged(request, accounts.order_by("office", *WALKING_ORDER))
     sheets = rows_for(page.rows, scope.month)
     # No meter is read in the future, so a route that is read early is offered today's date.
-    days = {each.account.pk: min(each.due_on, request.today) for each in sheets if each.due_on}
+    days = {
+        each.account.pk: min(each.due_on, request.today)
+        for each in sheets
+        if each.due_on and each.wants_reading
+    }
     usual = mode(days.values()) if days else None
 
     def form_for(sheet: SheetRow, data: Any) -> ReadingForm:

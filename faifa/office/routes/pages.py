@@ -13,7 +13,7 @@ from accounts import walking_order
 from accounts.models import Route
 from accounts.rules.columns import ACCOUNT_COLUMN, MONTH
 from accounts.walking_order import SEQUENCE, accounts_on, places
-from billing.rules.remarks import REMARKS
+from billing.rules.remarks import OTHER_REMARK, REMARKS
 from events.readings.sheet_files import as_table
 from events.readings.sheets import sheet
 from faifa.office.downloads import wants_workbook, workbook_response
@@ -129,6 +129,6 @@ def route_sheet(request: OfficeRequest, pk: int, month: str) -> HttpResponseBase
         "previous": billing_month - 1,
         "next": billing_month + 1,
         "rows": rows,
-        "remarks": REMARKS,
+        "remarks": [code for code in REMARKS if code != OTHER_REMARK],
     }
     return render(request, "office/routes/sheet.html", context)
