@@ -69,7 +69,7 @@ def test_one_date_serves_the_page_unless_a_row_has_its_own(client, homes):
     )
     assert [r.read_on.day for r in Reading.objects.order_by("account")] == [21, 22]
     # The days on which the others were read are no reason to give the last row its own.
-    assert client.get(GRID).context["rows"][2]["read_on"].value() is None
+    assert client.get(GRID).context["rows"][2]["read_on"].value() == ""
 
 
 def test_an_estimate_is_made_while_another_row_is_flagged(client, homes):
