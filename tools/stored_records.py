@@ -73,6 +73,11 @@ EVENT_ROWS = (
     "account=X1 date=2024-02-05 type=route_change route=R2",
     "account=X1 date=2024-03-05 type=details_correction name=ผู้ใช้ไฟฟ้าตัวอย่าง",
     "account=X1 date=2024-09-05 type=reading_day_change reading_day=21",
+    "account=X1 date=2024-01-05 type=export_start",
+    "account=X1 date=2024-06-25 type=export_end",
+    "account=X1 date=2024-07-25 type=meter_fault from_month=2024-06 to_month=2024-07 "
+    "method=percent error_percent=-10",
+    "account=X6 date=2024-02-20 type=metering_change ct=yes",
     "account=X2 date=2024-01-05 type=master_join master=X6 link=sub",
     "account=X2 date=2024-03-05 type=master_leave",
     "account=X2 date=2024-04-05 type=office_change office=HQ",
@@ -137,6 +142,7 @@ def add_all() -> None:
     _office_work(clerk, today)
     _api(clerk)
     _meter_reader(today)
+    _last_jobs()
     sweep.sweep(today=today)
 
 
@@ -149,7 +155,13 @@ def _facts() -> None:
     _run("import_accounts", _file(*ACCOUNTS))
     _run("import_events", _file(*EVENT_ROWS), "--approved", "EXAMPLE")
     plant = "peak_kwh=40000 off_peak_kwh=50000 peak_kw=1500 off_peak_kw=1400"
-    used = {"X1": "kwh=300", "X2": "kwh=100", "X4": plant, "X5": plant, "X6": "kwh=400"}
+    used = {
+        "X1": "kwh=300 export_kwh=40",
+        "X2": "kwh=100",
+        "X4": plant,
+        "X5": plant,
+        "X6": "kwh=400",
+    }
     readings = [
         f"account={account} month={month} read_on={month.day(20)} {figures}"
         for account, figures in used.items()
@@ -244,6 +256,17 @@ def _meter_reader(today: date) -> None:
     )
     people.give_post(user=reader, office=route.office, role=READER, author=OPERATOR, today=today)
     readers.give_routes(reader=reader, routes=[route], author=OPERATOR, today=today)
+
+
+def _last_jobs() -> None:
+    """They leave a late bill, a trial's results, and bills that wait for their batch."""
+    late = _file("account=X3 date=2024-02-05 type=unmetered_supply watts=100 days=2")
+    _run("import_events", late, "--approved", "EXAMPLE")
+    _run("close_month", LAST_MONTH)
+    _run("import_readings", _file("account=X1 month=2024-10 read_on=2024-10-20 kwh=100"))
+    _run("close_month", "2024-10", "--account", "X1")
+    _run("import_readings", _file("account=X1 month=2024-11 read_on=2024-11-20 kwh=100"))
+    _run("close_month", "2024-11", "--account", "X1", "--trial")
 
 
 def _api(clerk: User) -> None:

@@ -41,5 +41,5 @@ ROUTES = [
     Route("office:finding_letter", finding),
     Route("office:deposit_sheet", deposit),
     Route("office:new_spread", route),
-    Route("office:spread", spread),
+    Route("office:spread", spread, entitled="branch_manager"),
 ]
