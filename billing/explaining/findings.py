@@ -42,8 +42,10 @@ def _sum(note: Reason, register: str, read: str, corrected: str) -> str:
     kwh, months = Decimal(figures["kwh"]), int(figures["months"])
     if Decimal(corrected) == 0 and kwh:  # a cut reading: the month's last one has its share
         return "0"
-    share = (kwh - Decimal(corrected)) / (months - 1)
-    if Decimal(read) and share != Decimal(corrected):  # the last month takes the rounding
+    share = (kwh - Decimal(corrected)) / max(months - 1, 1)
+    if (
+        months > 1 and Decimal(read) and share != Decimal(corrected)
+    ):  # the last month takes the rounding
         return f"{show_number(kwh)} − {months - 1} × {show_number(share)}"
     return f"{show_number(kwh)} ÷ {months}"
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from billing.rules.bill import Bill
 from billing.rules.findings import CORRECTED
 from events.requests.what_if import WhatIf
-from events.rules.facts import Member
+from events.rules.facts import Result
 from events.rules.fold import work_out
 from formats.money import ZERO
 from formats.months import Month
@@ -42,18 +42,23 @@ def months_of(what_if: WhatIf) -> list[CorrectedMonth]:
     last = what_if.event.values["to_month"]
     through = {number: max(closed or last, last) for number, closed in what_if.through.items()}
 
-    def bills(members: list[Member]) -> dict[Month, Bill]:
-        result = work_out(members, what_if.rates, through)[what_if.number]
-        return {month.month: month.bill for month in result.closed if month.bill}
-
-    before, after, months = bills(what_if.before), bills(what_if.after), []
+    as_read, corrected = (
+        work_out(members, what_if.rates, through)[what_if.number]
+        for members in (what_if.before, what_if.after)
+    )
+    before, after, months = _bills(as_read), _bills(corrected), []
     for month in sorted(before.keys() | after.keys()):
         old, new = before.get(month), after.get(month)
         notes = [note for note in _notes(new) if note not in _notes(old)]
         own = [note for note in notes if note.figures["found"] == what_if.event.on.isoformat()]
-        if own or not (old and new and old.charges_as(new)):
+        only_waited = as_read.hold and month >= as_read.hold.month  # behind an unread month
+        if own or not (only_waited or (old and new and old.charges_as(new))):
             months.append(CorrectedMonth(month, old, new, own))
     return months
+
+
+def _bills(result: Result) -> dict[Month, Bill]:
+    return {month.month: month.bill for month in result.closed if month.bill}
 
 
 def _notes(bill: Bill | None) -> list[Reason]:

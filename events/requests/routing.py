@@ -2,9 +2,13 @@
 
 from datetime import date
 
+from django.db.models import Max
+from msgspec.structs import replace
+
 from accounts.models import Post
 from accounts.rules.roles import DEPARTMENT_DIRECTOR, MANAGER, highest, manager_for
 from accounts.rules.state import State
+from accounts.staff.approvals import PENDING
 from accounts.staff.authority import nearest_holders
 from events.models import Event
 from events.requests.what_if import WhatIf
@@ -16,12 +20,20 @@ def role_for(event: Event, *tariffs: str, before: State | None = None) -> str:
 
     def state_before() -> State:
         what_if = WhatIf(event, current_rates())
-        return what_if.up_to(what_if.before, event.on)[0]
+        return _with_waiting_disconnection(what_if.up_to(what_if.before, event.on)[0], event)
 
     role = event.declared.approver_for(event.fact, (lambda: before) if before else state_before)
     if role == MANAGER:
         role = manager_for(event.account.tariff, *tariffs)
     return highest(role, DEPARTMENT_DIRECTOR) if event.exception else role
+
+
+def _with_waiting_disconnection(state: State, event: Event) -> State:
+    """A file may bring a reconnection whose disconnection is not approved yet."""
+    if event.kind != "reconnect" or state.disconnected_on:
+        return state
+    waiting = event.account.events.filter(kind="disconnect", status=PENDING, on__lte=event.on)
+    return replace(state, disconnected_on=waiting.aggregate(last=Max("on"))["last"])
 
 
 def needed_role(what_if: WhatIf, today: date) -> str:

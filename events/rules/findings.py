@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import takewhile
 from typing import NamedTuple
 
 from accounts.rules.meters import KWH_REGISTERS, Measured, Registers
@@ -102,7 +103,7 @@ def decide(
     record, found = _Record(list(taken), origin), Findings()
     for event in events:
         try:
-            record.correct(event, _last_change_of_meter(applied, event.on))
+            record.correct(event, _meter_in_place_since(applied, taken, event.on))
         except Refused as refusal:
             found.refusals[event.id] = refusal.reason
     for index, note in sorted(record.notes.items()):
@@ -114,15 +115,28 @@ def decide(
     return found
 
 
-def _last_change_of_meter(applied: Sequence[Event], before: date) -> Event | None:
+def _meter_in_place_since(applied: Sequence[Event], taken: Sequence[Taken], on: date) -> date:
     """A swap on the day of a finding counts as after it."""
-    changes = [
-        event
-        for event in applied
-        if event.on < before
-        and (event.kind == "meter_swap" or "meter_number" in event.values or dials_in(event.values))
-    ]
-    return changes[-1] if changes else None
+    days = [_old_meter_left(event, taken) for event in applied if _puts_in_meter(event, taken)]
+    return max((day for day in days if day < on), default=date.min)
+
+
+def _puts_in_meter(event: Event, taken: Sequence[Taken]) -> bool:
+    if event.kind == "meter_swap":
+        return True
+    if number := event.values.get("meter_number"):  # a reconnection may name the same meter
+        before = [each.reading.meter.number for each in taken if each.on <= event.on]
+        return before[-1:] != [number]
+    return bool(dials_in(event.values))
+
+
+def _old_meter_left(event: Event, taken: Sequence[Taken]) -> date:
+    """A TOD meter stays beside its TOU successor until the month's reading (E2)."""
+    if event.values.get("meter") != "tou":
+        return event.on
+    later = (each for each in taken if each.on > event.on)
+    beside = takewhile(lambda each: each.reading.meter.kind == "tod", later)
+    return max((each.on for each in beside), default=event.on)
 
 
 class _Record:
@@ -132,7 +146,7 @@ class _Record:
         self.taken, self.origin = taken, origin
         self.notes: dict[int, Reason] = {}  # by place in `taken`
 
-    def correct(self, event: Event, swap: Event | None) -> None:
+    def correct(self, event: Event, in_place_since: date) -> None:
         values = event.values
         first, last, method = values["from_month"], values["to_month"], values["method"]
         if last < first:
@@ -143,7 +157,7 @@ class _Record:
         covered = {
             index: each
             for index, each in enumerate(self.taken)
-            if first <= each.month <= last and each.on <= event.on and _is_after(each, swap)
+            if first <= each.month <= last and in_place_since < each.on <= event.on
             if not each.unread or method == SPREAD or index in self.notes
         }
         if not covered:
@@ -221,14 +235,6 @@ class _Record:
         shares = [share if each.unread else ZERO for each in covered[:-1]]
         shares.append(kwh - share * (months - 1))
         return [({"kwh": each}, {"kwh": kwh, "months": months}) for each in shares]
-
-
-def _is_after(each: Taken, swap: Event | None) -> bool:
-    if swap is None:
-        return True
-    # A TOD meter stays beside its successor until the month's reading (E2).
-    beside = swap.values.get("meter") == "tou" and each.reading.meter.kind == "tod"
-    return each.on > swap.on and not beside
 
 
 def _figure(event: Event, column: str) -> Decimal:

@@ -1,7 +1,7 @@
 """The one calculation. The close, previews, corrections, `verify` and the audit all call it."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from msgspec.structs import replace
 
@@ -69,7 +69,7 @@ def work_out(
 
 
 def _decided(member: Member, rates: Rates) -> findings.Findings:
-    """Go through the months once as they were read, up to the last finding."""
+    """Go through the months once as they were read, to the end of the last finding's month."""
     origin = member.origin if member.origin and member.state.closed_on else member.state
     others = [event for event in member.events if event.kind != findings.KIND]
     found = sorted((e for e in member.events if e not in others), key=lambda e: (e.on, e.id))
@@ -77,7 +77,7 @@ def _decided(member: Member, rates: Rates) -> findings.Findings:
     life = _Life(as_read, Month.containing(found[-1].on), rates)
     taken: list[findings.Taken] = []
     life.facts.taken = taken
-    _alone(life, rates, found[-1].on)
+    _alone(life, rates, found[-1].on + timedelta(days=31))
     months = (*life.result.closed, *life.result.open)
     applied = {each.event_id for month in months for each in month.outcomes if not each.refusal}
     events = [event for event in life.facts.events if event.id in applied]

@@ -160,7 +160,7 @@ def _go_unread(cycle: Cycle, facts: Facts) -> None:
     facts.unread_months += 1
     facts.unread_days += days
     if facts.taken is not None:
-        nothing = Measured(on, ZERO, state.meter, state.supply)
+        nothing = Measured(on, ZERO, cycle.old_meter or state.meter, state.supply)
         facts.taken.append(Taken(month, nothing, days, days, unread=True))
     if facts.findings and (share := facts.findings.spread.get(month)):
         cycle.readings.append(share.reading)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 
 from accounts.models import Account
@@ -163,6 +163,8 @@ class EventsImporter(Importer):
         if self.table.problems:
             return
         added = Event.objects.filter(imported_in=self.batch)
+        if not self.reference:
+            _route_together(added)
         approved = added.filter(status=APPROVED).select_related("account")
         meters = defaultdict(list)
         for join in approved.filter(kind="master_join"):
@@ -198,6 +200,16 @@ class EventsImporter(Importer):
                     reasons.append(WILL_BE_REFUSED(kind=kind, on=event.on, why=refusal))
                 for reason in reasons:
                     self.cautions.add(event.account.number, reason)
+
+
+def _route_together(added: QuerySet[Event]) -> None:
+    """Whether a swap or a reconnection needs a manager may depend on another row of the file."""
+    earlier = added.filter(account=OuterRef("account"), on__lt=OuterRef("on"))
+    passed = added.filter(Exists(earlier), status=APPROVED, kind__in=("meter_swap", "reconnect"))
+    for pk in list(passed.order_by("on", "pk").values_list("pk", flat=True)):
+        event = added.select_related("account").get(pk=pk)
+        if (role := routing.role_for(event)) != NOBODY:
+            added.filter(pk=pk).update(status=PENDING, needed_role=role, decided_at=None)
 
 
 def _by_group(added: QuerySet[Event]) -> Iterator[tuple[loading.Group, list[Event]]]:

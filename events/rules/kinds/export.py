@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from accounts.rules.state import Export
 from events.rules.cycle import Cycle
@@ -38,7 +39,7 @@ def export_start(cycle: Cycle, event: Event) -> None:
     price = event.values.get("price", USUAL_PRICE)
     contract = Export(price, cycle.month + 1, cycle.month + TERM_MONTHS)
     if cycle.state.export:  # the old one still buys this month's
-        cycle.at_end(lambda ending: ending.change(export=contract))
+        cycle.at_end(partial(_renew, contract))
     else:
         cycle.change(export=contract)
 
@@ -49,11 +50,17 @@ def export_start(cycle: Cycle, event: Event) -> None:
     _("Export that is read after this day is no longer bought."),
     rule="G2",
     offered=lambda state: _runs_after(state.export, state.month),
+    timing=IN_CLOSING_MONTH,  # as a start is, so that on a reading day the two keep their order
 )
 def export_end(cycle: Cycle, event: Event) -> None:
     if cycle.state.export is None:
         raise Refused(HAS_NONE())
     cycle.change(export=None)
+
+
+def _renew(contract: Export, cycle: Cycle) -> None:
+    if cycle.state.export:  # unless something later in the month has ended both
+        cycle.change(export=contract)
 
 
 def _runs_after(contract: Export | None, month: int | None) -> bool:

@@ -1,0 +1,63 @@
+"""Findings and export contracts that meet other events (F1, F2, G2)."""
+
+from tests.events.rules.story import PLANT, Story
+from tests.events.rules.test_findings import found, home, kwh_of, working
+
+HALF_SPEED = {"method": "percent", "error_percent": -50}
+
+
+def test_a_spread_over_a_single_month_can_be_explained():
+    told = found(home().read(1, kwh=100), "2024-01-25", 1, 1, "spread").through(1)
+    assert working(told, 1) == ["kWh: read as 100, corrected to 100 ÷ 1 = 100"]
+
+
+def test_a_tod_meter_is_in_place_until_its_last_reading():
+    def told(found_on):
+        story = Story("4.1", meter="tod", **PLANT)
+        story.read(1, 2, kwh=1000, peak_kw=100, partial_kw=100, off_peak_kw=0).read_tou(3, kw=100)
+        story.event("2024-02-01", "tou_request").event("2024-02-05", "meter_swap", meter="tou")
+        return kwh_of(found(story, found_on, 1, 3, **HALF_SPEED).through(3))
+
+    assert told("2024-02-10") == [2000, 1000, 2000]
+    assert told("2024-02-20") == [2000, 2000, 2000]
+    assert told("2024-03-25") == [1000, 1000, 4000]
+
+
+def test_a_reconnection_that_names_the_same_meter_does_not_end_what_is_covered():
+    def told(number):
+        story = home(meter_number="M1").read(1, 2, kwh=100).event("2024-01-20", "disconnect")
+        story.event("2024-01-25", "reconnect", meter_number=number)
+        return kwh_of(found(story, "2024-02-25", 1, 2, **HALF_SPEED).through(2))
+
+    assert (told("M1"), told("M2")) == ([200, 200], [100, 200])
+
+
+def test_a_last_month_takes_its_days_share_also_after_the_account_has_closed():
+    story = home().read(1, kwh=100).read(2, on="2024-01-30", kind="cut", kwh=0)
+    story.event("2024-01-30", "terminate")
+    told = found(story, "2024-06-01", 2, 2, "stated", kwh=310).through(7)
+    assert (kwh_of(told), told.refusals) == ([100, 100], [None, None])
+
+
+def test_a_first_month_takes_its_days_share():
+    story = Story(use="residential").event("2024-01-05", "connect").read(1, kwh=0)
+    assert kwh_of(found(story, "2024-01-20", 1, 1, "stated", kwh=310).through(1)) == [150]
+
+
+def test_corrected_demand_breaches_a_deposit():
+    story = Story("3.1", meter="demand", **PLANT).read(1, 2, kwh=1000, kw=20)
+    story.event("2024-01-20", "deposit")
+    assert story.through(2).result.present.status == "on_deposit"
+    assert found(story, "2024-02-25", 2, 2, **HALF_SPEED).through(2).result.present.deposit is None
+
+
+def prices(told):
+    notes = [note for month in told.months.values() for note in month.notes]
+    return [float(note.figures["price"]) for note in notes if note.code == "exported"]
+
+
+def test_an_export_contract_is_renewed_on_a_reading_day_with_no_gap():
+    story = home().read(1, kwh=100).read(2, 3, kwh=100, export_kwh=10)
+    story.event("2024-01-05", "export_start").event("2024-02-20", "export_end")
+    told = story.event("2024-02-20", "export_start", price="1.68").through(3)
+    assert (told.refusals, prices(told)) == ([None] * 3, [2.2, 1.68])
