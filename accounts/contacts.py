@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -85,7 +86,9 @@ def store_contacts(
     accounts = dict(tenancies.values_list("pk", "account"))
     rows = ContactDetails.objects.filter(pk__among=given).values_list("pk", *CONTACT_FIELDS)
     before = {key: Contact(*details) for key, *details in rows}
-    added, changed, tax_ids = {}, {}, {}
+    added: dict[int, Any] = {}
+    changed: dict[int, Any] = {}
+    tax_ids = {}
     for key in accounts:
         old = before.get(key, Contact())
         if (new := replace(old, **given[key])) != old:

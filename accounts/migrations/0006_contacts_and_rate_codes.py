@@ -1,6 +1,7 @@
 """Contact details and rate codes. The index is made as in 0003_search, whose warning applies."""
 
 from contextlib import suppress
+from typing import Any
 
 import django.db.models.deletion
 import simple_history.models
@@ -27,13 +28,13 @@ POSTGRESQL = [
 ]
 
 
-def install(apps, editor):
+def install(apps: Any, editor: Any) -> None:
     with suppress(DatabaseError), transaction.atomic(editor.connection.alias):
         for statement in POSTGRESQL if editor.connection.vendor == "postgresql" else SQLITE:
             editor.execute(statement)
 
 
-def remove(apps, editor):
+def remove(apps: Any, editor: Any) -> None:
     if editor.connection.vendor == "postgresql":
         editor.execute("DROP INDEX IF EXISTS contact_search")
         return

@@ -1,5 +1,7 @@
 """Lets search find the stored Thai names when they are typed without their spaces."""
 
+from typing import Any
+
 from django.db import migrations
 
 from formats.thai import run_together
@@ -7,7 +9,7 @@ from formats.thai import run_together
 AT_ONCE = 5000
 
 
-def add_names(apps, editor):
+def add_names(apps: Any, editor: Any) -> None:
     accounts, tenancies = (apps.get_model("accounts", name) for name in ("Account", "Tenancy"))
     for model, name in ((accounts, "customer__name"), (tenancies, "name")):
         rows = model.objects.exclude(search="").order_by("pk").values_list("pk", "search", name)

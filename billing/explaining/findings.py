@@ -31,7 +31,7 @@ def workings(note: Reason) -> list[str]:
 
 
 def _sum(note: Reason, register: str, read: str, corrected: str) -> str:
-    figures = note.figures
+    figures = {name: str(figure) for name, figure in note.figures.items()}
     if figures["method"] == PERCENT:
         return f"{_shown(read)} ÷ {show_number(100 + Decimal(figures['error_percent']))}%"
     if figures["method"] in (AVERAGE, STATED):

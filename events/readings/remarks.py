@@ -101,5 +101,7 @@ def _end_tasks_without_remark(account_ids: Collection[int], author: Author) -> N
     tasks = Task.objects.filter(account__among=account_ids, code=CHECK_METER.code, has_cause=True)
     remarks = Remark.objects.filter(account__among=account_ids, code__in=NEED_A_VISIT)
     latest = dict(remarks.order_by("noted_on").values_list("account", "noted_on"))
-    gone = [t.pk for t in tasks if str(latest.get(t.account_id, "")) < str(t.reason.figures["on"])]
+    gone = [
+        t.pk for t in tasks if str(latest.get(t.account_id or 0, "")) < str(t.reason.figures["on"])
+    ]
     end_causes(gone, author)

@@ -107,5 +107,5 @@ def _describe(
         row.last_dials | row.last_used
     )
     row.registers = (*registers, EXPORT) if exports else registers
-    earlier = [r.read_on for r in (*member.readings, *filter(None, [last])) if r.read_on < on]
-    row.last_read_on = max(earlier, default=None)
+    earlier = [reading.read_on for reading in member.readings] + ([last.read_on] if last else [])
+    row.last_read_on = max((day for day in earlier if day < on), default=None)

@@ -109,8 +109,9 @@ def start(*, route: Route, first: Month, last: Month, reason: str, user: User, t
     if not reason.strip():
         raise Refused(NEEDS_REASON())
     options = {"route": route.code, "first": str(first), "on": str(today), "reason": reason}
-    where = {"office_id": route.office_id, "month": last}
-    return runner.start(RequestSpread, Author.of(user), options=options, **where)
+    return runner.start(
+        RequestSpread, Author.of(user), options=options, office=route.office, month=last
+    )
 
 
 def approve_all(*, job: Job, user: User, today: date) -> Job:

@@ -80,7 +80,9 @@ def _by_route(
     still_open = Q(finished=False, next_month__lte=month)
     unread = still_open & METERED & ~Q(Exists(Reading.objects.filter(kind=REGULAR, **of_month)))
     due = rows.filter(still_open | Q(Exists(MonthState.objects.filter(**of_month))))
-    counted = due.values(route=F("account__route"), **{name: F(f"account__{office}")}).annotate(
+    counted: Any = due.values(
+        route=F("account__route"), **{name: F(f"account__{office}")}
+    ).annotate(
         first_day=Min("account__reading_day"),
         accounts=Count("pk"),
         unread=Count("pk", filter=unread),

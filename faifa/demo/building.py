@@ -170,7 +170,7 @@ def _work_half_the_day(today: date) -> None:
     readers.give_routes(reader=User.objects.get(username="reader"), routes=walked, **options)
 
     def close(month: Month, *routes: str, trial: bool = False) -> None:
-        which = {"month": month, "office": office, "routes": routes, "alone": True}
+        which: dict[str, Any] = {"month": month, "office": office, "routes": routes, "alone": True}
         runs.close_here(trial=trial, **which, **options)
 
     month = Month.containing(today)

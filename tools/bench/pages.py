@@ -13,7 +13,7 @@ from tools.bench.site import inside
 from tools.product import Process, Product
 from tools.services import LOOPBACK, free_port
 
-USERS, PAUSE_SECONDS, ROUNDS = 20, 3, 6
+USERS, PAUSE_SECONDS, ROUNDS = 20, 3, 3
 WEB_WORKERS = 3
 
 
@@ -58,7 +58,7 @@ def measure(product: Product, accounts: int) -> dict[str, float]:
                         raise RuntimeError(f"{page} was not served")
                 if round_:  # the first round starts the server's processes
                     seconds[page].append(time.perf_counter() - started)
-                time.sleep(PAUSE_SECONDS)
+                time.sleep(PAUSE_SECONDS if round_ else PAUSE_SECONDS / 3)
 
     with ThreadPoolExecutor(USERS) as pool:
         list(pool.map(work, range(USERS)))

@@ -37,8 +37,10 @@ def ask(request: OfficeRequest, pk: int) -> HttpResponse:
     form = SpreadForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with form.refusals():
-            act = {"route": route, "user": request.user, "today": request.today}
-            return redirect("office:job", spreading.start(**act, **form.cleaned_data).pk)
+            job = spreading.start(
+                route=route, user=request.user, today=request.today, **form.cleaned_data
+            )
+            return redirect("office:job", job.pk)
     context = {"title": _("Spread readings over unread months"), "route": route, "form": form}
     return render(request, "office/findings/new_spread.html", context)
 

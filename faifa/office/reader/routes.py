@@ -106,7 +106,7 @@ def _fields(row: SheetRow, register: str) -> list[dict[str, Any]]:
             **more,
         }
 
-    about = {
+    about: dict[str, Any] = {
         "register": register,
         "needed": register not in OPTIONAL,
         "counts": register in KWH_REGISTERS,

@@ -100,7 +100,7 @@ class CustomerForm(SendingForm):
         number.required = False
         number.help_text = _("The next free number is offered. You may type another.")
         self.fields["offered"] = forms.CharField(widget=forms.HiddenInput, required=False)
-        self.initial |= {"account": offer, "offered": offer}
+        self.initial.update(account=offer, offered=offer)
         if self.is_bound and self.data.get("account", "").strip() in ("", self.data.get("offered")):
             self.takes_next_number = True
             self.data = dict(self.data.items()) | {"account": offer, "offered": offer}

@@ -166,5 +166,13 @@ def holidays(request: OfficeRequest) -> HttpResponseBase:
         for day in years.values()
         if abs(day.year - year) <= 3
     ]
-    chosen = {"year": year, "years": near, "calendar": calendar, "calendars": CALENDARS}
-    return show(request, "holidays", days=days.filter(falls_on__year=year), **chosen)
+    days = days.filter(falls_on__year=year)
+    return show(
+        request,
+        "holidays",
+        days=days,
+        year=year,
+        years=near,
+        calendar=calendar,
+        calendars=CALENDARS,
+    )
