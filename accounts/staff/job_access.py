@@ -1,4 +1,4 @@
-"""Who may see a job, and who may cancel it or try it again."""
+"""Who may see a job, fetch its file, cancel it or try it again."""
 
 from django.db.models import Q, QuerySet
 
@@ -18,6 +18,11 @@ def jobs_in_reach(reach: Reach) -> QuerySet[Job]:
     if reach.everywhere:
         return Job.objects.all()
     return Job.objects.filter(Q(office__among=reach.roles) | Q(office=None, user=reach.user))
+
+
+def may_fetch(job: Job, reach: Reach) -> bool:
+    """The file of a job that is of no one office holds what only its own user may see."""
+    return job.office_id is not None or job.user_id == reach.user.pk
 
 
 def may_steer(job: Job, reach: Reach) -> bool:

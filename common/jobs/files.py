@@ -5,7 +5,7 @@ The pulse is a file because a job that is inside a long transaction cannot be se
 
 import shutil
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -28,6 +28,16 @@ def path_of(job: Job, name: str) -> Path:
     folder = root() / str(job.pk)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder / name
+
+
+def keep_input(job: Job, upload: Iterable[bytes]) -> None:
+    path = path_of(job, "input")
+    try:
+        with path.open("wb") as file:
+            file.writelines(upload)
+    except BaseException:  # the job's row is undone, so `remove_old` would never find the folder
+        shutil.rmtree(path.parent, ignore_errors=True)
+        raise
 
 
 def pulse_of(job: Job) -> float | None:

@@ -58,8 +58,7 @@ def start(
         job.save()
         Part.objects.create(job=job)
         if upload:
-            with files.path_of(job, "input").open("wb") as file:
-                file.writelines(upload)
+            files.keep_input(job, upload)
         if not job.by_command:
             tell_workers(job)
     log.info("A job started", extra={"run": job.pk, "kind": job.kind})

@@ -218,9 +218,10 @@ def _require(author: Author, office: Office | None, trial: bool, today: date) ->
 
 
 def _start(kind: type[Run], author: Author, only: Selection, **columns: Any) -> Job:
-    """On a page, a second click finds the run of the first."""
+    """On a page, a second click finds the run of the first. A command's may have been killed."""
     if author.user:
-        for run in Job.objects.filter(kind=kind.code, status=RUNNING, **columns):
+        running = Job.objects.filter(kind=kind.code, status=RUNNING, by_command=False)
+        for run in running.filter(**columns):
             if Selection.of(run) == only:
                 return run
     return runner.start(kind, author, options=only.options, **columns)

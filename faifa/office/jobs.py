@@ -34,7 +34,8 @@ def job_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         act = job_access.cancel if "cancel" in request.POST else job_access.try_again
         act(job=job, reach=request.reach)
         return redirect("office:job", pk)
-    if not (job.is_done and download and files.path_of(job, "output").exists()):
+    is_made = job.is_done and download and files.path_of(job, "output").exists()
+    if not (is_made and job_access.may_fetch(job, request.reach)):
         download = None
     if "download" in request.GET:
         if not download:

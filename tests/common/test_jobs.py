@@ -177,3 +177,15 @@ def test_files_are_removed_a_while_after_their_job_ends(world, kind, clock):
     clock.shift(files.KEPT_FOR * 2)
     files.remove_old()
     assert [files.path_of(job, "input").exists() for job in (ended, waiting)] == [False, True]
+
+
+def test_an_upload_that_breaks_off_leaves_no_job_and_no_file(world, kind):
+    def broken():
+        yield b"a"
+        raise OSError("No space left on device")
+
+    before = set(files.root().glob("*/input"))
+    with pytest.raises(OSError, match="No space"):
+        runner.start(Counting, OPERATOR, upload=broken())
+    assert not Job.objects.exists()
+    assert set(files.root().glob("*/input")) <= before
