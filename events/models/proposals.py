@@ -14,7 +14,7 @@ labelled(  # by the tags in tariffs.rules.entries
     change_edition=gettext_noop("Tariff edition"),
     change_relief=gettext_noop("Relief measure"),
     change_relief_removal=gettext_noop("Removal of a relief measure"),
-    change_holidays=gettext_noop("TOU holidays"),
+    change_holidays=gettext_noop("Holidays"),
 )
 
 

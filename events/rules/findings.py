@@ -57,6 +57,11 @@ NO_THREE_MONTHS = Message(
 WRONG_METER = Message(
     "finding_wrong_meter", "F2", _("This method is not for this kind of meter ({meter:label}).")
 )
+NOTHING_TO_SPREAD = Message(
+    "finding_nothing_to_spread",
+    "F2",
+    _("This meter has no reading for {month:month} to spread. Enter that reading first."),
+)
 NOT_UNREAD = Message(
     "finding_not_unread",
     "F2",
@@ -225,7 +230,7 @@ class _Record:
             if each.reading.meter.kind != "energy":
                 raise Refused(WRONG_METER(meter=each.reading.meter.kind))
         if covered[-1].month != last or covered[-1].unread:
-            raise Refused(COVERS_NOTHING(on=event.on))
+            raise Refused(NOTHING_TO_SPREAD(month=last))
         for month in (first + step for step in range(last - first)):
             own = [each for each in self.taken if each.month == month]
             if len(own) != 1 or not own[0].unread or own[0] not in covered:

@@ -69,19 +69,24 @@ def work_out(
 
 
 def _decided(member: Member, rates: Rates) -> findings.Findings:
-    """Go through the months once as they were read, to the end of the last finding's month."""
+    """For each finding, go through the months to the end of its own, with the earlier ones applied.
+
+    They matter, since a corrected month can change whether a later swap is allowed.
+    """
     origin = member.origin if member.origin and member.state.closed_on else member.state
     others = [event for event in member.events if event.kind != findings.KIND]
     found = sorted((e for e in member.events if e not in others), key=lambda e: (e.on, e.id))
-    as_read = replace(member, state=origin, events=others)
-    life = _Life(as_read, Month.containing(found[-1].on), rates)
-    taken: list[findings.Taken] = []
-    life.facts.taken = taken
-    _alone(life, rates, found[-1].on + timedelta(days=31))
-    months = (*life.result.closed, *life.result.open)
-    applied = {each.event_id for month in months for each in month.outcomes if not each.refusal}
-    events = [event for event in life.facts.events if event.id in applied]
-    return findings.decide(found, events, taken, origin)
+    without, decided = replace(member, state=origin, events=others), findings.Findings()
+    for count, finding in enumerate(found, 1):
+        life = _Life(without, Month.containing(finding.on), rates)
+        taken: list[findings.Taken] = []
+        life.facts.taken, life.facts.findings = taken, decided
+        _alone(life, rates, finding.on + timedelta(days=31))
+        months = (*life.result.closed, *life.result.open)
+        applied = {o.event_id for month in months for o in month.outcomes if not o.refusal}
+        events = [event for event in life.facts.events if event.id in applied]
+        decided = findings.decide(found[:count], events, taken, origin)
+    return decided
 
 
 def _alone(life: _Life, rates: Rates, today: date | None) -> None:

@@ -149,7 +149,7 @@ def voltage_change(cycle: Cycle, event: Event) -> None:
     "metering_change",
     _("Change of metering"),
     _("The transformer's owner, the side that is metered or the CT changes, at the same voltage."),
-    rule="E4",
+    rule="Q1",
     group=EQUIPMENT,
     columns=columns("transformer low_side ct"),
     cut=ALWAYS,

@@ -78,6 +78,10 @@ def _finding_pdf(request: OfficeRequest, event: Event, months: list[CorrectedMon
     ]
     if not all(month.notes for month in months):
         closing.append(_("In the other months, the tariff or minimum charge follows from these."))
+    if total > 0:
+        closing.append(_("In all, these months cost %s baht more.") % show_baht(total))
+    elif total < 0:
+        closing.append(_("In all, these months cost %s baht less.") % show_baht(-total))
     closing += [
         _("Each corrected bill takes the place of any earlier bill for its month."),
         _("If you have any question, please contact our office."),

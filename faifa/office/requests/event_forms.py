@@ -155,6 +155,9 @@ class EventForm(RequestForm):
         columns, present = self.kind.columns, values_of(state)
         of_meter = METER_COLUMNS if "meter_number" in {c.name for c in columns} else set()
         own = {c.name: self._field(c, present) for c in columns if c.name not in of_meter}
+        if self.kind.code == "meter_fault":
+            dates["date"].label = _("Date of the finding")
+            own["kwh"].help_text = _("Only for the engineer's figure: the kWh of a whole month.")
         if self.kind.code == "interruption" and on:
             own["complied"].help_text = self._suggested_compliance(state, on)
         note = _("It starts from the present values. Change only what is new.")

@@ -51,6 +51,15 @@ def test_corrected_demand_breaches_a_deposit():
     assert found(story, "2024-02-25", 2, 2, **HALF_SPEED).through(2).result.present.deposit is None
 
 
+def test_a_finding_knows_of_a_swap_that_only_an_earlier_finding_allowed():
+    """As read, 40 kW leaves tariff 2.1, and an energy meter could not have gone in."""
+    story = Story("2.1", meter="demand", **PLANT).read(1, kwh=1000, kw=40).read(2, 3, kwh=100)
+    story.read(2, on="2024-02-01", kind="cut", kwh=100, kw=40)
+    story.event("2024-02-01", "meter_swap", meter="energy")
+    found(story, "2024-02-01", 1, 2, "percent", error_percent=100)
+    assert kwh_of(found(story, "2024-03-20", 2, 3, **HALF_SPEED).through(3)) == [500, 250, 200]
+
+
 def prices(told):
     notes = [note for month in told.months.values() for note in month.notes]
     return [float(note.figures["price"]) for note in notes if note.code == "exported"]

@@ -60,7 +60,7 @@ def test_one_approval_replaces_the_bills_as_previewed_and_one_letter_explains_th
     (link,) = links_for(Task.objects.get(code="send_correction"), None)
     letter = text_of(client.get(link.url))
     assert "(270 + 300 + 330) ÷ 3 = 300" in letter
-    assert f"{difference:,}" in letter
+    assert f"{difference:,} baht more" in letter
     assert world.bills(stopped)["2024-05"].number in letter
 
     manager = world.user("office_manager")
@@ -97,7 +97,7 @@ def test_a_flooded_route_is_spread_by_one_form_and_one_approval(world):
         world.work()
     assert Event.objects.count() == 2
     result = reverse("office:spread", args=[Job.objects.filter(kind="spread").earliest("pk").pk])
-    assert "took no reading" in clerk.get(result).text  # the third meter
+    assert "has no reading for March 2024" in clerk.get(result).text  # the third meter
     assert clerk.post(result).status_code == 403
     manager.post(result)
     world.work()
