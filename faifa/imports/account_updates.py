@@ -10,18 +10,18 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.contacts import read_detail, store_contacts
-from accounts.models import Tenancy
+from accounts.models import Account, Tenancy
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.contact import CONTACT_COLUMNS, CONTACT_FIELDS
-from accounts.rules.roles import OFFICE_MANAGER
 from accounts.rules.state import ACTIVE, APPLIED, STATUSES
-from accounts.staff.approvals import APPROVED
+from accounts.staff.approvals import APPROVED, PENDING, RETURNED
 from accounts.walking_order import SEQUENCE, set_sequences
 from common import history
 from events.close import marking
 from events.close.present_values import Present
 from events.close.working import settle
 from events.models import Event
+from events.requests import routing
 from events.rules.kinds.declared import KINDS
 from faifa.imports.base import Importer
 from faifa.imports.row_warnings import RowWarnings
@@ -56,6 +56,11 @@ KEPT_FOR_FORMER_OWNER = Message(
     "kept_for_former_owner",
     "",
     _("The row names {name}, who has transferred the account. Its contact details stay with them."),
+)
+WAITS_FOR_APPROVAL = Message(
+    "life_support_requested",
+    "A",
+    _("Row {row}, column {column} changes a concession, so its request waits for approval."),
 )
 
 
@@ -126,8 +131,8 @@ class AccountUpdates:
         return accounts
 
     def _life_support(self, updates: list[Update], present: dict[int, Present]) -> set[int]:
-        """It protects from disconnection, so it counts from today and waits for no approver."""
-        importer, events = self.importer, []
+        """A change of concessions, dated today. Only the operator's needs no second person (A)."""
+        importer, changing = self.importer, {}
         for update in updates:
             if update.is_new or LIFE_SUPPORT not in update.cells:
                 continue
@@ -139,32 +144,53 @@ class AccountUpdates:
             elif state.status not in CHANGE.allowed_in:
                 self.leave_out(update, LIFE_SUPPORT, NOT_OPEN(status=state.status))
             else:
-                events.append(self._event(update.account_id, flag))
-        accounts = {event.account_id for event in events}
-        if events:
-            added = Event.objects.filter(
-                pk__among=[e.pk for e in Event.objects.bulk_create(events)]
-            )
-            facts = [marking.ChangedFact.dated(each, importer.today) for each in sorted(accounts)]
+                changing[update.account_id] = update
+        if importer.author.user:
+            changing = self._not_yet_requested(changing)
+        if not changing:
+            return set()
+        accounts = Account.objects.filter(pk__among=changing).order_by("pk")
+        events = [self._event(each, changing[each.pk].cells[LIFE_SUPPORT]) for each in accounts]
+        added = Event.objects.filter(pk__among=[e.pk for e in Event.objects.bulk_create(events)])
+        if not importer.author.user:
+            facts = [marking.ChangedFact.dated(each, importer.today) for each in sorted(changing)]
             importer.woke_accounts |= marking.mark(facts, importer.cause, importer.today)
-            history.record(added, history.CREATED, importer.author, importer.cause)
-        return accounts
+        history.record(added, history.CREATED, importer.author, importer.cause)
+        return set(changing)
 
-    def _event(self, account_id: int, flag: bool) -> Event:
+    def _not_yet_requested(self, changing: dict[int, Update]) -> dict[int, Update]:
+        """The same file again makes no second request. Either way, the user is told of it."""
+        for update in changing.values():
+            self.warnings.add(
+                update.number, WAITS_FOR_APPROVAL(row=update.row, column=LIFE_SUPPORT)
+            )
+        waiting = Event.objects.filter(
+            account__among=changing, kind=CHANGE.code, status__in=(PENDING, RETURNED)
+        )
+        requested = {
+            event.account_id
+            for event in waiting
+            if event.values.get(LIFE_SUPPORT) == changing[event.account_id].cells[LIFE_SUPPORT]
+        }
+        return {key: update for key, update in changing.items() if key not in requested}
+
+    def _event(self, account: Account, flag: bool) -> Event:
         importer, now = self.importer, timezone.now()
-        return Event(
-            account_id=account_id,
+        event = Event(
+            account=account,
             kind=CHANGE.code,
             on=importer.today,
             record=to_record({LIFE_SUPPORT: flag}),
-            status=APPROVED,
-            needed_role=OFFICE_MANAGER,
             recorded_at=now,
-            decided_by=importer.author.user,
-            decided_at=now,
-            reference=importer.batch.file_name[:200],
             imported_in=importer.batch,
         )
+        event.needed_role = routing.role_for(event)
+        if user := importer.author.user:
+            event.status, event.requested_by, event.requested_on = PENDING, user, importer.today
+        else:
+            event.status, event.decided_at = APPROVED, now
+            event.reference = importer.batch.file_name[:200]
+        return event
 
 
 def _read(name: str, value: Any) -> Any:

@@ -100,6 +100,21 @@ def test_life_support_changes_from_today_as_an_approved_event(world):
     ] * 2
 
 
+def test_life_support_in_an_upload_waits_for_a_manager_and_is_requested_once(world):
+    world.load("accounts", [ROW | {"life_support": "yes"}])
+    clerk = world.user("clerk")
+    for expected in ((0, 1, 0), (0, 0, 1)):
+        result = world.load("accounts", [ROW | {"life_support": "no"}], author=Author.of(clerk))
+        assert counts(result) == expected
+        assert "waits for approval" in say(result.warnings[0])
+        assert exported()["H1"]["life_support"] == "yes"
+    event = Account.objects.get().events.get()
+    assert (event.status, event.requested_by, event.decided_by) == ("pending", clerk, None)
+    assert event.needed_role == "branch_manager"
+    world.approve(event)
+    assert exported()["H1"]["life_support"] == "no"
+
+
 def test_one_tax_id_makes_one_customer_and_an_undo_leaves_the_rest(world):
     ids = {"H1": TAX_ID, "H2": OTHER_ID, "H3": TAX_ID}
     world.load("accounts", [ROW | {"account": n, "tax_id": each} for n, each in ids.items()])
