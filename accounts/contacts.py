@@ -116,6 +116,15 @@ def reveal_tax_id(*, tenancy: Tenancy, user: User, today: date) -> str:
 
 
 def log_reveal(tenancy: Tenancy, user: User) -> None:
-    TaxIdReveal.objects.create(
-        account=tenancy.account, name=tenancy.name, user=user, revealed_at=timezone.now()
+    log_reveals([(tenancy.account_id, tenancy.owner)], user)
+
+
+def log_reveals(owners: Iterable[tuple[int, str]], user: User) -> None:
+    """For each account id and `Holder.owner` that has a tax id."""
+    shown, now = set(owners), timezone.now()
+    rows = Tenancy.objects.filter(account__among={key for key, _owner in shown})
+    TaxIdReveal.objects.bulk_create(
+        TaxIdReveal(account_id=each.account_id, name=each.name, user=user, revealed_at=now)
+        for each in rows.filter(contact__tax_id__gt="")
+        if (each.account_id, each.owner) in shown
     )

@@ -9,6 +9,7 @@ from django.utils import translation
 from django.utils.translation import gettext
 from msgspec import Struct
 
+from accounts.contacts import log_reveals
 from accounts.models import Office
 from accounts.staff.authority import Tree
 from billing.documents.cautions import Cautions
@@ -142,5 +143,8 @@ class PrintRoutes(JobKind[Printout]):
         with work.last_step():
             for pile in piles:
                 note_printed(pile.bill_ids)
+                if job.user:  # a bill has its owner's whole tax id
+                    bills = Bill.objects.filter(pk__among=list(pile.bill_ids))
+                    log_reveals(bills.values_list("account", "owner"), job.user)
             work.add(made)
             Job.objects.filter(pk=job.pk).update(options=options | {"download": name})
