@@ -39,6 +39,13 @@ for batch in Batch.objects.all():
     for name in TOTALS:
         assert sum(getattr(share, name) for share in batch.shares.all()) == getattr(batch, name)
 proposals = Proposal.objects.order_by("pk")
+# The upgrade adds shipped rates, so a study that had not finished stops, and is started afresh.
+pending = proposals.get(status="pending")
+(stopped,) = studies.of_proposal(pending)
+assert stopped.job.failure.code == studies.RATES_MOVED.code, stopped.job.failure
+months = (stopped.first_month, stopped.last_month) if stopped.as_if else None
+again = studies.start(proposal=pending, months=months, user=pending.requested_by, today=localdate())
+runner.run_here(again, today=localdate())
 print(json.dumps({
     "runs": [[run.pk, run.kind, runs.report_of(run).issued.bills] for run in old_runs],
     "audit": [word in text("audits/1/") for word in ("made-up.csv", "X1")],
