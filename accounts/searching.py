@@ -4,13 +4,14 @@ Former owners are found by any part of their name, and removed meters by their n
 owner is found by part of their contact details, or by their whole tax id.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
 from msgspec import Struct
 
-from accounts.models import Account, ContactDetails, Installation, Tenancy
+from accounts.models import Account, ContactDetails, Installation, Route, Tenancy
 from accounts.rules.contact import TAX_ID_DIGITS, unspaced
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
@@ -115,6 +116,20 @@ def _from_sqlite_index(words: list[str], index: str) -> list[int] | None:
         )
         found = [account for (account,) in cursor.fetchall()]
     return found if len(found) < COMMON else None
+
+
+def routes_meant(typed: str, office_ids: Collection[int] | None) -> set[str]:
+    """That very code, or else those that differ only in capitals, spaces or Thai digits."""
+    routes = Route.objects.all()
+    routes = routes if office_ids is None else routes.filter(office__among=office_ids)
+    if routes.filter(code=typed).exists():
+        return {typed}
+    codes = routes.values_list("code", flat=True).distinct()
+    return {code for code in codes if _plain(code) == _plain(typed)}
+
+
+def _plain(code: str) -> str:
+    return ascii_digits(tidy(code)).casefold()
 
 
 ACCOUNT_DIGITS = 12

@@ -6,8 +6,9 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from msgspec import Struct
 
-from accounts.models import Account, Office, Route
+from accounts.models import Office
 from accounts.rules.state import TERMINATED
+from accounts.searching import find_accounts, routes_meant
 from accounts.staff.authority import Tree
 from billing.models import Reading
 from billing.rules.readings import REGULAR
@@ -18,6 +19,7 @@ from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Record
 from formats.stored import Codec
+from formats.thai import ascii_digits
 
 NO_ROUTE = "-"  # stands for the accounts that have none
 LAST_READING_DAY = 31
@@ -73,22 +75,21 @@ def select(
     due_by: date | None,
     alone: bool,
 ) -> Selection:
-    """Routes are found whatever their case. What is not found is refused."""
-    offices: dict[str, list[int]] = {}
-    if office:
-        offices["office__among"] = [office.pk] if alone else Tree().below(office.pk)
-    typed, codes = [route.strip() for route in routes], set()
-    known = set(Route.objects.filter(**offices).values_list("code", flat=True)) if typed else ()
-    for route in typed:
-        found = {code for code in known if code.casefold() == route.casefold()}
+    """Codes are read as a file's are. What is not found is refused."""
+    offices = ([office.pk] if alone else Tree().below(office.pk)) if office else None
+    codes: set[str] = set()
+    for route in map(str.strip, routes):
+        found = routes_meant(route, offices)
         if not found and route != NO_ROUTE:
             raise Refused(UNKNOWN_ROUTE(route=route or '""'))
         codes |= found or {""}
-    numbers = sorted({number.strip() for number in accounts})
-    stored = Account.objects.filter(number__among=numbers, **offices)
-    for number in sorted({*numbers} - set(stored.values_list("number", flat=True))):
-        raise Refused(UNKNOWN_ACCOUNT(account=number or '""'))
-    return Selection(tuple(sorted(codes)), tuple(numbers), due_by, alone)
+    typed = {ascii_digits(number.strip()) for number in accounts}
+    known = find_accounts(typed)
+    for number in sorted(typed):
+        if number not in known or (offices and known[number].office_id not in offices):
+            raise Refused(UNKNOWN_ACCOUNT(account=number or '""'))
+    numbers = {account.number for account in known.values()}
+    return Selection(tuple(sorted(codes)), tuple(sorted(numbers)), due_by, alone)
 
 
 def days_come(month: Month, today: date) -> int:

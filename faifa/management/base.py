@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from django.core.management import BaseCommand, CommandParser
 
+from accounts.staff.offices import office_code
 from common.terminal import month_option
 
 
@@ -26,7 +27,7 @@ class Option:
 
 AS_MONTH: dict[str, Any] = {"type": month_option, "metavar": "YYYY-MM"}
 MONTHS = (Option("--from", dest="first", **AS_MONTH), Option("--to", dest="last", **AS_MONTH))
-OFFICE = Option("--office", metavar="CODE", help="this office and those under it")
+OFFICE = Option("--office", type=office_code, metavar="CODE", help="this office and those under it")
 OUTPUT = Option("-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx")
 REPLACE = Option("--replace", action="store_true", help="replace stored values that differ")
 

@@ -29,7 +29,7 @@ class Command(FaifaCommand):
         with progress_bar(str(month)) as progress:
             run = runs.close_here(
                 month=month,
-                office=office_by_code(code.upper()) if code else None,
+                office=office_by_code(code) if code else None,
                 trial=options["trial"],
                 routes=options["route"],
                 accounts=options["account"],

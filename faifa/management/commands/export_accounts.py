@@ -10,13 +10,13 @@ from accounts.contacts import contacts_of
 from accounts.models import Account, Office
 from accounts.rules.columns import PUBLISHED_TARIFFS
 from accounts.rules.state import STATUSES
+from accounts.searching import routes_meant
 from accounts.staff.authority import Tree, office_by_code
 from events.close.present_values import present_of
 from faifa.imports.accounts import AccountsImporter
 from faifa.management.base import OFFICE, Option
 from faifa.management.exporting import ExportCommand, Rows
 from formats.records import as_text
-from formats.thai import ascii_digits
 
 AT_ONCE = 2000
 
@@ -28,18 +28,22 @@ class Command(ExportCommand):
         Option("--status", choices=STATUSES),
         Option("--tariff", choices=PUBLISHED_TARIFFS),
         OFFICE,
-        Option("--route", metavar="ROUTE", type=ascii_digits),
+        Option("--route", metavar="ROUTE"),
     )
 
     def rows(self, options: dict[str, Any]) -> Rows:
         wanted: dict[str, Collection[str]] = {
-            name: [options[name]] for name in ("status", "tariff", "route") if options[name]
+            name: [options[name]] for name in ("status", "tariff") if options[name]
         }
         shown = Q(**{name: options[name] for name in wanted})
+        offices = None
         if code := options["office"]:
             offices = Tree().below(office_by_code(code).pk)
             shown &= Q(office__among=offices)
             wanted["office"] = {o.code for o in Office.objects.filter(pk__among=offices)}
+        if route := options["route"]:
+            wanted["route"] = routes_meant(route, offices) or {route}
+            shown &= Q(route__in=wanted["route"])
         # Where a worker has yet to apply an event, the account's own columns are behind.
         behind = Q(progress__wake_on__isnull=False) | Q(progress__redo_from__isnull=False)
         accounts = Account.objects.filter(shown | behind) if wanted else Account.objects.all()

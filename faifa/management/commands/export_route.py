@@ -4,13 +4,13 @@ from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from accounts.models import Route
+from accounts.searching import routes_meant
 from accounts.staff.authority import Tree, office_by_code
 from accounts.walking_order import has_accounts
 from common.output import write_table
 from events.readings.sheet_files import as_table
 from events.readings.sheets import sheet
 from faifa.management.base import AS_MONTH, OFFICE, OUTPUT, FaifaCommand, Option
-from formats.thai import tidy
 
 
 class Command(FaifaCommand):
@@ -23,16 +23,17 @@ class Command(FaifaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        route = _route(tidy(options["route"]), options["office"])
+        route = _route(options["route"], options["office"])
         header, rows = as_table(sheet(route, options["month"]))
         write_table(header, rows, path=options["output"], stdout=self.stdout)
 
 
 def _route(code: str, office_code: str | None) -> Route:
     """The office's own route of that code, or else the only one under it."""
-    routes = Route.objects.filter(code=code).select_related("office").order_by("office__code")
-    if office_code:
-        routes = routes.filter(office__among=Tree().below(office_by_code(office_code).pk))
+    under = Tree().below(office_by_code(office_code).pk) if office_code else None
+    routes = Route.objects.filter(code__in=routes_meant(code, under))
+    routes = routes.filter(office__among=under) if under else routes
+    routes = routes.select_related("office").order_by("office__code")
     found = list(routes.filter(has_accounts()) or routes)
     found = [route for route in found if route.office.code == office_code] or found
     if not found:

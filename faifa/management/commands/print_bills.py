@@ -5,7 +5,8 @@ from django.core.management import CommandError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from accounts.staff.authority import office_by_code
+from accounts.searching import routes_meant
+from accounts.staff.authority import Tree, office_by_code
 from billing.documents.printing import FULL_PAGE, HALF_PAGE, Order, print_to_folder
 from common.terminal import progress_bar, table
 from faifa.management.base import AS_MONTH, OFFICE, FaifaCommand, Option, Purpose
@@ -26,10 +27,13 @@ class Command(FaifaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         code, folder = options["office"], options["output"]
+        office = office_by_code(code) if code else None
+        under = Tree().below(office.pk) if office else None
+        meant = (routes_meant(typed, under) or {typed} for typed in options["route"] or ())
         order = Order(
-            office=office_by_code(code) if code else None,
+            office=office,
             month=options["month"],
-            routes=options["route"] or (),
+            routes=sorted(set[str]().union(*meant)),
             form=HALF_PAGE if options["half_page"] else FULL_PAGE,
             only_new=options["only_new"],
         )

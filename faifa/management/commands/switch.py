@@ -19,7 +19,7 @@ class Command(FaifaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         field, on, code = FIELDS[options["name"]], options["state"] == "on", options["office"]
-        office = office_by_code(code.upper()) if code else head_office()
+        office = office_by_code(code) if code else head_office()
         by: dict[str, Any] = {"author": Author.operator(), "today": localdate()}
         count = switches.turn(office=office, switch=field, on=on, subtree=True, **by)
         done = (switches.SWITCHED_ON if on else switches.SWITCHED_OFF)(switch=field)
