@@ -137,6 +137,6 @@ class Lives:
         self.readings.append(
             {"account": number, "month": Month.containing(on), "read_on": on, "kind": kind}
             | {"kwh": peak + off_peak, "peak_kwh": peak, "off_peak_kwh": off_peak}
-            | {"export_kwh": peak // 10 if number.endswith("3") else ""}
+            | ({"export_kwh": peak // 10} if number.endswith("3") else {})
             | {name: f"{kw * level * self.random.uniform(0.5, 1):.2f}" for name in names}
         )

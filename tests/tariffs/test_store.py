@@ -140,7 +140,7 @@ def test_an_upgrade_keeps_added_and_removed_holidays():
     enter(HolidayChange(added=(added,), removed=(removed,)))
     assert install_shipped() is None
     assert current_rates().holidays & {added, removed} == {added}
-    assert Holiday.objects.get(falls_on=removed).origin == "entered"
+    assert Holiday.objects.get(calendar="tou_calendar", falls_on=removed).origin == "entered"
 
 
 def test_an_upgrade_can_move_a_shipped_edition_but_not_an_entered_one(release):

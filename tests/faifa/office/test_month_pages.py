@@ -221,7 +221,7 @@ def test_the_pages_pass_axe_and_a_run_is_followed(page, live_server, world):
     sign_in_browser(page, live_server.url, world.user("office_manager"), "th")
     page.goto(f"{live_server.url}/admin/month/{APRIL}")
     page.click("[name=trial]")
-    page.wait_for_selector("[data-progress]")
+    page.wait_for_selector("[data-running]")
     world.finish(Job.objects.latest("pk"))
     page.wait_for_selector("[name=release]")
     found = axe_violations(page)
