@@ -14,10 +14,12 @@ from accounts.models import Account, Route
 from accounts.rules import roles
 from accounts.staff import offices, people, readers
 from accounts.staff.authority import office_by_code
+from analysis.reports import figures
 from billing.batches import make_batch
 from billing.models import Bill
 from billing.printed import note_printed
 from common.history import Author
+from common.jobs import runner
 from common.models import Job
 from common.texts import say
 from events.close import runs, working
@@ -103,6 +105,7 @@ def build(today: date) -> Job:
     deadlines.fire(today=today)
     top = office_by_code(made_up.DISTRICT)
     switches.turn(office=top, switch="closes_automatically", on=True, subtree=True, **options)
+    _fill_the_reports(today)
     return run
 
 
@@ -215,3 +218,17 @@ def _leave_work_waiting(district: District, today: date) -> None:
     proposals.propose(
         change=change, reason="ค่า Ft สมมติงวดถัดไป", user=users["headoffice2"], today=today
     )
+
+
+def _fill_the_reports(today: date) -> None:
+    """For the months and the office at which each user's reports open."""
+    now = Month.containing(today)
+    for code, username in {code: name for name, (_role, code) in STAFF.items()}.items():
+        job = figures.start(
+            office=office_by_code(code),
+            first=Month.of(now.year, 1),
+            last=now,
+            user=User.objects.get(username=username),
+            today=today,
+        )
+        runner.run_here(job, today=today)

@@ -2,6 +2,7 @@ from datetime import date, datetime
 
 import pytest
 from django.contrib.auth.models import User
+from django.urls import reverse
 from django.utils.timezone import localdate
 
 from accounts.models import Account
@@ -21,6 +22,7 @@ from faifa.demo import building
 from faifa.demo.day import ROUTES
 from formats.months import Month
 from tariffs.models import FtRate
+from tests.support.pages import signed_in
 from tools.product import BANGKOK
 
 
@@ -55,6 +57,10 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     steps = {route.code: route.step for route in routes}
     assert [steps[code] for code in ROUTES[:5]] == ["", "print", "release", "try", "try"]
     assert (ROUTES[5] in steps) == (today == month.day(31))
+    for name in ("clerk", "branch", "division", "headoffice"):
+        sales = signed_in(User.objects.get(username=name)).get(reverse("office:sales"))
+        assert sales.context["done"], name
+    assert sales.context["rows"]
     assert not Account.objects.filter(route__in=ROUTES, sequence=None).exists()
     assert Task.objects.filter(code="route_unread", closed_at=None).exists()
     assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
