@@ -28,11 +28,14 @@ DUE_IN_THE_PAST = Message("due_in_the_past", "", _("The due date has already pas
 def write_note(
     *, account: Account, text: str, on: date, is_complaint: bool = False, user: User, today: date
 ) -> AccountNote:
-    """A complaint also opens a task, so that somebody answers it."""
+    """A complaint also opens a task, so that somebody answers it. Sent twice, it is kept once."""
     reach_of(user, today).require(account.office_id)
     text = _written(text)
     if on > today:
         raise Refused(NOTE_AHEAD())
+    same = account.notes.filter(on=on, text=text, user=user, complaint__isnull=not is_complaint)
+    if written := same.first():
+        return written
     note = AccountNote(account=account, on=on, text=text, user=user, written_at=timezone.now())
     if is_complaint:
         note.complaint = _task(COMPLAINT(day=on, text=text), account.office_id, account)
@@ -62,6 +65,10 @@ def open_task(
     name = user.get_full_name() or user.get_username()
     task = _task(OWN_TASK(text=_written(text), user=name), office_id, account)
     task.due_on, task.assignee = due_on, assignee
+    alike = Task.objects.filter(code=OWN_TASK.code, office=office_id, account=account)
+    last = alike.filter(closed_at=None, due_on=due_on, assignee=assignee).order_by("pk").last()
+    if last and last.reason == task.reason:  # the form was sent twice
+        return last
     history.save(task, Author.of(user))
     return task
 

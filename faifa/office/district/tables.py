@@ -11,7 +11,7 @@ from analysis.reports.figures import REPORTS, SALES, KeptRows, Report, Summary, 
 from common.models import Job
 from common.texts import label, say, say_date, say_month
 from faifa.office.bars import Bar, Panel, month_labels, name_labels, panel_of
-from faifa.office.district.wording import EVERY_ROW, HEADINGS, SIDE_BY_SIDE
+from faifa.office.district.wording import CLASS_NAMES, EVERY_ROW, HEADINGS, SIDE_BY_SIDE
 from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.thai import show_baht, show_number
@@ -109,8 +109,12 @@ def _cell(name: str, value: Any) -> tuple[str, str]:
         return say_date(value), "nowrap"
     if isinstance(value, int):
         return show_number(value), "num"
+    if name == "total" and isinstance(value, Decimal):
+        return show_baht(value), "num pinned"
     if isinstance(value, Decimal):
         return str(value) if name == "price" else show_baht(value), "num"
+    if name == "tariff_class" and value in CLASS_NAMES:
+        return f"{value} {CLASS_NAMES[value]}", "nowrap"
     return value, "nowrap" if name in ("office", "account") else ""
 
 

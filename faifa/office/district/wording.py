@@ -71,6 +71,16 @@ VIEWS = {
     "office": _("By office"),
     EVERY_ROW: _("In detail"),
 }
+CLASS_NAMES = {
+    "1": _("residential"),
+    "2": _("small business"),
+    "3": _("medium business"),
+    "4": _("large business"),
+    "5": _("specific business"),
+    "6": _("non-profit"),
+    "7": _("farm pumping"),
+    "8": _("temporary supply"),
+}
 HEADINGS = {
     **{field.name: field.verbose_name for field in Bill._meta.fields if field.name in FIGURES},
     "total": _("Sales with VAT (baht)"),

@@ -173,7 +173,8 @@ def _form(request: OfficeRequest, account: Account) -> tuple[WhichReading, Readi
         which = WhichReading({"month": month, "read_on": cut_on})
     (sheet,) = rows_for([account], month, cut_on=cut_on)
     given_as = request.GET.get("as", "")
-    return which, ReadingForm(sheet, request.POST or None, given_as=given_as, read_on=sheet.due_on)
+    read_on = cut_on or (sheet.due_on and min(sheet.due_on, request.today))
+    return which, ReadingForm(sheet, request.POST or None, given_as=given_as, read_on=read_on)
 
 
 @staff_view

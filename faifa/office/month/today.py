@@ -58,6 +58,8 @@ def today_page(request: OfficeRequest) -> HttpResponseBase:
         "first_unread": next((route for route in page if route.unread), None),
         "to_come": days.total_of(day.to_come),
         "finished": days.total_of(day.finished),
+        "last_month": month - 1,
+        "left_over": len(days.day_of(office, month - 1, request.today).in_hand),
         "running": request.reach.restrict(busy).first(),
         "last_run": last_run,
         "report": last_run and runs.report_of(last_run),
@@ -93,6 +95,9 @@ def _act(request: OfficeRequest, scope: Scope) -> None:
     shown = posted.get("shown", "")
     if is_release and not (shown.isdecimal() and len(shown) < 12 and int(shown)):
         raise Refused(runs.NEEDS_TRIAL())
+    if is_release and not _has_tried_bills(request, scope, routes):
+        messages.info(request, _("The ticked routes have no tried bills left to release."))
+        return
     runs.start_close(
         month=scope.month,
         office=scope.office,
@@ -104,3 +109,10 @@ def _act(request: OfficeRequest, scope: Scope) -> None:
         alone=True,
         subject=int(shown) if is_release else None,
     )
+
+
+def _has_tried_bills(request: OfficeRequest, scope: Scope, codes: list[str]) -> bool:
+    """A second release would be an empty close, whose report hides that of the first."""
+    routes = [days.RouteDay("" if code == NO_ROUTE else code) for code in set(codes)]
+    days.look_closely(routes, scope.office, scope.month, request.today)
+    return any(route.tried.bills for route in routes)

@@ -57,7 +57,11 @@ def test_a_page_shows_the_stored_figures_until_they_are_worked_out_again(world, 
     with CaptureQueriesContext(connection) as queries:
         shown = page(director, "sales")
     assert not [query for query in queries if "billing_bill" in query["sql"]]
-    by_class = [["1", "1", "2", "500.00"], ["3", "1", "2", "81,000.00"], ["8", "1", "2", "140.00"]]
+    by_class = [
+        ["1 residential", "1", "2", "500.00"],
+        ["3 medium business", "1", "2", "81,000.00"],
+        ["8 temporary supply", "1", "2", "140.00"],
+    ]
     assert [row[:4] for row in texts(shown)] == by_class
     assert "Worked out on 24 Dec 2026" in shown.text
     assert shown.text.count("<rect") == 6
