@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from django.conf import settings
 from django.db import connection
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from billing import batches, printed
@@ -32,10 +32,10 @@ def cancel(bill_ids: list[int]) -> None:
 
 def issue(
     bills: Sequence[tuple[int, rules.Bill, int | None]], office_ids: Mapping[str, int], today: date
-) -> None:
+) -> QuerySet[Bill]:
     """Each item is an account's id, its bill, and the id of the bill that this one replaces."""
     if not bills:
-        return
+        return Bill.objects.none()
     last_id = Bill.objects.aggregate(last=Max("pk"))["last"] or 0
     now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
     dates = (now, str(today), str(today + timedelta(days=settings.FAIFA_DUE_DAYS)))
@@ -66,3 +66,4 @@ def issue(
     own = Bill.objects.filter(pk__gt=last_id, account__among={account for account, *_ in bills})
     batches.queue(own, cancels=False)
     changes.announce(own, changes.ISSUED)
+    return own

@@ -20,6 +20,7 @@ IMPORTS = "imports"  # shared to import, and exclusive to undo or to import alon
 RATES = "rates"  # shared to price on them, and exclusive to change them
 SET_UP = "set-up"  # offices, staff and switches: two sound changes could make a loop together
 CUSTOMERS = "customers"  # to join or part them
+UNMATCHED = "unmatched"  # money that belongs to no account; taken after any accounts
 BATCHES = "batches"
 FEED = "feed"  # to number the changes that have been committed; no writer waits for it
 SCHEDULE = "schedule"  # two schedulers would each start the same work

@@ -12,6 +12,7 @@ PACKAGES = (
     "tariffs",
     "accounts",
     "billing",
+    "ledger",
     "events",
     "analysis",
     "faifa.imports",

@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "faifa",  # first, so that its templates and commands win
     "analysis",
     "events",
+    "ledger",
     "billing",
     "accounts",
     "tariffs",

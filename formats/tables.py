@@ -29,7 +29,7 @@ from formats.sheets import FilePath, HeaderRow, find_header, raw_rows, shown_nam
 from formats.thai import tidy
 from formats.workbooks import WorkbookSheet
 
-__all__ = ["Problem", "Table", "raw_rows", "read_table"]
+__all__ = ["Problem", "Rows", "Table", "raw_rows", "read_table"]
 
 REQUIRED = Message("cell_required", "", _("This cell must not be empty."))
 EXTRA_CELLS = Message(
@@ -49,17 +49,53 @@ class Problem:
     reason: Reason
 
 
-class Table:
+class Rows:
     """Iterate once for `(row number, values by column name)`; empty cells are left out.
 
     A row with a problem is not yielded. `problems` holds the first ones, and `more_problems`
     counts the rest. `present` names the columns found, and `unused` the other headers.
     """
 
-    def __init__(self, header: HeaderRow, columns: Sequence[Column], name: str) -> None:
+    present: tuple[str, ...] = ()
+
+    def __init__(self, name: str) -> None:
         self.name = name
         self.problems: list[Problem] = []
         self.more_problems = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        raise NotImplementedError
+
+    @property
+    def fraction_read(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def unused(self) -> list[str]:
+        return []
+
+    def add_problem(self, row: int, column: str, reason: Reason) -> None:
+        """Record a problem under the same cap; for an importer's own checks too."""
+        if len(self.problems) < limits.PROBLEMS:
+            self.problems.append(Problem(row, column, reason))
+        else:
+            self.more_problems += 1
+
+
+class Table(Rows):
+    """The rows under a header, in a workbook or CSV."""
+
+    def __init__(self, header: HeaderRow, columns: Sequence[Column], name: str) -> None:
+        super().__init__(name)
         self._unused: list[str] = []
         self._header = header
         self._columns: dict[int, Column] = {}
@@ -72,12 +108,6 @@ class Table:
         self.present = tuple(column.name for column in self._columns.values())
         self._rows = header.sheet.rows()
         header.sheet.fraction_read = 0.0
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_exception: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._rows.close()
@@ -92,13 +122,6 @@ class Table:
         if len(self._unused) <= limits.UNUSED_COLUMNS:
             return self._unused
         return [f"{', '.join(self._unused[:5])} … (+{len(self._unused) - 5:,})"]
-
-    def add_problem(self, row: int, column: str, reason: Reason) -> None:
-        """Record a problem under the same cap; for an importer's own checks too."""
-        if len(self.problems) < limits.PROBLEMS:
-            self.problems.append(Problem(row, column, reason))
-        else:
-            self.more_problems += 1
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         plan = [(at, column.name, parser_for(column)) for at, column in self._columns.items()]

@@ -24,6 +24,7 @@ PACKAGES = [
         "faifa",
         "analysis",
         "events",
+        "ledger",
         "billing",
         "accounts",
         "tariffs",

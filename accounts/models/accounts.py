@@ -32,6 +32,8 @@ class Office(models.Model):
     )
     closes_automatically = models.BooleanField(_("Close accounts on schedule"), default=False)
     holds_doubtful = models.BooleanField(_("Hold doubtful readings"), default=False)
+    has_ledger = models.BooleanField(_("Keep the ledger"), default=False)
+    collects = models.BooleanField(_("Follow up unpaid bills"), default=False)
     doubt_level = models.CharField(
         _("Doubts about readings"), max_length=16, choices=choices(DOUBT_LEVELS), default=NORMAL
     )
@@ -39,7 +41,7 @@ class Office(models.Model):
     how_to_pay = models.TextField(_("How to pay"), blank=True)
     history = tracked()
 
-    INHERITED = ("closes_automatically", "holds_doubtful", "doubt_level")
+    INHERITED = ("closes_automatically", "holds_doubtful", "has_ledger", "collects", "doubt_level")
 
     class Meta:
         verbose_name, verbose_name_plural = _("office"), _("offices")

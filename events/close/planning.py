@@ -97,6 +97,13 @@ class Plan:
         self.open, self.present = result.open, result.present
 
     @property
+    def has_news(self) -> bool:
+        """Whether more may have happened than an ordinary month's reading."""
+        if self.member.state.status != self.present.status:
+            return True
+        return bool(self.member.events or self.progress.wake_on or self.reworks)
+
+    @property
     def changes_bills(self) -> bool:
         return bool(self.cancel or self.issue)
 

@@ -37,7 +37,7 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
         for names, values in alike.items():
             bulk.update(model, names, values)
         history.record_each(model, {key: _reasons(suspects[key]) for key in rows}, author)
-    if news := {key: _reasons(plan) for key, plan in suspects.items() if _has_news(plan)}:
+    if news := {key: _reasons(plan) for key, plan in suspects.items() if plan.has_news}:
         store_tenure(news, author)
     accounts = differing.get(Account, {})
     if moved := {key for key, new in accounts.items() if "route" in new or "office_id" in new}:
@@ -62,17 +62,7 @@ def columns_that_differ(
 
 
 def _may_differ(plan: Plan) -> bool:
-    before, now = plan.member.state, plan.present
-    if before.tariff != now.tariff or before.status != now.status:
-        return True
-    return bool(plan.member.events or plan.progress.wake_on or plan.reworks)
-
-
-def _has_news(plan: Plan) -> bool:
-    """Whether more than its tariff may have changed."""
-    if plan.member.state.status != plan.present.status:
-        return True
-    return bool(plan.member.events or plan.progress.wake_on or plan.reworks)
+    return plan.member.state.tariff != plan.present.tariff or plan.has_news
 
 
 def _reasons(plan: Plan) -> list[Reason]:

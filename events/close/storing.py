@@ -11,6 +11,8 @@ from accounts.models import Office
 from accounts.rules.state import ACTIVE, STATE, TERMINATED
 from common import bulk
 from common.history import Author
+from events.close import posting
+from events.close.fee_charges import FeeCharges
 from events.close.loading import month_to_show
 from events.close.outcomes import store_outcomes
 from events.close.planning import Plan
@@ -22,6 +24,8 @@ from events.models import MonthState, Progress, Reclassification
 from events.rules.measuring import Facts
 from events.rules.staff_work import DAYS_TO_ANSWER, anniversary
 from formats.reasons import REASON, REASONS
+from ledger import debtors
+from ledger import posting as ledger_posting
 
 _STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "release", "state", "notes")
 _PROGRESS_FIELDS = (
@@ -36,12 +40,22 @@ def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: da
     """Inside a transaction that holds the accounts' locks and has checked their versions."""
     plans = [plan for group in groups for plan in group]
     office_ids = dict(Office.objects.values_list("code", "pk"))
+    office_of = {plan.progress.id: office_ids[plan.present.holder.office] for plan in plans}
+    in_ledger = debtors.in_ledger(office_of)
+    posted = [plan for plan in plans if plan.progress.id in in_ledger]
+    eventful = [plan for plan in posted if plan.has_news]
+    fee_charges = FeeCharges(eventful)
     _store_states(plans, revision)
-    store_bills(groups, office_ids, revision, author, today)
+    issued = store_bills(groups, office_ids, revision, author, today, in_ledger)
     _store_moves(plans)
     told = store_outcomes(plans)
     store_present(plans, office_ids, author)
     store_tasks(plans, told, office_ids, author, today)
+    with ledger_posting.as_one_change([plan.progress.id for plan in eventful], today):
+        posting.post_bills(posted, issued, office_of, today)
+        posting.post_adjustments(eventful, office_of, today)
+        fee_charges.post(author, today)
+        posting.follow_contracts(posted, office_of, author, today)
     progress = {plan.progress.id: _progress(plan, today) for plan in plans}
     bulk.update(Progress, _PROGRESS_FIELDS, progress)
 

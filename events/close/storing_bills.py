@@ -1,7 +1,9 @@
 """Issues and cancels the plans' bills, with why each closed month's bill changed (E12)."""
 
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, timedelta
+
+from django.db.models import QuerySet
 
 from billing import issuing
 from billing.models import Bill
@@ -12,6 +14,7 @@ from events.close.repricing import RATES_CHANGED
 from events.models import Correction, LateBill
 from events.models.progress import causes_in
 from events.rules.staff_work import SEND_CORRECTION, SEND_CORRECTIONS
+from events.worklist.money_tasks import DAYS_TO_TELL
 from events.worklist.opening import new_task, open_shared_tasks, open_tasks
 from formats.money import ZERO
 from formats.months import Month
@@ -24,7 +27,9 @@ def store_bills(
     revision: int,
     author: Author,
     today: date,
-) -> None:
+    in_ledger: Collection[int],
+) -> QuerySet[Bill]:
+    """Returns the new bills."""
     corrected = [
         (plan, _news_of(plan, group))
         for group in groups
@@ -38,9 +43,11 @@ def store_bills(
         for plan in group
         for bill, replaced in plan.issue
     ]
-    issuing.issue(bills, office_ids, today)
+    issued = issuing.issue(bills, office_ids, today)
     _explain_late_bills(corrected)
-    _have_customers_told(corrected, office_ids, revision, author)
+    tell_by = dict.fromkeys(in_ledger, today + timedelta(days=DAYS_TO_TELL)) if corrected else {}
+    _have_customers_told(corrected, office_ids, revision, author, tell_by)
+    return issued
 
 
 def _news_of(plan: Plan, group: list[Plan]) -> list[Reason]:
@@ -89,6 +96,7 @@ def _have_customers_told(
     office_ids: Mapping[str, int],
     revision: int,
     author: Author,
+    tell_by: Mapping[int, date],
 ) -> None:
     """A task for each account; after a change of rates, only one for each office."""
     own, shared = [], []
@@ -98,9 +106,14 @@ def _have_customers_told(
             continue
         if news and not plan.by_rule and all(cause.message is RATES_CHANGED for cause in news):
             reason = SEND_CORRECTIONS(month=news[0].figures["month"], revision=revision)
-            shared.append(new_task(reason, office_id))
+            shared.append(task := new_task(reason, office_id))
         else:
             numbers = [old.number for old in sorted(plan.cancel, key=lambda old: old.month)]
-            own.append(new_task(SEND_CORRECTION(bills=numbers), office_id, plan.progress.id))
+            own.append(
+                task := new_task(SEND_CORRECTION(bills=numbers), office_id, plan.progress.id)
+            )
+        new = {bill.month: bill.total for bill, _replaced in plan.issue}
+        if any(new.get(old.month, ZERO) < old.total for old in plan.cancel):
+            task.due_on = tell_by.get(plan.progress.id)  # L8
     open_tasks(own, author)
     open_shared_tasks(shared, author)

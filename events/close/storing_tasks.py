@@ -22,6 +22,7 @@ from events.rules.staff_work import (
     STRAY_CUT,
     standing_work,
 )
+from events.worklist import money_tasks
 from events.worklist.opening import bring_in_line, change, end_causes, new_task
 from formats.months import Month
 from formats.reasons import REASON, Reason
@@ -101,6 +102,7 @@ def _is_not_swapped(task: Task) -> bool:
 # An account's tasks that something else opens, each with the test of whether its cause remains.
 NOT_FROM_THE_FOLD: dict[str, Callable[[Task], bool]] = {
     SEND_CORRECTION.code: lambda task: True,  # a correction stays a fact, so only staff close it
+    **dict.fromkeys(money_tasks.TASKS, lambda task: True),  # the ledger ends them
     STRAY_CUT.code: _is_stray,
     CHECK_METER.code: _is_not_swapped,
     "meter_on_two_accounts": lambda task: True,  # `tenure` ends it

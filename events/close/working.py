@@ -115,7 +115,9 @@ class _Job:
         if state.status != TERMINATED or not state.credits:
             return False
         first = min(credit.from_month for credit in state.credits)
-        late = Event.objects.filter(account=plan.progress.id, credit_month__isnull=False)
+        late = Event.objects.filter(
+            account=plan.progress.id, kind="outage", credit_month__isnull=False
+        )
         months = {credit.outage_month for credit in state.credits}
         events = [
             event

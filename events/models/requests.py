@@ -39,7 +39,7 @@ class Event(Approvable):
     requested_on = models.DateField(_("Date of notice"), null=True)
     exception = models.BooleanField(_("Exception to the limits"), default=False)
     reference = models.CharField(_("Paper reference"), max_length=200, blank=True)
-    credit_month = MonthField(_("Credited from"), null=True)  # E13
+    credit_month = MonthField(_("Credited from"), null=True)  # E13, F3
     token = models.CharField(max_length=200, null=True, unique=True)  # makes a repeat harmless
     fingerprint = models.CharField(max_length=32, blank=True)  # of the row as first imported
     imported_in = link_to(Import, null=True, db_index=True)

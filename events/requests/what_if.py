@@ -16,6 +16,7 @@ from events.rules.facts import Member, Outcome, Result
 from events.rules.fold import work_out
 from events.rules.on_a_day import stood_on
 from formats.months import Month
+from ledger import debtors
 from tariffs.rules.rates import Rates
 
 
@@ -67,7 +68,9 @@ def _with_cut(member: Member, day: date, cut: Reading | None) -> Member:
 
 
 def credit_month_for(event: Event) -> Month | None:
-    """E13: the first month that may take the credit for an outage in a billed month."""
+    """See `facts.Event.credit_month`. An outage has one only if its month is billed."""
+    if event.kind == findings.KIND and debtors.is_in_ledger(event.account):
+        return Month.containing(event.on)
     if event.kind != "outage":
         return None
     months = MonthState.objects.filter(account=event.account_id, closed_on__gte=event.on)

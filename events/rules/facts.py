@@ -12,6 +12,7 @@ from accounts.rules.state import State
 from accounts.rules.strictness import NORMAL
 from billing.rules.bill import Bill
 from billing.rules.readings import Reading
+from events.rules.earlier_months import Adjustment
 from formats.months import Month
 from formats.reasons import Reason
 
@@ -25,7 +26,9 @@ class Event(Struct, frozen=True):
     values: dict[str, Any] = {}  # its kind's columns; an empty one has no key
     requested_on: date | None = None  # None: notice was given in time
     exception: bool = False  # the department director set its limits aside
-    credit_month: Month | None = None  # a late outage: the first month that may take its credit
+    # Fixed at approval. A late outage: the first month that may take its credit (E13).
+    # A finding: its own month, if the account had a ledger to take an adjustment (F3).
+    credit_month: Month | None = None
 
 
 class Member(Struct, frozen=True):
@@ -48,6 +51,7 @@ class Outcome(Struct, frozen=True):
     refusal: Reason | None = None
     set_aside: tuple[Reason, ...] = ()  # limits that only its exception let it pass
     lacks_cut: bool = False  # applied, but its month is held for the cut reading
+    adjustments: tuple[Adjustment, ...] = ()  # of a finding
 
 
 class MonthResult(Struct, frozen=True):

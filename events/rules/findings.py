@@ -15,11 +15,14 @@ from accounts.rules.opening import dials_in
 from accounts.rules.state import State
 from billing.rules import findings as methods
 from billing.rules.findings import AVERAGE, CORRECTED, PERCENT, SPREAD, STATED, TOLERANCE_PERCENT
+from events.rules.earlier_months import Adjustment, adjustment, as_reading
 from events.rules.facts import Event
 from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from tariffs.rules.kinds import BLOCK_TARIFFS
+from tariffs.rules.rates import Rates
 
 KIND = "meter_fault"
 MONTHS_AVERAGED = 3
@@ -34,7 +37,10 @@ WITHIN_TOLERANCE = Message(
 BILLED_ELSEWHERE = Message(
     "finding_billed_elsewhere",
     "F3",
-    _("The months before {month:month} were billed elsewhere, and cannot be corrected here."),
+    _(
+        "The months before {month:month} were billed elsewhere. They can be corrected only on an "
+        "energy tariff, by a finding that is approved once the office keeps the ledger."
+    ),
 )
 COVERS_NOTHING = Message(
     "finding_covers_nothing",
@@ -77,6 +83,7 @@ class Taken(NamedTuple):
     days: int  # that it covers
     cycle_days: int
     unread: bool = False
+    elsewhere: bool = False  # an imported month, which only the ledger can correct (F3)
 
     @property
     def on(self) -> date:
@@ -93,6 +100,7 @@ class Findings:
     by_day: dict[date, list[Corrected]] = field(default_factory=dict)  # a cut, then a regular
     spread: dict[Month, Corrected] = field(default_factory=dict)  # for months with no reading
     refusals: dict[int, Reason] = field(default_factory=dict)  # by event
+    adjustments: dict[int, tuple[Adjustment, ...]] = field(default_factory=dict)  # by event
 
 
 def reaches_back_to(event: Event) -> Month:
@@ -102,22 +110,35 @@ def reaches_back_to(event: Event) -> Month:
 
 
 def decide(
-    events: Sequence[Event], applied: Sequence[Event], taken: Sequence[Taken], origin: State
+    events: Sequence[Event],
+    applied: Sequence[Event],
+    taken: Sequence[Taken],
+    origin: State,
+    rates: Rates,
 ) -> Findings:
     """`applied` are the other events that took effect, and `origin` the state before them all."""
-    record, found = _Record(list(taken), origin), Findings()
+    record, found = _Record([*_imported(origin), *taken], origin, rates), Findings()
     for event in events:
         try:
-            record.correct(event, _meter_in_place_since(applied, taken, event.on))
+            since = _meter_in_place_since(applied, taken, event.on)
+            found.adjustments[event.id] = record.correct(event, since)
         except Refused as refusal:
             found.refusals[event.id] = refusal.reason
     for index, note in sorted(record.notes.items()):
         each = record.taken[index]
         if each.unread:
             found.spread[each.month] = Corrected(each.reading, note)
-        else:
+        elif not each.elsewhere:
             found.by_day.setdefault(each.on, []).append(Corrected(each.reading, note))
     return found
+
+
+def _imported(origin: State) -> list[Taken]:
+    months = origin.record if origin.closed_on is None else ()
+    return [
+        Taken(each.month, as_reading(origin, each.month, each.kwh), 1, 1, elsewhere=True)
+        for each in months
+    ]
 
 
 def _meter_in_place_since(applied: Sequence[Event], taken: Sequence[Taken], on: date) -> date:
@@ -147,18 +168,20 @@ def _old_meter_left(event: Event, taken: Sequence[Taken]) -> date:
 class _Record:
     """The account's readings, with the findings so far applied."""
 
-    def __init__(self, taken: list[Taken], origin: State) -> None:
-        self.taken, self.origin = taken, origin
+    def __init__(self, taken: list[Taken], origin: State, rates: Rates) -> None:
+        self.taken, self.origin, self.rates = taken, origin, rates
         self.notes: dict[int, Reason] = {}  # by place in `taken`
 
-    def correct(self, event: Event, in_place_since: date) -> None:
+    def correct(self, event: Event, in_place_since: date) -> tuple[Adjustment, ...]:
         values = event.values
         first, last, method = values["from_month"], values["to_month"], values["method"]
         if last < first:
             raise Refused(BACKWARDS())
         origin = self.origin
         if origin.month and origin.closed_on is None and first <= origin.month:
-            raise Refused(BILLED_ELSEWHERE(month=origin.month + 1))
+            by_energy = origin.tariff in BLOCK_TARIFFS
+            if not (by_energy and event.credit_month):
+                raise Refused(BILLED_ELSEWHERE(month=origin.month + 1))
         covered = {
             index: each
             for index, each in enumerate(self.taken)
@@ -176,6 +199,11 @@ class _Record:
             results = self._spread(event, each_one)
         else:
             results = [by[method](event, each) for each in each_one]
+        adjustments = tuple(
+            adjustment(origin, each.month, each.reading.kwh, hundredths(figures["kwh"]), self.rates)
+            for each, (figures, _working) in zip(each_one, results, strict=True)
+            if each.elsewhere
+        )
         for (index, each), (figures, working) in zip(covered.items(), results, strict=True):
             corrected = methods.with_figures(each.reading, figures)
             self.taken[index] = each._replace(reading=corrected)
@@ -188,6 +216,7 @@ class _Record:
                 corrected=[getattr(corrected, name) for name in figures],
                 **working,
             )
+        return adjustments
 
     def _percent(self, event: Event, each: Taken) -> tuple[Registers, dict[str, object]]:
         error = _figure(event, "error_percent")
@@ -206,6 +235,7 @@ class _Record:
 
     def _of_month(self, month: Month, register: str) -> Decimal:
         own = [(index, each) for index, each in enumerate(self.taken) if each.month == month]
+        own = [(index, each) for index, each in own if not each.elsewhere]
         figure = None
         if all(not each.unread or index in self.notes for index, each in own):
             figure = methods.of_month([each.reading for _index, each in own], register)

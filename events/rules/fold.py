@@ -85,7 +85,7 @@ def _decided(member: Member, rates: Rates) -> findings.Findings:
         months = (*life.result.closed, *life.result.open)
         applied = {o.event_id for month in months for o in month.outcomes if not o.refusal}
         events = [event for event in life.facts.events if event.id in applied]
-        decided = findings.decide(found[:count], events, taken, origin)
+        decided = findings.decide(found[:count], events, taken, origin, rates)
     return decided
 
 

@@ -263,7 +263,9 @@ def apply(cycle: Cycle, event: Event) -> None:
     except Refused as refusal:
         cycle.outcomes.append(Outcome(event.id, cycle.month, refusal.reason))
         return
-    cycle.outcomes.append(Outcome(event.id, cycle.month, None, cycle.set_aside, needs_cut))
+    adjustments = cycle.findings.adjustments.get(event.id, ()) if cycle.findings else ()
+    applied = Outcome(event.id, cycle.month, None, cycle.set_aside, needs_cut, adjustments)
+    cycle.outcomes.append(applied)
     if needs_cut:
         _lack(cycle, NO_CUT_READING(on=event.on, kind=f"event_{kind.code}"))
     if cycle.state.has_supply and not had_supply:

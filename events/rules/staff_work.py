@@ -20,8 +20,12 @@ FEES = labelled(
     labour_fee=_("labour for changing the meter"),
     inspection_fee=_("inspection of the installation and the transformer"),
     new_customer_fee=_("a new customer's fees"),
+    reconnection_fee=_("reconnection after non-payment"),
+    deferral_fee=_("a second deferral of a disconnection"),
+    meter_test_fee=_("test of a meter that proves right"),
 )
-TOU_FEE, LABOUR_FEE, INSPECTION_FEE, NEW_CUSTOMER_FEE = FEES
+TOU_FEE, LABOUR_FEE, INSPECTION_FEE, NEW_CUSTOMER_FEE = FEES[:4]
+RECONNECTION_FEE, DEFERRAL_FEE, METER_TEST_FEE = FEES[4:]
 
 FIT_TOU_METER = Message(
     "fit_tou_meter", "C7", _("Fit a TOU meter, at no charge to the customer, and enter the swap.")
@@ -82,13 +86,15 @@ COLLECT_RECONNECTION_FEES = Message(
     "E6",
     _("Collect for the reconnection of {on:date}: {fees:labels}."),
 )
+COLLECT_PERMANENT_FEES = Message(
+    "collect_permanent_fees",
+    "E9",
+    _("Collect for the permanent supply from {on:date}: {fees:labels}."),
+)
 INSPECT_WIRING = Message(
     "inspect_wiring",
     "E9",
-    _(
-        "No inspection is on record for the permanent supply from {on:date}. Have the wiring "
-        "inspected, and see that a new customer's fees are paid."
-    ),
+    _("No inspection is on record for the permanent supply from {on:date}. Have it inspected."),
 )
 REMOVE_TOD_METER = Message(
     "remove_tod_meter",
@@ -164,7 +170,7 @@ OF_A_MONTH = DOUBTS | frozenset(
         *(COLLECT_TOU_FEE, COLLECT_DEPOSIT_FEES, COLLECT_BREACH_FEES, COLLECT_ADVANCE),
         *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
         *(CARRIED_UNBILLED, REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
-        *(COLLECT_RECONNECTION_FEES, REMOVE_TOD_METER, INSPECT_WIRING),
+        *(COLLECT_RECONNECTION_FEES, COLLECT_PERMANENT_FEES, REMOVE_TOD_METER, INSPECT_WIRING),
         *(EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE),
     )
 )

@@ -17,6 +17,7 @@ from events.requests import event_requests, routing
 from events.rules.measuring import NO_READING
 from events.rules.staff_work import COLLECT_BREACH_FEES
 from events.schedule import lighting_tasks
+from events.worklist import fees
 from events.worklist.opening import bring_in_line, new_task
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
@@ -33,11 +34,14 @@ UNPAID = Message(
 
 def fire(*, today: date) -> None:
     _track_unread_routes(today)
-    unpaid = Task.objects.filter(
-        code=COLLECT_BREACH_FEES.code, has_cause=True, closed_at=None, due_on__lt=today
+    due = Task.objects.filter(
+        code=COLLECT_BREACH_FEES.code, has_cause=True, closed_by=None, due_on__lt=today
     )
-    for task in unpaid.filter(account__status=ACTIVE).select_related("account"):
-        _request_disconnection(task, today)
+    tasks = list(due.filter(account__status=ACTIVE).select_related("account"))
+    charges = fees.charges_of(tasks)
+    for task in tasks:
+        if task.closed_at is None or fees.are_unpaid(charges.get(task.pk, ()), today):
+            _request_disconnection(task, today)
     lighting_tasks.track(AUTHOR, today=today)
 
 

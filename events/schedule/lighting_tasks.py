@@ -26,6 +26,7 @@ from events.worklist.subjects import paired
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
+from ledger import lighting
 from tariffs.store import current_rates
 
 log = logging.getLogger(__name__)
@@ -68,6 +69,8 @@ def approve_year(
     *, authority: Authority, year: int, seen: str, user: User, today: date
 ) -> LightingBill | None:
     bill = settling.approve(authority=authority, year=year, seen=seen, user=user, today=today)
+    cancelled = authority.bills.filter(year=year).order_by("pk").last()  # if none is issued
+    lighting.post_year(authority, year, bill.replaces if bill else cancelled, bill, today)
     own = _tasks_by_authority()[authority.pk]
     end_causes([task.pk for task in own if task.month == months_of(year)[-1]], Author.of(user))
     return bill

@@ -21,7 +21,7 @@ from events.close.account_locks import locked, with_their_groups
 from events.close.runs import CLOSES
 from events.models import Progress
 from formats.labels import labelled
-from formats.reasons import Message, Reason
+from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 
 SWITCHED_ON = Message("switched_on", "", _("Turned on: {switch:label}."))
@@ -29,12 +29,15 @@ SWITCHED_OFF = Message("switched_off", "", _("Turned off: {switch:label}."))
 DOUBT_LEVEL_SET = Message(
     "doubt_level_set", "R2", _("Doubts about readings are now {level:label}.")
 )
+FOR_GOOD = Message("ledger_for_good", "L1", _("A ledger is turned on for good, and never off."))
 CONTACT_SET = Message("office_contact_set", "", _("The phone number or how to pay was changed."))
 
 
 class Switch(NamedTuple):
     name: str  # as `faifa switch` takes it
-    follow_up: Callable[[list[int], bool, date], None]  # given the offices that changed
+    follow_up: Callable[[list[int], bool, date], None] = lambda *changed: (
+        None
+    )  # given the offices that changed
 
 
 SWITCHES: dict[str, Switch] = {}  # by the field of `Office`
@@ -56,6 +59,8 @@ def turn(
     """By an office manager or an administrator. Returns the number of offices that changed."""
     if switch not in SWITCHES:
         raise ValueError(f"there is no switch {switch}")
+    if switch == HAS_LEDGER and not on:
+        raise Refused(FOR_GOOD())
     reason = (SWITCHED_ON if on else SWITCHED_OFF)(switch=switch)
     if ids := _set(office, {switch: on}, subtree, reason, author, today):
         SWITCHES[switch].follow_up(ids, on, today)
@@ -130,3 +135,4 @@ CLOSES_AUTOMATICALLY = _declare(
 HOLDS_DOUBTFUL = _declare(  # R2
     "holds_doubtful", _("Hold doubtful readings"), Switch("hold_doubtful", _wake_for_doubts)
 )
+HAS_LEDGER = _declare("has_ledger", _("Keep the ledger"), Switch("ledger"))  # L1

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
-from decimal import Decimal
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -12,8 +11,9 @@ from django.utils import timezone
 from accounts.staff.authority import reach_of
 from common import history
 from common.history import Author
-from events.models import Fee, Task, TaskNote
-from events.rules.staff_work import COLLECT_BREACH_FEES, SEND_BREACH
+from events.models import Task, TaskNote
+from events.rules.staff_work import COLLECT_BREACH_FEES, SEND_BREACH, SEND_CORRECTION
+from events.worklist.money_tasks import ask_to_repay_credits
 from events.worklist.opening import change
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -57,17 +57,9 @@ def finish(*, task: Task, user: User, today: date, arrived_on: date | None = Non
         task.closed_at, task.closed_by = timezone.now(), user
         if task.code == SEND_BREACH.code:
             fees = Task.objects.filter(account=task.account_id, code=COLLECT_BREACH_FEES.code)
-            for fee in fees.filter(closed_at=None, due_on=None):
+            for fee in fees.filter(closed_by=None, has_cause=True, due_on=None):
                 if fee.reason.figures["on"] == task.reason.figures["on"]:
                     due_on = (arrived_on or today) + timedelta(days=BREACH_FEE_DAYS)
                     change([fee.pk], Author.of(user), task.reason, due_on=due_on)
-
-
-def fees_of(task: Task) -> dict[str, Decimal | None]:
-    """The amount of each fee that the task collects; None where the utility has entered none."""
-    figures = task.reason.figures
-    amounts: dict[str, Decimal | None] = dict.fromkeys(figures.get("fees", ()))
-    if amounts:
-        entered = Fee.objects.filter(kind__in=amounts, from_on__lte=str(figures["on"]))
-        amounts.update(entered.order_by("from_on").values_list("kind", "baht"))
-    return amounts
+        elif task.code == SEND_CORRECTION.code and task.due_on:  # too much was billed
+            ask_to_repay_credits(task, today, Author.of(user))

@@ -1,6 +1,7 @@
 """What all imports share: reading in batches, finding accounts, and storing all or nothing."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -19,7 +20,7 @@ from common.jobs import messages
 from formats.columns import Column
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
-from formats.tables import UNUSED_COLUMN, Problem, Table, read_table
+from formats.tables import UNUSED_COLUMN, Problem, Rows, read_table
 
 BATCH = 10_000
 
@@ -56,7 +57,7 @@ class Importer:
     kind: ClassVar[str]
     columns: ClassVar[tuple[Column, ...]]
     by_office: ClassVar[bool] = True  # if not, files of this kind wait for each other
-    table: Table
+    table: Rows
     batch: Import
     afresh: Callable[[], "Importer"]
 
@@ -99,8 +100,8 @@ class Importer:
         progress: Callable[[float], None],
         alone: bool,
     ) -> ImportResult:
-        result, columns = self.result, self.columns_to_read()
-        with read_table(path, columns, name=name) as self.table, transaction.atomic():
+        result = self.result
+        with self.open(path, name) as self.table, transaction.atomic():
             locks.lock(locks.IMPORTS, shared=not alone)
             if not self.by_office:
                 locks.lock(f"{locks.IMPORTS} of {self.kind}")
@@ -131,6 +132,9 @@ class Importer:
             if self.woke_accounts:
                 messages.send("catch_up")
         return result
+
+    def open(self, path: Path, name: str) -> AbstractContextManager[Rows]:
+        return read_table(path, self.columns_to_read(), name=name)
 
     def columns_to_read(self) -> tuple[Column, ...]:
         """`columns`, unless the importer reads some cell further by itself."""

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from accounts.models import Account
@@ -23,6 +23,7 @@ from events.models import Event, Progress
 from events.requests import cautions, event_requests, masters, routing
 from events.requests.group_routing import needed_roles
 from events.requests.what_if import credit_month_for
+from events.rules import findings
 from events.rules.kinds.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.kinds.declared import KINDS
 from faifa.imports.accounts import tidy_codes
@@ -175,8 +176,11 @@ class EventsImporter(Importer):
         items = (marking.ChangedFact.dated(account, on) for account, on in dates)
         self.woke_accounts = marking.mark(items, self.cause, self.today)
         # Now that the accounts are locked, it is settled which outages came after their bills.
-        for outage in approved.filter(kind="outage", on__lte=F("account__progress__closed_on")):
-            added.filter(pk=outage.pk).update(credit_month=credit_month_for(outage))
+        late = Q(kind="outage", on__lte=F("account__progress__closed_on"))
+        for event in added.select_related("account").filter(
+            Q(late, status=APPROVED) | Q(kind=findings.KIND)
+        ):
+            added.filter(pk=event.pk).update(credit_month=credit_month_for(event))
         self._foresee(added)
         history.record(added, history.CREATED, self.author, self.cause)
         self.result.warnings += self.cautions.all()

@@ -1,12 +1,14 @@
 """Every kind of import, by the name that commands, pages and `Import.kind` use."""
 
 from faifa.imports.accounts import AccountsImporter
+from faifa.imports.balances import BalancesImporter
 from faifa.imports.base import Importer
 from faifa.imports.events import EventsImporter
 from faifa.imports.ft import FtImporter
 from faifa.imports.history import HistoryImporter
 from faifa.imports.lighting import LightingImporter
 from faifa.imports.offices import OfficesImporter
+from faifa.imports.payments import PaymentsImporter
 from faifa.imports.rate_codes import RateCodesImporter
 from faifa.imports.readings import ReadingsImporter
 from faifa.imports.staff import StaffImporter
@@ -14,8 +16,10 @@ from faifa.imports.welfare_cards import WelfareCardsImporter
 
 _IMPORTERS: tuple[type[Importer], ...] = (
     ReadingsImporter,
+    PaymentsImporter,
     AccountsImporter,
     HistoryImporter,
+    BalancesImporter,
     EventsImporter,
     WelfareCardsImporter,
     LightingImporter,

@@ -39,6 +39,10 @@ from events.requests.event_requests import EVENTS
 from faifa.imports.base import BATCH
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from ledger import undoing
+from ledger.models import Debtor, SecurityNotice
+
+OF_THE_LEDGER = ("payments", "balances")
 
 UNDONE = Message("import_undone", "", _("Import {number} was undone."))
 ALREADY_UNDONE = Message("already_undone", "", _("Import {number} has already been undone."))
@@ -51,6 +55,9 @@ BUILT_UPON = Message(
     "import_built_upon",
     "",
     _("Other facts have been stored for account {account} since. Undo their imports first."),
+)
+HAS_ENTRIES = Message(
+    "import_has_entries", "L3", _("Account {account} has entries in the ledger, so it must stay.")
 )
 CANNOT_UNDO = Message(
     "import_cannot_undo",
@@ -91,7 +98,7 @@ CORRECT_ON_PAGE = {
 
 def can_undo(stored: Import) -> bool:
     """Whether it is of a kind that `undo` takes; `undo` may still find a bill in the way."""
-    return stored.kind in _KINDS and not stored.replaced and not stored.undone_at
+    return stored.kind in (*_KINDS, *OF_THE_LEDGER) and not stored.replaced and not stored.undone_at
 
 
 def undo(*, stored: Import, author: Author, today: date) -> None:
@@ -103,28 +110,41 @@ def undo(*, stored: Import, author: Author, today: date) -> None:
             raise Refused(ALREADY_UNDONE(number=stored.pk))
         if not can_undo(stored):
             raise Refused(CORRECT_ON_PAGE.get(stored.kind, CANNOT_UNDO)())
-        model, path, take_back = _KINDS[stored.kind]
-        rows = model.objects.filter(imported_in=stored)
-        remarks = Remark.objects.filter(imported_in=stored)  # a readings file may bring them
-        accounts = Account.objects.filter(pk__in=rows.values(path).union(remarks.values("account")))
-        if author.user:
-            reach = reach_of(author.user, today)
-            for office in accounts.values_list("office", flat=True).distinct():
-                reach.require(office, CLERK if stored.user == author.user else OFFICE_MANAGER)
-            if stored.kind == "events" and stored.user == author.user:
-                _refuse_any(rows.exclude(decided_by=None), BUILT_UPON)
-            if stored.kind == "events":  # undoing an approval takes one who could have given it
-                for event in rows.filter(status=APPROVED).select_related("account"):
-                    EVENTS.require_withdrawer(event, author.user, today)
-        ids = list(accounts.order_by("pk").values_list("pk", flat=True))
-        for batch in bulk.batches(ids, BATCH):
-            list(locked(with_their_groups(batch)).values_list("pk"))
         cause = UNDONE(number=stored.pk)
-        take_back(rows, ids, author, cause, today)
-        remove_remarks(remarks, author, cause)
+        if stored.kind in OF_THE_LEDGER:
+            _require_reach(undoing.entries_of(stored), stored, author, today)
+            undoing.undo_entries(stored, author, cause, today)
+        else:
+            _undo_facts(stored, author, cause, today)
         stored.undone_at = timezone.now()
         history.save(stored, author, cause)
         messages.send("catch_up")
+
+
+def _require_reach(rows: QuerySet[Any], stored: Import, author: Author, today: date) -> None:
+    if author.user:
+        reach = reach_of(author.user, today)
+        for office in rows.values_list("office", flat=True).distinct():
+            reach.require(office, CLERK if stored.user == author.user else OFFICE_MANAGER)
+
+
+def _undo_facts(stored: Import, author: Author, cause: Reason, today: date) -> None:
+    model, path, take_back = _KINDS[stored.kind]
+    rows = model.objects.filter(imported_in=stored)
+    remarks = Remark.objects.filter(imported_in=stored)  # a readings file may bring them
+    accounts = Account.objects.filter(pk__in=rows.values(path).union(remarks.values("account")))
+    _require_reach(accounts, stored, author, today)
+    if author.user:
+        if stored.kind == "events" and stored.user == author.user:
+            _refuse_any(rows.exclude(decided_by=None), BUILT_UPON)
+        if stored.kind == "events":  # undoing an approval takes one who could have given it
+            for event in rows.filter(status=APPROVED).select_related("account"):
+                EVENTS.require_withdrawer(event, author.user, today)
+    ids = list(accounts.order_by("pk").values_list("pk", flat=True))
+    for batch in bulk.batches(ids, BATCH):
+        list(locked(with_their_groups(batch)).values_list("pk"))
+    take_back(rows, ids, author, cause, today)
+    remove_remarks(remarks, author, cause)
 
 
 def _refuse_any(rows: QuerySet[Any], message: Message) -> None:
@@ -179,6 +199,8 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
         _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
     for other in (Reading, Remark, PastMonth, ManualHold, LoadProfile, AreaPart, AccountNote):
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
+    for money in (Debtor, SecurityNotice):
+        _refuse_any(money.objects.filter(account__in=rows), HAS_ENTRIES)
     events = Event.objects.filter(account__in=rows)
     _refuse_any(events.exclude(imported_in__undone_at__isnull=False), BUILT_UPON)
     _refuse_any(events.filter(outcomes__final=True), BILLED_FROM)

@@ -16,12 +16,17 @@ from events.close import runs, verifying, working
 from events.rates.changing import install_shipped_rates
 from events.requests import event_requests
 from events.requests.event_requests import EVENTS
+from events.schedule import switches
 from faifa.imports.accounts import AccountsImporter
+from faifa.imports.balances import BalancesImporter
 from faifa.imports.events import EventsImporter
 from faifa.imports.ft import FtImporter
 from faifa.imports.history import HistoryImporter
+from faifa.imports.payments import PaymentsImporter
 from faifa.imports.readings import ReadingsImporter
 from formats.months import Month
+from ledger import debtors
+from ledger.verifying import verify_ledger
 from tests.support import cases
 
 IMPORTERS = {
@@ -32,6 +37,8 @@ IMPORTERS = {
         HistoryImporter,
         ReadingsImporter,
         EventsImporter,
+        BalancesImporter,
+        PaymentsImporter,
     )
 }
 OPERATOR = Author("system:test")
@@ -172,4 +179,24 @@ class World:
         return {month: bill.total for month, bill in self.bills(account).items()}
 
     def differences(self):
-        return [found for verdict in verifying.verify(self.today) for found in verdict.differences]
+        bills = [found for verdict in verifying.verify(self.today) for found in verdict.differences]
+        return [*bills, *verify_ledger(self.today)]
+
+    def switch(self, name, office="HQ", on=True):
+        """`name` is the office's field, such as "has_ledger"."""
+        by = {"author": OPERATOR, "today": self.today}
+        switches.turn(office=self.offices[office], switch=name, on=on, subtree=True, **by)
+
+    def pay(self, account, amount, on=None, **columns):
+        """Returns the payment's reference."""
+        row = {"account": account.number, "amount": amount, "paid_on": on or self.today}
+        row = row | {"reference": f"R{next(self._files)}"} | columns
+        self.load("payments", [row])
+        return row["reference"]
+
+    def owing(self, account, owner=None):
+        """The present owner's `Settlement`, or that of the owner with this `Holder.owner`."""
+        who = debtors.present_owner(account.pk, self.today)
+        return debtors.settlement_of(
+            who if owner is None else who._replace(owner=owner), self.today
+        )

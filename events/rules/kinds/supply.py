@@ -37,6 +37,7 @@ from events.rules.kinds.kind import (
 )
 from events.rules.staff_work import (
     COLLECT_ADVANCE,
+    COLLECT_PERMANENT_FEES,
     COLLECT_RECONNECTION_FEES,
     FREE_RELIEF_MONTHS,
     INSPECT_WIRING,
@@ -194,6 +195,7 @@ def make_permanent(cycle: Cycle, event: Event) -> None:
         cycle.notes.append(INSPECT_WIRING(on=event.on))
     elif inspected_on > event.on:
         raise Refused(INSPECTED_LATER())
+    cycle.notes.append(COLLECT_PERMANENT_FEES(on=event.on, fees=[NEW_CUSTOMER_FEE]))
     cycle.temporary, cycle.readings = (*cycle.temporary, *cycle.readings), []
     cycle.made_permanent = True
     cycle.change(use=use, free_supply=None)

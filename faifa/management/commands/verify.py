@@ -13,10 +13,13 @@ from events.close.verifying_lighting import verify_lighting
 from events.models import Progress
 from events.rules.run_report import Finding, Findings
 from faifa.management.base import FaifaCommand, Purpose
+from ledger.verifying import verify_ledger
 
 
 class Command(FaifaCommand):
-    help = "Recompute every state and bill from the stored facts; exit 1 on any difference."
+    help = (
+        "Recompute every state, bill and balance from the stored facts; exit 1 on any difference."
+    )
     purpose = Purpose.BILL
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -33,6 +36,9 @@ class Command(FaifaCommand):
                 for finding in verdict.by_rule:
                     by_rule.add(finding)
                 progress(accounts / max(total, accounts, 1))
+        for account, month, reason in verify_ledger(localdate()):
+            differences += 1
+            self._print(Finding(account, month or BEGINNING, reason))
         for heading, findings in (
             (_("Out of date or under correction, which is no difference: %(count)s"), apart),
             (_("Priced by an earlier release's rules, which is no difference: %(count)s"), by_rule),

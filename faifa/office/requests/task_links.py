@@ -48,6 +48,7 @@ FEES = _codes(
     staff_work.COLLECT_DEPOSIT_FEES,
     staff_work.COLLECT_BREACH_FEES,
     staff_work.COLLECT_ADVANCE,
+    staff_work.COLLECT_PERMANENT_FEES,
     staff_work.COLLECT_RECONNECTION_FEES,
 )
 MAY_BE_A_SWAP = PRECAUTIONS | _codes(DIAL_WENT_BACK, DIAL_TOO_LONG)

@@ -22,6 +22,7 @@ from events.readings import entering
 from events.rules.kinds.columns import DATE, REASON
 from events.rules.staff_work import SEND_BREACH
 from events.worklist import task_acts
+from events.worklist.fees import fees_of
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.filters import person
 from faifa.office.forms import ColumnField, OfficeForm
@@ -159,7 +160,7 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "note": note,
         "finish": finish,
         "notes": task.notes.select_related("user").order_by("pk"),
-        "fees": task_acts.fees_of(task),
+        "fees": fees_of(task),
         "figures": figures_of(reading.fact) if reading else "",
         "links": links_for(task, reading) if in_reach else [],
         "may_confirm": reading and task.code in CONFIRMABLE and not reading.confirmed,

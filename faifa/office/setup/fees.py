@@ -11,11 +11,12 @@ from django.utils.translation import gettext_noop
 from common.history import Author
 from events.models import Fee
 from events.rules.staff_work import FEES
-from events.worklist.fees import FEE_AMOUNT, FEE_KIND, may_set_fees, remove_fee, set_fee
+from events.worklist.fees import FEE_AMOUNT, FEE_KIND, remove_fee, set_fee
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.setup.editing import changes, posted, pressed, saved
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
+from ledger.policy import may_set_policy
 
 
 class FeeForm(OfficeForm):
@@ -26,7 +27,7 @@ class FeeForm(OfficeForm):
 
 @staff_view
 def fees(request: OfficeRequest) -> HttpResponse:
-    may_set, stored = may_set_fees(request.reach), list(Fee.objects.order_by("-from_on"))
+    may_set, stored = may_set_policy(request.reach), list(Fee.objects.order_by("-from_on"))
     if request.method == "POST" and not may_set:
         raise PermissionDenied
     author, today = Author.of(request.user), request.today

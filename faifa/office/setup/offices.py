@@ -43,6 +43,10 @@ EXPLANATIONS = {
         "When on, a doubtful reading holds its bill until somebody confirms or corrects it. "
         "Turning it off ends those holds."
     ),
+    switches.HAS_LEDGER: gettext_lazy(
+        "When on, every bill that is issued or cancelled from then on changes what its customer "
+        "owes, and payments settle it. Earlier bills count as paid. It cannot be turned off."
+    ),
 }
 
 

@@ -10,6 +10,7 @@ from events.models import Event, Fee, Task
 from events.requests.event_requests import EVENTS
 from events.schedule import deadlines, sweep
 from events.worklist import task_acts
+from events.worklist.fees import fees_of
 from formats.reasons import Refused
 from tests.support.world import FACTORY
 
@@ -90,7 +91,7 @@ def test_unpaid_breach_fees_raise_one_request_for_the_deposits_approver(breach_f
 def test_paid_breach_fees_raise_none(world, breach_fees):
     for from_on, baht in (("2026-01-01", 500), ("2026-12-01", 600), ("2026-12-02", 700)):
         Fee.objects.create(kind="labour_fee", from_on=from_on, baht=Decimal(baht))
-    assert task_acts.fees_of(breach_fees) == {"labour_fee": 600, "inspection_fee": None}
+    assert fees_of(breach_fees) == {"labour_fee": 600, "inspection_fee": None}
     task_acts.finish(task=breach_fees, user=world.user("clerk"), today=world.today)
     deadlines.fire(today=date(2027, 1, 31))
     assert not Event.objects.filter(kind="disconnect").exists()

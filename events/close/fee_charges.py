@@ -1,0 +1,108 @@
+"""In the ledger a fee is a charge (L9). It follows the fee's task, which keeps its identity
+however often the account is worked out again, and loses its cause when the event is withdrawn.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Max
+from django.utils import timezone
+
+from billing.models import Bill
+from common.history import Author
+from events.close.planning import Plan
+from events.models import Outcome, Task
+from events.rules import staff_work as work
+from events.worklist import fees
+from events.worklist.opening import change
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+from ledger import debtors, posting
+from ledger.rules.entries import ADVANCE, FEE, FEE_FIRST, Entry
+from ledger.rules.revising import Revision
+
+# Each task that collects: the kind of its charge, and the kinds of event that cause it.
+CHARGED = {
+    work.COLLECT_TOU_FEE.code: (FEE_FIRST, ("tou_request",)),
+    work.COLLECT_PERMANENT_FEES.code: (FEE_FIRST, ("make_permanent",)),
+    work.COLLECT_ADVANCE.code: (ADVANCE, ("unmetered_supply",)),
+    work.COLLECT_DEPOSIT_FEES.code: (FEE, ("deposit", "resume")),
+    work.COLLECT_BREACH_FEES.code: (FEE, ("deposit_breach",)),
+    work.COLLECT_RECONNECTION_FEES.code: (FEE, ("reconnect",)),
+}
+NOW_A_CHARGE = Message("fee_is_a_charge", "L9", _("It was charged to the customer's balance."))
+NOT_OWED = Message("fee_not_owed", "L9", _("The event that caused the fee no longer does."))
+ADVANCE_BILLED = Message(
+    "advance_billed", "L9", _("The bill for {month:month} takes the advance's place.")
+)
+
+
+class FeeCharges:
+    """Make it before the plans' outcomes and tasks are stored, and `post` afterwards."""
+
+    def __init__(self, plans: Sequence[Plan]) -> None:
+        self.accounts = [plan.progress.id for plan in plans]
+        if self.accounts:
+            self.last_task = Task.objects.aggregate(last=Max("pk"))["last"] or 0
+            applied = Outcome.objects.filter(
+                event__account__among=self.accounts, superseded_at=None, refusal__isnull=True
+            )
+            self.applied = set(applied.values_list("event__account", "event__kind", "event__on"))
+
+    def post(self, author: Author, today: date) -> None:
+        tasks = list(Task.objects.filter(account__among=self.accounts, code__in=CHARGED))
+        if not tasks:
+            return
+        charged = fees.charges_of(tasks)
+        revisions: list[Revision] = []
+        done = []
+        for task in tasks:
+            if task.pk in charged or self._is_new(task):
+                revisions += changes_for(task, charged.get(task.pk, []), today)
+                done += [task.pk] if task.closed_at is None and _is_priced(task) else []
+        posting.post_revisions(revisions, today)
+        change(done, author, NOW_A_CHARGE(), closed_at=timezone.now())
+
+    def _is_new(self, task: Task) -> bool:
+        """A fee from before the ledger stays a task: it may have been paid at the counter."""
+        on, kinds = fees.day_of(task), CHARGED[task.code][1]
+        was_applied = any((task.account_id, kind, on) in self.applied for kind in kinds)
+        return bool(task.pk > self.last_task and not was_applied)
+
+
+def _amounts(task: Task) -> dict[str, Decimal | None]:
+    """Before VAT, by fee."""
+    if task.code == work.COLLECT_ADVANCE.code:
+        return {ADVANCE: Decimal(str(task.reason.figures["baht"]))}
+    return fees.fees_of(task)
+
+
+def _is_priced(task: Task) -> bool:
+    return None not in _amounts(task).values() and fees.vat_rate_on(fees.day_of(task)) is not None
+
+
+def changes_for(task: Task, standing: Sequence[Entry], today: date) -> Iterator[Revision]:
+    """Cancel the task's `standing` charges that it no longer asks for, and make the missing."""
+    kind, on = CHARGED[task.code][0], fees.day_of(task)
+    wanted, why = _amounts(task) if task.has_cause else {}, NOT_OWED()
+    bills = Bill.objects.in_force().filter(account=task.account_id, month=task.month)
+    if kind == ADVANCE and wanted and bills.exists():
+        wanted, why = {}, ADVANCE_BILLED(month=task.month)
+    for entry in standing:
+        if wanted.pop(fees.fee_of(entry), False) is False:
+            yield Revision(entry.opposite(today, note=why))
+    account = task.account_id or 0
+    for fee, baht in wanted.items():
+        if baht and fees.vat_rate_on(on) is not None:
+            charge = fees.charge(
+                debtors.Owners([account]).on(account, on),
+                fee,
+                baht,
+                kind=kind,
+                on=on,
+                cause=fees.cause_of(task),
+                month=task.month if kind == ADVANCE else None,
+                today=today,
+            )
+            yield Revision(charge)

@@ -1,0 +1,158 @@
+"""`import_payments`: a table of payments and reversals, or a bank's file (L7)."""
+
+import sqlite3
+import tempfile
+from array import array
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from common import bulk
+from common.history import Author
+from faifa.imports.base import Importer, Row
+from formats.bank_files import BankFile, is_bank_file
+from formats.cells import parse_cell
+from formats.money import ZERO
+from formats.reasons import Message, Refused
+from formats.reasons import gettext_noop as _
+from formats.tables import Rows
+from ledger import debtors, mending, models, payments, posting
+from ledger.mending import Reversal
+from ledger.rules.entries import BANK_DEBIT, PAYMENT, Who
+from ledger.rules.receipts import (
+    NEEDS_VALUE,
+    PAYMENT_COLUMN,
+    PAYMENT_COLUMNS,
+    Payment,
+    channel_named,
+)
+
+MOST_WARNINGS = 20
+
+KEPT_UNMATCHED = Message(
+    "kept_unmatched",
+    "L7",
+    _("Kept as unmatched money, for a clerk to place: {count:number} of the file's records."),
+)
+EMPTY_RECORD = Message("bank_zero", "L7", _("Record {record} is for 0 baht, and is not stored."))
+
+_Spooled = msgspec.msgpack.Decoder(list[tuple[int, Payment]])
+
+
+class PaymentsImporter(Importer):
+    """It reads the whole file first, so that it can lock its accounts in the order of their ids."""
+
+    kind, columns = "payments", PAYMENT_COLUMNS
+
+    def __init__(self, *, author: Author, today: date, channel: str | None = None) -> None:
+        super().__init__(author=author, today=today)
+        self.channel = parse_cell(PAYMENT_COLUMN["channel"], channel or "")
+        self.accounts = array("q")
+        self.others: set[Who] = set()
+        self.reversals: list[tuple[int, Reversal]] = []
+        self.sizes: list[int] = []
+
+    @contextmanager
+    def open(self, path: Path, name: str) -> Iterator[Rows]:
+        with ExitStack() as files:
+            self.spool = files.enter_context(tempfile.TemporaryFile())
+            if not is_bank_file(path):
+                yield files.enter_context(super().open(path, name))
+                return
+            self.repeats = sqlite3.connect("")  # on disk, so that memory stays flat
+            files.callback(self.repeats.close)
+            self.repeats.execute("CREATE TABLE seen (identity TEXT PRIMARY KEY, n) WITHOUT ROWID")
+            yield files.enter_context(BankFile(path, name))
+
+    @bulk.without_collector()
+    def store(self, rows: list[Row]) -> None:
+        read = self._from_bank if isinstance(self.table, BankFile) else self._from_table
+        found = [(row, each) for row, values in rows if (each := read(row, values))]
+        payments.identify([payment for _row, payment in found])
+        for _row, payment in found:
+            if payment.account_id:
+                self.accounts.append(payment.account_id)
+            else:
+                self.others.add(Who(None, "", payment.authority_id))
+        self.sizes.append(self.spool.write(msgspec.msgpack.encode(found)))
+
+    def _from_table(self, row: int, values: dict[str, Any]) -> Payment | None:
+        channel = channel_named(values.get("channel") or self.channel)
+        if "reverses" in values:
+            check = Payment(
+                "", "", self.today, values.get("amount", ZERO), values.get("account", "")
+            )
+            own = values.get("reference", ""), values.get("paid_on")
+            self.reversals.append((row, Reversal(values["reverses"], channel, *own, check=check)))
+            return None
+        try:
+            facts = values["paid_on"], values["amount"], values["account"]
+            return Payment(values["reference"], channel, *facts, values.get("bill", ""))
+        except KeyError:
+            for name in {"account", "paid_on", "amount", "reference"} - values.keys():
+                self.refuse(row, name, NEEDS_VALUE())
+            return None
+
+    def _from_bank(self, row: int, values: dict[str, Any]) -> Payment | None:
+        if not values["amount"]:
+            self._warn(EMPTY_RECORD(record=row))
+            return None
+        ((repeat,),) = self.repeats.execute(
+            "INSERT INTO seen VALUES (?, 1) ON CONFLICT DO UPDATE SET n = n + 1 RETURNING n",
+            (values["identity"],),
+        )
+        return Payment(
+            f"{values['identity']}-{repeat}",
+            channel_named(self.channel or f"bank {values['bank']}"),
+            *(values["paid_on"], values["amount"], values["account"]),
+            due_on=values["due_on"],
+            payer=values["payer"],
+            kind=BANK_DEBIT if values["is_debit"] else PAYMENT,
+            from_bank_file=True,
+        )
+
+    def _warn(self, *reasons: Any) -> None:
+        self.result.warnings += reasons[: max(0, MOST_WARNINGS - len(self.result.warnings))]
+
+    @bulk.without_collector()
+    def finish(self) -> None:
+        self._lock()
+        till, unmatched = payments.Till(self.author, self.today, self.batch.pk), 0
+        self.spool.seek(0)
+        for size in self.sizes:
+            found = _Spooled.decode(self.spool.read(size))
+            taken = till.take([payment for _row, payment in found])
+            for place, (column, reason) in taken.refusals.items():
+                self.refuse(found[place][0], column, reason)
+            self.result.added += taken.added
+            self.result.unchanged += taken.known
+            unmatched += taken.unmatched
+            self._warn(*taken.warnings)
+        self._reverse()
+        if unmatched:
+            self.result.warnings.append(KEPT_UNMATCHED(count=unmatched))
+        if len(self.sizes) > 1:
+            bulk.update_statistics(models.Entry)
+
+    def _lock(self) -> None:
+        references = {reversal.reverses for _row, reversal in self.reversals}
+        holders = mending.holders(posting.find_receipts(references).values())
+        self.accounts.extend(who.account_id for who in holders if who.account_id)
+        debtors.lock_accounts(self.accounts, self.today)
+        debtors.lock({who for who in self.others | holders if not who.account_id}, self.today)
+
+    def _reverse(self) -> None:
+        payments.identify([r.check for _row, r in self.reversals if r.check and r.check.account])
+        by: dict[str, Any] = {"author": self.author, "today": self.today}
+        for row, reversal in self.reversals:
+            try:
+                is_new = mending.reverse(reversal=reversal, import_id=self.batch.pk, **by)
+            except Refused as refusal:
+                self.refuse(row, "reverses", refusal.reason)
+            else:
+                self.result.added += is_new
+                self.result.unchanged += not is_new

@@ -1,0 +1,1 @@
+"""What each customer owes and has paid: entries, payments, settling, security and plans."""

@@ -1,0 +1,1 @@
+"""The ledger's rules (L). They use no Django, database or clock."""
