@@ -135,9 +135,10 @@ def _decide(
     act: dict[str, Any] = {"user": request.user, "today": request.today}
     if action == "approve":
         EVENTS.approve(event, **act, revision=revision, comment=comment or "")
-    elif revision != event.revision:
-        raise Refused(approvals.CHANGED_SINCE())
-    else:
+        return
+    with EVENTS.locked(event, PENDING, RETURNED, APPROVED):  # so no amendment slips in between
+        if revision != event.revision:
+            raise Refused(approvals.CHANGED_SINCE())
         _WITH_A_COMMENT[action](event, **act, comment=comment or "")
 
 

@@ -15,6 +15,7 @@ from billing.models import Reading
 from events.models import Attachment, Event, Fee, Task
 from events.requests import event_requests
 from events.schedule import deadlines
+from faifa.office.requests import deciding
 from formats.months import Month
 from tests.support.pages import signed_in
 from tests.support.world import FACTORY
@@ -67,6 +68,16 @@ def test_a_decision_is_for_the_revision_seen(world, action, status):
     assert "Why</textarea>" in page
     client.post(at("request", event.pk), decision | {"revision": 2})
     assert statuses(event) == [status]
+
+
+def test_a_rejection_is_refused_if_an_amendment_came_just_before_the_lock(world, monkeypatch):
+    event = world.request(world.account(), "2026-12-01", "terminate")
+    as_read = [Event.objects.get(pk=event.pk)]
+    amend(world, event)
+    monkeypatch.setattr(deciding, "find_event", lambda *_: as_read.pop() if as_read else event)
+    decision = {"action": "reject", "comment": "Why", "revision": 1}
+    page = signed_in(world.user("branch_manager")).post(at("request", event.pk), decision)
+    assert statuses(event) == ["pending"] and "has changed since you saw it" in text(page)
 
 
 def test_a_request_lists_the_bills_that_it_replaced_and_no_others(world):
