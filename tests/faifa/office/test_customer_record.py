@@ -226,3 +226,29 @@ def test_the_account_page_has_the_counters_links(world, clerk):
     text = clerk.get(at("account", home)).text
     for name, *kind in (("bill_now",), ("statement",), ("new_request", "details_correction")):
         assert reverse(f"office:{name}", args=[home.pk, *kind]) in text
+
+
+def test_a_note_sent_twice_is_kept_once_and_one_that_differs_is_added(world, clerk):
+    home = world.account()
+    note = {"text": "Bill too high", "on": "2026-12-02"}
+    different = [{}, {"is_complaint": "on"}, {"on": "2026-12-03"}, {"text": "Bill too low"}]
+    for change in different * 2:
+        clerk.post(at("account_notes", home), note | change)
+    assert (home.notes.count(), Task.objects.count()) == (4, 1)
+    signed_in(world.user("office_manager")).post(at("account_notes", home), note)
+    assert home.notes.count() == 5
+
+
+def test_a_clerks_task_sent_twice_is_opened_once_while_it_is_unfinished(world, clerk):
+    world.account()
+
+    def opened(**change):
+        task = {"text": "Call back", "office": "A01101"} | change
+        return clerk.post(reverse("office:new_task"), task).url
+
+    first = opened()
+    assert opened() == first and Task.objects.count() == 1
+    clerk.post(first, {"action": "finish"})
+    for change in ({}, {"account": "H1"}, {"due_on": "2026-12-28"}, {"mine": "on"}, {"text": "Go"}):
+        assert opened(**change) == opened(**change)
+    assert Task.objects.count() == 6

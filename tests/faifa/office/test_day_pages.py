@@ -1,6 +1,7 @@
 """Today's routes, a trial's holds and release, the month's total, and billing at the counter."""
 
 import re
+from html import unescape
 
 import pytest
 from django.db import connection
@@ -93,6 +94,35 @@ def test_the_days_release_issues_no_more_than_the_page_showed(world, clerk, mana
     press(world, clerk, "try", "R01")
     press(world, manager, "release", "R01", shown=shown)
     assert billed() == ["A"] and "were not billed: 1" in manager.get(TODAY).text
+
+
+def test_a_second_release_of_the_same_routes_leaves_the_first_ones_report(world, clerk, manager):
+    home(world, "A", "R01")
+    home(world, "B", "R02")
+    press(world, clerk, "try_due")
+    shown = manager.get(TODAY).context["total"].last_trial
+    press(world, manager, "release", "R01", shown=shown)
+    first = manager.get(TODAY).context["last_run"]
+    again = press(world, manager, "release", "R01", shown=shown)
+    assert "no tried bills left to release" in again.text
+    assert (again.context["last_run"], again.context["report"].issued.bills) == (first, 1)
+    press(world, manager, "release", "R01", "R02", shown=shown)
+    assert billed() == ["A", "B"]
+
+
+def test_last_months_routes_are_linked_until_their_work_is_done(world, clerk):
+    home(world, "NEW", "R01")
+    assert "work left from" not in clerk.get(TODAY).text
+    world.read(world.account("OLD", route="R02", first_month="2026-11"), "2026-11", 200)
+    link = r'href="([^"]+)">Routes with work left from November 2026: 1<'
+    (query,) = re.findall(link, clerk.get(TODAY).text)
+    november = clerk.get(f"/admin/today/{unescape(query)}").context
+    assert [(route.code, route.step) for route in november["page"]] == [("R02", "try")]
+    world.close("2026-11")
+    note_printed(Bill.objects.values_list("pk", flat=True))
+    assert re.search(link, clerk.get(TODAY).text)
+    press(world, clerk, "batch")
+    assert "work left from" not in clerk.get(TODAY).text
 
 
 def test_a_large_office_is_listed_from_the_sweeps_counts(world, clerk, monkeypatch):
