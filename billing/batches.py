@@ -21,7 +21,6 @@ from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.lighting import months_of
 from common import locks
 from common.history import Author
-from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -29,6 +28,7 @@ from formats.reasons import gettext_noop as _
 NO_SUCH_BATCH = Message("no_such_batch", "", _("There is no batch {number}."))
 
 ISSUE, CANCEL = "issue", "cancel"
+_NIL = Decimal("0.00")  # as it is stored, so that a new batch gives the same file as a fetched one
 _SOURCES = ("bill", "lighting_bill")  # each kind of bill, by its field in an entry
 _ENTRY = "cancels, office_code, account_number, batch_id"
 _PRINTED = ("pk", "name", "issued_on", "due_on", "cancelled_at", "replaces", "total")
@@ -188,8 +188,8 @@ def _shares(number: int) -> list[BatchShare]:
     entries = BatchEntry.objects.filter(batch=number).values_list("office_code", "cancels")
     sums = (Sum(f"{field}__total") for field in _SOURCES)
     for code, cancels, count, *amounts in entries.annotate(Count("pk"), *sums):
-        blank = BatchShare(batch_id=number, office_code=code, issued_baht=ZERO, cancelled_baht=ZERO)
-        share, baht = shares.setdefault(code, blank), sum(each or ZERO for each in amounts)
+        blank = BatchShare(batch_id=number, office_code=code, issued_baht=_NIL, cancelled_baht=_NIL)
+        share, baht = shares.setdefault(code, blank), sum(each or _NIL for each in amounts)
         if cancels:
             share.cancelled, share.cancelled_baht = count, baht
         else:

@@ -3,7 +3,8 @@ import io
 
 import pytest
 from django.core.management import call_command
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 
 from accounts.models import Office
 from accounts.staff.authority import reach_of
@@ -99,9 +100,20 @@ def test_the_commands_give_the_totals_and_name_a_missing_batch(world, capsys):
         exported(2)
 
 
-def test_queries_do_not_grow_with_the_bills(world, django_assert_max_num_queries):
-    for number in range(12):
-        world.read(world.account(f"H{number}"), "2024-01", 100 + number)
-    world.close("2024-01")
-    with django_assert_max_num_queries(12):
-        assert len(list(batches.rows_of(make(world)))) == 12
+def test_a_new_batch_gives_the_same_file_as_when_it_is_fetched(world):
+    billed(world, "H1")
+    made = make(world)
+    assert repr([*batches.table_of(made)]) == repr([*batches.table_of(batches.batch_numbered(1))])
+
+
+def test_queries_do_not_grow_with_the_bills(world):
+    def queries_for(bills):
+        for number in range(bills):
+            world.read(world.account(f"H{bills}N{number}"), "2024-01", 100 + number)
+        world.close("2024-01")
+        with CaptureQueriesContext(connection) as queries:
+            assert len(list(batches.rows_of(make(world)))) == bills
+        return len(queries)
+
+    # PostgreSQL's lock is the thirteenth.
+    assert queries_for(1) == queries_for(12) <= 13
