@@ -43,7 +43,7 @@ def _image_context(folder: Path) -> Path:
             source, copy = ROOT / line[1:], folder / line[1:]
             if source.is_dir():
                 shutil.copytree(source, copy, ignore=shutil.ignore_patterns("__pycache__"))
-            else:
+            elif source.exists():  # Docker too passes over a line that matches nothing
                 shutil.copy(source, copy)
     return folder
 
