@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+# The tests start hundreds of processes, and each would compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: generate help setup test lint install-check demo bench chaos
 
@@ -27,9 +29,9 @@ setup: .venv/developing
 	@touch $@
 
 test: setup
-	FAIFA_TEST_DATABASE=sqlite $(PYTEST)
-	@echo "The tests that use the database, again on PostgreSQL:"
-	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m database
+	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "not postgresql"
+	@echo "On PostgreSQL: the tests that need it, and again those that use the database but no browser:"
+	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m "postgresql or (database and not browser)"
 
 # These load the settings, which must not lead to the developer's own data.
 lint: export FAIFA_HOME := .venv/lint-home

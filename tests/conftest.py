@@ -14,6 +14,7 @@ from tools.product import FIXED_NOW
 
 pytest_plugins = [
     "tests.support.selection",
+    "tests.support.snapshots",
     "tests.support.servers",
     "tests.support.browser",
     "tests.support.guards",

@@ -97,6 +97,7 @@ class Product:
             "FAIFA_SWEEP_SECONDS": "1",
             "PYTHONPATH": str(ROOT),
             "PYTHONUNBUFFERED": "1",
+            "PYTHONDONTWRITEBYTECODE": "",  # or each process would compile the source anew
             **variables,
         }
         if now is not None:

@@ -10,10 +10,10 @@ from django.apps import apps
 from events.rules.kinds.declared import KINDS
 from faifa.backup import archive
 from formats.reasons import Refused
-from tools.product import ROOT, Product
+from tools.product import ROOT
 from tools.stored_database import ARCHIVES, STORED
 
-NEWEST = ARCHIVES[-1]
+OLDEST, NEWEST = ARCHIVES[0], ARCHIVES[-1]
 TABLES = "from django.db import connection; print(len(connection.introspection.table_names()))"
 NEXT_BILL = """
 from pathlib import Path
@@ -25,17 +25,6 @@ world.read(account, "2024-01", 100)
 world.close("2024-01", office="A01101")
 print(world.bills(account)["2024-01"].number)
 """
-
-
-@pytest.fixture
-def empty(tmp_path, request):
-    """Gives installations that have no tables yet."""
-
-    def make(engine, name=None):
-        url = request.getfixturevalue("postgres").create_database() if engine == "postgres" else ""
-        return Product(tmp_path / (name or engine), database_url=url)
-
-    return make
 
 
 def export(product):
@@ -58,8 +47,8 @@ def contents(path):
 
 
 def rewritten(target, changes):
-    """A copy of the newest archive with sound checksums; each change maps an entry's bytes."""
-    with ZipFile(NEWEST) as old, ZipFile(target, "w") as new:
+    """A copy of the oldest archive with sound checksums; each change maps an entry's bytes."""
+    with ZipFile(OLDEST) as old, ZipFile(target, "w") as new:
         for name in old.namelist():
             content = changes.get(name, bytes)(old.read(name))
             if content is not None:
@@ -69,9 +58,9 @@ def rewritten(target, changes):
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgres"])
 @pytest.mark.parametrize("stored", ARCHIVES, ids=lambda path: path.stem)
-def test_this_release_opens_each_stored_database(empty, stored, engine):
+def test_this_release_opens_each_stored_database(empty, run_or_copy, stored, engine):
     product = empty(engine)
-    product.run("restore", stored)
+    run_or_copy(product, "restore", stored)
     assert "Differences: 0" in product.run("verify").stdout
     now = list(csv.DictReader(export(product).splitlines()))
     then = list(csv.DictReader(stored.with_suffix(".csv").read_text("utf-8").splitlines()))

@@ -87,8 +87,8 @@ main()
 """
 
 
-def test_a_restore_names_the_next_bill_and_ctrl_c_in_an_export_is_quiet(new_product):
-    said = new_product.run("restore", ARCHIVES[0]).stdout
+def test_a_restore_names_the_next_bill_and_ctrl_c_in_an_export_is_quiet(new_product, run_or_copy):
+    said = run_or_copy(new_product, "restore", ARCHIVES[0])
     assert "The next bill will be F" in said and "--last-bill" in said
     for name in ("bills.csv", "bills.xlsx"):
         done = subprocess.run(

@@ -1,9 +1,10 @@
-"""Marks the tests that use the database, and owns up to the tests that were left out."""
+"""Marks the tests for the two passes of `make test`, and owns up to those that were left out."""
 
 import os
 from collections import Counter
 
 import pytest
+from django.db import connection
 
 
 def needs(found, what, debian_package):
@@ -15,6 +16,8 @@ def needs(found, what, debian_package):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "database: uses Django's test database (set by itself)")
+    config.addinivalue_line("markers", "browser: drives a browser (set by itself)")
+    config.addinivalue_line("markers", "postgresql: that database must be PostgreSQL")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -23,6 +26,10 @@ def pytest_collection_modifyitems(items):
         fixtures = set(getattr(item, "fixturenames", ()))
         if item.get_closest_marker("django_db") or fixtures & {"django_db_setup", "live_server"}:
             item.add_marker("database")
+        if "browser" in fixtures:
+            item.add_marker("browser")
+        if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":
+            item.add_marker(pytest.mark.skip(reason="needs FAIFA_TEST_DATABASE=postgres"))
 
 
 @pytest.hookimpl(wrapper=True)

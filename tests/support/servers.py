@@ -1,7 +1,5 @@
 """Fixtures for real servers, and for the real product as separate processes."""
 
-import shutil
-
 import pytest
 from django.conf import settings
 
@@ -47,17 +45,10 @@ def redis():
 
 
 @pytest.fixture(scope="session")
-def _migrated_home(tmp_path_factory):
-    with Product(tmp_path_factory.mktemp("migrated")) as template:
-        template.run("migrate")
-    return template.home
-
-
-@pytest.fixture(scope="session")
-def _migrated_database(tmp_path_factory, _shared_postgres):
+def _migrated_database(tmp_path_factory, _shared_postgres, run_or_copy):
     url = _shared_postgres.create_database("migrated")
     with Product(tmp_path_factory.mktemp("migrated"), database_url=url) as template:
-        template.run("migrate")
+        run_or_copy(template, "migrate")
     return "migrated"
 
 
@@ -68,9 +59,20 @@ def new_product(tmp_path):
 
 
 @pytest.fixture
-def product(tmp_path, _migrated_home):
+def empty(tmp_path, request):
+    """`empty("sqlite")` or `empty("postgres")` gives an installation that has no tables yet."""
+
+    def make(engine, name=None):
+        url = request.getfixturevalue("postgres").create_database() if engine == "postgres" else ""
+        return Product(tmp_path / (name or engine), database_url=url)
+
+    return make
+
+
+@pytest.fixture
+def product(tmp_path, run_or_copy):
     with Product(tmp_path / "embedded") as product:
-        shutil.copytree(_migrated_home, product.home)
+        run_or_copy(product, "migrate")
         yield product
         print(product.logs())  # shown if the test failed
 

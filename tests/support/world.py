@@ -27,6 +27,7 @@ from faifa.imports.readings import ReadingsImporter
 from formats.months import Month
 from ledger import debtors
 from ledger.verifying import verify_ledger
+from tariffs.models import TariffEdition
 from tests.support import cases
 
 IMPORTERS = {
@@ -60,7 +61,8 @@ class World:
 
     def __init__(self, folder):
         self.folder, self.today, self._files = folder, date(2026, 12, 24), count()
-        install_shipped_rates(today=self.today)
+        if not TariffEdition.objects.exists():  # a transactional test empties every table
+            install_shipped_rates(today=self.today)
         self.offices = {"HQ": Office.objects.get_or_create(code=HEAD_OFFICE_CODE)[0]}
         tree = {"A": "HQ", "A01101": "A", "A01102": "A01101", "A02101": "A"}
         for code, parent in tree.items():

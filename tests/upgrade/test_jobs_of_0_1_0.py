@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from tools.product import Product
 from tools.stored_database import STORED
 
 OPEN = """
@@ -63,10 +62,9 @@ print(json.dumps({
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgres"])
-def test_what_the_release_stored_opens_where_it_did(tmp_path, request, engine):
-    url = request.getfixturevalue("postgres").create_database() if engine == "postgres" else ""
-    product = Product(tmp_path, database_url=url)
-    product.run("restore", STORED / "0.1.0.zip")
+def test_what_the_release_stored_opens_where_it_did(empty, run_or_copy, engine):
+    product = empty(engine)
+    run_or_copy(product, "restore", STORED / "0.1.0.zip")
     seen = json.loads(product.python(OPEN))
     assert seen["audit"] == [True, True]
     assert seen["holds"] == [["X4", "Example", True]]

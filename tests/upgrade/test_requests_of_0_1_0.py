@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from tools.product import Product
-
 AFTERWARDS = """
 import json
 from django.contrib.auth.models import User
@@ -40,9 +38,8 @@ print(json.dumps([first, seen(), who]))
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgres"])
-def test_stray_cut_readings_get_tasks_and_follow_their_requests(tmp_path, request, engine):
-    url = request.getfixturevalue("postgres").create_database() if engine == "postgres" else ""
-    product = Product(tmp_path, database_url=url)
+def test_stray_cut_readings_get_tasks_and_follow_their_requests(empty, engine):
+    product = empty(engine)
     product.run("restore", Path(__file__).with_name("requests-0.1.0.zip"))
     assert "Differences: 0" in product.run("verify").stdout
     first, then, who = json.loads(product.python(AFTERWARDS))

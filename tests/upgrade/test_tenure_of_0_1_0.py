@@ -1,10 +1,8 @@
 """A database of 0.1.0 gets the tenancies and installations that the close would have written."""
 
-from pathlib import Path
-
 import pytest
 
-from tools.product import Product
+from tools.stored_database import STORED
 
 CHECK = """
 from accounts.models import Account, Installation, Meter, Route, Tenancy
@@ -26,8 +24,7 @@ print(stored() == migrated)
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgres"])
-def test_the_migration_agrees_with_the_close(tmp_path, request, engine):
-    url = request.getfixturevalue("postgres").create_database() if engine == "postgres" else ""
-    product = Product(tmp_path, database_url=url)
-    product.run("restore", Path(__file__).parents[1] / "stored" / "0.1.0.zip")
+def test_the_migration_agrees_with_the_close(empty, run_or_copy, engine):
+    product = empty(engine)
+    run_or_copy(product, "restore", STORED / "0.1.0.zip")
     assert product.python(CHECK).strip() == "True"

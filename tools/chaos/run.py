@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,6 +22,7 @@ CHUNKS = 8
 TRIES = 8  # for a fault that finds nothing to hit
 # With this many sweeps and seconds in which no job ran, what is left will never be done.
 IDLE_SWEEPS, IDLE_SECONDS = 12, 8
+Runner = Callable[[Site, str], object]  # runs `migrate`; the tests copy its result instead
 
 
 @dataclass
@@ -37,9 +38,9 @@ class Outcome:
 
 
 @contextmanager
-def _opened(site: Site, script: Script) -> Iterator[Clerk]:
+def _opened(site: Site, script: Script, run: Runner) -> Iterator[Clerk]:
     with site:
-        site.run("migrate")
+        run(site, "migrate")
         clerk = Clerk(site)
         clerk.start()
         try:
@@ -51,9 +52,9 @@ def _opened(site: Site, script: Script) -> Iterator[Clerk]:
             clerk.stop()
 
 
-def quiet_run(script: Script, folder: Path) -> Ending:
+def quiet_run(script: Script, folder: Path, *, run: Runner = Site.run) -> Ending:
     """On SQLite, with no worker: all the facts, none of the mistakes, and then one close."""
-    with _opened(Site(folder, seed=script.seed), script) as clerk:
+    with _opened(Site(folder, seed=script.seed), script, run) as clerk:
         clerk.move_clock(script.last_day)
         facts = {"ft": [*script.ft.values()], "readings": script.readings, "events": script.events}
         for kind, rows in facts.items():
@@ -64,7 +65,14 @@ def quiet_run(script: Script, folder: Path) -> Ending:
 
 
 def fault_run(
-    script: Script, quiet: Ending, folder: Path, *, mode: str, rounds: int, without: str = ""
+    script: Script,
+    quiet: Ending,
+    folder: Path,
+    *,
+    mode: str,
+    rounds: int,
+    without: str = "",
+    run: Runner = Site.run,
 ) -> Outcome:
     """A round deals each fault as often as its weight. With no rounds, each comes once."""
     outcome = Outcome()
@@ -75,7 +83,7 @@ def fault_run(
             servers = stack.enter_context(Postgres(durable=False)), stack.enter_context(Redis())
         size = max(1, len(script.accounts) // CHUNKS)
         site = Site(folder, seed=script.seed, chunk_size=size, servers=servers, without=without)
-        clerk = stack.enter_context(_opened(site, script))
+        clerk = stack.enter_context(_opened(site, script, run))
         site.start_staff()
         wait_until(site.supervise, PATIENCE_SECONDS, "the workers to start")
         _inject(Faults(site, clerk, script), rounds, outcome)

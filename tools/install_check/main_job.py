@@ -38,7 +38,7 @@ class Installed(Product):
     ) -> None:
         super().__init__(folder, database_url=database_url, redis_url=redis_url, now=None)
         self.programs = programs
-        self.env |= {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": "", "FAIFA_TRUST_CLOCK": "yes"}
+        self.env |= {"PYTHONPATH": "", "FAIFA_TRUST_CLOCK": "yes"}
         self.browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
 
     def command(self, *arguments: object) -> list[str]:

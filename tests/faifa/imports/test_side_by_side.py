@@ -14,7 +14,7 @@ from tests.support.world import HOME, IMPORTERS, OPERATOR, World
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
-    pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer"),
+    pytest.mark.postgresql,  # SQLite has one writer
 ]
 
 
