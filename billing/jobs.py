@@ -1,7 +1,6 @@
 """This app's kinds of job, for the runner to find."""
 
 from billing.batches import make_batch
-from billing.documents.printing import PrintRoutes  # noqa: F401
 from common.jobs.kinds import JobKind, Work
 from formats.reasons import gettext_noop as _
 

@@ -2,5 +2,6 @@
 
 from faifa.imports.jobs import CheckFile, MarkErrors, StoreFile, UndoImport
 from faifa.office.long_downloads import Download
+from faifa.printing import PrintRoutes
 
-__all__ = ["CheckFile", "Download", "MarkErrors", "StoreFile", "UndoImport"]
+__all__ = ["CheckFile", "Download", "MarkErrors", "PrintRoutes", "StoreFile", "UndoImport"]

@@ -70,7 +70,7 @@ def post_revisions(revisions: Sequence[Revision], today: date) -> None:
 
 
 def entries_for(revisions: Sequence[Revision], today: date) -> list[Entry]:
-    """What `post_revisions` would post. A preview calls it too."""
+    """What `post_revisions` would post."""
     before = debtors.settlements({revision.entry.who for revision in revisions}, today)
     return revising.entries_for(revisions, before)
 

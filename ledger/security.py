@@ -3,7 +3,7 @@
 Cash comes as a `Payment` of the kind `SECURITY_PAID`. Applying and repaying it are requests.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -88,9 +88,16 @@ def shortfall(who: Who, settled: Settlement) -> Shortfall | None:
 
 
 def follow_contracts(ended: Collection[Who], revived: Collection[Who], today: date) -> None:
+    found = debtors.settlements([*ended, *revived], today)
+    posting.post(at_contracts_end(found, ended, revived, today), today)
+
+
+def at_contracts_end(
+    found: Mapping[Who, Settlement], ended: Collection[Who], revived: Collection[Who], today: date
+) -> list[Entry]:
     """At a termination, cash security settles what is owed. Withdrawing it takes that back."""
     entries = []
-    for who, settled in debtors.settlements([*ended, *revived], today).items():
+    for who, settled in found.items():
         if who in ended and (amount := min(settled.cash_security, settled.balance)) > 0:
             last = settled.entries[-1]
             entries.append(last.follow_up(SECURITY_APPLIED, -amount, today, note=CONTRACT_ENDED()))
@@ -98,4 +105,4 @@ def follow_contracts(ended: Collection[Who], revived: Collection[Who], today: da
             applied = [entry for entry in settled.entries if entry.note == CONTRACT_ENDED()]
             undone = {entry.names_id for entry in applied}
             entries += [e.opposite(today) for e in applied if not e.undoes and e.id not in undone]
-    posting.post(entries, today)
+    return entries

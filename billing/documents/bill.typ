@@ -6,6 +6,8 @@
 
 #let HALF_PAGE = 142.4mm
 #let QR_SIDE = 22mm
+#let QR_GAP = 7mm // so that a phone can be aimed at one alone
+#let LINE = 178mm
 #let shade = luma(240)
 #let small = text.with(size: 0.87em, fill: grey)
 #let bold = text.with(weight: "bold")
@@ -70,9 +72,12 @@
   if sheet.steps.len() > 0 { text(size: 0.92em, list(indent: 5pt, ..sheet.steps)) }
 }
 
-#let notes(sheet) = if sheet.notes.len() > 0 { list(..sheet.notes) }
+#let notes(sheet) = {
+  if sheet.apart.len() > 0 { block(inset: (left: 5pt), bold(sheet.apart.join("\n"))) }
+  if sheet.notes.len() > 0 { list(..sheet.notes) }
+}
 
-#let payment(sheet, most: 150mm) = {
+#let payment(sheet, most) = {
   let (code, how) = (sheet.barcode, sheet.how_to_pay)
   if how != none { par(bold(how.first()) + " " + how.last()) }
   if code != none {
@@ -81,7 +86,19 @@
   }
 }
 
-#let qr(sheet) = if sheet.barcode != none { picture(sheet.barcode.qr, width: QR_SIDE, height: QR_SIDE) }
+#let has_two_qrs(sheet) = sheet.barcode != none and sheet.barcode.thai_qr != none
+#let qr_width(sheet) = if has_two_qrs(sheet) { 2 * QR_SIDE + QR_GAP } else { QR_SIDE }
+#let square = picture.with(width: QR_SIDE, height: QR_SIDE)
+#let qr(sheet) = if has_two_qrs(sheet) {
+  grid(
+    columns: (QR_SIDE, QR_SIDE),
+    column-gutter: QR_GAP,
+    row-gutter: 3mm,
+    align: center,
+    square(sheet.barcode.qr), square(sheet.barcode.thai_qr),
+    ..sheet.barcode.captions.map(small.with(size: 6.5pt)),
+  )
+} else if sheet.barcode != none { square(sheet.barcode.qr) }
 
 #let foot(sheet) = small(sheet.maker + h(1fr) + sheet.number.join(" "))
 #let stamp(sheet) = if sheet.stamp != none {
@@ -104,7 +121,8 @@
   }
   v(1fr) // a float would have the page laid out twice
   block(breakable: false, {
-    grid(columns: (1fr, QR_SIDE), column-gutter: 4mm, align: bottom, payment(sheet), qr(sheet))
+    let side = qr_width(sheet)
+    grid(columns: (1fr, side), column-gutter: 4mm, align: bottom, payment(sheet, LINE - side - 6mm), qr(sheet))
     par(foot(sheet))
   })
 })
@@ -113,6 +131,7 @@
 #let half(sheet) = block(breakable: false, spacing: 0pt, {
   set text(size: 7.6pt)
   set par(leading: 0.75em, spacing: 0.9em)
+  let side = calc.max(36mm, qr_width(sheet))
   let recent = if sheet.recent != none {
     par(bold(sheet.recent.title))
     grid(
@@ -125,9 +144,9 @@
     head(sheet)
     measuring(sheet, (1fr, 1fr, 1.5fr, 1fr, 1.6fr, 1fr))
     grid(
-      columns: (1fr, 36mm),
+      columns: (1fr, side),
       column-gutter: 4mm,
-      charges(sheet) + notes(sheet) + payment(sheet, most: 138mm),
+      charges(sheet) + notes(sheet) + payment(sheet, LINE - side - 4mm),
       pad(top: 0.5em, recent + v(2mm) + align(right, qr(sheet))),
     )
     par(foot(sheet))

@@ -1,12 +1,13 @@
 """What a monthly bill, or a year's bill for public lighting, prints."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.contacts import Contact, contacts_of
 from accounts.models import Account
+from billing.documents import left_to_pay
 from billing.documents.payment import barcode
 from billing.documents.render import Sheet, render
 from billing.explaining import registers
@@ -18,6 +19,7 @@ from billing.models import Bill, bill_number
 from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.bill import Bill as PricedBill
 from billing.rules.lighting import FREE_SHARE, SMALL_BUSINESS_KWH, Settlement, months_of
+from billing.rules.payable import Payable
 from common.texts import label, say, say_date, say_month
 from formats.money import ZERO
 from formats.thai import show_baht, show_number
@@ -25,17 +27,24 @@ from formats.thai import show_baht, show_number
 HOMES = "1."  # the start of a residential tariff
 
 
-def bills_pdf(bills: Sequence[Bill]) -> bytes:
-    """Select the bills' `account` and `office` with them."""
-    return render("bill", _("Electricity bill"), sheets_of(bills))
+def bills_pdf(bills: Sequence[Bill], payables: Mapping[int, Payable]) -> bytes:
+    """Select the bills' `account` and `office` with them.
+
+    `payables` has, by its id, each bill that is in the ledger. Any other asks for its total.
+    """
+    return render("bill", _("Electricity bill"), sheets_of(bills, payables))
 
 
-def sheets_of(bills: Sequence[Bill], *, halves: bool = False) -> list[Sheet]:
+def sheets_of(
+    bills: Sequence[Bill], payables: Mapping[int, Payable], *, halves: bool = False
+) -> list[Sheet]:
     """With `halves`, a home's bill takes half a page."""
     contacts = contacts_of((bill.account_id, bill.owner) for bill in bills)
     doubted = under_correction(bills)
     return [
-        _monthly(bill, bill.pk in doubted, contacts[bill.account_id, bill.owner])
+        _monthly(
+            bill, bill.pk in doubted, contacts[bill.account_id, bill.owner], payables.get(bill.pk)
+        )
         | {"half": halves and bill.tariff.startswith(HOMES) and not bill.cancelled_at}
         for bill in bills
     ]
@@ -49,7 +58,9 @@ def under_correction(bills: Iterable[Bill]) -> set[int]:
     return {b.pk for b in in_force if (month := since.get(b.account_id)) and month <= b.month}
 
 
-def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
+def lighting_pdf(
+    bill: LightingBill, payable: Payable | None, *, out_of_date: bool = False
+) -> bytes:
     settlement, months, title = bill.settlement, months_of(bill.year), _("Public lighting bill")
     facts = [
         (_("Authority code"), bill.authority.code),
@@ -65,7 +76,7 @@ def lighting_pdf(bill: LightingBill, *, out_of_date: bool = False) -> bytes:
     table = {"header": header[:-2], "rows": [row[:-2] for row in rows]}
     excess = _("%(used)s kWh used, less %(allowance)s kWh free, leaves %(excess)s kWh to pay for.")
     kwh = {name: getattr(settlement, f"{name}_kwh") for name in ("used", "allowance", "excess")}
-    sheet = _sheet(bill, title, bill.authority.code, worded(settlement.lines)) | {
+    sheet = _sheet(bill, title, bill.authority.code, worded(settlement.lines), payable) | {
         "warnings": warnings_of(bill, under_correction=out_of_date),
         "facts": facts,
         "readings": table,
@@ -144,7 +155,9 @@ def readings_of(bill: Bill | PricedBill) -> Sheet | None:
     return {"header": header, "rows": rows} if rows else None
 
 
-def _monthly(bill: Bill, under_correction: bool, contact: Contact) -> Sheet:
+def _monthly(
+    bill: Bill, under_correction: bool, contact: Contact, payable: Payable | None
+) -> Sheet:
     priced = bill.priced()
     lines, earlier = lines_of(priced), bill.detail.recent
     recent = {
@@ -152,7 +165,7 @@ def _monthly(bill: Bill, under_correction: bool, contact: Contact) -> Sheet:
         "header": [say_month(month) for month, _kwh in earlier],
         "rows": [[show_baht(kwh) for _month, kwh in earlier]],
     }
-    return _sheet(bill, _("Electricity bill"), bill.account.number, lines) | {
+    return _sheet(bill, _("Electricity bill"), bill.account.number, lines, payable) | {
         "warnings": warnings_of(bill, under_correction=under_correction),
         "address": bill.address + contact.mailing_address,  # checked against the fonts
         "address_lines": _address_lines(bill, contact),
@@ -174,17 +187,29 @@ def _address_lines(bill: Bill, contact: Contact) -> list[str]:
     return [line for line in lines if line]
 
 
-def _sheet(bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[WordedLine]) -> Sheet:
-    payable = bill.total > 0 and not bill.cancelled_at
+def _sheet(
+    bill: Bill | LightingBill,
+    title: str,
+    payer: str,
+    lines: Sequence[WordedLine],
+    payable: Payable | None,
+) -> Sheet:
+    asked, code_date = (payable.left, payable.code_date) if payable else (bill.total, bill.due_on)
+    asks = asked > 0 and not bill.cancelled_at
     office = bill.office
     header = (_("Item"), _("Quantity"), _("Rate"), _("Amount (baht)"))
-    cells = [(n.text, f"{n.quantity} {n.unit}".strip(), n.rate, n.baht) for n in lines]
-    return {
+    rows = [
+        _row(n.kind, n.text, n.baht, f"{n.quantity} {n.unit}".strip(), n.rate, n.workings)
+        for n in lines
+    ]
+    rows += _rows_after_total(bill, payable) if payable else []
+    cells = [row["cells"] for row in rows]
+    sheet = {
         "half": False,
         "maker": _("Made with Faifa, software that is independent of PEA."),
         "phone": office.phone and _("Phone %(number)s") % {"number": office.phone},
         "how_to_pay": (f"{_('How to pay')}:", office.how_to_pay)
-        if payable and office.how_to_pay
+        if asks and office.how_to_pay
         else None,
         "title": title,
         "caution": _("This is not a receipt or a tax invoice."),
@@ -194,15 +219,45 @@ def _sheet(bill: Bill | LightingBill, title: str, payer: str, lines: Sequence[Wo
         "address": bill.address,
         "address_lines": [bill.address] if bill.address else [],
         "total": (_("Total (baht)"), lines[-1].baht),
-        "due": (_("Due date"), say_date(bill.due_on)) if payable else None,
+        "due": (_("Due date"), say_date(bill.due_on)) if asks else None,
         "stamp": _("Cancelled") if bill.cancelled_at else None,
         "header": header,
         "widths": [max(len(row[column]) for row in (header, *cells)) for column in (1, 2, 3)],
-        "lines": [
-            {"kind": line.kind, "cells": row, "workings": line.workings}
-            for line, row in zip(lines, cells, strict=True)
-        ],
+        "lines": rows,
+        "apart": [],
         "steps": [],
         "recent": None,
-        "barcode": barcode(payer, bill.due_on, bill.total) if payable else None,
+        "barcode": barcode(payer, code_date, asked, for_apps=bool(payable)) if asks else None,
+    }
+    return sheet | _left_to_pay(payable) if payable else sheet
+
+
+def _row(
+    kind: str,
+    text: str,
+    baht: str,
+    quantity: str = "",
+    rate: str = "",
+    workings: Sequence[str] = (),
+) -> Sheet:
+    return {"kind": kind, "cells": (text, quantity, rate, baht), "workings": workings}
+
+
+def _rows_after_total(bill: Bill | LightingBill, payable: Payable) -> list[Sheet]:
+    rows = [_row("charge", *step) for step in left_to_pay.steps_to(payable)]
+    if rows:
+        rows.append(_row("total", *left_to_pay.amount_left(payable)))
+    if any(part.on != bill.due_on for part in payable.parts):
+        parts = left_to_pay.parts_of(payable, bill.due_on if bill.replaces_id else None)
+        rows += [_row("charge", *part) for part in parts]
+    return rows
+
+
+def _left_to_pay(payable: Payable) -> Sheet:
+    days = sorted({part.on for part in payable.parts})
+    name = _("Earliest due date") if len(days) > 1 else _("Due date")
+    return {
+        "total": (_("Left to pay (baht)"), show_baht(payable.left)),
+        "due": (name, say_date(days[0])) if days else None,
+        "apart": list(left_to_pay.amounts_apart(payable)),
     }

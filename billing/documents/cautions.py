@@ -1,6 +1,6 @@
 """What staff must know before they send a document that cannot be printed in full."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from django.utils.translation import gettext as _
@@ -10,6 +10,7 @@ from accounts.contacts import contacts_of
 from billing.documents.payment import LONGEST_CODE, lacks_barcode
 from billing.documents.render import unprintable
 from billing.models import Bill
+from billing.rules.payable import Payable
 from formats.reasons import Refused
 
 MOST_NAMED = 10
@@ -35,7 +36,7 @@ class Cautions(Struct):
     boxes: Accounts = field(default_factory=Accounts)
     no_barcode: Accounts = field(default_factory=Accounts)
 
-    def look_at(self, bills: Sequence[Bill]) -> None:
+    def look_at(self, bills: Sequence[Bill], payables: Mapping[int, Payable]) -> None:
         contacts, lacking = contacts_of((bill.account_id, bill.owner) for bill in bills), set()
         texts = [
             b.name + b.address + contacts[b.account_id, b.owner].mailing_address for b in bills
@@ -45,7 +46,8 @@ class Cautions(Struct):
         for bill, text in zip(bills, texts, strict=True):
             if lacking.intersection(text):
                 self.boxes.add(bill.account.number)
-            if lacks_barcode(bill.account.number, bill.due_on, bill.total):
+            asked = payables[bill.pk].left if bill.pk in payables else bill.total
+            if lacks_barcode(bill.account.number, bill.due_on, asked):
                 self.no_barcode.add(bill.account.number)
 
     def worded(self) -> list[str]:
@@ -64,7 +66,7 @@ class Cautions(Struct):
         ]
 
 
-def cautions_about(bill: Bill) -> list[str]:
+def cautions_about(bill: Bill, payables: Mapping[int, Payable]) -> list[str]:
     cautions = Cautions()
-    cautions.look_at([bill])
+    cautions.look_at([bill], payables)
     return cautions.worded()

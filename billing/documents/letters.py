@@ -8,8 +8,10 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
+from billing.documents import left_to_pay
 from billing.documents.render import render
 from billing.models import Bill
+from billing.rules.payable import Payable
 from common.texts import label, say, say_date, say_month
 from formats.clauses import clause_of
 from formats.money import ZERO
@@ -84,7 +86,10 @@ def deposit_breach(on: date, causes: Sequence[Reason], fees: Sequence[str]) -> L
     return Letter(_("Breach of your meter deposit"), opening, _cited(causes), closing)
 
 
-def corrected_bill(old: Bill, new: Bill | None, causes: Sequence[Reason]) -> Letter:
+def corrected_bill(
+    old: Bill, new: Bill | None, causes: Sequence[Reason], payable: Payable | None
+) -> Letter:
+    """`payable` is the new bill's, if it is in the ledger."""
     opening = _("We have cancelled bill %(number)s for %(month)s, of %(baht)s baht, because:")
     opening %= {
         "number": old.number,
@@ -93,6 +98,8 @@ def corrected_bill(old: Bill, new: Bill | None, causes: Sequence[Reason]) -> Let
     }
     if new is None or new.owner != old.owner:
         closing = [_("Nothing is charged to you for that month."), _if_paid(ZERO - old.total)]
+    elif payable:
+        closing = _left_to_pay(new, payable)
     else:
         replaced = _("Bill %(number)s, of %(baht)s baht, replaces it and is due on %(on)s.")
         figures = {"number": new.number, "baht": show_baht(new.total)}
@@ -108,6 +115,17 @@ def corrected_bill(old: Bill, new: Bill | None, causes: Sequence[Reason]) -> Let
             if before != now:
                 points.append(changed % {"what": what, "old": before, "new": now})
     return Letter(_("Correction of your electricity bill"), opening, points, closing)
+
+
+def _left_to_pay(new: Bill, payable: Payable) -> list[str]:
+    replaced = _("Bill %(number)s, of %(baht)s baht, replaces it.")
+    rows = [*left_to_pay.steps_to(payable), left_to_pay.amount_left(payable)]
+    rows += left_to_pay.parts_of(payable, new.due_on)
+    lines = [f"{what}: " + _("%(baht)s baht") % {"baht": baht} for what, baht in rows]
+    return [
+        replaced % {"number": new.number, "baht": show_baht(new.total)},
+        "\n".join([*lines, *left_to_pay.amounts_apart(payable)]),
+    ]
 
 
 def _if_paid(difference: Decimal) -> str:

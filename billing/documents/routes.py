@@ -1,7 +1,7 @@
 """Writes a month's bills as a PDF for each route, in walking order."""
 
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from itertools import count, groupby
@@ -16,12 +16,15 @@ from billing.documents.cautions import Cautions
 from billing.documents.render import Sheet, render_many
 from billing.models import Bill
 from billing.models.bills import BillQuerySet
+from billing.rules.payable import Payable
 from common import bulk
 from formats.file_names import safe_name
 from formats.months import Month
 
 BILLS_AT_ONCE = 50  # Typst takes about 2 MB for each. An even number keeps half pages in pairs
 BILLS_IN_A_FILE = 3000  # a file is put together in memory
+
+Payables = Callable[[Sequence[Bill]], Mapping[int, Payable]]  # asks the ledger, which is above us
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,17 @@ def _unused(name: str, taken: set[str]) -> str:
 
 
 def pdfs_of(
-    piles: Sequence[Pile], *, halves: bool, cautions: Cautions, progress: Callable[[float], None]
+    piles: Sequence[Pile],
+    payables: Payables,
+    *,
+    halves: bool,
+    cautions: Cautions,
+    progress: Callable[[float], None],
 ) -> Iterator[tuple[Pile, bytes]]:
     """In the active language. What cannot be printed in full is added to `cautions`."""
     title, whole, done = _("Electricity bill"), sum(len(pile.bill_ids) for pile in piles), 0
     batches = (ids for pile in piles for ids in bulk.batches(pile.bill_ids, BILLS_AT_ONCE))
-    made = render_many("bill", title, (_sheets(ids, halves, cautions) for ids in batches))
+    made = render_many("bill", title, (_sheets(ids, payables, halves, cautions) for ids in batches))
     for pile in piles:
         writer = PdfWriter()
         writer.add_metadata({"/Title": f"{title} {Path(pile.name).stem}"})
@@ -73,9 +81,10 @@ def pdfs_of(
         yield pile, pdf.getvalue()
 
 
-def _sheets(ids: list[int], halves: bool, cautions: Cautions) -> list[Sheet]:
+def _sheets(ids: list[int], payables: Payables, halves: bool, cautions: Cautions) -> list[Sheet]:
     rows = Bill.objects.filter(pk__among=ids).select_related("account", "office")
     by_id = {bill.pk: bill for bill in rows}
     bills = [by_id[pk] for pk in ids]
-    cautions.look_at(bills)
-    return sheets_of(bills, halves=halves)
+    left = payables(bills)
+    cautions.look_at(bills, left)
+    return sheets_of(bills, left, halves=halves)

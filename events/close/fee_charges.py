@@ -58,17 +58,17 @@ class FeeCharges:
         revisions: list[Revision] = []
         done = []
         for task in tasks:
-            if task.pk in charged or self._is_new(task):
+            if task.pk in charged or self.is_new(task):
                 revisions += changes_for(task, charged.get(task.pk, []), today)
                 done += [task.pk] if task.closed_at is None and _is_priced(task) else []
         posting.post_revisions(revisions, today)
         change(done, author, NOW_A_CHARGE(), closed_at=timezone.now())
 
-    def _is_new(self, task: Task) -> bool:
+    def is_new(self, task: Task) -> bool:
         """A fee from before the ledger stays a task: it may have been paid at the counter."""
         on, kinds = fees.day_of(task), CHARGED[task.code][1]
         was_applied = any((task.account_id, kind, on) in self.applied for kind in kinds)
-        return bool(task.pk > self.last_task and not was_applied)
+        return bool((task.pk is None or task.pk > self.last_task) and not was_applied)
 
 
 def _amounts(task: Task) -> dict[str, Decimal | None]:

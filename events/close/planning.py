@@ -111,6 +111,10 @@ class Plan:
         """Whether this plan decides the month. A hold leaves it and the later ones as they are."""
         return month > self.after and (self.hold is None or month < self.hold.month)
 
+    def decides_tasks_of(self, month: Month | None) -> bool:
+        """A closed month that is held keeps its tasks, as it keeps its bill."""
+        return month is None or month > (self.progress.closed_through or 0) or self.covers(month)
+
 
 def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> list[list[Plan]]:
     """A plan for each member of each group."""

@@ -1,9 +1,13 @@
-"""Posts what the plans store: bills, findings on earlier months, and the end of a contract."""
+"""Posts what the plans store: bills, findings on earlier months, and the end of a contract.
+
+A preview asks the same functions for the revisions, and stores none.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -27,6 +31,20 @@ from ledger.rules.revising import Revision, is_too_old
 FINDING_REFERENCE = "finding {}"
 
 
+class Finding(NamedTuple):
+    event: facts.Event
+    is_news: bool  # its approval is why the months are being worked out again
+
+    def lifts_limit(self, month: Month) -> bool:
+        """L5: tampering does for its own months, and for later ones that its approval changes."""
+        values = self.event.values
+        return bool(
+            values.get("tampering")
+            and values["from_month"] <= month
+            and (self.is_news or month <= values["to_month"])
+        )
+
+
 def usual_due_date(today: date) -> date:
     return today + timedelta(days=settings.FAIFA_DUE_DAYS)
 
@@ -42,8 +60,21 @@ def post_bills(
     ids = {
         (account, month): pk for account, month, pk in rows.values_list("account", "month", "pk")
     }
+    posting.post_revisions(
+        bill_revisions(reworked, ids, office_of, today, findings_in_force), today
+    )
+
+
+def bill_revisions(
+    plans: Sequence[Plan],
+    ids: Mapping[tuple[int, Month], int],
+    office_of: Mapping[int, int],
+    today: date,
+    findings_of: Callable[[Plan], Sequence[Finding]],
+) -> list[Revision]:
+    """For plans that work closed months out again. `ids` are the new bills', if they are stored."""
     revisions = []
-    for plan in reworked:
+    for plan in plans:
         account, office = plan.progress.id, office_of[plan.progress.id]
         old, new = {b.month: b for b in plan.cancel}, {b.month: b for b, _replaced in plan.issue}
         for month in sorted(old.keys() | new.keys()):
@@ -61,11 +92,12 @@ def post_bills(
             )
             limited = is_too_old(month, today) and month <= (plan.progress.closed_through or 0)
             former = Who(account, was.owner) if was else None
-            revisions.append(Revision(entry, former, limited and not _tampered(plan, month)))
-    posting.post_revisions(revisions, today)
+            limited = limited and not any(each.lifts_limit(month) for each in findings_of(plan))
+            revisions.append(Revision(entry, former, limited))
+    return revisions
 
 
-def _tampered(plan: Plan, month: Month) -> bool:
+def findings_in_force(plan: Plan) -> list[Finding]:
     applied = Outcome.objects.filter(superseded_at=None, refusal__isnull=True)
     found = Event.objects.filter(
         account=plan.progress.id, kind=findings.KIND, status=APPROVED, outcomes__in=applied
@@ -73,25 +105,23 @@ def _tampered(plan: Plan, month: Month) -> bool:
     causes = causes_in(plan.progress.cause_lines)
     news = {cause.figures.get("event") for cause in causes}
     imports = {cause.figures.get("number") for cause in causes if cause.code == "imported"}
-    return any(
-        lifts_limit(
-            event.fact, month, is_news=str(event.pk) in news or str(event.imported_in_id) in imports
-        )
+    return [
+        Finding(event.fact, str(event.pk) in news or str(event.imported_in_id) in imports)
         for event in found
-    )
-
-
-def lifts_limit(finding: facts.Event, month: Month, *, is_news: bool) -> bool:
-    """L5: tampering lifts it for its own months, and for later ones that its approval changes."""
-    values = finding.values
-    return bool(
-        values.get("tampering")
-        and values["from_month"] <= month
-        and (is_news or month <= values["to_month"])
-    )
+    ]
 
 
 def post_adjustments(plans: Sequence[Plan], office_of: Mapping[int, int], today: date) -> None:
+    posting.post_revisions(adjustment_revisions(plans, office_of, today), today)
+
+
+def adjustment_revisions(
+    plans: Sequence[Plan],
+    office_of: Mapping[int, int],
+    today: date,
+    *,
+    withdrawn: Collection[int] = (),
+) -> list[Revision]:
     """F3: the ledger holds what each finding in force gives for months billed elsewhere."""
     by_id = {plan.progress.id: plan for plan in plans}
     rows = models.Entry.objects.filter(account__among=by_id, kind=ADJUSTMENT)
@@ -100,7 +130,7 @@ def post_adjustments(plans: Sequence[Plan], office_of: Mapping[int, int], today:
         posted[entry.account_id or 0, int((entry.reference or "").split()[-1])].append(entry)
     applied = Outcome.objects.filter(superseded_at=None, refusal__isnull=True)
     standing = applied.filter(event__among=[event for _account, event in posted])
-    kept = set(standing.values_list("event", flat=True))
+    kept = set(standing.values_list("event", flat=True)).difference(withdrawn)
     wanted: dict[tuple[int, int], Sequence[Adjustment]] = {
         k: () for k in posted if k[1] not in kept
     }
@@ -110,7 +140,7 @@ def post_adjustments(plans: Sequence[Plan], office_of: Mapping[int, int], today:
             if outcome.adjustments or (account, outcome.event_id) in posted:
                 wanted[account, outcome.event_id] = outcome.adjustments
         unlimited |= {event.id for event in plan.member.events if event.values.get("tampering")}
-    revisions = [
+    return [
         Revision(entry, limited=event not in unlimited or not adjustments)
         for (account, event), adjustments in wanted.items()
         for entry in adjusting(
@@ -120,7 +150,6 @@ def post_adjustments(plans: Sequence[Plan], office_of: Mapping[int, int], today:
             posted[account, event],
         )
     ]
-    posting.post_revisions(revisions, today)
 
 
 def adjusting(
@@ -145,16 +174,25 @@ def adjusting(
             )
 
 
+def contracts_of(plans: Sequence[Plan]) -> tuple[list[Who], list[Who]]:
+    """The present owners whose contracts have ended, and the others."""
+    return (
+        [_owner(plan) for plan in plans if plan.present.status == TERMINATED],
+        [_owner(plan) for plan in plans if plan.present.status != TERMINATED],
+    )
+
+
+def _owner(plan: Plan) -> Who:
+    return Who(plan.progress.id, plan.present.holder.owner)
+
+
 def follow_contracts(
     plans: Sequence[Plan], office_of: Mapping[int, int], author: Author, today: date
 ) -> None:
-    ended, others = {}, []
-    for plan in plans:
-        who = Who(plan.progress.id, plan.present.holder.owner)
-        if plan.present.status == TERMINATED:
-            ended[who] = office_of[plan.progress.id]
-        elif plan.progress.wake_on:
-            others.append(who)
+    closed, others = contracts_of(
+        [p for p in plans if p.progress.wake_on or p.present.status == TERMINATED]
+    )
+    ended = {who: office_of[who.account_id or 0] for who in closed}
     if ended or others:
         had_security = models.Entry.objects.filter(kind=SECURITY_APPLIED)
         revived = had_security.filter(account__among=[who.account_id for who in others])

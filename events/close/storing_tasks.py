@@ -57,7 +57,7 @@ def store_tasks(
                 about_events[task.pk] = int(task.reason.figures["event"])
         elif task.code in NOT_FROM_THE_FOLD:
             gone += [] if NOT_FROM_THE_FOLD[task.code](task) else [task.pk]
-        elif _is_decided(task.month, by_id[account]):
+        elif by_id[account].decides_tasks_of(task.month):
             managed.append(task)
         else:
             wanted.pop((account, REASON.dumps(task.reason)), None)
@@ -80,11 +80,6 @@ def store_tasks(
 def _move_if_open(task: Task, office_id: int, author: Author) -> None:
     still_open = Task.objects.select_for_update().filter(pk=task.pk, closed_at=None)
     change(list(still_open.values_list("pk", flat=True)), author, office=office_id, assignee=None)
-
-
-def _is_decided(month: Month | None, plan: Plan) -> bool:
-    """A closed month that is held keeps its tasks, as it keeps its bill."""
-    return month is None or month > (plan.progress.closed_through or 0) or plan.covers(month)
 
 
 def _is_stray(task: Task) -> bool:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from billing.rules.bill import Bill
 from billing.rules.findings import CORRECTED
 from events.requests.what_if import WhatIf
+from events.rules.earlier_months import Adjustment
 from events.rules.facts import Result
 from events.rules.fold import work_out
 from formats.money import ZERO
@@ -55,6 +56,12 @@ def months_of(what_if: WhatIf) -> list[CorrectedMonth]:
         if own or not (only_waited or (old and new and old.charges_as(new))):
             months.append(CorrectedMonth(month, old, new, own))
     return months
+
+
+def imported_months_of(what_if: WhatIf) -> tuple[Adjustment, ...]:
+    """Those that were billed elsewhere (F3). They are the first owner's."""
+    outcome = what_if.up_to(what_if.after, what_if.event.on)[1]
+    return outcome.adjustments if outcome else ()
 
 
 def _bills(result: Result) -> dict[Month, Bill]:

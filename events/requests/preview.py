@@ -16,8 +16,10 @@ from events.readings import entering
 from events.requests import cautions, corrections, cuts, routing
 from events.requests.final_bill import FinalAmount, final_amount
 from events.requests.finding_months import CorrectedMonth, months_of
+from events.requests.money_effect import MoneyEffect, money_effect
 from events.requests.what_if import WhatIf
 from events.rules import findings
+from events.rules.earlier_months import Adjustment
 from events.rules.facts import Hold, Member, Result
 from events.rules.foresight import ABOUT_A_READING, troubles_added
 from events.rules.one_month import measure_month
@@ -91,17 +93,21 @@ class Preview:
     assumes: Reason
     final: FinalAmount | None = None  # for a termination
     finding: Sequence[CorrectedMonth] = ()
-    elsewhere: int = 0  # accounts that `within` left out of `bills` and `holds`
+    imported: Sequence[Adjustment] = ()  # a finding's months that were billed elsewhere (F3)
+    money: MoneyEffect | None = None  # None outside the ledger
+    elsewhere: int = 0  # accounts that `within` left out
 
     def within(self, reach: Reach) -> "Preview":
         """As this user may see it: a group's other accounts may belong to other offices."""
         touched = {*self.holds, *(bill.account for bill in self.bills)}
+        touched.update(each.account for each in (self.money.balances if self.money else ()))
         accounts = reach.restrict(Account.objects.filter(number__among=touched))
         seen = set(accounts.values_list("number", flat=True))
         return replace(
             self,
             bills=[bill for bill in self.bills if bill.account in seen],
             holds={number: hold for number, hold in self.holds.items() if number in seen},
+            money=self.money.of_accounts(seen) if self.money else None,
             elsewhere=len(touched - seen),
         )
 
@@ -110,9 +116,13 @@ class Preview:
         return bool(self.bills or self.holds or self.credit or self.elsewhere)
 
     @property
+    def touches_money(self) -> bool:
+        return self.touches_bills or bool(self.money and self.money.matters)
+
+    @property
     def is_plain(self) -> bool:
         """Whether it has nothing that must be read before the request is sent or approved."""
-        return not (self.refusal or self.warnings or self.touches_bills)
+        return not (self.refusal or self.warnings or self.touches_money)
 
     @property
     def difference(self) -> Decimal:
@@ -120,7 +130,8 @@ class Preview:
 
     @property
     def finding_difference(self) -> Decimal:
-        return sum((month.difference for month in self.finding), ZERO)
+        here = sum((month.difference for month in self.finding), ZERO)
+        return here + sum((month.difference for month in self.imported), ZERO)
 
     @property
     def outlook_difference(self) -> Decimal:
@@ -133,15 +144,19 @@ def preview(*, event: Event, today: date) -> Preview:
     found = _between(what_if, what_if.before, what_if.after, today)
     outcome = what_if.up_to(what_if.after, _day(event, today))[1]
     refusal = outcome.refusal if outcome else None
+    final = final_amount(what_if, today) if event.kind == "terminate" and not refusal else None
+    last_bills = final.known_bills if final else None
     return replace(
         found,
         refusal=refusal,
-        final=final_amount(what_if, today) if event.kind == "terminate" and not refusal else None,
+        final=final,
         set_aside=outcome.set_aside if outcome else (),
         warnings=_each_once(_warnings(what_if, today)),
         lacks_cut=bool(outcome and outcome.lacks_cut),
         cut_kwh=_cut_kwh(what_if),
         finding=months_of(what_if) if event.kind == findings.KIND else (),
+        imported=outcome.adjustments if outcome else (),
+        money=None if refusal else money_effect(what_if, today, final=last_bills),
     )
 
 
@@ -150,7 +165,8 @@ def preview_withdrawal(*, event: Event, today: date) -> Preview:
     what_if = WhatIf(event, current_rates())
     found = _between(what_if, what_if.after, what_if.before, today, max(event.on, today))
     sides = what_if.own(what_if.after), what_if.own(what_if.before)
-    return replace(found, warnings=troubles_added(*sides, what_if.rates))
+    money = money_effect(what_if, today, withdrawn=True)
+    return replace(found, warnings=troubles_added(*sides, what_if.rates), money=money)
 
 
 def _each_once(reasons: Iterable[Reason]) -> list[Reason]:

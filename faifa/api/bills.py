@@ -137,7 +137,7 @@ _PDF = {"responses": {200: {"description": "The bill", "content": {"application/
 def get_bill_pdf(request: Call, number: str) -> FileResponse:
     """The bill as the back office prints it. It has the whole tax id, so the call is logged."""
     bill = _numbered(request, number)
-    response = bill_pdf_response(bill, request.auth.user)
+    response = bill_pdf_response(bill, request.auth.user, request.auth.today)
     response["Cache-Control"] = "no-store"
     return response
 

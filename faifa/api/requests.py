@@ -23,7 +23,7 @@ from events.requests.preview import preview
 from events.rules.kinds.columns import DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.kinds.declared import KINDS
 from events.rules.kinds.kind import Kind
-from faifa.api import events, retries
+from faifa.api import events, money_previews, retries
 from faifa.api.callers import Call, Caller
 from faifa.api.errors import Explanation, Failure, answers, error, explained
 from faifa.api.inputs import schema_of
@@ -111,6 +111,10 @@ class Preview(BaseModel):
     credit: Figure = Field(description="What a late outage takes off the next bill")
     minimum_outlook: list[MinimumChange]
     outlook_assumes: Explanation
+    imported_months: list[money_previews.ImportedMonth] = Field(
+        description="That a finding reaches (F3)"
+    )
+    money: money_previews.MoneyEffect | None = Field(description="Null outside the ledger")
 
 
 def _drafted(caller: Caller, body: Request) -> models.Event:
@@ -182,4 +186,6 @@ def preview_request(request: Call, body: Request) -> Any:
             MinimumChange.model_validate(vars(m) | {"month": str(m.month)}) for m in found.outlook
         ],
         outlook_assumes=explained(found.assumes),
+        imported_months=[money_previews.shown_month(month) for month in found.imported],
+        money=money_previews.shown(found.money) if found.money else None,
     )

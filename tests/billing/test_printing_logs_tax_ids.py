@@ -1,6 +1,7 @@
 from accounts.models import TaxIdReveal
-from billing.documents.printing import FULL_PAGE, start_printing
+from billing.documents.printing import FULL_PAGE
 from common.history import Author
+from faifa.printing import start_printing
 from formats.months import Month
 
 

@@ -1,7 +1,5 @@
 """Printing a day's routes, by the job and by the command."""
 
-import shutil
-import subprocess
 from io import BytesIO, StringIO
 from zipfile import ZipFile
 
@@ -18,9 +16,8 @@ from common.models import Job
 from formats.months import Month
 from formats.reasons import Refused
 from tests.support.pages import signed_in
-from tests.support.pdfs import pages_of
+from tests.support.pdfs import pages_of, scanned
 from tests.support.printing import BILLER, january, opener, printed
-from tests.support.selection import needs
 from tests.support.world import FACTORY, HOME
 
 JANUARY = Month(202401)
@@ -131,16 +128,6 @@ def test_homes_share_a_sheet_and_both_codes_scan(world, settings):
         codes = [payment_code(b.account.number, b.due_on, b.total).encode() for b in bills]
         kinds = (zxingcpp.BarcodeFormat.QRCode, zxingcpp.BarcodeFormat.Code128)
         assert scanned(pdf, page) == {(kind, code) for kind in kinds for code in codes}
-
-
-def scanned(pdf, page):
-    program = needs(shutil.which("pdftoppm"), "pdftoppm", "poppler-utils")
-    command = [program, "-gray", "-r", "300", "-f", str(page), "-l", str(page), "-"]
-    image = subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
-    _kind, size, _depth, pixels = image.split(b"\n", 3)
-    width, height = map(int, size.split())
-    found = zxingcpp.read_barcodes(memoryview(pixels).cast("B", (height, width)))
-    return {(each.format, each.bytes) for each in found}
 
 
 def test_the_address_of_the_first_release_leads_to_its_route(world):

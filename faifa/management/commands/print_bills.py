@@ -3,13 +3,15 @@ from typing import Any
 
 from django.core.management import CommandError
 from django.utils import translation
+from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.searching import routes_meant
 from accounts.staff.authority import Tree, office_by_code
-from billing.documents.printing import FULL_PAGE, HALF_PAGE, Order, print_to_folder
+from billing.documents.printing import FULL_PAGE, HALF_PAGE, Order
 from common.terminal import progress_bar, table
 from faifa.management.base import AS_MONTH, OFFICE, FaifaCommand, Option, Purpose
+from faifa.printing import print_to_folder
 
 
 class Command(FaifaCommand):
@@ -39,7 +41,7 @@ class Command(FaifaCommand):
         )
         try:
             with progress_bar(folder.name) as progress, translation.override(options["language"]):
-                printout = print_to_folder(order, folder, progress)
+                printout = print_to_folder(order, folder, progress, localdate())
         except OSError as error:
             text = _("The bills cannot be written in %(folder)s: %(cause)s.")
             raise CommandError(text % {"folder": folder, "cause": error.strerror}) from None

@@ -17,6 +17,7 @@ from events.models import Correction
 from faifa.office.bills.lookups import bill_in_reach, bill_pdf_response, causes_of
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
+from ledger.payables import payables_of
 
 
 @staff_view
@@ -33,7 +34,9 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "lines": worded_lines.lines_of(priced),
         "steps": steps_of(priced),
         "notes": worded_lines.notes_to_print(priced),
-        "cautions": [] if bill.cancelled_at else cautions_about(bill),
+        "cautions": []
+        if bill.cancelled_at
+        else cautions_about(bill, payables_of([bill], request.today)),
         "readings": documents.readings_of(bill),
         "minimum": _minimum(bill),
         "correction": _correction(bill),
@@ -44,7 +47,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 @staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
-    return bill_pdf_response(bill, request.user)
+    return bill_pdf_response(bill, request.user, request.today)
 
 
 def _contact(bill: Bill) -> list[tuple[str, str]]:

@@ -18,6 +18,7 @@ from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+from ledger.payables import payable_of
 
 NO_LONGER_TRUE = Message(
     "letter_no_longer_true", "E12", _("The cause of this letter is gone, so it must not be sent.")
@@ -43,7 +44,9 @@ def of_correction(request: OfficeRequest, pk: int) -> HttpResponseBase:
     new = old.replacements.first()
     # The name of an imported file means nothing to the customer.
     causes = [c for c in causes_of(correction, new) if c.message not in (IMPORTED, UNDONE)]
-    letter = letters.corrected_bill(old, new, causes)
+    letter = letters.corrected_bill(
+        old, new, causes, payable_of(new, request.today) if new else None
+    )
     pdf = letters.letter_pdf(letter, old.account, today=request.today, about=old)
     return pdf_response(f"letter-{old.number}", pdf)
 

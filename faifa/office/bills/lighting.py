@@ -24,6 +24,7 @@ from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Refused
+from ledger.payables import payable_of_lighting
 
 YEARS_LISTED = 3
 
@@ -94,7 +95,8 @@ def statement(request: OfficeRequest, pk: int, year: int) -> HttpResponseBase:
 @staff_view
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = get_in_reach(request, LightingBill, "authority__office", pk=pk)
-    return pdf_response(bill.number, lighting_pdf(bill, out_of_date=settling.is_out_of_date(bill)))
+    payable, out_of_date = payable_of_lighting(bill, request.today), settling.is_out_of_date(bill)
+    return pdf_response(bill.number, lighting_pdf(bill, payable, out_of_date=out_of_date))
 
 
 @staff_view

@@ -1,5 +1,6 @@
 """Finding bills for their pages, with whether and why they are corrected."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.contrib.auth.models import User
@@ -21,6 +22,7 @@ from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 from formats.reasons import Reason
+from ledger.payables import payables_of
 
 
 def bills_in_reach(reach: Reach) -> QuerySet[Bill]:
@@ -54,9 +56,9 @@ def latest_month(request: OfficeRequest) -> Month:
     return last_billed_month() or Month.containing(request.today)
 
 
-def bill_pdf_response(bill: Bill, user: User) -> FileResponse:
+def bill_pdf_response(bill: Bill, user: User, today: date) -> FileResponse:
     """It prints the owner's whole tax id, so that is logged."""
-    pdf = bills_pdf([bill])
+    pdf = bills_pdf([bill], payables_of([bill], today))
     owners = Tenancy.objects.filter(account=bill.account, owner=bill.owner)
     for tenancy in owners.filter(contact__tax_id__gt=""):
         log_reveal(tenancy, user)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Office, Route
 from accounts.staff.authority import Reach
-from billing.documents.printing import FORMS, FULL_PAGE, PrintRoutes, start_printing
+from billing.documents.printing import FORMS, FULL_PAGE
 from billing.printed import printed_counts
 from common.history import Author
 from common.jobs import files
@@ -20,6 +20,7 @@ from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.jobs import find_job
 from faifa.office.offices_in_reach import office_field
 from faifa.office.views import OfficeRequest, staff_view
+from faifa.printing import PrintRoutes, start_printing
 from formats.columns import Column
 from formats.months import Month
 from formats.reasons import gettext_noop

@@ -1,23 +1,29 @@
 """The letter about a finding (F1), and the rules and declaration of a deposit (ง.4.2)."""
 
+from collections.abc import Sequence
+
 from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
 
+from accounts.rules.state import Holder
 from billing.documents.slips import Table, slip_pdf
 from billing.explaining.findings import workings
 from billing.rules.bill import Bill
 from common.texts import label, say_date, say_month
 from events.models import Event
 from events.models.requests import TOOK_EFFECT
-from events.requests.finding_months import CorrectedMonth, months_of
+from events.requests.finding_months import CorrectedMonth, imported_months_of, months_of
 from events.requests.what_if import WhatIf
 from events.rules import findings
+from events.rules.earlier_months import Adjustment
 from faifa.office.bills.letters import NO_LONGER_TRUE
 from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.money import ZERO
 from formats.reasons import Message, Refused, gettext_noop
 from formats.thai import show_baht, show_number
+from ledger import debtors
+from ledger.rules.entries import WAIVED, Charge, Who
 from tariffs.store import current_rates
 
 NOTHING_TO_TELL = Message(
@@ -36,18 +42,29 @@ def finding_letter(request: OfficeRequest, pk: int) -> HttpResponseBase:
     event = _request(request, pk, findings.KIND)
     if event.stage != TOOK_EFFECT:
         raise Refused(NO_LONGER_TRUE())
-    months = months_of(WhatIf(event, current_rates()))
+    what_if = WhatIf(event, current_rates())
+    months = months_of(what_if)
     owners = {str(tenancy.pk): tenancy.owner for tenancy in event.account.tenancies.all()}
     owner = owners.get(request.GET.get("tenancy", ""), months[-1].owner if months else "")
     own = [month for month in months if month.owner == owner]
-    if not own:
+    imported = () if owner else imported_months_of(what_if)
+    if not (own or imported):
         raise Refused(NOTHING_TO_TELL())
-    return pdf_response(f"letter-{event.account.number}", _finding_pdf(request, event, own))
+    holders = [bill.holder for month in own for bill in month.sides if bill]
+    holder = holders[-1] if holders else what_if.own(what_if.after).state.holder
+    pdf = _finding_pdf(request, event, holder, imported, own)
+    return pdf_response(f"letter-{event.account.number}", pdf)
 
 
-def _finding_pdf(request: OfficeRequest, event: Event, months: list[CorrectedMonth]) -> bytes:
+def _finding_pdf(
+    request: OfficeRequest,
+    event: Event,
+    holder: Holder,
+    imported: Sequence[Adjustment],
+    months: list[CorrectedMonth],
+) -> bytes:
     account, values = event.account, event.values
-    holder = next(bill.holder for bill in reversed(months[-1].sides) if bill)
+    every: list[Adjustment | CorrectedMonth] = [*imported, *months]
     rows = [
         (_("Date"), say_date(request.today)),
         (_("Addressed to"), f"{holder.name} {holder.address}"),
@@ -63,11 +80,11 @@ def _finding_pdf(request: OfficeRequest, event: Event, months: list[CorrectedMon
     ]
     opening += [_("The meter was tampered with") + "."] if values.get("tampering") else []
     issued = {bill.month: bill.number for bill in account.bills.filter(cancelled_at=None)}
-    total = sum((month.difference for month in months), ZERO)
+    total = sum((month.difference for month in every), ZERO)
     baht = (_("Baht as read"), _("Baht as corrected"), _("Difference"))
     table = Table(
         (_("Billing month"), _("Bill in force"), _("kWh as read"), _("kWh as corrected"), *baht),
-        [_row(month, issued.get(month.month, "–")) for month in months],
+        [*map(_imported_row, imported), *(_row(m, issued.get(m.month, "–")) for m in months)],
         (_("In all (baht, with VAT)"), "", "", "", "", "", show_baht(total)),
         text_columns=2,
     )
@@ -78,17 +95,35 @@ def _finding_pdf(request: OfficeRequest, event: Event, months: list[CorrectedMon
     ]
     if not all(month.notes for month in months):
         closing.append(_("In the other months, the tariff or minimum charge follows from these."))
+    if imported:
+        closing.append(
+            _(
+                "A month from the earlier system gets no new bill. Both its amounts are worked out "
+                "on the account's opening tariff, and the difference goes to the balance."
+            )
+        )
     if total > 0:
         closing.append(_("In all, these months cost %s baht more.") % show_baht(total))
     elif total < 0:
         closing.append(_("In all, these months cost %s baht less.") % show_baht(-total))
-    closing += [
-        _("Each corrected bill takes the place of any earlier bill for its month."),
-        _("If you have any question, please contact our office."),
-    ]
+    forgiven = debtors.settlement_of(Who(account.pk, holder.owner), request.today).forgiven
+    if waived := sum(forgiven.get((WAIVED, Charge(month.month)), ZERO) for month in every):
+        text = _("%(baht)s baht is waived: those months are over three years old.")
+        closing.append(text % {"baht": show_baht(waived)})
+    if months:
+        closing.append(_("Each corrected bill takes the place of any earlier bill for its month."))
+    closing.append(_("If you have any question, please contact our office."))
     title = _("Correction of your meter's readings")
     signed = [account.office.name]
     return slip_pdf(title, account.office, rows, opening, signed, table=table, closing=closing)
+
+
+def _imported_row(month: Adjustment) -> list[str]:
+    return [
+        *(say_month(month.month), _("Earlier system")),
+        *map(show_number, (month.as_read, month.corrected)),
+        *map(show_baht, (month.before, month.after, month.difference)),
+    ]
 
 
 def _row(month: CorrectedMonth, number: str) -> list[str]:

@@ -1,8 +1,9 @@
 from functools import cache
 
 from billing.batches import make_batch
-from billing.documents.printing import FULL_PAGE, start_printing
+from billing.documents.printing import FULL_PAGE
 from events.models import Task
+from faifa.printing import start_printing
 from tests.support import lighting
 from tests.support.access import SECRET, Route
 from tests.support.world import OPERATOR

@@ -1,0 +1,92 @@
+"""Printing routes, as one job with one download or as the files of a command."""
+
+import json
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from zipfile import ZipFile
+
+from django.utils import translation
+
+from accounts.contacts import log_reveals
+from accounts.models import Office
+from billing.documents.printing import Order, Printout
+from billing.models import Bill
+from billing.printed import note_printed
+from common.history import Author
+from common.jobs import files, runner
+from common.jobs.kinds import JobKind, Work
+from common.models import RUNNING, Job
+from formats.file_names import safe_name
+from formats.months import Month
+from formats.reasons import gettext_noop as _
+from formats.stored import Codec
+from ledger.payables import payables_of
+
+
+def start_printing(
+    office: Office | None,
+    month: Month,
+    routes: Sequence[str],
+    form: str,
+    author: Author,
+    *,
+    only_new: bool = False,
+    language: str = "th",
+) -> Job:
+    """The caller has checked the office's reach. A second click finds the job of the first."""
+    options = {"routes": json.dumps(sorted(set(routes))), "form": form, "language": language}
+    options["only_new"] = "yes" if only_new else "no"
+    running = Job.objects.filter(kind=PrintRoutes.code, status=RUNNING, author=author.name)
+    for job in running.filter(office=office, month=month):
+        if job.options == options:
+            return job
+    return runner.start(PrintRoutes, author, office=office, month=month, options=options)
+
+
+def print_to_folder(
+    order: Order, folder: Path, progress: Callable[[float], None], today: date
+) -> Printout:
+    def keep(name: str, pdf: bytes) -> None:
+        draft = folder / f"{name}.part"
+        draft.write_bytes(pdf)
+        draft.replace(folder / name)
+
+    piles = order.piles()
+    folder.mkdir(parents=True, exist_ok=True)
+    printout = order.write(piles, keep, progress, partial(payables_of, today=today))
+    for pile in piles:
+        note_printed(pile.bill_ids)
+    return printout
+
+
+class PrintRoutes(JobKind[Printout]):
+    code, label, page = "print", _("printing of bills"), "office:printout"
+    codec = Codec(Printout)
+
+    def do(self, work: Work) -> None:
+        job, options = work.job, work.job.options
+        routes, only_new = json.loads(options["routes"]), options["only_new"] == "yes"
+        order = Order(job.office, job.month, routes, options["form"], only_new)
+        piles, output = order.piles(), files.path_of(job, "output")
+        payables = partial(payables_of, today=work.today)
+        with translation.override(options["language"]):
+            if len(piles) == 1:
+                name = piles[0].name
+                made = order.write(
+                    piles, lambda _name, pdf: output.write_bytes(pdf), work.progress, payables
+                )
+            else:
+                name = safe_name(f"bills_{job.month}_{job.office.code if job.office else ''}")
+                name += ".zip"
+                with ZipFile(output, "w") as archive:
+                    made = order.write(piles, archive.writestr, work.progress, payables)
+        with work.last_step():
+            for pile in piles:
+                note_printed(pile.bill_ids)
+                if job.user:  # a bill has its owner's whole tax id
+                    bills = Bill.objects.filter(pk__among=list(pile.bill_ids))
+                    log_reveals(bills.values_list("account", "owner"), job.user)
+            work.add(made)
+            Job.objects.filter(pk=job.pk).update(options=options | {"download": name})
