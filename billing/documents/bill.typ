@@ -72,9 +72,9 @@
   if sheet.steps.len() > 0 { text(size: 0.92em, list(indent: 5pt, ..sheet.steps)) }
 }
 
-#let notes(sheet) = {
-  if sheet.apart.len() > 0 { block(inset: (left: 5pt), bold(sheet.apart.join("\n"))) }
-  if sheet.notes.len() > 0 { list(..sheet.notes) }
+#let notes(sheet) = if sheet.notes.len() > 0 { list(..sheet.notes) }
+#let apart(sheet) = if sheet.apart.len() > 0 {
+  block(width: 100%, stroke: rule, inset: 5pt, bold(sheet.apart.join("\n")))
 }
 
 #let payment(sheet, most) = {
@@ -112,6 +112,7 @@
   head(sheet)
   measuring(sheet, (1.3fr, 1fr, 1.5fr, 1fr))
   charges(sheet)
+  apart(sheet)
   notes(sheet)
   if sheet.recent != none {
     block(breakable: false, above: 6mm, {
@@ -147,7 +148,7 @@
       columns: (1fr, side),
       column-gutter: 4mm,
       charges(sheet) + notes(sheet) + payment(sheet, LINE - side - 4mm),
-      pad(top: 0.5em, recent + v(2mm) + align(right, qr(sheet))),
+      pad(top: 0.5em, recent + v(2mm) + align(right, qr(sheet)) + apart(sheet)),
     )
     par(foot(sheet))
   }), grid.hline(stroke: (dash: "dashed", thickness: 0.3pt, paint: grey)))

@@ -17,6 +17,9 @@ LONGEST_CODE = 62  # characters that the banks read
 BILL_PAYMENT = "A000000677010112"  # Thai QR's id for paying a biller within the country
 BAHT = "764"  # ISO 4217
 LONGEST_AMOUNT = 13  # characters, in a Thai QR code
+# Scanners read any of the eight masks. Searching for the best takes most of a code's time, which a
+# bill with two codes cannot spare.
+FIXED_MASK = 2
 
 
 def payment_code(account: str, due_on: date, total: Decimal) -> str:
@@ -64,15 +67,16 @@ def barcode(account: str, due_on: date, total: Decimal, *, for_apps: bool) -> Sh
     return {
         "bars": _drawing([modules]),
         "modules": len(modules),
-        "qr": _square(code),
-        "thai_qr": _square(thai_qr) if thai_qr else None,
+        "qr": _square(code, FIXED_MASK if thai_qr else None),
+        "thai_qr": _square(thai_qr, FIXED_MASK) if thai_qr else None,
         "captions": (_("At a counter"), _("In a banking app")),
         "text": code.replace("\r", " "),
     }
 
 
-def _square(code: str) -> str:
-    return _drawing(["".join(map(str, row)) for row in segno.make_qr(code, error="m").matrix])
+def _square(code: str, mask: int | None) -> str:
+    squares = segno.make_qr(code, error="m", mask=mask).matrix
+    return _drawing(["".join(map(str, row)) for row in squares])
 
 
 def _drawing(rows: list[str]) -> str:

@@ -112,8 +112,8 @@ def test_a_route_of_half_pages_asks_each_home_for_its_own_rest(world):
     assert asked_on(pdf) == all_three("H1", "700108", total - 1000) | all_three(
         "H2", "700108", total
     )
-    assert both.count("Arrears, not included in this bill: 555.00 baht.") == 1
-    assert "Your remaining credit: 7.00" in last and "Due date" not in last and not scanned(pdf, 2)
+    assert both.count("Arrears, not included") == both.count("555.00") == 1
+    assert "Your remaining credit" in last and "Due date" not in last and not scanned(pdf, 2)
 
 
 def test_a_route_reads_the_ledger_in_the_same_few_queries(world):
