@@ -47,6 +47,7 @@ from faifa.imports.lighting import LightingImporter
 from formats.months import Month
 from formats.reasons import Reason
 from formats.records import from_record
+from ledger import debtors, policy, requests, security
 from tariffs.rules.entries import HolidayChange, ReliefEntry
 from tariffs.store import current_revision
 from tools.product import ROOT
@@ -96,6 +97,17 @@ LIGHTING = (
     "authority=L1 record=lighting_use meter_number=M1 month=2024-09 kwh=900",
     "authority=L1 record=lamps lamp=sodium count=20 first_month=2023-10",
 )
+BALANCES = (
+    "account=X1 amount=900 month=2024-09 due_on=2024-10-05",
+    "account=X4 kind=security amount=50000",
+    "account=X4 kind=security_interest amount=250 month=2024-09",
+)
+PAYMENTS = (
+    "account=X1 paid_on=2024-10-01 amount=100 reference=P1",
+    "account=X1 paid_on=2024-10-02 amount=200 reference=P2",
+    "reverses=P2",
+    "account=UNKNOWN paid_on=2024-10-02 amount=300 reference=P3",
+)
 CORRECTIONS = {
     "correct_reading": "month=2024-02 read_on=2024-02-20 kwh=260",
     "correct_opening": "amps=30",
@@ -142,6 +154,7 @@ def add_all() -> None:
     _office_work(clerk, today)
     _api(clerk)
     _meter_reader(today)
+    _ledger(clerk, first, today)
     _last_jobs()
     sweep.sweep(today=today)
 
@@ -256,6 +269,27 @@ def _meter_reader(today: date) -> None:
     )
     people.give_post(user=reader, office=route.office, role=READER, author=OPERATOR, today=today)
     readers.give_routes(reader=reader, routes=[route], author=OPERATOR, today=today)
+
+
+def _ledger(clerk: User, approver: User, today: date) -> None:
+    _run("switch", "ledger", "on", "--office", "A01101")
+    policy.set_policy(
+        values={"fee_due_days": "20", "least_overdue": "50", "warning_days": "7"},
+        author=OPERATOR,
+        today=today,
+    )
+    _run("import_balances", _file(*BALANCES))
+    _run("import_payments", _file(*PAYMENTS))
+    plant = Account.objects.get(number="X4")
+    security.give_notice(
+        account=plant, required=Decimal(90_000), noticed_on=today, user=clerk, today=today
+    )
+    who = debtors.present_owner(Account.objects.get(number="X1").pk, today)
+    plan = requests.draft(
+        who=who, kind=requests.PLAN, parts=3, first_due_on=today, reason="Example", today=today
+    )
+    requests.submit(request=plan, user=clerk, today=today)
+    requests.MONEY.approve(plan, revision=plan.revision, user=approver, today=today)
 
 
 def _last_jobs() -> None:

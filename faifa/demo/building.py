@@ -1,10 +1,8 @@
-"""Builds the demo: offices and staff, imports, closes, and something waiting for every role."""
+"""Builds the demo: offices and staff, a year of bills and payments, and work for every role."""
 
 import secrets
-import tempfile
 from datetime import date, timedelta
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -18,10 +16,8 @@ from analysis.reports import figures
 from billing.batches import make_batch
 from billing.models import Bill
 from billing.printed import note_printed
-from common.history import Author
 from common.jobs import runner
 from common.models import Job
-from common.texts import say
 from events.close import runs, working
 from events.models import Event
 from events.rates import proposals
@@ -32,19 +28,13 @@ from events.schedule import deadlines, switches
 from faifa.demo import day as the_day
 from faifa.demo import district as made_up
 from faifa.demo.district import District, Row
-from faifa.imports.accounts import AccountsImporter
-from faifa.imports.base import Importer
-from faifa.imports.events import EventsImporter
-from faifa.imports.lighting import LightingImporter
-from faifa.imports.readings import ReadingsImporter
+from faifa.demo.loading import AUTHOR, load
+from faifa.demo.year import Year
 from formats.months import Month
-from formats.records import to_record
-from formats.writing import write_csv
 from tariffs.rules.changes import RateChange
 from tariffs.rules.entries import FtPeriod, ReliefEntry, VatPeriod
 from tariffs.store import current_rates
 
-AUTHOR = Author("demo")
 MADE_UP: dict[str, Any] = {"source": "Made up for the demo (สมมติ)", "standing": "provisional"}
 ADMINISTRATOR = "admin"
 # Each user's role and office. A second at head office, since nobody approves their own rates.
@@ -72,7 +62,7 @@ def last_read_month(today: date) -> Month:
 
 @transaction.atomic
 def build(today: date) -> Job:
-    """Returns the run that closed the months. Nothing is left if it is interrupted."""
+    """Returns the run that closed the last month. Nothing is left if it is interrupted."""
     district = District(last_read_month(today))
     _add_offices_and_staff(today)
     make_up_missing_rates(today)
@@ -91,22 +81,17 @@ def build(today: date) -> Job:
         FtPeriod(first_month=first, last_month=last, baht_per_kwh=Decimal("0.25"), **MADE_UP),
     ):
         _change(change, today)
-    options: dict[str, Any] = {"author": AUTHOR, "today": today}
-    for importer in (
-        AccountsImporter(**options),
-        ReadingsImporter(**options),
-        EventsImporter(approved="DEMO", **options),
-        LightingImporter(**options),
-    ):
-        _import(importer, district.rows[importer.kind])
-    run = runs.close_here(month=district.last, office=None, trial=False, **options)
+    year = Year(district, today)
+    year.diary.live()
+    load("lighting", district.rows["lighting"], today=today)
     _work_half_the_day(today)
     _leave_work_waiting(district, today)
     deadlines.fire(today=today)
     top = office_by_code(made_up.DISTRICT)
+    options: dict[str, Any] = {"author": AUTHOR, "today": today}
     switches.turn(office=top, switch="closes_automatically", on=True, subtree=True, **options)
     _fill_the_reports(today)
-    return run
+    return year.runs[district.last]
 
 
 def new_password() -> str:
@@ -150,39 +135,23 @@ def _add_offices_and_staff(today: date) -> None:
         )
 
 
-def _import(importer: Importer, rows: list[Row]) -> None:
-    header = list(dict.fromkeys(name for row in rows for name in row))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / f"demo-{importer.kind}.csv"
-        with path.open("w", encoding="utf-8", newline="") as file:
-            write_csv(
-                file, header, ([to_record(row).get(name, "") for name in header] for row in rows)
-            )
-        for problem in importer.run(path).problems:
-            raise RuntimeError(
-                f"{path.name}, row {problem.row}, {problem.column}: {say(problem.reason)}"
-            )
-
-
 def _work_half_the_day(today: date) -> None:
     options: dict[str, Any] = {"author": AUTHOR, "today": today}
-    rows, office = the_day.rows_of_the_day(today), office_by_code(made_up.OFFICE)
-    for importer in (AccountsImporter(**options), ReadingsImporter(**options)):
-        _import(importer, rows[importer.kind])
+    month, office = Month.containing(today), office_by_code(made_up.OFFICE)
+    readings = the_day.rows_of_the_day(today)["readings"]
+    load("readings", [row for row in readings if row["month"] == month], today=today)
     walked = Route.objects.filter(office=office, code__in=(the_day.BEING_READ, the_day.TO_COME))
     readers.give_routes(reader=User.objects.get(username="reader"), routes=walked, **options)
 
-    def close(month: Month, *routes: str, trial: bool = False) -> None:
+    def close(*routes: str, trial: bool = False) -> None:
         which: dict[str, Any] = {"month": month, "office": office, "routes": routes, "alone": True}
         runs.close_here(trial=trial, **which, **options)
 
-    month = Month.containing(today)
-    close(month - 1, *the_day.ROUTES)
-    close(month, the_day.BATCHED)
+    close(the_day.BATCHED)
     note_printed(Bill.objects.filter(month=month).values_list("pk", flat=True))
     make_batch(office=office, **options)
-    close(month, the_day.RELEASED)
-    close(month, the_day.TRIED, trial=True)
+    close(the_day.RELEASED)
+    close(the_day.TRIED, trial=True)
 
 
 def _leave_work_waiting(district: District, today: date) -> None:
@@ -196,9 +165,14 @@ def _leave_work_waiting(district: District, today: date) -> None:
         )
         return event_requests.submit(event=event, user=users["clerk"], today=today)
 
-    sale = ask("sold", "transfer", (district.last - 1).day(8), {"name": "บ้านสมมติ เจ้าของใหม่"})
-    EVENTS.approve(sale, revision=sale.revision, user=users["manager"], today=today)
-    working.settle(sale.account_id, today=today)
+    paid = district.last - 1
+    right = {"month": paid, "read_on": paid.day(made_up.READING_DAY), "kwh": Decimal(240)}
+    for late_news in (
+        ask("sold", "transfer", paid.day(8), {"name": "บ้านสมมติ เจ้าของใหม่"}),
+        ask("misread", "correct_reading", today, right, reason="จดเลขสลับหลัก"),
+    ):
+        EVENTS.approve(late_news, revision=late_news.revision, user=users["manager"], today=today)
+        working.settle(late_news.account_id, today=today)
     unclear = ask("returned", "details_correction", today, {"name": "บ้านสมมติ ชื่อใหม่"})
     EVENTS.return_for_amendment(
         unclear, user=users["manager"], today=today, comment="โปรดแนบสำเนาทะเบียนบ้าน"

@@ -49,6 +49,7 @@ class District:
         self._concessions_and_groups()
         self._temporary_and_public()
         self._ordinary()
+        self._debtors()
 
     def add(self, story: str, name: str, columns: Row, uses: Sequence[Use], **more: Any) -> str:
         """An account with a reading for each of `uses`, from its first month."""
@@ -207,3 +208,22 @@ class District:
                 uses = self.usual(kwh, months=self.last - first + (route != UNREAD_ROUTE))
                 columns = (SMALL_HOME if small else HOME) | {"office": office, "route": route}
                 self.add(f"home{count}", f"บ้านสมมติ หลังที่ {count}", columns, uses, first_month=first)
+
+    def _debtors(self) -> None:
+        """`money_stories` says how they pay."""
+        for story, name in (
+            ("in_part", "ชำระบางส่วน"),
+            ("behind", "ค้างชำระ"),
+            ("plan", "ผ่อนชำระ"),
+            ("refunded", "ได้รับเงินคืน"),
+            ("overpaid", "ชำระเกิน"),
+            ("mistyped", "โอนผิดหมายเลข"),
+        ):
+            self.add(story, f"บ้านสมมติ {name}", HOME, self.usual(300))
+        self.add(
+            "misread", "บ้านสมมติ จดหน่วยเกิน", HOME, [*self.usual(200, months=12), (420, 0), (190, 0)]
+        )
+        moved = self.add("moved", "บ้านสมมติ ย้ายไปโดยค้างชำระ", HOME, self.usual(260))
+        self.happen(moved, self.last - 5, 8, "transfer", name="บ้านสมมติ ผู้มาอยู่ใหม่")
+        closed = self.add("closed", "บ้านสมมติ หนี้สูญ", HOME, self.usual(260, months=MONTHS - 8))
+        self.happen(closed, self.last - 8, READING_DAY, "terminate")

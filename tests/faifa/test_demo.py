@@ -13,7 +13,7 @@ from billing.models.lighting import Authority
 from billing.rules.lighting import fiscal_year_of
 from events.close import verifying
 from events.close.runs import report_of
-from events.models import Progress, Task
+from events.models import Progress, Reclassification, Task
 from events.rates import proposals
 from events.rates.changing import install_shipped_rates
 from events.requests.event_requests import EVENTS
@@ -21,6 +21,10 @@ from events.schedule.day import day_of, look_closely
 from faifa.demo import building
 from faifa.demo.day import ROUTES
 from formats.months import Month
+from ledger import debtors
+from ledger.models import Debtor, Entry, Unmatched
+from ledger.requests import MONEY
+from ledger.verifying import verify_ledger
 from tariffs.models import FtRate
 from tests.support.pages import signed_in
 from tools.product import BANGKOK
@@ -33,7 +37,8 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     install_shipped_rates(today=today)
     report = report_of(building.build(today))
 
-    assert report.issued.bills > 1500 and report.moves.count >= 2
+    assert report.issued.bills > 100 and Bill.objects.count() > 1500
+    assert Reclassification.objects.count() >= 2
     held = set(Progress.objects.exclude(hold_month=None).values_list("hold_code", flat=True))
     assert held == {"no_reading", "no_cut_reading"}
     codes = {line.code for bill in Bill.objects.all() for line in bill.detail.lines}
@@ -65,6 +70,24 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     assert Task.objects.filter(code="route_unread", closed_at=None).exists()
     assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
     assert not any(verdict.differences for verdict in verifying.verify(date(2026, 12, 24)))
+    check_a_year_of_money(today)
+
+
+def check_a_year_of_money(today):
+    assert list(verify_ledger(today)) == []
+    kinds = set(Entry.objects.values_list("kind", flat=True))
+    assert kinds >= {"opening", "reversal", "refund", "plan", "written_off", "charge_moved"}
+    assert kinds >= {"interest", "security_applied", "guarantee"}
+    posted = Entry.objects.filter(kind="bill", cancelled_id=None).values_list("month", "booked_on")
+    assert all(month == Month.containing(day) for month, day in posted)
+    assert len({month for month, _day in posted}) >= 12
+    settled = dict(debtors.each_settled(Debtor.objects.all(), today))
+    overdue = {who for who, own in settled.items() if own.overdue(today)}
+    assert 5 <= len(overdue) < len(settled) / 5
+    assert any(debtors.is_former(who, today) for who in overdue)
+    assert [own.overdue(today) for own in settled.values() if own.running_plan] == [0]
+    assert Unmatched.objects.filter(office__code="Z01101").count() == 2
+    assert MONEY.waiting_for(reach_of(User.objects.get(username="manager"), today)).exists()
 
 
 def test_it_keeps_out_of_a_database_in_use(product):

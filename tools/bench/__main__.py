@@ -2,9 +2,10 @@ import argparse
 import os
 import platform
 from contextlib import ExitStack
+from functools import partial
 
 from tools.bench.mix import PATTERNS
-from tools.bench.parts import PARTS
+from tools.bench.parts import PARTS, ledger
 from tools.bench.site import Lab
 
 
@@ -17,6 +18,7 @@ def main() -> None:
     )
     parser.add_argument("parts", nargs="*", help="by default, all but office")
     parser.add_argument("--accounts", type=int, default=100_000, help=f"a multiple of {PATTERNS}")
+    parser.add_argument("--payments", type=int, help="in each file; by default, one an account")
     options = parser.parse_args()
     if options.accounts < PATTERNS or options.accounts % PATTERNS:
         parser.error(f"--accounts must be a multiple of {PATTERNS}")
@@ -24,9 +26,9 @@ def main() -> None:
         parser.error(f"there is no part {min(unknown)}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     with ExitStack() as stack:
-        lab = Lab(stack)
+        lab, parts = Lab(stack), PARTS | {"ledger": partial(ledger, payments=options.payments)}
         for name in options.parts or [name for name in PARTS if name != "office"]:
-            PARTS[name](lab, options.accounts)
+            parts[name](lab, options.accounts)
 
 
 main()

@@ -26,6 +26,9 @@ def grow(accounts: int) -> None:
     copies = accounts // PATTERNS
     number = _NUMBER.format(index=f"id - 1 + n * {PATTERNS}")
     with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql":  # sort, and fill the search index, in memory
+            for setting in ("work_mem", "gin_pending_list_limit"):
+                cursor.execute(f"SET LOCAL {setting} = '256MB'")
         cursor.execute("CREATE TEMPORARY TABLE copies (n bigint)")
         cursor.executemany("INSERT INTO copies VALUES (%s)", [(n,) for n in range(1, copies)])
         own = {

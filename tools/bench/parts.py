@@ -2,6 +2,7 @@
 
 import csv
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
@@ -98,9 +99,28 @@ def _pages(product: Product, accounts: int) -> None:
 
 
 def office(lab: Lab, accounts: int) -> None:
-    """The pages alone."""
-    with lab.site(Shape(accounts)) as product:
-        _pages(product, accounts)
+    """The pages alone, in offices that keep the ledger."""
+    _pages(lab.district(accounts), accounts)
+
+
+def ledger(lab: Lab, accounts: int, payments: int | None = None) -> None:
+    """The close with and without posting, and imports of payments."""
+    product, payments = lab.district(accounts), payments or accounts
+    closed = inside(product, "money.close_both_ways", accounts)
+    for way in ("without", "with"):
+        rate = closed["each"] / closed[way]
+        show(f"close {closed['each']:,} of {accounts:,}, {way} posting", f"{rate:,.0f} a second")
+    show("  time with posting, against without", f"{closed['with'] / closed['without']:.2f} times")
+    for form, writer in (("a table", "write_table"), ("a bank's file", "write_bank_file")):
+        path = product.folder / f"{writer}.txt"
+        inside(product, f"money.{writer}", str(path), payments)
+        seconds, megabytes = timed(product, "import_payments", path)
+        show(
+            f"import {payments:,} payments from {form}",
+            f"{seconds:.1f} s, {payments / seconds:,.0f} a second, {megabytes} MB",
+        )
+    if (posted := inside(product, "money.payments_posted")) != 2 * payments:
+        raise RuntimeError(f"{posted} of {2 * payments} payments reached an account")
 
 
 def record(lab: Lab, accounts: int) -> None:
@@ -212,7 +232,10 @@ def _spoiled(path: Path) -> Path:
         return mix.write(path.with_name("theirs.csv"), kept, ("account", "month", "total"))
 
 
-PARTS = {
+PARTS: dict[str, Callable[[Lab, int], None]] = {
     part.__name__: part
-    for part in (close, correction, imports, commands, printing, record, sqlite, office, scale)
+    for part in (
+        *(close, correction, imports, commands, printing, record, sqlite),
+        *(office, ledger, scale),
+    )
 }

@@ -31,6 +31,7 @@ class Shape:
     closed: int = 1  # months already billed here
     billed: bool = True  # False leaves those months read, and open
     sqlite: bool = False
+    ledger: bool = False  # every office keeps one, and the billed month is posted
 
 
 def inside(product: Product, function: str, *arguments: object) -> Any:
@@ -75,8 +76,17 @@ class Lab:
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="faifa-bench-")))
         self.postgres = stack.enter_context(Postgres(**POSTGRES_SETTINGS))  # type: ignore[arg-type]
         self.redis = stack.enter_context(Redis())
+        self._stack = stack
+        self._districts: dict[int, Product] = {}
         self._built: dict[Shape, Product] = {}
         self._names = (f"site{number}" for number in count())
+
+    def district(self, accounts: int) -> Product:
+        """One with a ledger, which is never copied: each part finds it as the last one left it."""
+        if accounts not in self._districts:
+            site = self.site(Shape(accounts, ledger=True), last_use=True)
+            self._districts[accounts] = self._stack.enter_context(site)
+        return self._districts[accounts]
 
     @contextmanager
     def site(self, shape: Shape, *, last_use: bool = False) -> Iterator[Product]:
@@ -113,6 +123,8 @@ class Lab:
             product.run("close_month", mix.MONTH - 1)
         self._load(product, "events", district.events, "--approved", "BENCH")
         inside(product, "copying.grow", shape.accounts)
+        if shape.ledger:
+            inside(product, "money.open_ledger", shape.accounts)
         return product
 
     def _load(self, product: Product, kind: str, rows: list[mix.Row], *options: str) -> None:
