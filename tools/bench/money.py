@@ -51,7 +51,7 @@ def close_both_ways(accounts: int) -> dict[str, float]:
     for turn in range(chunks):
         posts, ids = turn % 4 in (0, 3), range(turn * size + 1, (turn + 1) * size + 1)
         Office.objects.update(has_ledger=posts)  # which no act allows
-        rows = Progress.objects.filter(pk__range=(ids[0], ids[-1]))
+        rows = Progress.objects.filter(pk__gte=ids[0], pk__lte=ids[-1])
         target, started = Target(mix.MONTH, account_ids=frozenset(ids)), time.perf_counter()
         working.bring_up_to_date(rows, target=target, author=AUTHOR, today=today)
         if turn >= 2:  # the first two warm the process up
