@@ -74,7 +74,7 @@
 
 #let notes(sheet) = if sheet.notes.len() > 0 { list(..sheet.notes) }
 #let apart(sheet) = if sheet.apart.len() > 0 {
-  block(width: 100%, stroke: rule, inset: 5pt, bold(sheet.apart.join("\n")))
+  block(width: 100%, stroke: rule, inset: (x: 5pt, y: 0.5em), bold(sheet.apart.join("\n")))
 }
 
 #let payment(sheet, most) = {
@@ -93,7 +93,7 @@
   grid(
     columns: (QR_SIDE, QR_SIDE),
     column-gutter: QR_GAP,
-    row-gutter: 3mm,
+    row-gutter: 2.5mm,
     align: center,
     square(sheet.barcode.qr), square(sheet.barcode.thai_qr),
     ..sheet.barcode.captions.map(small.with(size: 6.5pt)),
@@ -132,8 +132,12 @@
 #let half(sheet) = block(breakable: false, spacing: 0pt, {
   set text(size: 7.6pt)
   set par(leading: 0.75em, spacing: 0.9em)
+  // A bill in the ledger has more rows and a second code to fit in.
+  let tight = has_two_qrs(sheet)
+  set table(inset: (x: 5pt, y: 0.35em)) if tight
   let side = calc.max(36mm, qr_width(sheet))
   let recent = if sheet.recent != none {
+    set par(leading: 0.58em) if tight
     par(bold(sheet.recent.title))
     grid(
       columns: (1fr, 14mm),
@@ -148,7 +152,7 @@
       columns: (1fr, side),
       column-gutter: 4mm,
       charges(sheet) + notes(sheet) + payment(sheet, LINE - side - 4mm),
-      pad(top: 0.5em, recent + v(2mm) + align(right, qr(sheet)) + apart(sheet)),
+      pad(top: 0.5em, recent + v(if tight { 0.5mm } else { 2mm }) + align(right, qr(sheet)) + apart(sheet)),
     )
     par(foot(sheet))
   }), grid.hline(stroke: (dash: "dashed", thickness: 0.3pt, paint: grey)))
