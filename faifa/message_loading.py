@@ -14,6 +14,7 @@ PACKAGES = (
     "billing",
     "ledger",
     "events",
+    "service",
     "analysis",
     "faifa.imports",
 )

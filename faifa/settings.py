@@ -56,6 +56,7 @@ os.environ["CELERY_CONFIG_MODULE"] = "faifa.celery_config"
 INSTALLED_APPS = [
     "faifa",  # first, so that its templates and commands win
     "analysis",
+    "service",
     "events",
     "ledger",
     "billing",

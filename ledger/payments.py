@@ -51,6 +51,7 @@ class Taken:
     added: int = 0
     known: int = 0
     unmatched: int = 0
+    channels: set[str] = field(default_factory=set)  # of those that were added
     refusals: dict[int, tuple[str, Reason]] = field(default_factory=dict)
     warnings: list[Reason] = field(default_factory=list)
 
@@ -147,7 +148,7 @@ class Till:
         with posting.as_one_change((), self.today):
             posting.post(entries, self.today)
             naming.share_among_owners(self.today)
-        taken.added = len(entries)
+        taken.added, taken.channels = len(entries), {payment.channel for payment, _n in new}
         return taken
 
     def _new_among(self, payments: Sequence[Payment], taken: Taken) -> list[tuple[Payment, int]]:

@@ -26,27 +26,31 @@ _COLUMNS = tuple("happened_on" if n == "on" else n for n in Entry.__struct_field
 FIGURES = ("balance", "cash_security", "guarantee", "written_off", "safe_through")
 
 
-_unannounced: ContextVar[set[int] | None] = ContextVar("unannounced", default=None)
+_unannounced: ContextVar[dict[int, bool] | None] = ContextVar("unannounced", default=None)
 
 
-def announce(account_ids: Collection[int], today: date) -> None:
-    """Tell the layers above, in this transaction, that these accounts' money or state changed."""
+def announce(account_ids: Collection[int], today: date, *, of_state: bool = False) -> None:
+    """Tell the layers above, in this transaction, that these accounts' money changed.
+
+    With `of_state` it may be their requests, facts or state instead.
+    """
     if (waiting := _unannounced.get()) is not None:
-        waiting.update(account_ids)
+        waiting.update({each: of_state or waiting.get(each, False) for each in account_ids})
     elif account_ids:
-        signals.accounts_changed.send(None, account_ids=account_ids, today=today)
+        signals.accounts_changed.send(None, account_ids=account_ids, today=today, of_state=of_state)
 
 
 @contextmanager
 def as_one_change(account_ids: Iterable[int], today: date) -> Iterator[None]:
-    """Announce these accounts and all that are posted to only at the end, never half done."""
-    changed = set(account_ids)
+    """Announce these accounts' state, and all else that changes, at the end and never half done."""
+    changed = dict.fromkeys(account_ids, True)
     outer = _unannounced.set(changed)
     try:
         yield
     finally:
         _unannounced.reset(outer)
-    announce(changed, today)
+    for of_state in (True, False):
+        announce([each for each in changed if changed[each] is of_state], today, of_state=of_state)
 
 
 def post(entries: Sequence[Entry], today: date) -> None:

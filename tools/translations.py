@@ -23,6 +23,7 @@ PACKAGES = [
     for name in (
         "faifa",
         "analysis",
+        "service",
         "events",
         "ledger",
         "billing",

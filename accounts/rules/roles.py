@@ -6,6 +6,7 @@ from tariffs.rules.kinds import class_of
 
 ROLES = labelled(
     reader=_("meter reader"),
+    crew=_("field crew"),
     clerk=_("clerk"),
     branch_manager=_("branch manager"),
     office_manager=_("office manager"),
@@ -15,6 +16,7 @@ ROLES = labelled(
 )
 (
     READER,
+    CREW,
     CLERK,
     BRANCH_MANAGER,
     OFFICE_MANAGER,
@@ -22,6 +24,7 @@ ROLES = labelled(
     DEPARTMENT_DIRECTOR,
     HEAD_OFFICE,
 ) = ROLES
+FIELD_ROLES = (READER, CREW)  # they see their own work, and no office
 NOBODY = ""
 MANAGER = BRANCH_MANAGER  # raised to the office manager by `manager_for`
 BRANCH_CLASSES = ("", "1", "2", "8")

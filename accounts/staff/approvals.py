@@ -74,6 +74,7 @@ Row = TypeVar("Row", bound=Approvable)
 
 class Workflow(Generic[Row]):
     model: type[Row]
+    under_way: tuple[str, ...] = ()  # its own statuses, in which a row may still be withdrawn
 
     def lock(self, row: Row) -> None:
         """Take the locks under which the row may change."""
@@ -142,7 +143,7 @@ class Workflow(Generic[Row]):
 
     def withdraw(self, row: Row, *, user: User, today: date, comment: str = "") -> None:
         """Its maker withdraws a request. Undoing an approval takes one who could have given it."""
-        with self.locked(row, PENDING, RETURNED, APPROVED):
+        with self.locked(row, PENDING, RETURNED, APPROVED, *self.under_way):
             was_approved = row.status == APPROVED
             self.require_withdrawer(row, user, today)
             if was_approved and not comment.strip():

@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.db.models import Model, Q, QuerySet
 
 from accounts.models import HEAD_OFFICE_CODE, Account, Office, Post, Route
-from accounts.rules.roles import CLERK, NOBODY, READER, highest, rank
+from accounts.rules.roles import CLERK, CREW, FIELD_ROLES, NOBODY, READER, highest, rank
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 
@@ -81,6 +81,7 @@ class Reach:
     roles: dict[int, str]
     everywhere: bool
     reads_for: frozenset[int] = frozenset()  # the offices where they are a meter reader
+    crews_for: frozenset[int] = frozenset()  # the offices whose orders they may be given
 
     @property
     def only_reads(self) -> bool:
@@ -122,18 +123,19 @@ class Reach:
 
 def reach_of(user: User, today: date) -> Reach:
     """An administrator is a clerk everywhere: they can set an office up, and approve nothing."""
-    tree, roles, reads_for = Tree(), {}, set()
+    tree, roles, reads_for, crews_for = Tree(), {}, set(), set()
     if user.is_active and user.is_superuser:
         roles = dict.fromkeys(tree.parent, CLERK)
     for office, role in posts_on(today).filter(user=user).values_list("office", "role"):
         if role == READER:
             reads_for.add(office)
-            continue
-        for below in tree.below(office):
-            roles[below] = highest(role, roles.get(below, NOBODY))
-    return Reach(
-        user, roles, everywhere=len(roles) == len(tree.parent), reads_for=frozenset(reads_for)
-    )
+        elif role == CREW:
+            crews_for.update(tree.below(office))
+        else:
+            for below in tree.below(office):
+                roles[below] = highest(role, roles.get(below, NOBODY))
+    everywhere = len(roles) == len(tree.parent)
+    return Reach(user, roles, everywhere, frozenset(reads_for), frozenset(crews_for))
 
 
 def nearest_holders(
@@ -141,7 +143,7 @@ def nearest_holders(
 ) -> list[Post]:
     """Whom a request goes to first: the lowest sufficient role, at the nearest office."""
     chain = Tree().above(office_id)
-    posts = posts_on(today).filter(office__in=chain).exclude(role=READER)
+    posts = posts_on(today).filter(office__in=chain).exclude(role__in=FIELD_ROLES)
     posts = posts.exclude(user__in=[user for user in besides if user])
     able = [p for p in posts.select_related("user", "office") if rank(p.role) >= rank(role)]
 

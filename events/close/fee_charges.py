@@ -12,7 +12,7 @@ from django.utils import timezone
 from billing.models import Bill
 from common.history import Author
 from events.close.planning import Plan
-from events.models import Outcome, Task
+from events.models import Event, Outcome, Task
 from events.rules import staff_work as work
 from events.worklist import fees
 from events.worklist.opening import change
@@ -58,7 +58,9 @@ class FeeCharges:
         revisions: list[Revision] = []
         done = []
         for task in tasks:
-            if task.pk in charged or self.is_new(task):
+            if _was_charged_ahead(task):
+                done += [task.pk] if task.closed_at is None else []
+            elif task.pk in charged or self.is_new(task):
                 revisions += changes_for(task, charged.get(task.pk, []), today)
                 done += [task.pk] if task.closed_at is None and _is_priced(task) else []
         posting.post_revisions(revisions, today)
@@ -69,6 +71,15 @@ class FeeCharges:
         on, kinds = fees.day_of(task), CHARGED[task.code][1]
         was_applied = any((task.account_id, kind, on) in self.applied for kind in kinds)
         return bool((task.pk is None or task.pk > self.last_task) and not was_applied)
+
+
+def _was_charged_ahead(task: Task) -> bool:
+    """E9: when its request went to a crew, whose order then waited for the payment."""
+    if task.code != work.COLLECT_PERMANENT_FEES.code or task.account_id is None:
+        return False
+    sent = Event.objects.filter(account=task.account_id, by_crew=True, on=fees.day_of(task))
+    standing = fees.standing_charges([task.account_id])
+    return any(standing[fees.cause_of_request(event)] for event in sent)
 
 
 def _amounts(task: Task) -> dict[str, Decimal | None]:

@@ -22,6 +22,7 @@ from events.models import Event, MonthState, Progress
 from events.rules import findings
 from formats.months import Month
 from formats.reasons import REASON, Reason
+from ledger.posting import announce
 
 BATCH = 10_000
 
@@ -104,7 +105,9 @@ def _mark_batch(news: dict[int, list[ChangedFact]], cause: Reason, today: date) 
     for (redo_from, woken), accounts in marked.items():
         changes = _changes(today if woken else None, redo_from, cause)
         Progress.objects.filter(pk__among=accounts).update(finished=False, **changes)
-    return any(woken for _month, woken in marked)
+    news_of = [account for (_month, woken), ids in marked.items() if woken for account in ids]
+    announce(news_of, today, of_state=True)
+    return bool(news_of)
 
 
 def _findings_in_doubt(news: dict[int, list[ChangedFact]]) -> Iterator[tuple[int, Month]]:
@@ -156,7 +159,9 @@ def mark_from_opening(
     rows = Progress.objects.filter(pk__among=members)
     rows.filter(closed_through=None).update(**_changes(None if quiet else today))
     billed = rows.exclude(closed_through=None)
-    return bool(billed.update(finished=False, **_changes(today, BEGINNING, cause))) or not quiet
+    marked = billed.update(finished=False, **_changes(today, BEGINNING, cause))
+    announce(members, today, of_state=True)
+    return bool(marked) or not quiet
 
 
 def mark_repriced(rows: QuerySet[Progress], first_month: Month, cause: Reason, today: date) -> bool:
@@ -164,6 +169,7 @@ def mark_repriced(rows: QuerySet[Progress], first_month: Month, cause: Reason, t
     billed = rows.filter(closed_through__gte=first_month)
     held = rows.filter(hold_month__gte=first_month, waits=True)
     marked = billed.update(**_changes(today, first_month, cause))
+    announce(list(billed.values_list("pk", flat=True)), today)
     return bool(marked + held.update(**_changes(today)))
 
 

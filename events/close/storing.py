@@ -51,13 +51,13 @@ def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: da
     told = store_outcomes(plans)
     store_present(plans, office_ids, author)
     store_tasks(plans, told, office_ids, author, today)
-    with ledger_posting.as_one_change([plan.progress.id for plan in eventful], today):
+    progress = {plan.progress.id: _progress(plan, today) for plan in plans}
+    bulk.update(Progress, _PROGRESS_FIELDS, progress)
+    with ledger_posting.as_one_change([p.progress.id for p in plans if p.has_news], today):
         posting.post_bills(posted, issued, office_of, today)
         posting.post_adjustments(eventful, office_of, today)
         fee_charges.post(author, today)
         posting.follow_contracts(posted, office_of, author, today)
-    progress = {plan.progress.id: _progress(plan, today) for plan in plans}
-    bulk.update(Progress, _PROGRESS_FIELDS, progress)
 
 
 def _store_states(plans: list[Plan], revision: int) -> None:

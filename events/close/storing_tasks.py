@@ -16,7 +16,9 @@ from events.models import Event, Task
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_READING
 from events.rules.staff_work import (
+    CHECK_CUT,
     CHECK_METER,
+    COLLECT_TEST_FEE,
     OF_A_MONTH,
     SEND_CORRECTION,
     STRAY_CUT,
@@ -98,6 +100,7 @@ def _is_not_swapped(task: Task) -> bool:
 NOT_FROM_THE_FOLD: dict[str, Callable[[Task], bool]] = {
     SEND_CORRECTION.code: lambda task: True,  # a correction stays a fact, so only staff close it
     **dict.fromkeys(money_tasks.TASKS, lambda task: True),  # the ledger ends them
+    **dict.fromkeys((CHECK_CUT.code, COLLECT_TEST_FEE.code), lambda task: True),  # of a visit
     STRAY_CUT.code: _is_stray,
     CHECK_METER.code: _is_not_swapped,
     "meter_on_two_accounts": lambda task: True,  # `tenure` ends it

@@ -138,6 +138,8 @@ def _store_stays(stays: Mapping[int, list[Stay]], author: Author) -> None:
     added = [Installation(account_id=key, **columns) for (key, _event), columns in wanted.items()]
     numbers |= {row.meter_id for row in Installation.objects.bulk_create(added)}
     if numbers:
+        # This locks their rows, so that the deletion sees whoever has just fitted one elsewhere.
+        list(Meter.objects.filter(pk__among=numbers).order_by("pk").select_for_update())
         _describe_meters(numbers)
         Meter.objects.filter(number__among=numbers, installations=None).delete()
         review_meters(numbers, author, stays.keys())

@@ -27,6 +27,8 @@ SCHEDULED, TOOK_EFFECT, REFUSED = labelled(
     took_effect=gettext_noop("applied"),
     refused=gettext_noop("refused by the rules"),
 )
+# A status: approved, and waiting for its work order. The fold sees it once that is done (W2).
+(WITH_CREW,) = labelled(with_crew=gettext_noop("with a crew"))
 CUT_READING: Codec[Reading] = Codec(Reading, "cut_reading")
 
 
@@ -40,6 +42,7 @@ class Event(Approvable):
     exception = models.BooleanField(_("Exception to the limits"), default=False)
     reference = models.CharField(_("Paper reference"), max_length=200, blank=True)
     credit_month = MonthField(_("Credited from"), null=True)  # E13, F3
+    by_crew = models.BooleanField(_("Send a crew"), null=True)
     token = models.CharField(max_length=200, null=True, unique=True)  # makes a repeat harmless
     fingerprint = models.CharField(max_length=32, blank=True)  # of the row as first imported
     imported_in = link_to(Import, null=True, db_index=True)

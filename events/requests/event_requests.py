@@ -20,6 +20,7 @@ from common.texts import say
 from events.close import marking
 from events.close.account_locks import lock_account
 from events.models import Event, Outcome
+from events.models.requests import WITH_CREW
 from events.requests import corrections, cuts, masters, routing
 from events.requests.what_if import WhatIf, credit_month_for
 from events.rules.kinds.declared import KINDS
@@ -27,8 +28,19 @@ from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Values, to_record
+from ledger.posting import announce
 from tariffs.store import current_rates
 
+CREWS_DO = (
+    *("connect", "disconnect", "reconnect", "resume", "meter_swap", "terminate", "deposit"),
+    *("make_permanent", "transformer_change", "voltage_change", "metering_change"),
+)
+
+NOT_FOR_A_CREW = Message(
+    "not_for_a_crew",
+    "W2",
+    _("A crew is sent only for work at the meter that is still to come, and brings the reading."),
+)
 NO_SUCH_KIND = Message("no_such_kind", "E", _("There is no event of the kind {kind}."))
 BAD_VALUE = Message("event_bad_value", "E", _("{column}: {fault}"))
 NOTICE_IN_FUTURE = Message(
@@ -56,8 +68,12 @@ def draft(
     exception: bool = False,
     cut: Reading | None = None,
     amends: Event | None = None,
+    by_crew: bool = False,
 ) -> Event:
-    """A well-formed request, not stored, to preview or submit. Notice dates from today."""
+    """A well-formed request, not stored, to preview or submit. Notice dates from today.
+
+    With `by_crew` its approval sends out a work order, whose result gives the date and reading.
+    """
     if kind not in KINDS:
         raise Refused(NO_SUCH_KIND(kind=kind))
     given = {name: value for name, value in values.items() if value is not None and value != ""}
@@ -67,7 +83,10 @@ def draft(
         raise Refused(NEEDS_REASON())
     if requested_on and requested_on > today:
         raise Refused(NOTICE_IN_FUTURE())
+    if by_crew and (cut or on < today or kind not in CREWS_DO):
+        raise Refused(NOT_FOR_A_CREW())
     event = Event(
+        by_crew=by_crew or None,
         pk=amends.pk if amends else None,
         account=account,
         kind=kind,
@@ -137,6 +156,7 @@ def _send_for_approval(event: Event, user: User, today: date) -> None:
         _take_effect(event, Author.of(user), today)
     else:
         history.save(event, Author.of(user))
+        announce([event.account_id], today, of_state=True)
 
 
 def raise_for_rules(
@@ -148,21 +168,47 @@ def raise_for_rules(
     token: str,
     author: Author,
     today: date,
-) -> None:
+    on: date | None = None,
+    values: Values | None = None,
+    by_crew: bool = False,
+) -> Event:
     """A request that the rules make themselves, once for each `token`."""
     with transaction.atomic():
         lock_account(account.pk)
-        if not Event.objects.filter(token=token).exists():
-            event = draft(
-                account=account, kind=kind, on=today, values={}, today=today, reason=say(cause)
-            )
-            event.token, event.recorded_at = token, timezone.now()
-            event.needed_role = highest(role, routing.role_for(event))
+        if first := Event.objects.filter(token=token).first():
+            return first
+        event = draft(
+            account=account,
+            kind=kind,
+            on=on or today,
+            values=values or {},
+            today=today,
+            reason=say(cause),
+            by_crew=by_crew,
+        )
+        event.token, event.recorded_at = token, timezone.now()
+        event.needed_role = highest(role, routing.role_for(event))
+        if event.needed_role == NOBODY:
+            _take_effect(event, author, today)
+        else:
             history.save(event, author, cause)
+            announce([account.pk], today, of_state=True)
+    return event
 
 
 def _take_effect(event: Event, author: Author, today: date) -> None:
-    event.status, event.decided_at = APPROVED, timezone.now()
+    if event.by_crew:
+        event.status, event.decided_at = WITH_CREW, timezone.now()
+        history.save(event, author)
+        announce([event.account_id], today, of_state=True)
+    else:
+        event.decided_at = None
+        record_work(event, author, today)
+
+
+def record_work(event: Event, author: Author, today: date) -> None:
+    """Make it a fact, under the account's lock and an approval that has been given."""
+    event.status, event.decided_at = APPROVED, event.decided_at or timezone.now()
     event.credit_month = credit_month_for(event)
     history.save(event, author)
     on = event.values.get("read_on", event.on)  # a corrected reading goes by its own date
@@ -172,6 +218,7 @@ def _take_effect(event: Event, author: Author, today: date) -> None:
         month = event.values.get("month", Month.containing(today))
         Outcome.objects.create(event=event, month=month, final=True, recorded_at=event.decided_at)
         messages.send("settle", [(event.account_id,)])
+        announce([event.account_id], today, of_state=True)
         return
     if "master" in event.values:
         masters.join_groups([event.account_id, masters.master_named(event.values["master"]).pk])
@@ -225,6 +272,7 @@ def amend(
             exception=exception,
             cut=cut,
             amends=event,
+            by_crew=bool(event.by_crew),
         )
         _drop_cut(event, Author.of(user), today)
         event.on, event.record, event.reason, event.cut = on, changed.record, changed.reason, cut
@@ -234,7 +282,7 @@ def amend(
 
 
 class EventWorkflow(Workflow[Event]):
-    model = Event
+    model, under_way = Event, (WITH_CREW,)
 
     def lock(self, row: Event) -> None:
         lock_account(row.account_id)
@@ -267,6 +315,7 @@ class EventWorkflow(Workflow[Event]):
             _tell_jobs(row, _cause(EVENT_WITHDRAWN, row), author, today)
         else:
             _drop_cut(row, author, today)
+            announce([row.account_id], today, of_state=True)
 
 
 EVENTS = EventWorkflow()

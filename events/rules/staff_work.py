@@ -91,6 +91,12 @@ COLLECT_PERMANENT_FEES = Message(
     "E9",
     _("Collect for the permanent supply from {on:date}: {fees:labels}."),
 )
+COLLECT_TEST_FEE = Message(
+    "collect_test_fee", "W3", _("Collect for the meter test of {on:date}: {fees:labels}.")
+)
+CHECK_CUT = Message(
+    "check_cut", "N4", _("For the manager: look at the disconnection of {on:date}. {why:reason}")
+)
 INSPECT_WIRING = Message(
     "inspect_wiring",
     "E9",

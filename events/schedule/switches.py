@@ -1,4 +1,4 @@
-"""An office's settings. A switch is a flag of `Office`, and is declared at the end of this file."""
+"""An office's settings. A switch is a flag of `Office`, and is made known by `declare`."""
 
 from collections.abc import Callable
 from datetime import date
@@ -43,7 +43,7 @@ class Switch(NamedTuple):
 SWITCHES: dict[str, Switch] = {}  # by the field of `Office`
 
 
-def _declare(field: str, label: str, switch: Switch) -> str:
+def declare(field: str, label: str, switch: Switch) -> str:
     SWITCHES[field] = switch
     return labelled(**{field: label})[0]
 
@@ -127,12 +127,12 @@ def _wake_for_doubts(office_ids: list[int], on: bool, today: date) -> None:
     messages.send("catch_up")
 
 
-CLOSES_AUTOMATICALLY = _declare(
+CLOSES_AUTOMATICALLY = declare(
     "closes_automatically",
     _("Close accounts on schedule"),
     Switch("schedule", _look_for_due_accounts),
 )
-HOLDS_DOUBTFUL = _declare(  # R2
+HOLDS_DOUBTFUL = declare(  # R2
     "holds_doubtful", _("Hold doubtful readings"), Switch("hold_doubtful", _wake_for_doubts)
 )
-HAS_LEDGER = _declare("has_ledger", _("Keep the ledger"), Switch("ledger"))  # L1
+HAS_LEDGER = declare("has_ledger", _("Keep the ledger"), Switch("ledger"))  # L1

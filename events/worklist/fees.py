@@ -9,7 +9,7 @@ from django.db import transaction
 
 from common import history
 from common.history import Author
-from events.models import Fee, Task
+from events.models import Event, Fee, Task
 from events.rules.staff_work import DEFERRAL_FEE, FEES, RECONNECTION_FEE
 from formats.cells import parse_cell
 from formats.columns import Column
@@ -110,6 +110,11 @@ def charge(
 
 def cause_of(task: Task) -> str:
     return f"task {task.pk}"
+
+
+def cause_of_request(event: Event) -> str:
+    """Of a fee that is charged when the request goes to a crew, before its event happens."""
+    return f"event {event.pk}"
 
 
 def fee_of(entry: Entry) -> str:

@@ -16,6 +16,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
 from billing.models import Bill
 from common import bulk
@@ -23,6 +24,7 @@ from faifa.backup import archive, database
 from faifa.backup.archive import Manifest, Table
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+from service.collecting.brakes import pause_after_restore
 
 ROWS_AT_ONCE = 2000
 NOT_EMPTY = Message(
@@ -59,6 +61,7 @@ def restore(*, path: Path, last_bill: int = 0, progress: Callable[[float], None]
             _load(zipped, manifest, progress)
             call_command("migrate", verbosity=0, skip_checks=True)
             database.continue_after(Bill, last_bill)
+            pause_after_restore(timezone.localdate(manifest.made_at), timezone.localdate())
             for name in manifest.uploads:
                 _put_upload(zipped, name, undo)
         undo.pop_all()

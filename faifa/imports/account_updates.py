@@ -29,6 +29,7 @@ from formats.columns import Column
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import to_record
+from ledger.posting import announce
 
 LIFE_SUPPORT, CHANGE = "life_support", KINDS["concession_change"]
 STATUS = Column("status", _("Status"), "choice", choices=STATUSES)  # only `export_accounts` uses it
@@ -156,6 +157,7 @@ class AccountUpdates:
             facts = [marking.ChangedFact.dated(each, importer.today) for each in sorted(changing)]
             importer.woke_accounts |= marking.mark(facts, importer.cause, importer.today)
         history.record(added, history.CREATED, importer.author, importer.cause)
+        announce(changing, importer.today, of_state=True)
         return set(changing)
 
     def _not_yet_requested(self, changing: dict[int, Update]) -> dict[int, Update]:

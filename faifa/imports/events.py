@@ -34,6 +34,7 @@ from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import RECORD, to_record
+from ledger.posting import announce
 from tariffs.store import current_rates
 
 TYPE = Column("type", _("Kind of event"), "choice", required=True, choices=tuple(FOLD_KINDS))
@@ -183,6 +184,8 @@ class EventsImporter(Importer):
             added.filter(pk=event.pk).update(credit_month=credit_month_for(event))
         self._foresee(added)
         history.record(added, history.CREATED, self.author, self.cause)
+        waiting = added.filter(status=PENDING).order_by("account").values_list("account", flat=True)
+        announce(list(waiting), self.today, of_state=True)
         self.result.warnings += self.cautions.all()
 
     def _foresee(self, added: QuerySet[Event]) -> None:

@@ -8,6 +8,7 @@ from faifa.imports.ft import FtImporter
 from faifa.imports.history import HistoryImporter
 from faifa.imports.lighting import LightingImporter
 from faifa.imports.offices import OfficesImporter
+from faifa.imports.orders import OrdersImporter
 from faifa.imports.payments import PaymentsImporter
 from faifa.imports.rate_codes import RateCodesImporter
 from faifa.imports.readings import ReadingsImporter
@@ -21,6 +22,7 @@ _IMPORTERS: tuple[type[Importer], ...] = (
     HistoryImporter,
     BalancesImporter,
     EventsImporter,
+    OrdersImporter,
     WelfareCardsImporter,
     LightingImporter,
     OfficesImporter,

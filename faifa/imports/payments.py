@@ -30,6 +30,7 @@ from ledger.rules.receipts import (
     Payment,
     channel_named,
 )
+from service.collecting import brakes
 
 MOST_WARNINGS = 20
 
@@ -54,6 +55,7 @@ class PaymentsImporter(Importer):
         self.accounts = array("q")
         self.others: set[Who] = set()
         self.reversals: list[tuple[int, Reversal]] = []
+        self.channels: set[str] = set()
         self.sizes: list[int] = []
 
     @contextmanager
@@ -131,8 +133,10 @@ class PaymentsImporter(Importer):
             self.result.added += taken.added
             self.result.unchanged += taken.known
             unmatched += taken.unmatched
+            self.channels.update(taken.channels)
             self._warn(*taken.warnings)
         self._reverse()
+        brakes.note_files(self.channels, self.today)
         if unmatched:
             self.result.warnings.append(KEPT_UNMATCHED(count=unmatched))
         if len(self.sizes) > 1:

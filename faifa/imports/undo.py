@@ -41,6 +41,7 @@ from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from ledger import undoing
 from ledger.models import Debtor, SecurityNotice
+from service.models import Dispute, WorkOrder
 
 OF_THE_LEDGER = ("payments", "balances")
 
@@ -68,6 +69,11 @@ CANNOT_UNDO = Message(
     ),
 )
 CORRECT_ON_PAGE = {
+    "orders": Message(
+        "orders_cannot_undo",
+        "L3",
+        _("An import of orders' results cannot be undone. Withdraw or correct what it recorded."),
+    ),
     "accounts": Message(
         "accounts_cannot_undo",
         "",
@@ -199,6 +205,8 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
         _refuse_any(model.objects.filter(account__in=rows), BILLED_FROM)
     for other in (Reading, Remark, PastMonth, ManualHold, LoadProfile, AreaPart, AccountNote):
         _refuse_any(other.objects.filter(account__in=rows), BUILT_UPON)
+    for visit in (WorkOrder, Dispute):
+        _refuse_any(visit.objects.filter(account__in=rows), BUILT_UPON)
     for money in (Debtor, SecurityNotice):
         _refuse_any(money.objects.filter(account__in=rows), HAS_ENTRIES)
     events = Event.objects.filter(account__in=rows)

@@ -29,6 +29,7 @@ AS_MONTH: dict[str, Any] = {"type": month_option, "metavar": "YYYY-MM"}
 MONTHS = (Option("--from", dest="first", **AS_MONTH), Option("--to", dest="last", **AS_MONTH))
 OFFICE = Option("--office", type=office_code, metavar="CODE", help="this office and those under it")
 OUTPUT = Option("-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx")
+APPROVED = Option("--approved", required=True, metavar="REF", help="the paper's reference")
 REPLACE = Option("--replace", action="store_true", help="replace stored values that differ")
 
 

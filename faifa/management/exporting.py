@@ -31,8 +31,8 @@ class ExportCommand(FaifaCommand):
 
 
 def chosen_scope(options: dict[str, Any]) -> Scope:
-    """By the options `MONTHS` and, if the command has it, `OFFICE`."""
-    first, last, code = options["first"], options["last"], options.get("office")
+    """By the options `MONTHS` and `OFFICE`, as far as the command has them."""
+    first, last, code = options.get("first"), options.get("last"), options.get("office")
     if first and last and last < first:
         raise CommandError(_("--to is before --from."))
     return Scope(first, last, Tree().below(office_by_code(code).pk) if code else None)

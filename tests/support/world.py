@@ -22,6 +22,7 @@ from faifa.imports.balances import BalancesImporter
 from faifa.imports.events import EventsImporter
 from faifa.imports.ft import FtImporter
 from faifa.imports.history import HistoryImporter
+from faifa.imports.orders import OrdersImporter
 from faifa.imports.payments import PaymentsImporter
 from faifa.imports.readings import ReadingsImporter
 from formats.months import Month
@@ -40,6 +41,7 @@ IMPORTERS = {
         EventsImporter,
         BalancesImporter,
         PaymentsImporter,
+        OrdersImporter,
     )
 }
 OPERATOR = Author("system:test")

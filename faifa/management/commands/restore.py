@@ -4,6 +4,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.models import Office
 from billing.models import Bill, bill_id_of
 from billing.models.bills import bill_number
 from common.terminal import progress_bar
@@ -53,4 +54,11 @@ class Command(FaifaCommand):
         elif last_bill < last:
             self.stdout.write(_("--last-bill was not used, since the backup has later numbers."))
         self.stdout.write(_("Batches and lighting bills go on from the backup's numbers."))
+        if Office.objects.filter(collects=True).exists():
+            self.stdout.write(
+                _(
+                    "Nobody is warned or cut off until a manager confirms that the payments since "
+                    "the backup are in again."
+                )
+            )
         self.stdout.write(_("Run `faifa verify` to check every bill against its facts."))

@@ -30,6 +30,7 @@ from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.columns import Column
 from formats.reasons import gettext_noop
 from formats.thai import search_key
+from service.listening import COLLECTS
 
 CODE, NAME, _PARENT = OFFICE_COLUMNS
 DEEPEST_INDENT = 5
@@ -42,6 +43,10 @@ EXPLANATIONS = {
     switches.HOLDS_DOUBTFUL: gettext_lazy(
         "When on, a doubtful reading holds its bill until somebody confirms or corrects it. "
         "Turning it off ends those holds."
+    ),
+    COLLECTS: gettext_lazy(
+        "When on, customers with overdue bills in the ledger are warned each day, and then listed "
+        "for a manager to order off. Turning it off ends the warnings and calls off their orders."
     ),
     switches.HAS_LEDGER: gettext_lazy(
         "When on, every bill that is issued or cancelled from then on changes what its customer "

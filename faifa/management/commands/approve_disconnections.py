@@ -1,0 +1,31 @@
+from typing import Any
+
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from common import bulk
+from common.history import Author
+from common.texts import say
+from faifa.management.base import APPROVED, OFFICE, FaifaCommand, Purpose
+from faifa.management.exporting import chosen_scope
+from service.collecting import acts
+from service.collecting.daily import AT_ONCE
+
+
+class Command(FaifaCommand):
+    help = "Order the listed accounts off, as approved on paper. Each is checked again."
+    purpose = Purpose.BILL
+    options = (APPROVED, OFFICE)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        listed = chosen_scope(options).narrow(acts.listed(), month=None, office="account__office")
+        by: dict[str, Any] = {"author": Author.operator(), "today": localdate()}
+        made = 0
+        for ids in bulk.batches(
+            list(listed.order_by("account").values_list("pk", flat=True)), AT_ONCE
+        ):
+            approval = acts.approve(warning_ids=ids, reference=options["approved"], **by)
+            made += len(approval.orders)
+            for number, why in approval.left_out.items():
+                self.stdout.write(f"{number}: {say(why)}")
+        self.stdout.write(_("Disconnections ordered: %s.") % made)

@@ -1,0 +1,1 @@
+"""Non-payment, from a warning to reconnection, and the crews' work orders."""

@@ -1,0 +1,1 @@
+"""Following up unpaid bills: warnings, the list, protection and cuts."""

@@ -1,0 +1,168 @@
+"""An account that was cut off for debt: its fee, its reconnection, or its end (N6 to N8)."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from accounts.rules.state import DISCONNECTED
+from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN
+from common import history
+from common.texts import say
+from events.models import Event, Task
+from events.requests import event_requests
+from events.rules.staff_work import CHECK_CUT, RECONNECTION_FEE
+from events.worklist import fees
+from events.worklist.opening import new_task, open_tasks
+from formats.reasons import Message, Reason
+from formats.reasons import gettext_noop as _
+from ledger import debtors, posting
+from ledger.rules.entries import Charge, Who
+from ledger.rules.revising import Revision
+from service import making
+from service.collecting.brakes import AUTHOR
+from service.collecting.facts import Facts, circumstances, not_refused
+from service.models import Cut, WorkOrder
+from service.models.orders import FAILED, OPEN, RECONNECT
+from service.rules import cuts as rules
+from service.rules.protection import LIFE_SUPPORT, has_life_support
+
+FEE_MAY_GO = timedelta(days=45)  # after a reconnection: the bank's file may still bring the payment
+
+PAID_UP = Message("reconnect_paid_up", "N7", _("Nothing is overdue, and no fee is unpaid."))
+CUT_IN_ERROR = Message(
+    "reconnect_cut_in_error",
+    "N6",
+    _("Supply was cut after its order had stopped. There is no fee."),
+)
+OWES_AGAIN = Message("reconnect_owes_again", "N7", _("Something is overdue or unpaid again."))
+NO_LONGER_OFF = Message("reconnect_not_needed", "N7", _("The account is no longer cut off."))
+FEE_LIFTED = Message(
+    "reconnection_fee_lifted",
+    "N7",
+    _("The debt was paid by the day of the cut, or the disconnection was withdrawn."),
+)
+STILL_CUT_OFF = Message(
+    "terminate_for_debt", "N8", _("The account has been cut off for debt since {on:date}.")
+)
+NO_CAUSE_TO_END = Message(
+    "terminate_not_needed", "N8", _("The account is no longer cut off for this owner's debt.")
+)
+
+
+def followed(today: date) -> QuerySet[Cut]:
+    return Cut.objects.filter(Q(ended_on=None) | Q(ended_on__gte=today - FEE_MAY_GO))
+
+
+def follow_cuts(facts: Facts, least: Decimal, *, daily: bool) -> None:
+    cuts = followed(facts.today).filter(account__among=facts.accounts)
+    for cut in cuts.select_related("warning").order_by("pk"):
+        _AfterCut(cut, facts, least).follow(daily=daily)
+
+
+class _AfterCut:
+    def __init__(self, cut: Cut, facts: Facts, least: Decimal) -> None:
+        self.cut, self.least, self.today = cut, least, facts.today
+        self.account, self.debtor = (
+            facts.accounts[cut.account_id],
+            Who(cut.account_id, cut.warning.owner),
+        )
+        self.position, self.theirs = facts.position(cut.account_id), facts.settled(self.debtor)
+        self.orders = WorkOrder.objects.filter(account=cut.account_id, cut=cut)
+
+    def follow(self, *, daily: bool) -> None:
+        cut = self.cut
+        stands = not_refused(Event.objects.filter(pk=cut.event_id, status=APPROVED)).exists()
+        if cut.ended_on is None and not (stands and self._is_still_off()):
+            cut.ended_on = self.today
+            history.save(cut, AUTHOR)
+            making.cancel(self.orders, NO_LONGER_OFF(), AUTHOR)
+            self._withdraw_termination()
+        fee = self._follow_fee(stands)
+        if cut.ended_on is None:
+            self._follow_reconnection(fee)
+            self._follow_termination(fee, daily)
+
+    def _is_still_off(self) -> bool:
+        """By this cut, and not by a later one."""
+        since = Q(on__gt=self.cut.cut_on) | Q(on=self.cut.cut_on, pk__gt=self.cut.event_id)
+        restored = self.account.events.filter(since, kind="reconnect", status=APPROVED)
+        was_restored = not_refused(restored.filter(on__lte=self.today)).exists()
+        return self.account.status == DISCONNECTED and not was_restored
+
+    def _follow_fee(self, stands: bool) -> Charge | None:
+        cut, cause, today = self.cut, f"cut {self.cut.pk}", self.today
+        standing = fees.standing_charges([cut.account_id])[cause]
+        owed = stands and not cut.in_error
+        owed = owed and rules.fee_is_owed(cut.warning.fact, self.theirs, cut.cut_on, self.least)
+        baht = fees.amounts_on(cut.cut_on, [RECONNECTION_FEE])[RECONNECTION_FEE]
+        if standing and not owed:
+            entry = standing[0].opposite(today, note=FEE_LIFTED())
+        elif owed and baht and not standing and cut.ended_on is None:
+            entry = fees.charge(
+                self.debtor, RECONNECTION_FEE, baht, on=cut.cut_on, cause=cause, today=today
+            )
+        else:
+            return standing[0].charge if standing else None
+        posting.post_revisions([Revision(entry)], today)
+        present = self.debtor._replace(owner=self.position.owner)
+        self.position = self.position._replace(settled=debtors.settlement_of(present, today))
+        return next((each.charge for each in fees.standing_charges([cut.account_id])[cause]), None)
+
+    def _follow_reconnection(self, fee: Charge | None) -> None:
+        cut = self.cut
+        if not (cut.in_error or rules.may_reconnect(self.position.settled, fee, self.today)):
+            making.cancel(self.orders, OWES_AGAIN(), AUTHOR)
+            known = circumstances({cut.account_id: self.account})[cut.account_id]
+            if has_life_support(known, self.today):
+                tell_manager(cut, LIFE_SUPPORT())
+        elif not self.account.orders.filter(kind=RECONNECT, status=OPEN).exists():
+            # A visit that failed does not give us more time.
+            last = self.orders.order_by("pk").last()
+            due_at = last.due_at if last and last.status == FAILED else None
+            due_at = due_at or timezone.now() + timedelta(hours=rules.HOURS_TO_RECONNECT)
+            cause = CUT_IN_ERROR() if cut.in_error else PAID_UP()
+            due_on = (
+                last.due_on if last and due_at == last.due_at else self.today + timedelta(days=1)
+            )
+            order = making.draft(self.account, RECONNECT, cause, due_on, due_at=due_at, cut=cut)
+            making.make([order], AUTHOR, self.today)
+
+    def _follow_termination(self, fee: Charge | None, daily: bool) -> None:
+        cut, position = self.cut, self.position
+        same_owner = position.owner == self.debtor.owner and not (position.ending or cut.in_error)
+        if not same_owner or not rules.should_terminate(
+            position.settled, fee, cut.cut_on, self.today, self.least
+        ):
+            self._withdraw_termination()
+        elif daily and position.collects and cut.termination_id is None:
+            cut.termination = event_requests.raise_for_rules(
+                account=self.account,
+                kind="terminate",
+                cause=STILL_CUT_OFF(on=cut.cut_on),
+                role="",
+                token=f"cut:{cut.pk}:{cut.history.count()}",
+                author=AUTHOR,
+                today=self.today,
+            )
+            history.save(cut, AUTHOR)
+
+    def _withdraw_termination(self) -> None:
+        """One that a manager has decided stays as decided, and is not made again."""
+        waiting = Event.objects.filter(
+            pk=self.cut.termination_id or 0, status__in=(PENDING, RETURNED)
+        )
+        if request := waiting.first():
+            request.status, request.withdrawn_at = WITHDRAWN, timezone.now()
+            request.withdrawal_reason = say(NO_CAUSE_TO_END())
+            history.save(request, AUTHOR, NO_CAUSE_TO_END())
+            self.cut.termination = None
+            history.save(self.cut, AUTHOR)
+
+
+def tell_manager(cut: Cut, why: Reason) -> None:
+    reason = CHECK_CUT(on=cut.cut_on, why=why, number=f"{cut.pk} {why.code}")
+    task = new_task(reason, cut.account.office_id, cut.account_id)
+    if not Task.objects.filter(key=task.key, has_cause=True).exists():
+        open_tasks([task], AUTHOR)

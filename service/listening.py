@@ -1,0 +1,65 @@
+"""The one callback: a change to an account's money or state calls it before it commits (N6)."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django.db.models import F, OuterRef, Subquery
+from django.dispatch import receiver
+
+from accounts.models import Account
+from common.jobs import messages
+from events.close.account_locks import lock_all
+from events.models import Progress
+from events.schedule import switches
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+from ledger import posting, signals
+from service import making
+from service.collecting import after_cut
+from service.collecting.reviewing import review
+from service.models import DebtWarning, Looked, WorkOrder
+from service.models.orders import OPEN
+from service.orders import requested
+from service.rules.warnings import ORDERED
+
+MOVED = Message("order_moved", "W1", _("The account moved to another office."))
+
+
+@receiver(signals.accounts_changed)
+def _follow(account_ids: Collection[int], today: date, of_state: bool, **signal: Any) -> None:
+    ids = set(account_ids)
+    if of_state:
+        requested.follow_requests(ids, today)
+        _follow_offices(ids)
+        groups = Progress.objects.filter(pk__among=ids, group__isnull=False).values("group")
+        masters = DebtWarning.objects.filter(ended_on=None, account__progress__group__in=groups)
+        ids.update(masters.values_list("account", flat=True))
+    Looked.objects.filter(pk__among=ids).delete()
+    warned = DebtWarning.objects.filter(account__among=ids, ended_on=None).values_list("account")
+    cut = after_cut.followed(today).filter(account__among=ids).values_list("account")
+    if followed := [account for (account,) in warned.union(cut)]:
+        lock_all(Progress.objects.filter(pk__among=followed))
+        review(followed, today)
+
+
+def _follow_offices(account_ids: Collection[int]) -> None:
+    orders = WorkOrder.objects.filter(account__among=account_ids, status=OPEN)
+    now = Subquery(Account.objects.filter(pk=OuterRef("account")).values("office"))
+    moved = orders.exclude(office=F("account__office"))
+    making.change(moved, requested.AUTHOR, MOVED(), office=now, crew=None)
+
+
+def _after_switching(office_ids: list[int], on: bool, today: date) -> None:
+    """Orders stop at once. The daily run does the rest."""
+    Looked.objects.filter(account__office__among=office_ids).delete()
+    ordered = DebtWarning.objects.filter(
+        ended_on=None, stage=ORDERED, account__office__among=office_ids
+    )
+    posting.announce(list(ordered.values_list("account", flat=True)), today)
+    messages.send("sweep")
+
+
+COLLECTS = switches.declare(
+    "collects", _("Follow up unpaid bills"), switches.Switch("collections", _after_switching)
+)

@@ -1,0 +1,1 @@
+"""Work orders: making them, sending them out, and recording their results."""
