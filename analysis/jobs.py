@@ -3,5 +3,6 @@
 from analysis.audit.jobs import Audit
 from analysis.effect.studies import Study
 from analysis.reports.figures import Figures
+from analysis.reports.takings import Takings
 
-__all__ = ["Audit", "Figures", "Study"]
+__all__ = ["Audit", "Figures", "Study", "Takings"]

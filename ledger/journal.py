@@ -83,7 +83,7 @@ def journal(rows: QuerySet[models.Entry]) -> Iterator[tuple[Any, ...]]:
                 entry.names_id,
             )
             for book, amount in own.items():
-                sides = _baht(max(amount, ZERO)), _baht(max(-amount, ZERO))
+                sides = baht(max(amount, ZERO)), baht(max(-amount, ZERO))
                 yield entry.id, entry.booked_on, book, *sides, *about
 
 
@@ -97,8 +97,8 @@ def balances(rows: QuerySet[models.Debtor], today: date) -> Iterator[tuple[Any, 
         for row in batch:
             own = settled.get(row.who)
             owed = (own.balance, own.overdue(today)) if own else (row.balance, ZERO)
-            yield *names[row.who], *map(_baht, (*owed, row.cash_security + row.guarantee))
+            yield *names[row.who], *map(baht, (*owed, row.cash_security + row.guarantee))
 
 
-def _baht(amount: Decimal) -> Decimal:
+def baht(amount: Decimal) -> Decimal:
     return (amount or ZERO).quantize(HUNDREDTH)

@@ -1,4 +1,4 @@
-"""One job works out every report for an office and some months, so no page has to.
+"""One job works out a family of reports for an office and some months, so no page has to.
 
 Its result holds the sums, which are few. Each report's rows go to a file of the job.
 """
@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,9 @@ from msgspec import Struct
 
 from accounts.models import Office
 from accounts.staff.authority import Tree, reach_of
+from analysis.reports.bookings import BookTotal, Collections, book_totals, collections
 from analysis.reports.corrections import Corrected, corrections
+from analysis.reports.debts import Arrears, Security, arrears, security
 from analysis.reports.exceptions import Excepted, exceptions
 from analysis.reports.movements import Movements, movements
 from analysis.reports.purchases import Purchase, purchases
@@ -37,6 +39,9 @@ from formats.stored import Codec
 MOST_MONTHS = 120
 BAD_MONTHS = Message("figures_bad_months", "", _("Choose from 1 to {most} months in a row."))
 
+# The ledger's reports read far more rows, so nobody waits for them who has not asked.
+BILLING, DEBTS = "", "debts"  # those of DEBTS are as of today
+
 Sums = dict[str, Decimal]  # by the figure's name
 
 
@@ -49,6 +54,7 @@ class Report:
     rows: Callable[[Scope], Iterable[Any]]
     first_figure: str
     groups: tuple[str, ...] = ("month", "office")
+    family: str = BILLING
 
     @cached_property
     def figures(self) -> tuple[str, ...]:
@@ -60,6 +66,8 @@ class Report:
 
 
 SALES = Report("sales", Sales, sales, "bills", ("tariff_class", "month", "office"))
+COLLECTIONS = Report("collections", Collections, collections, "billed", family="collections")
+_OF_DEBTORS = ("office", "tariff_class"), DEBTS
 REPORTS = {
     report.code: report
     for report in (
@@ -69,6 +77,11 @@ REPORTS = {
         Report("exceptions", Excepted, exceptions, "exceptions"),
         Report("purchases", Purchase, purchases, "export_kwh"),
         Report("temporary", TemporaryUse, temporary_use, "bills"),
+        Report("arrears", Arrears, arrears, "debtors", *_OF_DEBTORS),
+        Report("former", Arrears, partial(arrears, of_former=True), "debtors", *_OF_DEBTORS),
+        Report("security", Security, security, "givers", *_OF_DEBTORS),
+        COLLECTIONS,
+        Report("journal", BookTotal, book_totals, "debit", ("book", "month", "office"), "journal"),
     )
 }
 
@@ -86,32 +99,46 @@ class Figures(JobKind[dict[str, Summary]]):
     def do(self, work: Work) -> None:
         job, found = work.job, {}
         assert job.office_id
-        scope = Scope(*months_of(job), Tree().below(job.office_id))
-        for done, report in enumerate(REPORTS.values()):
-            work.progress(done / len(REPORTS))
+        scope = Scope(*months_of(job), Tree().below(job.office_id), work.today)
+        reports = reports_of(job)
+        for done, report in enumerate(reports):
+            work.progress(done / len(reports))
             found[report.code] = _summed_and_kept(report, scope, _file_of(job, report))
             if report is SALES:
                 _count_customers(found[report.code], scope)
+            if report is COLLECTIONS:
+                _add_percent_collected(found[report.code])
         with work.last_step():
             work.add(found)
 
 
-def start(*, office: Office, first: Month, last: Month, user: User, today: date) -> Job:
+def start(
+    *, office: Office, first: Month, last: Month, user: User, today: date, family: str = BILLING
+) -> Job:
     """A second click finds the job of the first."""
     reach_of(user, today).require(office.pk)
     if not 0 <= last - first < MOST_MONTHS:
         raise Refused(BAD_MONTHS(most=MOST_MONTHS))
-    running = jobs_for(office, first, last).filter(status=RUNNING).first()
-    return running or runner.start(Figures, Author.of(user), **_question(office, first, last))
+    running = jobs_for(office, first, last, family).filter(status=RUNNING).first()
+    return running or runner.start(
+        Figures, Author.of(user), **_question(office, first, last, family)
+    )
 
 
-def jobs_for(office: Office, first: Month, last: Month) -> QuerySet[Job]:
+def jobs_for(office: Office, first: Month, last: Month, family: str = BILLING) -> QuerySet[Job]:
     """The newest first."""
-    return Job.objects.filter(kind=Figures.code, **_question(office, first, last)).order_by("-pk")
+    return Job.objects.filter(kind=Figures.code, **_question(office, first, last, family)).order_by(
+        "-pk"
+    )
 
 
-def _question(office: Office, first: Month, last: Month) -> dict[str, Any]:
-    return {"office": office, "month": first, "options": {"last_month": str(last)}}
+def _question(office: Office, first: Month, last: Month, family: str) -> dict[str, Any]:
+    options = {"last_month": str(last)} | ({"family": family} if family else {})
+    return {"office": office, "month": first, "options": options}
+
+
+def reports_of(job: Job) -> list[Report]:
+    return [each for each in REPORTS.values() if each.family == job.options.get("family", BILLING)]
 
 
 def months_of(job: Job) -> tuple[Month, Month]:
@@ -143,6 +170,12 @@ def _count_customers(summary: Summary, scope: Scope) -> None:
         for key, sums in groups.items():
             count = sums["bills"] if by == "month" else counts[by].get(key, 0)
             sums["customers"] = Decimal(count)
+
+
+def _add_percent_collected(summary: Summary) -> None:
+    for sums in (summary.total, *(s for groups in summary.by.values() for s in groups.values())):
+        if sums and (asked := sums["billed"] + sums["fees"]) > 0:
+            sums["collected_percent"] = 100 * sums["collected"] / asked
 
 
 @dataclass(frozen=True)

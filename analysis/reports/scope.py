@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet
@@ -20,6 +21,7 @@ class Scope:
     first: Month | None = None
     last: Month | None = None
     offices: Collection[int] | None = None
+    today: date | None = None  # for a report of how things stand, which has no months
 
     def narrow(
         self, rows: QuerySet[M, Any], *, month: str | None = "month", office: str = "office"

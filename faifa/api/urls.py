@@ -7,7 +7,19 @@ from django.views.generic import RedirectView
 from ninja import NinjaAPI, Swagger
 
 from common.texts import language
-from faifa.api import accounts, batches, bills, changes, events, meters, readings, requests, routes
+from faifa.api import (
+    accounts,
+    balances,
+    batches,
+    bills,
+    changes,
+    events,
+    meters,
+    payments,
+    readings,
+    requests,
+    routes,
+)
 from faifa.api.callers import Token
 from faifa.api.errors import handle_failures
 from faifa.api.ignored_parameters import naming_ignored_parameters
@@ -39,7 +51,7 @@ api = Api(
     version="1",
     description=(
         "Read accounts, readings, routes' sheets, bills, events and batches, and follow their "
-        "changes; send readings, remarks and requests. A token acts as "
+        "changes; read balances; send readings, remarks, requests and payments. A token acts as "
         "its user, within that user's offices. Money and quantities are strings. Messages are in "
         "English, or in Thai with `Accept-Language: th`."
     ),
@@ -51,7 +63,10 @@ api = Api(
 handle_failures(api)
 ROUTERS = [
     area.router
-    for area in (accounts, meters, bills, events, batches, readings, routes, requests, changes)
+    for area in (
+        *(accounts, meters, bills, events, batches, readings, routes, requests),
+        *(balances, payments, changes),
+    )
 ]
 api.add_decorator(naming_ignored_parameters(ROUTERS), mode="view")
 for router in ROUTERS:

@@ -13,7 +13,9 @@ from common.jobs.kinds import JobKind, Work
 from common.models import DONE, Job
 from common.texts import say
 from faifa.imports.kinds import IMPORTERS
+from faifa.imports.payments import PaymentsImporter
 from faifa.imports.undo import undo
+from formats.bank_files import is_bank_file
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -43,6 +45,7 @@ class Verdict(Struct):
     more_problems: int = 0
     warnings: list[Reason] = []
     refusal: Reason | None = None
+    is_table: bool = True  # a bank's file is not, so its errors cannot be marked in a copy
 
     @property
     def is_sound(self) -> bool:
@@ -78,11 +81,16 @@ class CheckFile(JobKind[Verdict]):
         if "month" in given:
             options["month"] = Month.parse(given["month"])
             options["office"] = office_by_code(given["office"])
+        if "channel" in given:
+            options["channel"] = given["channel"]
         found = IMPORTERS[given["kind"]](**options).run(
             path, name=given["name"], check_only=not self.stores, progress=work.progress
         )
-        counts, warnings = (found.added, found.replaced, found.unchanged), found.warnings
-        return Verdict(*counts, found.problems, found.more_problems, warnings[:MOST_WARNINGS_KEPT])
+        return Verdict(
+            *(found.added, found.replaced, found.unchanged, found.problems, found.more_problems),
+            found.warnings[:MOST_WARNINGS_KEPT],
+            is_table=not (given["kind"] == PaymentsImporter.kind and is_bank_file(path)),
+        )
 
 
 class StoreFile(CheckFile):

@@ -24,6 +24,7 @@ from ledger import debtors, mending, models, payments, posting
 from ledger.mending import Reversal
 from ledger.rules.entries import BANK_DEBIT, PAYMENT, Who
 from ledger.rules.receipts import (
+    NEEDED,
     NEEDS_VALUE,
     PAYMENT_COLUMN,
     PAYMENT_COLUMNS,
@@ -95,7 +96,7 @@ class PaymentsImporter(Importer):
             facts = values["paid_on"], values["amount"], values["account"]
             return Payment(values["reference"], channel, *facts, values.get("bill", ""))
         except KeyError:
-            for name in {"account", "paid_on", "amount", "reference"} - values.keys():
+            for name in set(NEEDED) - values.keys():
                 self.refuse(row, name, NEEDS_VALUE())
             return None
 

@@ -13,6 +13,7 @@ from faifa.office import (
     requests,
     routes,
     setup,
+    takings,
     tokens,
 )
 
@@ -25,6 +26,7 @@ AREAS = (
     routes,
     jobs,
     bills,
+    takings,
     district,
     lists,
     setup,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from accounts.models import Office
 from accounts.rules import roles
 from accounts.rules.roles import CLERK
 from accounts.staff.authority import Reach
@@ -36,10 +37,11 @@ _DESK_OF = {
 # The entries that each desk uses, by address. The others that a user may open are under "More".
 _EVERY_DESK = "home reader"
 _USED_AT = {
-    CLERKS: "my_requests tasks new_customer bills today reading_grid imports holds routes",
-    MANAGERS: "inbox tasks bills today month holds routes sales lists",
+    CLERKS: "my_requests tasks new_customer bills today reading_grid imports holds routes "
+    "unmatched takings",
+    MANAGERS: "inbox tasks bills today month holds routes sales lists takings",
     DIRECTORS: "inbox register sales lists lighting audits",
-    HEAD_OFFICE: "inbox sales lists rates fees",
+    HEAD_OFFICE: "inbox sales lists rates fees unmatched",
     ADMINISTRATORS: "imports jobs offices staff readers rates fees rate_codes",
 }
 
@@ -69,6 +71,10 @@ def is_administrator(reach: Reach) -> bool:
 
 def has_a_post(reach: Reach) -> bool:
     return bool(reach.offices(CLERK))
+
+
+def keeps_ledger(reach: Reach) -> bool:
+    return reach.restrict(Office.objects.filter(has_ledger=True), "pk").exists()
 
 
 @dataclass(frozen=True)

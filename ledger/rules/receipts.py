@@ -28,6 +28,7 @@ PAYMENT_COLUMNS = (
     Column("bill", _("Bill number"), length=32),
     Column("reverses", _("Reference of the payment to reverse"), length=100),
 )
+NEEDED = ("account", "paid_on", "amount", "reference")  # by a payment, but not by a reversal
 PAYMENT_COLUMN = {column.name: column for column in PAYMENT_COLUMNS}
 
 NOTHING_PAID = Message("payment_of_nothing", "L7", _("A payment must be more than zero."))

@@ -24,6 +24,7 @@ from faifa.health.checks import DOWN, Health
 from faifa.office import menu
 from faifa.office.accounts import checklist
 from faifa.office.paging import capped_count
+from faifa.office.takings import unmatched
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from tariffs.store import current_rates
@@ -63,6 +64,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         "stopped": _stopped_parts(),
         "missing_rates": rates_to_enter(request.today),
         "may_change_rates": proposals.may_change_rates(reach),
+        "unmatched": menu.keeps_ledger(reach) and capped_count(unmatched.waiting(reach)),
         "lighting_years": _lighting_years(reach),
         "counts": {name: capped_count(rows) for name, rows in lists.items()},
         **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},

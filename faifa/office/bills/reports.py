@@ -67,7 +67,7 @@ def concessions(request: OfficeRequest) -> HttpResponseBase:
         return workbook_response("concessions", header, rows)
     context = {
         "title": _("What concessions cost"),
-        "tabs": report_tabs(),
+        "tabs": report_tabs(request.reach),
         "form": form,
         "page": paged(request, rows),
         "too_many": too_many,
@@ -89,7 +89,7 @@ def breakdown(request: OfficeRequest) -> HttpResponseBase:
     )
     context = {
         "title": _("Cost breakdown"),
-        "tabs": report_tabs(),
+        "tabs": report_tabs(request.reach),
         "form": form,
         "page": page,
         "rows": [(bill.pk, row) for bill, row in zip(page, rows_for(page.rows), strict=True)],

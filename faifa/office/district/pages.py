@@ -13,12 +13,12 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Office
 from analysis.reports import figures
-from analysis.reports.figures import REPORTS, Figures
+from analysis.reports.figures import BILLING, DEBTS, REPORTS, Figures
 from analysis.reports.purchases import PROVISIONAL
 from billing.lighting.report import show_year
 from common.models import DONE, Job
 from faifa.office.district import tables
-from faifa.office.district.wording import EVERY_ROW, TABS, VIEWS, report_tabs
+from faifa.office.district.wording import EVERY_ROW, LEDGER_TABS, TABS, VIEWS, report_tabs
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.jobs import find_job
@@ -35,11 +35,11 @@ class Question(OfficeForm):
     first = ColumnField(Column("first", gettext_noop("First month"), "month", required=True))
     last = ColumnField(Column("last", gettext_noop("Last month"), "month", required=True))
 
-    def __init__(self, request: OfficeRequest) -> None:
+    def __init__(self, request: OfficeRequest, *, has_months: bool = True) -> None:
         office = office_field(request.reach, required=True)
         self.years = {str(year): year for year in (request.today.year, request.today.year - 1)}
         given = (request.POST if request.method == "POST" else request.GET).dict()
-        now = Month.containing(request.today)
+        now = self.now = Month.containing(request.today)
         year = self.years.get(given.get("year", ""))
         months = {
             "first": typed(Month.of(year or now.year, 1)),
@@ -49,9 +49,12 @@ class Question(OfficeForm):
         given["office"] = given.get("office") or getattr(office.initial, "code", "")
         super().__init__(given)
         self.fields["office"] = office
+        if not has_months:
+            del self.fields["first"], self.fields["last"]
+            self.years = {}
 
     def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
+        given = {"first": self.now, "last": self.now} | self.cleaned_data
         if not self.errors and given["last"] < given["first"]:
             self.add_error("last", _("The last month is before the first."))
         return given
@@ -60,19 +63,22 @@ class Question(OfficeForm):
 @staff_view
 def report(request: OfficeRequest, code: str) -> HttpResponseBase:
     """A POST starts the job."""
-    if code not in TABS:
+    if not (tab := (TABS | LEDGER_TABS).get(code)):
         raise Http404
-    form, tab = Question(request), TABS[code]
+    family = REPORTS[code].family if code in REPORTS else BILLING
+    form = Question(request, has_months=family != DEBTS)
     views = [*REPORTS[code].groups, EVERY_ROW] if code in REPORTS else ["office"]
     view = next(each for each in (request.GET.get("by"), tab.opens_on, *views) if each in views)
     if request.method == "POST" and form.is_valid():
         with form.refusals():
-            figures.start(**form.cleaned_data, user=request.user, today=request.today)
-            return redirect(f"{request.path}?{_query(**form.cleaned_data)}&by={view}")
+            figures.start(
+                **form.cleaned_data, family=family, user=request.user, today=request.today
+            )
+            return redirect(f"{request.path}?{_query(family, **form.cleaned_data)}&by={view}")
     context: dict[str, Any] = {
         "title": tab.title,
         "lead": tab.lead,
-        "tabs": report_tabs(),
+        "tabs": report_tabs(request.reach),
         "form": form,
         "years": [(key, show_year(year)) for key, year in form.years.items()],
         "views": [(each, VIEWS[each]) for each in views],
@@ -80,7 +86,11 @@ def report(request: OfficeRequest, code: str) -> HttpResponseBase:
         "warning": _(PROVISIONAL) if code == "purchases" else "",
     }
     if form.is_valid():
-        jobs = figures.jobs_for(**form.cleaned_data)
+        jobs = figures.jobs_for(**form.cleaned_data, family=family)
+        if code == "journal":
+            context["journal"] = (
+                f"{reverse('office:journal')}?{_query(family, **form.cleaned_data)}"
+            )
         context["job"] = jobs.defer("stored_result").first()
         if done := jobs.filter(status=DONE).first():
             table = tables.table_of(done, Figures().result_of(done) or {}, code, view)
@@ -100,11 +110,14 @@ def report(request: OfficeRequest, code: str) -> HttpResponseBase:
 def of_job(request: OfficeRequest, pk: int) -> HttpResponseBase:
     job = find_job(request, pk=pk, kind=Figures.code)
     assert job.office
-    return redirect(f"{reverse('office:sales')}?{_query(job.office, *figures.months_of(job))}")
+    first = figures.reports_of(job)[0]
+    page = reverse("office:figures", args=[first.code]) if first.family else reverse("office:sales")
+    return redirect(f"{page}?{_query(first.family, job.office, *figures.months_of(job))}")
 
 
-def _query(office: Office, first: Month, last: Month) -> str:
-    return urlencode({"office": office.code, "first": typed(first), "last": typed(last)})
+def _query(family: str, office: Office, first: Month, last: Month) -> str:
+    months = {} if family == DEBTS else {"first": typed(first), "last": typed(last)}
+    return urlencode({"office": office.code} | months)
 
 
 def _shown(request: OfficeRequest, table: tables.Table) -> dict[str, Any]:

@@ -7,10 +7,20 @@ from decimal import Decimal
 from typing import Any
 
 from accounts.models import Office
-from analysis.reports.figures import REPORTS, SALES, KeptRows, Report, Summary, Sums, months_of
+from analysis.reports.figures import (
+    COLLECTIONS,
+    REPORTS,
+    SALES,
+    KeptRows,
+    Report,
+    Summary,
+    Sums,
+    months_of,
+)
 from common.models import Job
 from common.texts import label, say, say_date, say_month
 from faifa.office.bars import Bar, Panel, month_labels, name_labels, panel_of
+from faifa.office.district.ledger_wording import book_name
 from faifa.office.district.wording import CLASS_NAMES, EVERY_ROW, HEADINGS, SIDE_BY_SIDE
 from formats.money import ZERO, hundredths
 from formats.months import Month
@@ -59,6 +69,8 @@ def table_of(job: Job, result: Mapping[str, Summary], code: str, view: str) -> T
 
 
 def _figures_of(report: Report) -> Sequence[str]:
+    if report is COLLECTIONS:
+        return (*report.figures, "collected_percent")
     return ("customers", *report.figures) if report is SALES else report.figures
 
 
@@ -84,7 +96,9 @@ def _grouped(by: str, figures: Sequence[str], groups: Mapping[str, Sums], total:
     return Table((by, *figures), rows, total)
 
 
-def _figure(sums: Sums, name: str) -> Decimal | int:
+def _figure(sums: Sums, name: str) -> Decimal | int | str:
+    if name == "collected_percent" and name not in sums:  # nothing was billed
+        return ""
     value = sums.get(name, ZERO)
     return int(value) if name in _COUNTS else hundredths(value)
 
@@ -92,6 +106,8 @@ def _figure(sums: Sums, name: str) -> Decimal | int:
 def _worded(name: str, value: Any) -> Any:
     if isinstance(value, list):
         return " ".join(map(say, value))
+    if name == "book" and value:
+        return book_name(value)
     if name in _LABELLED:
         return value and label(value)
     return str(value) if isinstance(value, Office) else value

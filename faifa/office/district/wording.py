@@ -6,8 +6,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from accounts.staff.authority import Reach
+from analysis.reports.debts import LIGHTING
 from billing.models import Bill
 from billing.rules.bill import FIGURES
+from faifa.office.district.ledger_wording import LEDGER_HEADINGS
+from faifa.office.menu import keeps_ledger
 
 
 class Tab(NamedTuple):
@@ -65,7 +69,38 @@ TABS = {
         ("metered_kwh", "unmetered_kwh"),
     ),
 }
+LEDGER_TABS = {
+    "arrears": Tab(
+        _("Arrears by age"),
+        _("What present customers owe past its due date, by the days since that date."),
+        ("overdue", "debtors"),
+    ),
+    "former": Tab(
+        _("Former customers' arrears"),
+        _("What is overdue from those whose contract a transfer or a termination has ended."),
+        ("overdue", "debtors"),
+    ),
+    "collections": Tab(
+        _("Collections against sales"),
+        _(
+            "Bills and payments, by the month in which they were booked. Payments are less "
+            "reversals, and without security or money that is still unmatched."
+        ),
+        ("billed", "collected"),
+    ),
+    "security": Tab(
+        _("Security held"),
+        _("Cash and guarantees, which are held apart from the customers' balances."),
+        ("cash_security", "guarantee"),
+    ),
+    "journal": Tab(
+        _("Journal for the accountants"),
+        _("The debits and credits that were booked in these months. A past month's never change."),
+        (),
+    ),
+}
 VIEWS = {
+    "book": _("By book"),
     "tariff_class": _("By class"),
     "month": _("By month"),
     "office": _("By office"),
@@ -80,8 +115,10 @@ CLASS_NAMES = {
     "6": _("non-profit"),
     "7": _("farm pumping"),
     "8": _("temporary supply"),
+    LIGHTING: _("Public lighting"),
 }
 HEADINGS = {
+    **LEDGER_HEADINGS,
     **{field.name: field.verbose_name for field in Bill._meta.fields if field.name in FIGURES},
     "total": _("Sales with VAT (baht)"),
     "month": _("Month"),
@@ -122,10 +159,11 @@ HEADINGS = {
 }
 
 
-def report_tabs() -> list[tuple[str, StrOrPromise]]:
+def report_tabs(reach: Reach) -> list[tuple[str, StrOrPromise]]:
     """The address and title of every report."""
+    tabs = TABS | LEDGER_TABS if keeps_ledger(reach) else TABS
     return [
-        *((reverse("office:figures", args=[code]), tab.title) for code, tab in TABS.items()),
+        *((reverse("office:figures", args=[code]), tab.title) for code, tab in tabs.items()),
         (reverse("office:reports"), _("What concessions cost")),
         (reverse("office:breakdown"), _("Cost breakdown")),
     ]

@@ -32,11 +32,12 @@ from common.models import RUNNING, Job
 from common.texts import say
 from faifa.imports.jobs import GONE, CheckFile, MarkErrors, StoreFile, UndoImport, Verdict, file_of
 from faifa.imports.kinds import IMPORTERS
-from faifa.imports.undo import UNDONE, can_undo, undo
+from faifa.imports.undo import OF_THE_LEDGER, UNDONE, can_undo, undo
 from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
 from faifa.office.filters import author
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.jobs import find_job
+from faifa.office.menu import keeps_ledger
 from faifa.office.month.checked import UploadField
 from faifa.office.offices_in_reach import offices_of
 from faifa.office.paging import paged
@@ -44,6 +45,7 @@ from faifa.office.views import OfficeRequest, staff_view
 from formats.limits import FILE_BYTES, MEGABYTE
 from formats.reasons import Refused
 from formats.writing import write_template
+from ledger.rules.receipts import NEEDED, PAYMENT_COLUMN
 
 PROBLEMS_SHOWN = 100
 SMALL_BYTES, SMALL_ROWS = 100 * 1024, 2000  # the most that a page waits for
@@ -55,6 +57,7 @@ class Upload:
     title: StrOrPromise
     about: StrOrPromise
     role: str = CLERK
+    needs: tuple[str, ...] = ()  # columns that only an unusual row can do without
 
     def is_open_to(self, request: OfficeRequest) -> bool:
         if self.role == ADMINISTRATOR:
@@ -67,6 +70,16 @@ UPLOADS = {
     "accounts": Upload(_("Accounts"), _("Accounts with their customers, meters and tariffs.")),
     "history": Upload(
         _("Earlier months"), _("Months billed elsewhere, which set the tariff and the minimum.")
+    ),
+    "payments": Upload(
+        _("Payments and reversals"),
+        _("A table, or a bank's file as the bank sent it. Money for an unknown account is kept."),
+        needs=NEEDED,
+    ),
+    "balances": Upload(
+        _("Opening balances"),
+        _("What was unpaid or overpaid before the ledger, security, and interest on it."),
+        needs=("month", "due_on"),
     ),
     "events": Upload(_("Requests in bulk"), _("Each row becomes a request for its approver.")),
     "welfare_cards": Upload(
@@ -101,6 +114,10 @@ class UploadForm(OfficeForm):
             choices = [(office.code, str(office)) for office in managed]
             self.fields["office"] = forms.ChoiceField(label=_("Office"), choices=choices)
             self.fields["month"] = ColumnField(MONTH)
+        if kind == "payments":
+            del self.fields["file"].widget.attrs["accept"]  # each bank has its own extension
+            hint = _("For rows that name none. If empty: counter, or for a bank's file its code.")
+            self.fields["channel"] = ColumnField(PAYMENT_COLUMN["channel"], help_text=hint)
 
 
 def _upload_for(request: OfficeRequest, kind: str) -> Upload:
@@ -122,7 +139,7 @@ def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
         job = _next_step(request, kind)
     elif form.is_valid():
         file = form.cleaned_data.pop("file")
-        options = {name: str(value) for name, value in form.cleaned_data.items()}
+        options = {name: str(value) for name, value in form.cleaned_data.items() if value}
         options |= {"kind": kind, "name": file.name}
         job = _start(request, CheckFile, file.size, options, upload=file.chunks())
     else:
@@ -144,7 +161,7 @@ def _next_step(request: OfficeRequest, kind: str) -> Job:
     ):
         raise Refused(GONE())
     size, options = file_of(check).stat().st_size, check.options
-    if "errors" in request.POST:
+    if "errors" in request.POST and CheckFile.codec.loads(check.stored_result).is_table:
         options = options | {"download": f"{kind}-errors.xlsx", "language": get_language()}
         return _start(request, MarkErrors, size, options, subject=check.pk)
     if "store" not in request.POST:
@@ -200,7 +217,10 @@ def _judged(request: OfficeRequest, job: Job, form: UploadForm) -> HttpResponseB
 
 def _page(request: OfficeRequest, kind: str, form: UploadForm, **shown: Any) -> HttpResponseBase:
     context = {"upload": UPLOADS[kind], "kind": kind, "form": form} | shown
-    context["columns"] = [(column, gettext(column.label)) for column in IMPORTERS[kind].columns]
+    context["columns"] = [
+        (column, gettext(column.label), column.required or column.name in UPLOADS[kind].needs)
+        for column in IMPORTERS[kind].columns
+    ]
     context["most_megabytes"] = FILE_BYTES // MEGABYTE
     return render(request, "office/month/upload.html", context)
 
@@ -246,8 +266,10 @@ def imports(request: OfficeRequest) -> HttpResponseBase:
         )
         return workbook_response("imports", header, table)
     page = paged(request, rows)
+    hidden = () if keeps_ledger(request.reach) else OF_THE_LEDGER
     context = {
-        "uploads": {kind: each for kind, each in UPLOADS.items() if each.is_open_to(request)},
+        "uploads": {k: u for k, u in UPLOADS.items() if u.is_open_to(request) and k not in hidden},
+        "of_the_ledger": OF_THE_LEDGER,
         "page": page,
         "rows": [(row, _title(row), can_undo(row)) for row in page],
     }

@@ -1,0 +1,128 @@
+"""Sending payments and reversals. Their channel and reference make a retry harmless (L7)."""
+
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any, Literal
+
+from ninja import Router
+from pydantic import BaseModel, Field
+
+from common.history import Author
+from faifa.api.callers import Call
+from faifa.api.errors import Explanation, Failure, answers, error, explained
+from faifa.api.inputs import schema_of
+from faifa.api.paging import Figure
+from formats.columns import Column
+from formats.money import ZERO
+from formats.reasons import Message, Refused
+from ledger import mending, payments, posting
+from ledger.rules import receipts
+from ledger.rules.entries import NO_DEBTOR
+from ledger.rules.receipts import NEEDED, PAYMENT_COLUMN, Receipt, channel_named
+
+router = Router(tags=["Ledger"])
+
+# The status and the field of a refusal. The others are answered as in any call.
+_BLAMED: dict[Message, tuple[int, str]] = {
+    receipts.NOTHING_PAID: (422, "amount"),
+    receipts.PAID_AHEAD: (422, "paid_on"),
+    payments.OTHER_PAYMENT: (409, "reference"),
+    mending.NO_SUCH_PAYMENT: (404, "reverses"),
+    mending.ALREADY_REVERSED: (409, "reverses"),
+}
+
+
+def _columns(required: tuple[str, ...], others: tuple[str, ...]) -> list[Column]:
+    return [replace(PAYMENT_COLUMN[n], required=n in required) for n in (*required, *others)]
+
+
+if TYPE_CHECKING:
+    Payment = Reversal = Any
+else:
+    Payment = schema_of("Payment", _columns(NEEDED, ("channel", "bill")))
+    Reversal = schema_of(
+        "Reversal",
+        [*_columns(("reverses",), (*NEEDED, "channel")), Column("reason", "Reason", length=500)],
+    )
+
+
+class StoredPayment(BaseModel):
+    entry: int = Field(description="Its first entry in the ledger")
+    channel: str
+    reference: str
+    paid_on: date
+    booked_on: date
+    amount: Figure
+    status: Literal["posted", "unmatched", "reversed"] = Field(description="As it stands now")
+
+
+class PaymentAnswer(BaseModel):
+    result: Literal["new", "known", "unmatched"] = Field(
+        description="known: it was stored before. unmatched: it is new, and waits for a clerk"
+    )
+    payment: StoredPayment
+    warnings: list[Explanation] = []
+
+
+class ReversalAnswer(BaseModel):
+    result: Literal["new", "known"]
+    payment: StoredPayment
+
+
+def _shown(receipt: Receipt) -> StoredPayment:
+    first, shares = receipt.first, receipt.shares
+    return StoredPayment(
+        entry=first.id,
+        channel=first.channel or "",
+        reference=first.reference or "",
+        paid_on=first.on or first.booked_on,
+        booked_on=first.booked_on,
+        amount=abs(first.amount),
+        status="unmatched" if NO_DEBTOR in shares else "posted" if shares else "reversed",
+    )
+
+
+def _blamed(refusal: Refused) -> Exception:
+    if refusal.reason.message not in _BLAMED:
+        return refusal
+    status, field = _BLAMED[refusal.reason.message]
+    return Failure(status, error(refusal.reason, field))
+
+
+@router.post("/payments", response=answers(PaymentAnswer), url_name="payments")
+def send_payment(request: Call, body: Payment) -> Any:
+    """It counts once, however often it is sent. Money for an unknown account is kept."""
+    given = body.given()
+    given["channel"] = channel_named(given.get("channel"))
+    try:
+        receipt, taken = payments.take_payment(
+            payment=receipts.Payment(**given), user=request.auth.user, today=request.auth.today
+        )
+    except Refused as refusal:
+        raise _blamed(refusal) from None
+    why = [receipt.first.note] if taken.unmatched and receipt.first.note else []
+    return PaymentAnswer(
+        result="known" if taken.known else "unmatched" if taken.unmatched else "new",
+        payment=_shown(receipt),
+        warnings=[explained(reason) for reason in (*why, *taken.warnings)],
+    )
+
+
+@router.post("/reversals", response=answers(ReversalAnswer), url_name="reversals")
+def send_reversal(request: Call, body: Reversal) -> Any:
+    """`reference` and `paid_on` are the reversal's own. `account` and `amount` are only checked."""
+    caller, channel = request.auth, channel_named(body.channel)
+    check = receipts.Payment("", "", caller.today, body.amount or ZERO, body.account or "")
+    if check.account:
+        payments.identify([check])
+    own = body.reference or "", body.paid_on, body.reason or ""
+    try:
+        is_new = mending.reverse(
+            reversal=mending.Reversal(body.reverses, channel, *own, check),
+            author=Author.of(caller.user),
+            today=caller.today,
+        )
+    except Refused as refusal:
+        raise _blamed(refusal) from None
+    receipt = posting.find_receipts([body.reverses])[body.reverses, channel]
+    return ReversalAnswer(result="new" if is_new else "known", payment=_shown(receipt))
