@@ -58,7 +58,7 @@ def collections(scope: Scope) -> Iterator[Collections]:
         own, name = found[Month.containing(day), office], _COUNTED_AS.get(kind, "other_entries")
         own[name] += -amount if name in ("collected", "forgiven") else amount
         own["owed_more"] += amount
-    return (Collections(*key, **found[key]) for key in sorted(found))
+    return (Collections(month, office, **found[month, office]) for month, office in sorted(found))
 
 
 def book_totals(scope: Scope) -> Iterator[BookTotal]:

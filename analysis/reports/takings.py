@@ -63,7 +63,7 @@ def lines_of(rows: QuerySet[Entry]) -> list[Line]:
     for name, which in FIGURES.items():
         sums[f"{name}_number"] = Count("pk", filter=which)
         sums[f"{name}_baht"] = Sum("amount", filter=which)
-    groups = money_among(rows).values("channel", "imported_in", "author").annotate(**sums)
+    groups: Any = money_among(rows).values("channel", "imported_in", "author").annotate(**sums)
     lines = [
         Line(
             *(row["channel"], row["imported_in"], row["author"]),

@@ -37,7 +37,8 @@ def _columns(required: tuple[str, ...], others: tuple[str, ...]) -> list[Column]
 
 
 if TYPE_CHECKING:
-    Payment = Reversal = Any
+    Payment = Any
+    Reversal = Any
 else:
     Payment = schema_of("Payment", _columns(NEEDED, ("channel", "bill")))
     Reversal = schema_of(

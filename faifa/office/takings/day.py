@@ -207,7 +207,7 @@ def payments(request: OfficeRequest) -> HttpResponseBase:
         "title": HEADINGS[figure],
         "day": day,
         "channel": channel,
-        "source": _source(Import.objects.filter(pk=file).first() if own else None, by),
+        "source": _source(Import.objects.filter(pk=file or 0).first() if own else None, by),
         "tally": tally,
         "comparison": comparison,
         "kept": [(n, request.GET[n]) for n in (*form.fields, *choice.fields) if n in request.GET],

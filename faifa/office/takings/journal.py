@@ -4,6 +4,7 @@ from io import TextIOWrapper
 from tempfile import TemporaryFile
 
 from django.http import FileResponse, Http404, HttpResponseBase
+from django.views.decorators.http import require_GET
 
 from accounts.staff.authority import Tree
 from faifa.office.district.pages import Question
@@ -15,6 +16,7 @@ from ledger import journal
 
 
 @staff_view
+@require_GET
 def download(request: OfficeRequest) -> HttpResponseBase:
     form = Question(request)
     if not form.is_valid():
