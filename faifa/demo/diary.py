@@ -17,7 +17,7 @@ class Diary:
     def note(self, day: date, act: Callable[..., object], *arguments: Any, **named: Any) -> None:
         """The act is given its day as `today`. One whose day has not come is left out."""
         if day <= self.today:
-            call = partial(act, *arguments, **named, today=day)
+            call: Callable[[], object] = partial(act, *arguments, **named, today=day)
             heapq.heappush(self._acts, (day, next(self._turns), call))
 
     def live(self) -> None:
