@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import re
+from collections import deque
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -31,6 +32,7 @@ DETAIL = {
 TOTALS = {"credits": (39, 13), "count": (52, 6)}
 IDENTITY = slice(7, 176)  # every field of a D record but its kind and sequence number
 _STARTS_LIKE_ONE = re.compile(rb"(?:\xef\xbb\xbf)?\s*[HDT][0-9 ]{9}")
+_THAI_IN_UTF8 = re.compile(rb"\xe0\xb8[\x81-\x9f]")
 _UNREADABLE = re.compile("[\x00-\x1f\ufffd]")
 
 DAMAGED = Message("bank_record", "L7", _("Record {record} of “{name}” is damaged: {fault:reason}"))
@@ -76,7 +78,11 @@ class BankFile(Rows):
         if self._size > limits.FILE_BYTES:
             most = limits.FILE_BYTES // limits.MEGABYTE
             raise Refused(file_faults.TOO_BIG(name=self.name, megabytes=most))
-        self._text: TextIO = self._path.open(encoding=self._encoding(), errors="replace")
+        self._text: TextIO = self._open(self._encoding())
+
+    def _open(self, encoding: str) -> TextIO:
+        self._read = 0
+        return self._path.open(encoding=encoding, errors="replace")
 
     def close(self) -> None:
         self._text.close()
@@ -86,19 +92,29 @@ class BankFile(Rows):
         return min(1.0, self._read / self._size)
 
     def _encoding(self) -> str:
-        """One Thai letter in UTF-8 decides it, so that a bad byte is blamed on its record."""
-        decoder, is_valid = codecs.getincrementaldecoder("utf-8")(), True
+        """One Thai letter in UTF-8 decides it, so that a bad byte is blamed on its record.
+
+        A short name in TIS-620 can be valid UTF-8 by chance. Then only the fields' places tell.
+        """
+        decoder, is_valid, is_ascii = codecs.getincrementaldecoder("utf-8")(), True, True
         with self._path.open("rb") as content:
             while block := content.read(limits.MEGABYTE):
-                if block.startswith(codecs.BOM_UTF8) or re.search(
-                    rb"(?:\xe0\xb8[\x81-\x9f])", block
-                ):
+                if block.startswith(codecs.BOM_UTF8) or _THAI_IN_UTF8.search(block):
                     return "utf-8-sig"
+                is_ascii &= block.isascii()
                 try:
                     decoder.decode(block)
                 except UnicodeDecodeError:
                     is_valid = False
-        return "utf-8-sig" if is_valid else "cp874"
+        return "utf-8-sig" if is_valid and (is_ascii or not self._reads_as("cp874")) else "cp874"
+
+    def _reads_as(self, encoding: str) -> bool:
+        with self._open(encoding) as self._text:
+            try:
+                deque(self, maxlen=0)
+            except Refused:
+                return False
+        return True
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         number, credits, count, in_group = 0, 0, 0, False

@@ -1,7 +1,7 @@
 """Who the debtors are, whose accounts are in the ledger, and how to lock and read them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from itertools import starmap
 
@@ -55,6 +55,13 @@ def lock(debtors: Iterable[Who], today: date) -> None:
     list(authorities.order_by("pk").select_for_update().values_list("pk"))
     if NO_DEBTOR in every:
         locks.lock(locks.UNMATCHED)
+
+
+def lock_found(find: Callable[[], set[Who]], today: date) -> None:
+    """Money may be moved while we wait, so its new holder is locked in turn."""
+    locked: set[Who] = set()
+    while not (wanted := find()) <= locked:
+        lock(locked := wanted, today)
 
 
 def lock_accounts(account_ids: Iterable[int], today: date) -> None:

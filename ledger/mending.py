@@ -67,11 +67,8 @@ def holders(receipts: Iterable[Receipt]) -> set[Who]:
 
 
 def _locked(entry_id: int, today: date, *others: Who) -> Receipt:
-    """Money may be moved while we wait, so its new holder is locked in turn."""
-    locked: set[Who] = set()
-    while (wanted := holders([receipt := receipt_of(entry_id)]) | set(others)) - locked:
-        debtors.lock(locked := wanted, today)
-    return receipt
+    debtors.lock_found(lambda: holders([receipt_of(entry_id)]) | set(others), today)
+    return receipt_of(entry_id)
 
 
 def _require_reach(receipt: Receipt, author: Author, today: date) -> None:
@@ -103,12 +100,13 @@ def reverse(
         "note": REVERSES(reference=key[0], text=reversal.reason.strip()),
         "author": author.name,
         "imported_in_id": import_id,
+        "undoes": False,
     }
     if receipt.first.kind == SECURITY_PAID:  # it stays out of the balance, so it keeps its kind
         if debtors.settlement_of(receipt.first.who, today).cash_security < -receipt.first.amount:
             raise Refused(SECURITY_GONE())
     else:
-        about |= {"kind": REVERSAL, "undoes": False}
+        about["kind"] = REVERSAL
     posting.post([share.opposite(today, **about) for share in receipt.shares.values()], today)
     return True
 

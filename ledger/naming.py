@@ -90,7 +90,7 @@ class Naming:
         return None
 
     def share_among_owners(self, today: date) -> None:
-        """A barcode may name two owners' bills. What the first's do not need goes to the next."""
+        """A barcode may name two owners' bills. The next gets what is left, the last all of it."""
         for payment, months in self.shared:
             account = payment.account_id or 0
             first = find_receipts([payment.reference])[payment.reference, payment.channel].first
@@ -103,7 +103,8 @@ class Naming:
                 other = Who(account, self.owner_of[account, month])
                 if other == first.who or other not in now:
                     continue
-                if amount := min(left, now[other].unpaid(Charge(month))):
+                needed = left if month == months[-1] else now[other].unpaid(Charge(month))
+                if amount := min(left, needed):
                     about = {"names_id": first.id, "month": month, "on": first.on}
                     moves.append(first.follow_up(MONEY_MOVED, amount, today, **about))
                     moves.append(

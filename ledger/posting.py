@@ -12,7 +12,7 @@ from django.db import connection
 from django.db.models import F, Max, QuerySet, Value
 
 from billing.models import Bill
-from common import bulk
+from common import bulk, locks
 from formats.reasons import REASON
 from ledger import debtors, models, signals
 from ledger.rules import revising
@@ -56,13 +56,15 @@ def as_one_change(account_ids: Iterable[int], today: date) -> Iterator[None]:
 def post(entries: Sequence[Entry], today: date) -> None:
     if not entries:
         return
+    # A payment can only bring a balance down and a due date later, so it needs no settling.
+    unusual = {e.who for e in entries if e.kind != PAYMENT or e.undoes or not e.account_id}
+    if NO_DEBTOR in unusual:  # the caller may have locked only the account that the money names
+        locks.lock(locks.UNMATCHED)
     last_id = _last_id()
     _insert(entries)
-    # A payment can only bring a balance down and a due date later, so it needs no settling.
-    unusual = [e.who for e in entries if e.kind != PAYMENT or e.undoes or not e.account_id]
     accounts = {entry.account_id for entry in entries if entry.account_id}
     _add_up(accounts - {who.account_id for who in unusual}, last_id, today)
-    refresh(set(unusual) - {NO_DEBTOR}, today)
+    refresh(unusual - {NO_DEBTOR}, today)
     if NO_DEBTOR in unusual:
         _track_unmatched(last_id)
     announce(accounts, today)

@@ -11,8 +11,9 @@ from common import bulk
 from common.history import Author
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from ledger import debtors, mending, models, posting
+from ledger import debtors, models, posting
 from ledger.rules.entries import (
+    BANK_CHARGE,
     CHARGE_MOVED,
     OPENING,
     REVERSAL,
@@ -38,14 +39,14 @@ def entries_of(stored: Import) -> QuerySet[models.Entry]:
 def undo_entries(stored: Import, author: Author, cause: Reason, today: date) -> None:
     """In the caller's transaction. The same rows can then be imported again."""
     rows = entries_of(stored)
-    debtors.lock(starmap(Who, rows.values_list(*Who._fields).distinct()), today)
+    since = models.Entry.objects.filter(names__isnull=False, names__in=rows.values("pk"))
+    holders = rows.values_list(*Who._fields).union(since.values_list(*Who._fields))
+    debtors.lock_found(lambda: set(starmap(Who, holders.all())), today)
     about = {"note": cause, "author": author.name}
     for kinds in (rows.filter(kind=REVERSAL), rows.exclude(kind=REVERSAL)):
         for ids in bulk.batches(list(kinds.values_list("pk", flat=True)), AT_ONCE):
             own = debtors.read(models.Entry.objects.filter(pk__among=ids))
-            roots = {entry.root_id for entry in own}
-            debtors.lock(mending.holders(receipts_in(posting.family_of(roots)).values()), today)
-            receipts = receipts_in(posting.family_of(roots))
+            receipts = receipts_in(posting.family_of({entry.root_id for entry in own}))
             taken = [n for entry in own for n in _to_take_back(entry, receipts[entry.root_id])]
             posting.post([entry.opposite(today, **about) for entry in taken], today)
             _refuse_if_acted_on([entry for entry in own if entry.channel is None], today)
@@ -53,10 +54,12 @@ def undo_entries(stored: Import, author: Author, cause: Reason, today: date) -> 
 
 def _to_take_back(entry: Entry, receipt: Receipt) -> Iterator[Entry]:
     if entry.names_id:  # a reversal; its payment stands again, unless that was undone too
-        if entry.undoes or not receipt.is_undone:
+        if not receipt.is_undone:
             yield entry
     elif entry.kind == OPENING:
         yield entry
+    elif any(each.kind == BANK_CHARGE for each in receipt.later):
+        yield from (entry, *receipt.later)
     elif not receipt.is_undone:
         # With nothing left to take back, an entry of zero still frees the reference.
         nothing = entry.follow_up(entry.kind, 0 * entry.amount, entry.booked_on, names_id=entry.id)

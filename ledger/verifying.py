@@ -108,10 +108,10 @@ def _in_bills(entries: list[Entry]) -> Iterator[Fault]:
         last[key] = entry
         if entry.bill_id:
             since.setdefault(key[0], entry.bill_id)
-    posted = {key: (entry.bill_id, entry.owner) for key, entry in last.items() if entry.bill_id}
-    in_force: dict[tuple[Who, Month | None], tuple[int, str]] = {
-        (who, month): (pk, owner)
-        for who, month, pk, owner in _bills_in_force({who for who, _month in last})
+    posted = {key: (e.bill_id, e.owner, e.due_on) for key, e in last.items() if e.bill_id}
+    in_force: dict[tuple[Who, Month | None], tuple[int, str, date]] = {
+        (who, month): (pk, owner, due_on)
+        for who, month, pk, owner, due_on in _bills_in_force({who for who, _month in last})
         if (who, month) in last or pk >= since.get(who, pk + 1)
     }
     for key in posted.keys() | in_force.keys():
@@ -119,15 +119,15 @@ def _in_bills(entries: list[Entry]) -> Iterator[Fault]:
             yield *key, NOT_POSTED()
 
 
-def _bills_in_force(whose: set[Who]) -> Iterator[tuple[Who, Month, int, str]]:
+def _bills_in_force(whose: set[Who]) -> Iterator[tuple[Who, Month, int, str, date]]:
     bills = Bill.objects.in_force().filter(account__among={w.account_id for w in whose} - {None})
-    for account, month, pk, owner in bills.values_list("account", "month", "pk", "owner"):
-        yield Who(account), month, pk, owner
+    for account, *about in bills.values_list("account", "month", "pk", "owner", "due_on"):
+        yield Who(account), *about
     lighting = LightingBill.objects.filter(
         authority__among={who.authority_id for who in whose} - {None}, cancelled_at=None
     )
-    for authority, year, pk in lighting.values_list("authority", "year", "pk"):
-        yield Who(None, "", authority), months_of(year)[-1], pk, ""
+    for authority, year, pk, due_on in lighting.values_list("authority", "year", "pk", "due_on"):
+        yield Who(None, "", authority), months_of(year)[-1], pk, "", due_on
 
 
 def _in_moves(entries: list[Entry]) -> Iterator[Fault]:

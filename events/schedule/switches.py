@@ -10,6 +10,7 @@ from django.db.models import Q
 from accounts.models import Office
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
 from accounts.rules.strictness import DOUBT_LEVELS
+from accounts.staff.approvals import APPROVED
 from accounts.staff.authority import Reach, Tree, reach_of
 from billing.rules.doubts import DOUBTS
 from common import bulk, history, locks
@@ -19,8 +20,10 @@ from common.models import RUNNING, Job
 from events.close import marking
 from events.close.account_locks import locked, with_their_groups
 from events.close.runs import CLOSES
-from events.models import Progress
+from events.models import Event, Progress
+from events.rules import findings
 from formats.labels import labelled
+from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 
@@ -127,6 +130,17 @@ def _wake_for_doubts(office_ids: list[int], on: bool, today: date) -> None:
     messages.send("catch_up")
 
 
+def _admit_waiting_findings(office_ids: list[int], on: bool, today: date) -> None:
+    """F3: one that is approved, but not yet worked out, may now reach months billed elsewhere."""
+    waiting = Event.objects.filter(
+        kind=findings.KIND, status=APPROVED, account__office__among=office_ids, outcomes=None
+    )
+    accounts = with_their_groups(waiting.values_list("account", flat=True))
+    marking.wake(list(locked(accounts).values_list("pk", flat=True)), today)
+    for pk, day in waiting.filter(account__among=accounts).values_list("pk", "on"):
+        Event.objects.filter(pk=pk).update(credit_month=Month.containing(day))
+
+
 CLOSES_AUTOMATICALLY = declare(
     "closes_automatically",
     _("Close accounts on schedule"),
@@ -135,4 +149,6 @@ CLOSES_AUTOMATICALLY = declare(
 HOLDS_DOUBTFUL = declare(  # R2
     "holds_doubtful", _("Hold doubtful readings"), Switch("hold_doubtful", _wake_for_doubts)
 )
-HAS_LEDGER = declare("has_ledger", _("Keep the ledger"), Switch("ledger"))  # L1
+HAS_LEDGER = declare(  # L1
+    "has_ledger", _("Keep the ledger"), Switch("ledger", _admit_waiting_findings)
+)

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date
 from typing import Any
 
+from accounts.models import Account
 from accounts.rules.columns import ACCOUNT
 from accounts.searching import Known
 from common.history import Author
@@ -85,6 +86,8 @@ class BalancesImporter(Importer):
         posted, stored = debtors.in_ledger(office_of), _stored(office_of)
         self.owners = debtors.Owners(office_of)
         self.owner_of = owners_of_months(self.owners.transfers)[0]
+        transferred = Account.objects.filter(pk__among=self.owners.transfers)
+        self.reading_days = dict(transferred.values_list("pk", "reading_day"))
         next_month = dict(
             Progress.objects.filter(pk__among=office_of).values_list("pk", "next_month")
         )
@@ -113,7 +116,7 @@ class BalancesImporter(Importer):
         kind, month = ENTRY_KIND[values.get("kind", "bill")], values.get("month")
         who, amount, due_on = self.owners.on(account.id, self.today), -values["amount"], None
         if kind == kinds.OPENING and month:
-            by_date = self.owners.on(account.id, month.day(31))
+            by_date = self.owners.on(account.id, month.day(self.reading_days.get(account.id, 1)))
             who = Who(account.id, self.owner_of.get((account.id, month), by_date.owner))
             amount, due_on = values["amount"], values.get("due_on")
         return Entry(

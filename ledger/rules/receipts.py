@@ -13,7 +13,7 @@ from formats.columns import Column
 from formats.money import ZERO
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
-from ledger.rules.entries import MONEY_MOVED, PAYMENT, REVERSAL, Entry, Who
+from ledger.rules.entries import MONEY_MOVED, PAYMENT, REVERSAL, SECURITY_PAID, Entry, Who
 
 COUNTER = "counter"
 MOST_BAHT = 10**11
@@ -82,11 +82,13 @@ class Receipt:
     @property
     def is_undone(self) -> bool:
         """Its import was undone, so its reference may be used again."""
-        return any(entry.undoes and entry.kind == self.first.kind for entry in self.later)
+        taken_back = (e for e in self.later if e.undoes and e.kind == self.first.kind)
+        return self.first.imported_in_id is not None and any(taken_back)
 
     @property
     def reversal(self) -> Entry | None:
-        reversals = [entry for entry in self.later if entry.kind == REVERSAL]
+        """Security stays out of the balance, so its reversal keeps its kind."""
+        reversals = [entry for entry in self.later if entry.kind in (REVERSAL, SECURITY_PAID)]
         return reversals[-1] if reversals and not reversals[-1].undoes else None
 
     @property

@@ -124,7 +124,9 @@ def _missed(plan: Entry, entries: list[Entry], ended: dict[int, date], today: da
             owed = _settled(paid_by(entries, due_on), ended).owed
             if any(each.plan_id == plan.id and each.due_on <= due_on for each in owed):
                 return due_on
-    return None
+    # Money that paid a part in time may since have gone to an older charge.
+    owed = _settled(entries, ended).owed
+    return next((n.due_on for n in owed if n.plan_id == plan.id and n.due_on < today), None)
 
 
 def _settled(entries: Sequence[Entry], ended: dict[int, date]) -> Settlement:
@@ -134,7 +136,7 @@ def _settled(entries: Sequence[Entry], ended: dict[int, date]) -> Settlement:
         role = KINDS[entry.kind].role
         if role is Role.CHARGES:
             if left_over := charges.change(entry):
-                money[entry.id] += left_over
+                money[entry.root_id] += left_over
         elif role is Role.PAYS:
             money[entry.root_id] -= entry.amount
         elif role is Role.SPENDS:

@@ -9,14 +9,13 @@ from django.db import IntegrityError, connection, transaction
 from events.models import Task
 from events.requests.event_requests import EVENTS
 from events.worklist import fees, task_acts
-from faifa.imports.payments import PaymentsImporter
 from faifa.imports.undo import undo
 from formats.months import Month
 from formats.reasons import Refused
 from ledger import mending, models
 from ledger.requests import MONEY
 from ledger.rules.entries import Charge
-from tests.support.money import ask, bank_lines, bank_record, billed, books, correct, grant, owes
+from tests.support.money import ask, bank_record, billed, books, correct, from_bank, grant, owes
 from tests.support.world import OPERATOR
 
 DUE = date(2027, 1, 8)
@@ -35,12 +34,6 @@ def owed(world, account, owner=None):
 
 def open_tasks(account):
     return {task.code: task for task in Task.objects.filter(account=account, closed_at=None)}
-
-
-def from_bank(world, *records, **options):
-    path = world.folder / "bank.txt"
-    path.write_bytes("\r\n".join(bank_lines(*records)).encode("tis-620"))
-    return PaymentsImporter(author=OPERATOR, today=world.today, **options).run(path)
 
 
 def test_a_bill_is_posted_by_kind_of_charge(world):

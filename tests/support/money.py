@@ -3,8 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
+from faifa.imports.payments import PaymentsImporter
 from ledger import debtors, journal, models, requests
 from ledger.requests import MONEY
+from tests.support.world import OPERATOR
 
 
 def billed(world, *kwh, number="H1", first="2024-01", **columns):
@@ -54,6 +56,12 @@ def bank_record(account, baht, on=date(2026, 12, 20), due_on=None, payer="นา
     due = f"{(due_on.year + 543) % 100:02d}{due_on:%m%d}" if due_on else ""
     start = f"0041234567890{on:%d%m%Y}101500{payer:50}{account:20}{due:20}{'':20}00010002"
     return f"{start}{side}CSH{'':7}{int(Decimal(baht) * 100):013d}"
+
+
+def from_bank(world, *records, **options):
+    path = world.file([])
+    path.write_bytes("\r\n".join(bank_lines(*records)).encode("tis-620"))
+    return PaymentsImporter(author=OPERATOR, today=world.today, **options).run(path)
 
 
 def bank_lines(*records):
