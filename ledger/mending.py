@@ -100,13 +100,12 @@ def reverse(
         "note": REVERSES(reference=key[0], text=reversal.reason.strip()),
         "author": author.name,
         "imported_in_id": import_id,
-        "undoes": False,
     }
     if receipt.first.kind == SECURITY_PAID:  # it stays out of the balance, so it keeps its kind
         if debtors.settlement_of(receipt.first.who, today).cash_security < -receipt.first.amount:
             raise Refused(SECURITY_GONE())
     else:
-        about["kind"] = REVERSAL
+        about |= {"kind": REVERSAL, "undoes": False}
     posting.post([share.opposite(today, **about) for share in receipt.shares.values()], today)
     return True
 

@@ -121,8 +121,8 @@ def _in_bills(entries: list[Entry]) -> Iterator[Fault]:
 
 def _bills_in_force(whose: set[Who]) -> Iterator[tuple[Who, Month, int, str, date]]:
     bills = Bill.objects.in_force().filter(account__among={w.account_id for w in whose} - {None})
-    for account, *about in bills.values_list("account", "month", "pk", "owner", "due_on"):
-        yield Who(account), *about
+    for row in bills.values_list("account", "month", "pk", "owner", "due_on"):
+        yield Who(row[0]), *row[1:]
     lighting = LightingBill.objects.filter(
         authority__among={who.authority_id for who in whose} - {None}, cancelled_at=None
     )

@@ -89,7 +89,8 @@ class Receipt:
     def reversal(self) -> Entry | None:
         """Security stays out of the balance, so its reversal keeps its kind."""
         reversals = [entry for entry in self.later if entry.kind in (REVERSAL, SECURITY_PAID)]
-        return reversals[-1] if reversals and not reversals[-1].undoes else None
+        stands = reversals and reversals[-1].amount * self.first.amount < 0
+        return reversals[-1] if stands else None
 
     @property
     def shares(self) -> dict[Who, Entry]:
