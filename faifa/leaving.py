@@ -5,7 +5,7 @@ from datetime import date
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from accounts.models import Office, Route
 from accounts.staff import people, readers
@@ -20,6 +20,9 @@ from events.worklist.opening import change
 from faifa.models import ApiToken
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from service import making
+from service.models import WorkOrder
+from service.models.orders import OPEN
 
 CANNOT_TAKE_OVER = Message(
     "cannot_take_over",
@@ -35,6 +38,7 @@ class OpenWork:
     tasks: QuerySet[Task]
     requests: QuerySet[Event]
     routes: QuerySet[Route]
+    orders: QuerySet[WorkOrder]
     proposals: QuerySet[Proposal]  # of rates; they stay, for head office to decide
     tokens: QuerySet[ApiToken]  # they are revoked: nobody acts in another's name
 
@@ -45,6 +49,7 @@ def open_work(user: User) -> OpenWork:
         Task.objects.filter(assignee=user, closed_at=None).order_by("pk"),
         Event.objects.filter(**waiting).order_by("pk"),
         Route.objects.filter(readers__user=user).order_by("office", "code"),
+        WorkOrder.objects.filter(crew=user, status=OPEN).order_by("pk"),
         Proposal.objects.filter(**waiting).order_by("pk"),
         ApiToken.objects.filter(user=user, revoked_at=None).order_by("pk"),
     )
@@ -56,25 +61,31 @@ def deactivate(
     user: User,
     colleague: User | None = None,
     reader: User | None = None,
+    crew: User | None = None,
     author: Author,
     today: date,
 ) -> None:
-    """`colleague` gets their tasks and requests, and `reader` their routes.
+    """`colleague` gets their tasks and requests, `reader` their routes, and `crew` their orders.
 
     With no colleague, the tasks go back to their offices, and the requests stay as they are.
     """
     people.set_active(user=user, active=False, author=author)
     work = open_work(user)
-    for successor in filter(None, (colleague, reader)):
+    for successor in filter(None, (colleague, reader, crew)):
         successor.refresh_from_db()
         if not successor.is_active:
             raise Refused(people.USER_INACTIVE(user=successor.username))
-    why = LEFT_BEHIND(leaver=user.username)
+    accounts = Q(pk__in=work.requests.values("account")) | Q(pk__in=work.orders.values("account"))
+    lock_all(Progress.objects.filter(accounts))
+    why = _why(user, colleague)
     if colleague:
-        why = HANDED_ON(leaver=user.username, colleague=colleague.username)
-        _require_reach(colleague, work, today)
+        _refuse_beyond(colleague, offices_of(work) - reach_of(colleague, today).roles.keys())
         _hand_on_requests(work.requests, colleague, author, why)
     change(list(work.tasks.values_list("pk", flat=True)), author, why, assignee=colleague)
+    if crew:
+        offices = set(work.orders.values_list("office", flat=True))
+        _refuse_beyond(crew, offices - reach_of(crew, today).crews_for)
+    making.change(work.orders, author, _why(user, crew), crew=crew)
     routes = list(work.routes.select_related("office"))
     readers.take_routes(reader=user, routes=routes, author=author, today=today)
     if reader:
@@ -89,17 +100,22 @@ def offices_of(work: OpenWork) -> set[int]:
     }
 
 
-def _require_reach(colleague: User, work: OpenWork, today: date) -> None:
-    if beyond := offices_of(work) - reach_of(colleague, today).roles.keys():
-        office = Office.objects.get(pk=min(beyond))
-        raise Refused(CANNOT_TAKE_OVER(user=colleague.username, office=office.code))
+def _why(leaver: User, successor: User | None) -> Reason:
+    if successor is None:
+        return LEFT_BEHIND(leaver=leaver.username)
+    return HANDED_ON(leaver=leaver.username, colleague=successor.username)
+
+
+def _refuse_beyond(successor: User, offices_beyond_reach: set[int]) -> None:
+    if offices_beyond_reach:
+        office = Office.objects.get(pk=min(offices_beyond_reach))
+        raise Refused(CANNOT_TAKE_OVER(user=successor.username, office=office.code))
 
 
 def _hand_on_requests(
     requests: QuerySet[Event], colleague: User, author: Author, why: Reason
 ) -> None:
     """The history keeps who made each, and neither of the two can decide it."""
-    lock_all(Progress.objects.filter(pk__in=requests.values("account")))
     rows = Event.objects.filter(pk__among=list(requests.values_list("pk", flat=True)))
     rows.update(requested_by=colleague)
     history.record(rows, history.CHANGED, author, why)

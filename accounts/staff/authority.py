@@ -23,8 +23,12 @@ NEEDS_ROLE = Message(
 NOT_YOUR_ROUTE = Message(
     "not_your_route", "A", _("This meter is not on a route of yours. Tell the office.")
 )
-ONLY_READS = Message("only_reads", "A", _("A meter reader can open only their own routes."))
-FORBIDDING = (OUT_OF_REACH, NEEDS_ROLE, NOT_YOUR_ROUTE, ONLY_READS)  # a door answers these with 403
+NOT_YOUR_ORDER = Message("not_your_order", "A", _("This order is not yours. Tell the office."))
+ONLY_FIELD_WORK = Message(
+    "only_field_work", "A", _("Meter readers and crews can open only their own work.")
+)
+# A door answers these with 403.
+FORBIDDING = (OUT_OF_REACH, NEEDS_ROLE, NOT_YOUR_ROUTE, NOT_YOUR_ORDER, ONLY_FIELD_WORK)
 NO_SUCH_OFFICE = Message("no_such_office", "", _("There is no office {office}."))
 
 
@@ -74,7 +78,7 @@ def posts_on(today: date) -> QuerySet[Post]:
 class Reach:
     """A user's highest role at each office that they can see, on one day.
 
-    A meter reader's post shows them no office, so it is not among `roles`.
+    A meter reader's or a crew's post shows them no office, so it is not among `roles`.
     """
 
     user: User
@@ -84,8 +88,8 @@ class Reach:
     crews_for: frozenset[int] = frozenset()  # the offices whose orders they may be given
 
     @property
-    def only_reads(self) -> bool:
-        return bool(self.reads_for) and not self.roles
+    def only_in_field(self) -> bool:
+        return bool(self.reads_for or self.crews_for) and not self.roles
 
     def routes(self) -> QuerySet[Route]:
         """Those that they were given as a meter reader."""

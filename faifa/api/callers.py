@@ -15,7 +15,7 @@ from ninja.security import HttpBearer
 
 from accounts.models import Account
 from accounts.searching import find_accounts
-from accounts.staff.authority import ONLY_READS, Reach, reach_of
+from accounts.staff.authority import ONLY_FIELD_WORK, Reach, reach_of
 from faifa import tokens
 from faifa.api.errors import Failure, error, not_found
 from formats.limits import MEGABYTE
@@ -74,6 +74,8 @@ def choose_language(request: HttpRequest) -> None:
 class Token(HttpBearer):
     """It runs before the body is read, so the limits are checked here too."""
 
+    open_to_crews = False  # a call that is must show a crew only its own orders
+
     def __call__(self, request: HttpRequest) -> Any:
         choose_language(request)
         return super().__call__(request)
@@ -88,8 +90,8 @@ class Token(HttpBearer):
         if length.isdecimal() and (len(length) > 18 or int(length) > MOST_BYTES):
             raise Failure(413, error(TOO_LARGE(limit=MOST_BYTES)))
         reach = reach_of(found.user, today)
-        if reach.only_reads:
-            raise Failure(403, error(ONLY_READS()))
+        if reach.only_in_field and not (self.open_to_crews and reach.crews_for):
+            raise Failure(403, error(ONLY_FIELD_WORK()))
         return Caller(found.user, today, reach)
 
 

@@ -15,7 +15,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
-from accounts.staff.authority import FORBIDDING, ONLY_READS, Reach, reach_of
+from accounts.staff.authority import FORBIDDING, ONLY_FIELD_WORK, Reach, reach_of
 from faifa.office import long_downloads
 from formats.reasons import Refused
 
@@ -34,15 +34,15 @@ class OfficeRequest(HttpRequest):
 def staff_view(
     view: Callable[Concatenate[OfficeRequest, P], HttpResponseBase],
 ) -> Callable[..., HttpResponseBase]:
-    """A `signed_in_view` that is closed to meter readers. Their home page is their own page."""
+    """A `signed_in_view` that is closed to field staff. Their home page is their own page."""
 
     @wraps(view)
     def guarded(request: OfficeRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponseBase:
-        if not request.reach.only_reads:
+        if not request.reach.only_in_field:
             return view(request, *args, **kwargs)
-        if request.path == reverse("office:home"):
+        if request.path == reverse("office:home") and request.reach.reads_for:
             return redirect("office:reader")
-        raise Refused(ONLY_READS())
+        raise Refused(ONLY_FIELD_WORK())
 
     return signed_in_view(guarded)
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.models import Account
 from accounts.rules.roles import MANAGER
 from accounts.staff.approvals import NEEDS_REASON
-from accounts.staff.authority import Reach, reach_of
+from accounts.staff.authority import NOT_YOUR_ORDER, Reach, reach_of
 from common.history import Author
 from events.models import Task
 from events.models.requests import WITH_CREW
@@ -38,7 +38,6 @@ NEEDS_REQUEST = Message(
 )
 DUE_IN_THE_PAST = Message("order_due_past", "W1", _("The due date has already passed."))
 NOT_A_CREW = Message("not_a_crew", "A", _("{user} is not in a crew of this order's office."))
-NOT_YOUR_ORDER = Message("not_your_order", "A", _("This order is not yours. Tell the office."))
 NOT_OPEN = Message("order_not_open", "W1", _("Order {number} is no longer open: {status:label}."))
 CANNOT_REPEAT = Message(
     "order_cannot_repeat",
@@ -63,6 +62,16 @@ def require_for(order: WorkOrder, reach: Reach) -> None:
         reach.require(order.office_id)
     elif order.crew_id != reach.user.pk or order.office_id not in reach.crews_for:
         raise Refused(NOT_YOUR_ORDER())
+
+
+def given_to(reach: Reach) -> QuerySet[WorkOrder]:
+    """The orders that somebody sees as a crew."""
+    return WorkOrder.objects.filter(crew=reach.user, office__among=reach.crews_for)
+
+
+def once_had(order: WorkOrder, reach: Reach) -> bool:
+    """A crew with no signal does not hear that its order has gone to another."""
+    return bool(reach.crews_for) and order.history.filter(crew=reach.user).exists()
 
 
 def _lock(orders: Sequence[WorkOrder], today: date) -> None:

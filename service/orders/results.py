@@ -113,8 +113,11 @@ def record(
     lock_and_apply([order.account_id], today)
     review([order.account_id], today)
     order.refresh_from_db()
-    if author.user:
-        dispatching.require_for(order, reach_of(author.user, today))
+    reach = reach_of(author.user, today) if author.user else None
+    if reach and values["result"] == DONE and dispatching.once_had(order, reach):
+        order.crew = reach.user  # work that was done is recorded, under the name of who did it
+    elif reach:
+        dispatching.require_for(order, reach)
     given = {name: value for name, value in values.items() if name != "order"}
     # A crew that failed may have come back on the same paper, and that must be recorded.
     if order.result is not None and (order.status == DONE or given["result"] == FAILED):

@@ -13,6 +13,7 @@ from events.worklist import task_acts
 from events.worklist.opening import new_task, open_tasks
 from faifa import leaving, tokens
 from formats.reasons import Refused
+from service.orders import dispatching
 from tests.support.access import ADMINISTRATOR, Scene
 from tests.support.pages import signed_in
 from tests.support.world import OPERATOR
@@ -72,6 +73,25 @@ def test_nothing_happens_if_the_work_cannot_be_taken_over(world, leaver):
             leaving.deactivate(user=leaver, **whom, author=OPERATOR, today=world.today)
         leaver.refresh_from_db()
         assert leaver.is_active and counts(leaver) == [1, 1, 1, 1]
+
+
+def test_a_crews_orders_go_to_another_crew_of_the_office_or_to_nobody(world):
+    first, second = (world.user("crew", name=name) for name in ("first", "second"))
+    by = {"user": world.user("clerk"), "today": world.today}
+    asked = {"kind": "inspect", "due_on": world.today, "reason": "Sparks"}
+    order = dispatching.order_visit(account=world.account(), **asked, **by)
+    dispatching.assign(orders=[order], crew=first, **by)
+    for unfit in (world.user("crew", "A02101"), by["user"]):
+        with pytest.raises(Refused):
+            leaving.deactivate(user=first, crew=unfit, author=OPERATOR, today=world.today)
+    client = signed_in(Scene(world).user(ADMINISTRATOR))
+    address = reverse("office:leaving", args=[first.pk])
+    assert order.number in client.get(address).text
+    client.post(address, {"crew": second.pk})
+    assert list(leaving.open_work(second).orders) == [order]
+    leaving.deactivate(user=second, author=OPERATOR, today=world.today)
+    order.refresh_from_db()
+    assert (order.crew, order.status) == (None, "open")
 
 
 def test_neither_its_maker_nor_its_heir_approves_a_request(world, leaver):

@@ -73,6 +73,7 @@ class Route:
     own: bool = False  # the outsider's POST may store something of their own
     stranger: int = 302  # to the sign-in page; 401 in the API
     reader: bool = False  # a meter reader may open it; any other refuses them with 403
+    crew: bool = False  # the same for a crew
     public: bool = False  # open to all; it must only keep the secret
     headers: Callable | None = None  # (scene, user) -> headers in place of a session; sends JSON
 

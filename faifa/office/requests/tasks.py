@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.rules.columns import ACCOUNT
-from accounts.rules.roles import READER
+from accounts.rules.roles import FIELD_ROLES
 from accounts.staff.authority import Tree, posts_on
 from billing.rules.doubts import CONFIRMABLE
 from events.close.planning import HELD_BY_HAND
@@ -62,7 +62,7 @@ class AssignForm(OfficeForm):
 
     def offer(self, task: Task, request: OfficeRequest) -> None:
         posts = posts_on(request.today).filter(office__in=Tree().above(task.office_id))
-        posts = posts.exclude(role=READER)
+        posts = posts.exclude(role__in=FIELD_ROLES)
         field = self.fields["assignee"]
         assert isinstance(field, forms.ModelChoiceField)
         staff = {*posts.values_list("user", flat=True), request.user.pk, task.assignee_id}

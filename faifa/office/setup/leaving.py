@@ -1,5 +1,6 @@
 """Deactivating somebody: their open work, and who takes it over."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Post
-from accounts.rules.roles import READER
+from accounts.rules.roles import CREW, FIELD_ROLES, READER
 from accounts.staff.authority import Tree, posts_on
 from common.history import Author
 from faifa import leaving
@@ -40,10 +41,13 @@ class HandOnForm(OfficeForm):
     def __init__(self, data: Any, member: User, work: leaving.OpenWork, today: date) -> None:
         super().__init__(data)
         posts, tree = posts_on(today).exclude(user=member), Tree()
+
+        def posts_over(offices: Iterable[int]) -> QuerySet[Post]:
+            return posts.filter(office__among={o for each in offices for o in tree.above(each)})
+
         if offices := leaving.offices_of(work):
-            over = {above for office in offices for above in tree.above(office)}
             self.fields["colleague"] = PersonField(
-                posts.filter(office__among=over).exclude(role=READER),
+                posts_over(offices).exclude(role__in=FIELD_ROLES),
                 label=_("Hand the tasks and requests on to"),
                 help_text=_(
                     "The colleague can amend these requests, and cannot approve them. With nobody, "
@@ -54,6 +58,12 @@ class HandOnForm(OfficeForm):
             self.fields["reader"] = PersonField(
                 posts.filter(office__in=work.routes.values("office"), role=READER),
                 label=_("Hand the routes on to"),
+                help_text=_("Have them send what is still on their phone first."),
+            )
+        if offices := set(work.orders.values_list("office", flat=True)):
+            self.fields["crew"] = PersonField(
+                posts_over(offices).filter(role=CREW),
+                label=_("Hand the work orders on to"),
                 help_text=_("Have them send what is still on their phone first."),
             )
 
@@ -75,6 +85,7 @@ def deactivate(request: OfficeRequest, pk: int) -> HttpResponse:
         "tasks": work.tasks.select_related("account"),
         "requests": work.requests.select_related("account"),
         "routes": work.routes.select_related("office"),
+        "orders": work.orders.select_related("account"),
         "proposals": work.proposals,
         "tokens": work.tokens,
     }

@@ -1,9 +1,10 @@
-"""Walks every route as a stranger, another office's clerk, a meter reader and one entitled.
+"""Walks every route as a stranger, another office's clerk, field staff and one entitled.
 
 Each file in routes/ lists `ROUTES`, as tests/support/access.py describes them.
 """
 
 from io import BytesIO
+from itertools import product
 from urllib.parse import urlencode
 from zipfile import ZipFile
 
@@ -13,6 +14,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from accounts.rules.roles import FIELD_ROLES
 from tests.support.access import SECRET, Scene, every_route
 from tests.support.pages import signed_in
 
@@ -94,12 +96,18 @@ def test_route(world, route):
         assert route.own or not [sql for sql in visit.wrote if "token" not in sql.split()[1]]
 
     assert scene.reader_route
-    for method in () if route.reader else ("get", "post"):
-        visit = Visit(scene, route, scene.user("reader"), method)
+    closed_to = [role for role in FIELD_ROLES if not getattr(route, role)]
+    for role, method in product(closed_to, ("get", "post")):
+        visit = Visit(scene, route, scene.user(role), method)
         assert not visit.leaked
         assert not [sql for sql in visit.wrote if "token" not in sql.split()[1]]
-        sent_home = route.name in HOMES and visit.location == reverse("office:reader")
-        assert sent_home or visit.status == 403 or (route.headers and visit.status == 405)
+        sent_home = (
+            route.name in HOMES and visit.location and visit.location == reverse(f"office:{role}")
+        )
+        refused = visit.status == 403 or (route.headers and visit.status == 405)
+        # A route for the other field role treats them as it does any outsider.
+        as_outsider = len(closed_to) == 1 and visit.status in (route.outsider, 405)
+        assert sent_home or refused or as_outsider
 
     user = scene.user(route.entitled)
     assert Visit(scene, route, user, "get").status == route.get
