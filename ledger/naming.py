@@ -15,6 +15,7 @@ from formats.reasons import gettext_noop as _
 from ledger import debtors, models, posting
 from ledger.posting import find_receipts
 from ledger.rules.entries import (
+    ADJUSTMENT,
     FEES,
     MONEY_MOVED,
     OPENING,
@@ -66,9 +67,9 @@ class Naming:
         if account is None:
             return Who(None, "", payment.authority_id), month
         if payment.charge_id:
-            fees = models.Entry.objects.filter(account=account, kind__in=FEES)
-            if fee := fees.filter(pk=payment.charge_id).first():
-                return fee.who, fee.month  # an advance settles its month's bill (L9)
+            billless = models.Entry.objects.filter(kind__in=(*FEES, OPENING, ADJUSTMENT))
+            if named := billless.filter(account=account, pk=payment.charge_id).first():
+                return named.who, named.month  # an advance settles its month's bill (L9)
         if not self.owners.have_changed(account):
             return Who(account), month
         if not month and payment.due_on and (months := sorted(self.due[account, payment.due_on])):

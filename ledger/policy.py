@@ -11,7 +11,7 @@ from common import history, locks
 from common.history import Author
 from formats.cells import parse_cell
 from formats.columns import Column
-from formats.reasons import Refused
+from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from ledger.models import Policy
 
@@ -36,6 +36,12 @@ POLICY_COLUMNS = (
     ),
 )
 
+POLICY_SET = Message(
+    "policy_set",
+    "",
+    _("A fee is due in {fee} days. Warnings start at {baht:baht} baht and give {days} days."),
+)
+
 
 def may_set_policy(reach: Reach) -> bool:
     return reach.user.is_superuser or reach.has(HEAD_OFFICE, head_office().pk)
@@ -56,4 +62,5 @@ def set_policy(*, values: dict[str, Any], author: Author, today: date) -> None:
     for column in POLICY_COLUMNS:
         if (value := parse_cell(column, values.get(column.name, ""))) is not None:
             setattr(policy, column.name, value)
-    history.save(policy, author)
+    days = {"fee": policy.fee_due_days, "days": policy.warning_days}
+    history.save(policy, author, POLICY_SET(baht=policy.least_overdue, **days))

@@ -218,7 +218,7 @@ def _reference(request: MoneyRequest) -> str:
     return f"request {request.pk}"
 
 
-def _taken_back(request: MoneyRequest, settled: Settlement, today: date) -> list[Entry]:
+def taken_back(request: MoneyRequest, settled: Settlement, today: date) -> list[Entry]:
     """A write-off comes back as far as no correction has undone it, on its old due date."""
     found = []
     for entry in settled.entries:
@@ -264,7 +264,7 @@ class MoneyWorkflow(Workflow[MoneyRequest]):
     def ended(self, row: MoneyRequest, author: Author, today: date, *, was_approved: bool) -> None:
         if was_approved:
             note = REQUEST_WITHDRAWN(number=row.pk, text=row.withdrawal_reason)
-            back = _taken_back(row, debtors.settlement_of(row.who, today), today)
+            back = taken_back(row, debtors.settlement_of(row.who, today), today)
             posting.post([replace(each, note=note, author=author.name) for each in back], today)
         signals.request_changed.send(None, request=row, author=author)
 

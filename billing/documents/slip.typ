@@ -8,10 +8,10 @@
 #let dots(width) = box(width: width, height: 0.8em, stroke: (bottom: (dash: "dotted", thickness: 0.5pt)))
 
 #let figures(found) = text(size: if found.header.len() > 6 { 0.85em } else { 1em }, table(
-  columns: (1fr, ..found.header.slice(1).map(_ => auto)),
+  columns: range(found.header.len()).map(x => if x == found.wide_column { 1fr } else { auto }),
   stroke: (x, y) => (bottom: rule),
   inset: (x: 6pt, y: 5pt),
-  align: (x, y) => bottom + if x < found.text_columns { left } else { right },
+  align: (x, y) => (if y > 0 and found.wide_column > 0 { top } else { bottom }) + if x < found.text_columns { left } else { right },
   table.header(..found.header.map(name => text(fill: grey, name))),
   ..found.rows.flatten(),
   ..found.total.map(cell => table.cell(fill: luma(240), strong(cell))),

@@ -18,6 +18,7 @@ class Table:
     rows: Sequence[Sequence[object]]
     total: Sequence[object] = ()  # a last row, in bold
     text_columns: int = 1  # these come first; the rest are figures, set to the right
+    wide_column: int = 0  # it takes the room that the others leave
 
 
 def slip_pdf(
@@ -59,6 +60,7 @@ def _table(table: Table) -> dict[str, object]:
         "rows": [_texts(row) for row in table.rows],
         "total": _texts(table.total),
         "text_columns": table.text_columns,
+        "wide_column": table.wide_column,
     }
 
 

@@ -6,9 +6,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from django.contrib.auth.models import User
+from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
+from msgspec.structs import replace
 
+from accounts.staff.authority import reach_of
 from billing.models import Bill
 from common.history import Author
 from events.close.planning import Plan
@@ -16,7 +20,7 @@ from events.models import Event, Outcome, Task
 from events.rules import staff_work as work
 from events.worklist import fees
 from events.worklist.opening import change
-from formats.reasons import Message
+from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from ledger import debtors, posting
 from ledger.rules.entries import ADVANCE, FEE, FEE_FIRST, Entry
@@ -36,6 +40,12 @@ NOT_OWED = Message("fee_not_owed", "L9", _("The event that caused the fee no lon
 ADVANCE_BILLED = Message(
     "advance_billed", "L9", _("The bill for {month:month} takes the advance's place.")
 )
+NO_AMOUNT = Message(
+    "fee_has_no_amount",
+    "L9",
+    _("Head office must first enter each fee's amount, from {on:date} or an earlier day."),
+)
+NOTHING_TO_CHARGE = Message("no_fee_to_charge", "L9", _("This task has no fee left to charge."))
 
 
 class FeeCharges:
@@ -80,6 +90,28 @@ def _was_charged_ahead(task: Task) -> bool:
     sent = Event.objects.filter(account=task.account_id, by_crew=True, on=fees.day_of(task))
     standing = fees.standing_charges([task.account_id])
     return any(standing[fees.cause_of_request(event)] for event in sent)
+
+
+def may_charge(task: Task) -> bool:
+    waits = task.code in CHARGED and task.has_cause and task.closed_at is None
+    return bool(waits and task.account and debtors.is_in_ledger(task.account))
+
+
+@transaction.atomic
+def charge_now(*, task: Task, user: User, today: date) -> None:
+    """For a fee that stayed a task: it had no amount yet, or it is from before the ledger."""
+    debtors.lock_accounts([task.account_id] if task.account_id else [], today)
+    task.refresh_from_db(from_queryset=Task.objects.select_for_update())
+    reach_of(user, today).require(task.office_id)
+    if not may_charge(task):
+        raise Refused(NOTHING_TO_CHARGE())
+    if not _is_priced(task):
+        raise Refused(NO_AMOUNT(on=fees.day_of(task)))
+    author = Author.of(user)
+    changes = changes_for(task, fees.charges_of([task]).get(task.pk, []), today)
+    signed = [each._replace(entry=replace(each.entry, author=author.name)) for each in changes]
+    posting.post_revisions(signed, today)
+    change([task.pk], author, NOW_A_CHARGE(), closed_at=timezone.now(), closed_by=user)
 
 
 def _amounts(task: Task) -> dict[str, Decimal | None]:

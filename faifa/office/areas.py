@@ -8,6 +8,7 @@ from faifa.office import (
     findings,
     jobs,
     lists,
+    money,
     month,
     reader,
     requests,
@@ -20,6 +21,7 @@ from faifa.office import (
 AREAS = (
     accounts,
     requests,
+    money,
     reader,
     findings,
     month,

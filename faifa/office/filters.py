@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext, gettext_lazy
 
+from accounts.models import Account
 from accounts.staff.job_access import may_steer
 from common import texts
 from common.jobs.files import pulse_of
@@ -23,14 +24,15 @@ from formats import thai
 from formats.clauses import clause_of
 from formats.months import Month
 from formats.reasons import Reason
+from ledger import debtors
 from tariffs.rules.utilities import UTILITIES
 
 register = template.Library()
 
 NOTHING = "—"
 _TONES = {
-    "good": "active approved took_effect done finished job_done",
-    "warn": "pending returned on_deposit deposit held open",
+    "good": "active approved took_effect done finished job_done charge_paid",
+    "warn": "pending returned on_deposit deposit held open charge_open charge_part_paid",
     "bad": "rejected refused terminated disconnected failed cancelled job_failed job_cancelled",
     "info": "scheduled running queued job_running",
 }
@@ -158,6 +160,11 @@ def is_cancellable(job: Job) -> bool:
 @register.filter
 def may_be_steered_by(job: Job, request: Any) -> bool:
     return may_steer(job, request.reach)
+
+
+@register.filter
+def is_in_ledger(account: Account) -> bool:
+    return debtors.is_in_ledger(account)
 
 
 @register.filter

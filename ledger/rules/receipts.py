@@ -46,7 +46,7 @@ class Payment(Struct, array_like=True, gc=False):
     account: str  # as it was given; or an authority's code
     bill: str = ""  # the number of the bill that it names
     due_on: date | None = None  # in a scanned barcode
-    charge_id: int | None = None  # the fee that it names
+    charge_id: int | None = None  # the entry that it names: a fee, or a month that has no bill
     payer: str = ""
     kind: str = PAYMENT  # or SECURITY_PAID, or BANK_DEBIT
     from_bank_file: bool = False  # then its reference is ours, and known in every channel

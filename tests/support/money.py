@@ -3,6 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
+from django.urls import reverse
+
 from faifa.imports.payments import PaymentsImporter
 from ledger import debtors, journal, models, requests
 from ledger.requests import MONEY
@@ -28,6 +30,11 @@ def correct(world, account, month, kwh):
 def owes(world, account, amount, month="2023-12", due_on="2024-01-05"):
     row = {"account": account.number, "amount": amount, "month": month, "due_on": due_on}
     return world.load("balances", [row])
+
+
+def at(page, account, *more):
+    """The address of one of the account's money pages."""
+    return reverse(f"office:{page}", args=["accounts", account.pk, *more])
 
 
 def ask(world, account, kind, owner=None, **values):

@@ -1,7 +1,10 @@
 """Signing in, and checking a page in the browser."""
 
+from html import unescape
+
 from django.conf import settings
 from django.test import Client
+from django.utils.html import strip_tags
 
 
 def signed_in(user, language="en"):
@@ -10,6 +13,14 @@ def signed_in(user, language="en"):
     client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
     client.cookies[settings.LANGUAGE_COOKIE_NAME] = language
     return client
+
+
+def words(response, section=None):
+    """The text of a page, or of its section with that id, on one line."""
+    html = response.text
+    if section:
+        html = html.split(f'id="{section}"')[1].split("</section>")[0]
+    return " ".join(unescape(strip_tags(html.replace("</td>", " "))).split())
 
 
 def sign_in_browser(page, url, user, language="en"):

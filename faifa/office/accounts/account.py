@@ -28,6 +28,7 @@ from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.columns import Column
 from formats.months import Month
 from formats.reasons import Message, Reason, gettext_noop
+from ledger.summary import standings_of_bills, summaries_of
 from tariffs.rules.utilities import UTILITIES
 from tariffs.store import current_rates
 
@@ -52,8 +53,10 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
     month = progress.next_month or Month.containing(today)
     owner = account.pk, state.holder.owner
     show = request.GET.get("show", "")
+    owners = summaries_of(account, today)
     context = {
         "account": account,
+        "owners": owners,
         "state": state,
         "progress": progress,
         "tariff_reasons": _why_this_tariff(account, state),
@@ -69,7 +72,9 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "chart": chart_for(account, rates),
         "sorts": SORTS,
         "show": show if show in SORTS else "",
-        "page": paged(request, timeline(account, show), TIMELINE_PAGE),
+        "page": paged(
+            request, timeline(account, show, standings_of_bills(account, owners)), TIMELINE_PAGE
+        ),
         "tenancies": account.tenancies.order_by(F("starts_on").desc(nulls_last=True), "-pk"),
         "installations": account.installations.order_by(
             F("fitted_on").desc(nulls_last=True), "-pk"

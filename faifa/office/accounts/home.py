@@ -1,5 +1,6 @@
 """The home page. Each role has its own cards, and only those are looked up."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -24,9 +25,11 @@ from faifa.health.checks import DOWN, Health
 from faifa.office import menu
 from faifa.office.accounts import checklist
 from faifa.office.paging import capped_count
+from faifa.office.requests.together import BY_DATE, NEWS_FIRST, loaded, money_in_reach, together
 from faifa.office.takings import unmatched
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
+from ledger.requests import MONEY
 from tariffs.store import current_rates
 
 LISTED = 5
@@ -67,7 +70,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         "unmatched": menu.keeps_ledger(reach) and capped_count(unmatched.waiting(reach)),
         "lighting_years": _lighting_years(reach),
         "counts": {name: capped_count(rows) for name, rows in lists.items()},
-        **{name: rows.select_related("account__customer")[:LISTED] for name, rows in lists.items()},
+        **{name: _first(rows) for name, rows in lists.items()},
         **_set_up(reach),
     }
     if cards & {"day", "district"}:
@@ -77,23 +80,28 @@ def home(request: OfficeRequest) -> HttpResponse:
     return render(request, "office/accounts/home.html", context)
 
 
+def _first(rows: QuerySet[Any]) -> Sequence[object]:
+    if rows.model is Event:
+        return loaded(rows[:LISTED])
+    return list(rows.select_related("account__customer")[:LISTED])
+
+
 def _lately_rejected() -> Q:
     return Q(status=REJECTED, decided_at__gte=timezone.now() - REJECTION_IS_NEWS_FOR)
 
 
 def _lists(reach: Reach, cards: set[str]) -> dict[str, QuerySet[Any]]:
-    waiting = EVENTS.waiting_for(reach).order_by("on", "pk")
-    mine = Event.objects.filter(
-        Q(status__in=(PENDING, RETURNED)) | _lately_rejected(), requested_by=reach.user
-    )
+    waiting, money = EVENTS.waiting_for(reach), MONEY.waiting_for(reach)
+    usual = waiting.filter(exception=False) if "exceptions" in cards else waiting
+    own = (Q(status__in=(PENDING, RETURNED)) | _lately_rejected()) & Q(requested_by=reach.user)
+    mine = reach.restrict(Event.objects.filter(own), "account__office")
     tasks = reach.restrict(Task.objects.filter(closed_at=None))
     tasks = tasks.filter(Q(assignee=reach.user) | Q(assignee=None))
     holds = reach.restrict(Progress.objects.filter(hold_month__isnull=False), "account__office")
     return {
-        "exceptions": waiting.filter(exception=True),
-        "inbox": waiting.filter(exception=False) if "exceptions" in cards else waiting,
-        # Returned and rejected ones first: they are news to this user.
-        "mine": reach.restrict(mine, "account__office").order_by("-status", "on", "pk"),
+        "exceptions": together(waiting.filter(exception=True), money.none(), BY_DATE),
+        "inbox": together(usual, money, BY_DATE),
+        "mine": together(mine, money_in_reach(reach).filter(own), NEWS_FIRST),
         "tasks": tasks.order_by(
             F("assignee").asc(nulls_last=True), F("due_on").asc(nulls_last=True), "pk"
         ),

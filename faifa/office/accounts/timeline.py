@@ -1,5 +1,6 @@
 """Everything that happened to an account, in one list, the latest first."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from billing.rules.readings import READING_COLUMNS
+from ledger.rules.standing import Standing
 
 SORTS = {
     "event": _("Requests and events"),
@@ -23,6 +25,7 @@ class Item(NamedTuple):
     on: date
     sort: str
     row: Any
+    standing: Standing | None = None  # of a bill in the ledger
 
     @property
     def figures(self) -> list[tuple[str, Any]]:
@@ -33,14 +36,17 @@ class Item(NamedTuple):
         ]
 
 
-def timeline(account: Account, only: str = "") -> list[Item]:
+def timeline(account: Account, only: str, standings: Mapping[int, Standing]) -> list[Item]:
     """A bill and a change of tariff stand at the end of their billing month."""
     events = account.events.select_related("requested_by", "decided_by", "withdrawn_by")
     month_ends = dict(account.month_states.values_list("month", "closed_on"))
     items = [
         *(Item(event.on, "event", event) for event in events.prefetch_related("outcomes")),
         *(Item(reading.read_on, "reading", reading) for reading in account.readings.all()),
-        *(Item(bill.detail.ends_on, "bill", bill) for bill in account.bills.all()),
+        *(
+            Item(bill.detail.ends_on, "bill", bill, standings.get(bill.pk))
+            for bill in account.bills.all()
+        ),
         *(
             Item(month_ends.get(move.month) or move.month.day(account.reading_day), "move", move)
             for move in account.reclassifications.all()

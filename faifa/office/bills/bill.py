@@ -18,6 +18,7 @@ from faifa.office.bills.lookups import bill_in_reach, bill_pdf_response, causes_
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from ledger.payables import payables_of
+from ledger.summary import standings_of_bills, summaries_of
 
 
 @staff_view
@@ -40,6 +41,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "readings": documents.readings_of(bill),
         "minimum": _minimum(bill),
         "correction": _correction(bill),
+        **_money(request, bill),
     }
     return render(request, "office/bills/bill.html", context)
 
@@ -48,6 +50,15 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
 def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
     return bill_pdf_response(bill, request.user, request.today)
+
+
+def _money(request: OfficeRequest, bill: Bill) -> dict[str, Any]:
+    """What is paid of it. That is for the office which has the account now."""
+    if bill.account.office_id not in request.reach.roles:
+        return {}
+    own = [s for s in summaries_of(bill.account, request.today) if s.who.owner == bill.owner]
+    standing = standings_of_bills(bill.account, own).get(bill.pk)
+    return {"standing": standing, "debtor": own[0].tenancy} if standing else {}
 
 
 def _contact(bill: Bill) -> list[tuple[str, str]]:

@@ -24,6 +24,7 @@ from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Refused
+from ledger.lighting import is_in_ledger
 from ledger.payables import payable_of_lighting
 
 YEARS_LISTED = 3
@@ -70,6 +71,7 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     context = {
         "title": authority.name,
         "authority": authority,
+        "in_ledger": is_in_ledger(authority),
         "year": year,
         "years": [(each, report.show_year(each)) for each in years],
         "preview": found,

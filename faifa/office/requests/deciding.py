@@ -1,5 +1,6 @@
 """A request's own page: what it would do or did, its history, and the decisions on it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from accounts.staff import approvals
-from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN
+from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN, Row, Workflow
 from common.history import why
 from common.texts import say
 from events.models import Attachment, Event
@@ -34,11 +35,6 @@ DONE = {
     "return": gettext_lazy("The request is returned for amendment."),
     "reject": gettext_lazy("The request is rejected."),
     "withdraw": gettext_lazy("The request is withdrawn."),
-}
-_WITH_A_COMMENT = {
-    "return": EVENTS.return_for_amendment,
-    "reject": EVENTS.reject,
-    "withdraw": EVENTS.withdraw,
 }
 
 
@@ -70,7 +66,7 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
     form = DecisionForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with form.refusals():
-            _decide(request, event, **form.cleaned_data)
+            decide(request, EVENTS, event, **form.cleaned_data)
             messages.success(request, DONE[form.cleaned_data["action"]])
             return redirect("office:request", pk)
         event = find_event(request, pk)
@@ -89,7 +85,8 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "versions": _versions(event),
         "may_decide": EVENTS.waiting_for(request.reach).filter(pk=pk).exists(),
         "may_amend": waiting and event.requested_by_id in (request.user.pk, None),
-        "may_withdraw": (waiting or event.status == APPROVED) and _may_withdraw(request, event),
+        "may_withdraw": (waiting or event.status == APPROVED)
+        and may_withdraw(request, EVENTS, event),
     }
     if waiting or (event.stage == SCHEDULED and event.on > request.today):
         context |= foresee(request, event)
@@ -129,22 +126,33 @@ def foresee(request: OfficeRequest, event: Event) -> dict[str, Any]:
         return {"obstacle": refused.reason}
 
 
-def _decide(
-    request: OfficeRequest, event: Event, *, action: str, revision: int, comment: str | None
+def decide(
+    request: OfficeRequest,
+    workflow: Workflow[Row],
+    row: Row,
+    *,
+    action: str,
+    revision: int,
+    comment: str | None,
 ) -> None:
     act: dict[str, Any] = {"user": request.user, "today": request.today}
     if action == "approve":
-        EVENTS.approve(event, **act, revision=revision, comment=comment or "")
+        workflow.approve(row, **act, revision=revision, comment=comment or "")
         return
-    with EVENTS.locked(event, PENDING, RETURNED, APPROVED):  # so no amendment slips in between
-        if revision != event.revision:
+    with_a_comment: dict[str, Callable[..., None]] = {
+        "return": workflow.return_for_amendment,
+        "reject": workflow.reject,
+        "withdraw": workflow.withdraw,
+    }
+    with workflow.locked(row, PENDING, RETURNED, APPROVED):  # so no amendment slips in between
+        if revision != row.revision:
             raise Refused(approvals.CHANGED_SINCE())
-        _WITH_A_COMMENT[action](event, **act, comment=comment or "")
+        with_a_comment[action](row, **act, comment=comment or "")
 
 
-def _may_withdraw(request: OfficeRequest, event: Event) -> bool:
+def may_withdraw(request: OfficeRequest, workflow: Workflow[Row], row: Row) -> bool:
     try:
-        EVENTS.require_withdrawer(event, request.user, request.today)
+        workflow.require_withdrawer(row, request.user, request.today)
     except Refused:
         return False
     return True

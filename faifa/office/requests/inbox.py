@@ -22,13 +22,23 @@ from events.rules.kinds.declared import KINDS
 from faifa.office.downloads import wants_workbook
 from faifa.office.paging import paged
 from faifa.office.requests.deciding import find_event, foresee
-from faifa.office.requests.lists import ALL, OfficeFilter, events_workbook, for_a_list
+from faifa.office.requests.lists import ALL, OfficeFilter, events_workbook
+from faifa.office.requests.together import (
+    BY_DATE,
+    ListedMoney,
+    for_a_list,
+    listed,
+    loaded,
+    together,
+)
 from faifa.office.requests.values import asked_for
 from faifa.office.views import OfficeRequest, go_back, staff_view
 from formats.reasons import Message, Refused, gettext_noop
+from ledger.debtors import offices_with_ledger
+from ledger.requests import MONEY
 
 ROWS = 25
-EXCEPTIONS = "exceptions"
+EXCEPTIONS, ABOUT_MONEY = "exceptions", "money"
 CHOICE = re.compile(r"(?P<number>[0-9]{1,18}):(?P<revision>[0-9]{1,9})")
 
 NOT_ROUTINE = Message(
@@ -47,27 +57,34 @@ def is_routine(event: Event, found: Preview) -> bool:
 
 def _kinds() -> list[tuple[str, object]]:
     kinds = sorted(((code, _(kind.label)) for code, kind in KINDS.items()), key=lambda k: k[1])
-    return [ALL, (EXCEPTIONS, _("Exceptions")), *kinds]
+    money = [(ABOUT_MONEY, _("Requests about money"))] if offices_with_ledger() else []
+    return [ALL, (EXCEPTIONS, _("Exceptions")), *money, *kinds]
 
 
 class InboxFilter(OfficeFilter):
     kind = forms.ChoiceField(label=gettext_lazy("Kind"), required=False, choices=_kinds)
 
 
+def _row(each: Event | ListedMoney) -> tuple[object, object, bool]:
+    if isinstance(each, ListedMoney):
+        return each, [], False
+    return each, [] if each.declared.is_correction else asked_for(each), may_be_routine(each)
+
+
 @staff_view
 def inbox(request: OfficeRequest) -> HttpResponseBase:
     form = InboxFilter(request)
     waiting = form.in_office(EVENTS.waiting_for(request.reach), "account__office")
+    money = MONEY.waiting_for(request.reach)
+    money = form.in_office(money, "account__office") | form.in_office(money, "authority__office")
     if kind := form.cleaned_data.get("kind"):
         waiting = waiting.filter(Q(exception=True) if kind == EXCEPTIONS else Q(kind=kind))
-    waiting = for_a_list(waiting.order_by("-exception", "on", "pk"))
+        money = money if kind == ABOUT_MONEY else money.none()
     if wants_workbook(request):
-        return events_workbook(_("Inbox"), waiting)
-    page = paged(request, waiting, ROWS)
-    rows = [
-        (event, [] if event.declared.is_correction else asked_for(event), may_be_routine(event))
-        for event in page
-    ]
+        waiting = for_a_list(waiting.order_by("-exception", "on", "pk"))
+        return events_workbook(_("Inbox"), waiting, listed(money.order_by("deadline_on", "pk")))
+    page = paged(request, together(waiting, money, BY_DATE), ROWS)
+    rows = [_row(each) for each in loaded(page)]
     context = {"title": _("Inbox"), "page": page, "rows": rows, "form": form}
     context["filtered"] = bool(form.errors or any(form.cleaned_data.values()))
     return render(request, "office/requests/inbox.html", context)

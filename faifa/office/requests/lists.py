@@ -1,7 +1,9 @@
 """My requests, and the district's register of exceptions, waivers, deposits and terminations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import reduce
+from itertools import chain
 from operator import or_
 from typing import Any, TypeVar
 
@@ -10,6 +12,7 @@ from django.db.models import Count, Exists, Model, OuterRef, Q, QuerySet
 from django.db.models.functions import TruncMonth
 from django.http import FileResponse, HttpResponseBase
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -23,9 +26,19 @@ from faifa.office.filters import person
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
+from faifa.office.requests.together import (
+    LATEST_FIRST,
+    ListedMoney,
+    for_a_list,
+    listed,
+    loaded,
+    money_in_reach,
+    together,
+)
 from faifa.office.requests.values import asked_for
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
+from formats.thai import show_baht
 
 M = TypeVar("M", bound=Model)
 
@@ -64,19 +77,27 @@ class RegisterFilter(OfficeFilter):
     )
 
 
-def for_a_list(events: QuerySet[Event]) -> QuerySet[Event]:
-    return events.select_related(
-        "account__customer", "account__office", "requested_by", "decided_by", "withdrawn_by"
-    ).prefetch_related("outcomes")
-
-
-def events_workbook(name: str, events: QuerySet[Event]) -> FileResponse:
+def events_workbook(
+    name: str, events: QuerySet[Event], money: Iterable[ListedMoney] = ()
+) -> FileResponse:
     header = [
         *(_("Request number"), _("Office"), _("Account number"), _("Name"), _("Event")),
         *(_("Effective date"), _("Date of notice"), _("Details"), _("Exception to the limits")),
         *(_("Reason"), _("Status"), _("Requested by"), _("Decided by"), _("Comment")),
     ]
-    return workbook_response(name, header, map(_cells, events.iterator(500)))
+    rows = chain(map(_cells, events.iterator(500)), map(_money_cells, money))
+    return workbook_response(name, header, rows)
+
+
+def _money_cells(row: ListedMoney) -> list[object]:
+    asked = row.money
+    details = f"{_('Amount (baht)')}: {show_baht(asked.amount)}"
+    return [
+        *(asked.pk, row.office.code, row.number, row.name, label(asked.kind)),
+        *(None, timezone.localdate(asked.recorded_at), details, None),
+        *(asked.reason, label(asked.status)),
+        *(person(asked.requested_by), person(asked.decided_by), asked.comment),
+    ]
 
 
 def _cells(event: Event) -> list[object]:
@@ -92,15 +113,17 @@ def _cells(event: Event) -> list[object]:
 @staff_view
 def my_requests(request: OfficeRequest) -> HttpResponseBase:
     mine = Event.objects.filter(requested_by=request.user)
-    mine = for_a_list(request.reach.restrict(mine, "account__office")).order_by("-pk")
+    mine = request.reach.restrict(mine, "account__office").order_by("-pk")
+    money = money_in_reach(request.reach).filter(requested_by=request.user).order_by("-pk")
     status = request.GET.get("status", "")
     if status in DECISIONS:
-        mine = mine.filter(status=status)
+        mine, money = mine.filter(status=status), money.filter(status=status)
     if wants_workbook(request):
-        return events_workbook(_("My requests"), mine)
+        return events_workbook(_("My requests"), for_a_list(mine), listed(money))
+    page = paged(request, together(mine, money, LATEST_FIRST))
     context = {
         "title": _("My requests"),
-        "page": paged(request, mine),
+        "page": replace(page, rows=loaded(page)),
         "tabs": [ALL, *choices(DECISIONS)],
         "status": status,
     }

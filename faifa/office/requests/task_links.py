@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from accounts.models import Tenancy
 from accounts.staff.approvals import APPROVED
 from billing.models import Reading
 from billing.models.bills import bill_id_of
@@ -21,6 +22,7 @@ from billing.rules.dials import (
 )
 from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS, SUDDEN_ZERO
 from billing.rules.findings import AVERAGE
+from common.texts import label
 from events.close.outcomes import ABOUT_OUTCOMES
 from events.models import Correction, Event, Task
 from events.rules import findings, staff_work
@@ -28,9 +30,13 @@ from events.rules.kinds.declared import KINDS
 from events.rules.measuring import NO_CUT_READING
 from events.schedule import lighting_tasks
 from events.schedule.deadlines import NO_ROUTE, ROUTE_UNREAD
+from events.worklist import money_tasks
 from events.worklist.notes import COMPLAINT, OWN_TASK
 from formats.months import Month
 from formats.reasons import Message
+from ledger import requests
+from ledger.debtors import is_in_ledger
+from ledger.models import Debtor
 
 
 def _codes(*messages: Message) -> frozenset[str]:
@@ -68,6 +74,10 @@ FAMILIES = {
         LETTERS | CORRECTIONS | _codes(staff_work.RELIEF_YEAR_ENDS),
     ),
     "fees": (gettext_lazy("Fees to collect"), FEES),
+    "money": (
+        gettext_lazy("Money to repay, and requests about money"),
+        frozenset(money_tasks.TASKS),
+    ),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
     "lighting": (
         gettext_lazy("Public lighting"),
@@ -105,6 +115,8 @@ def _letter_about(number: str) -> str:
 
 def links_for(task: Task, reading: Reading | None) -> list[Link]:
     figures, account = task.reason.figures, task.account_id
+    if task.code in FEES or task.code in money_tasks.TASKS:
+        return _money_links(task)
     if task.code in lighting_tasks.TASKS:
         address = reverse("office:authority", args=[figures["authority"]])
         return [Link(_("The year and its bill"), f"{address}?year={figures['year']}")]
@@ -146,6 +158,27 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
         correct = Link(_("Correct the reading"), f"{address}?reading={reading.pk}")
         return [*_finding_for(task, reading.month), correct, *swap]
     return []
+
+
+def _money_links(task: Task) -> list[Link]:
+    number = task.reason.figures.get("number", 0)
+    if task.code == money_tasks.DECIDE_REQUEST.code:
+        return [Link(_("Open the request"), reverse("office:money_request", args=[number]))]
+    if not (task.account and is_in_ledger(task.account)):
+        return []
+    place = ["accounts", task.account_id]
+    if task.code in FEES:
+        return [Link(_("Bills and payments"), reverse("office:money", args=place))]
+    debtor = Debtor.objects.get(pk=number)
+    owner = Tenancy.objects.get(account=debtor.account_id, owner=debtor.owner)
+    left = {requests.REFUND: -debtor.balance}
+    if task.code == money_tasks.REPAY_SECURITY.code:
+        left = {
+            requests.REPAY_SECURITY: debtor.cash_security,
+            requests.RELEASE_GUARANTEE: debtor.guarantee,
+        }
+    pages = {kind: reverse("office:new_money_request", args=[*place, kind]) for kind in left}
+    return [Link(label(kind), f"{pages[kind]}?owner={owner.pk}") for kind in left if left[kind] > 0]
 
 
 def _request_link(account_id: int | None, kind: str, **values: object) -> Link:

@@ -16,13 +16,14 @@ from accounts.rules.columns import ACCOUNT
 from accounts.rules.roles import FIELD_ROLES
 from accounts.staff.authority import Tree, posts_on
 from billing.rules.doubts import CONFIRMABLE
+from events.close import fee_charges
 from events.close.planning import HELD_BY_HAND
 from events.models import Task
 from events.readings import entering
 from events.rules.kinds.columns import DATE, REASON
 from events.rules.staff_work import SEND_BREACH
 from events.worklist import task_acts
-from events.worklist.fees import fees_of
+from events.worklist.fees import charges_of, fee_of, fees_of
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.filters import person
 from faifa.office.forms import ColumnField, OfficeForm
@@ -31,17 +32,20 @@ from faifa.office.requests.lists import ALL, OfficeFilter
 from faifa.office.requests.task_links import FAMILIES, IN_A_FAMILY, links_for, reading_of
 from faifa.office.requests.values import figures_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from ledger.debtors import is_in_ledger, offices_with_ledger
+
+
+def _kinds() -> list[tuple[str, object]]:
+    hidden = () if offices_with_ledger() else ("money",)
+    families = [(code, name) for code, (name, _codes) in FAMILIES.items() if code not in hidden]
+    return [ALL, *families, ("other", _("Holds and the rest"))]
 
 
 class TaskFilter(OfficeFilter):
     what = forms.ChoiceField(
         label=gettext_lazy("Kind"),
         required=False,
-        choices=[
-            ALL,
-            *((code, name) for code, (name, _codes) in FAMILIES.items()),
-            ("other", gettext_lazy("Holds and the rest")),
-        ],
+        choices=_kinds,
     )
     who = forms.ChoiceField(
         label=gettext_lazy("Assigned to"),
@@ -131,13 +135,14 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
     action = request.POST.get("action", "")
     posted = {action: request.POST}
     assign, note = AssignForm(posted.get("assign")), NoteForm(posted.get("note"))
-    finish = FinishForm(posted.get("finish"))
+    finish, charge = FinishForm(posted.get("finish")), OfficeForm(posted.get("charge"))
     assign.offer(task, request)
     finish.offer(task)
     acts: dict[OfficeForm, tuple[Callable[..., None], str]] = {
         assign: (task_acts.assign, _("The task is assigned.")),
         note: (task_acts.add_note, _("The note is added.")),
         finish: (task_acts.finish, _("The task is finished.")),
+        charge: (fee_charges.charge_now, _("It was charged to the customer's balance.")),
     }
     for form, (act, done) in acts.items():
         if form.is_valid():
@@ -161,6 +166,10 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "finish": finish,
         "notes": task.notes.select_related("user").order_by("pk"),
         "fees": fees_of(task),
+        "charge": charge,
+        "may_charge": fee_charges.may_charge(task),
+        "in_ledger": task.account and is_in_ledger(task.account),
+        "charged": [fee_of(entry) for entry in charges_of([task]).get(task.pk, [])],
         "figures": figures_of(reading.fact) if reading else "",
         "links": links_for(task, reading) if in_reach else [],
         "may_confirm": reading and task.code in CONFIRMABLE and not reading.confirmed,

@@ -1,4 +1,4 @@
-"""The amounts of fees, which all staff can read."""
+"""The amounts of fees and head office's other numbers, which all staff can read."""
 
 from functools import partial
 
@@ -11,12 +11,14 @@ from django.utils.translation import gettext_noop
 from common.history import Author
 from events.models import Fee
 from events.rules.staff_work import FEES
-from events.worklist.fees import FEE_AMOUNT, FEE_KIND, remove_fee, set_fee
+from events.worklist.fees import FEE_AMOUNT, FEE_KIND, SHIPPED, remove_fee, set_fee
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.setup.editing import changes, posted, pressed, saved
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
-from ledger.policy import may_set_policy
+from ledger.debtors import offices_with_ledger
+from ledger.models import Policy
+from ledger.policy import POLICY_COLUMNS, may_set_policy, set_policy
 
 
 class FeeForm(OfficeForm):
@@ -38,12 +40,24 @@ def fees(request: OfficeRequest) -> HttpResponse:
     form = FeeForm(posted(request, "set"), initial={"from_on": today})
     if saved(request, form, partial(set_fee, author=author, today=today)):
         return redirect("office:fees")
+    policy = Policy.current()
+    numbers = {column.name: getattr(policy, column.name) for column in POLICY_COLUMNS}
+    policy_form = OfficeForm(posted(request, "policy"), initial=numbers)
+    policy_form.add_columns(POLICY_COLUMNS)
+    if saved(
+        request, policy_form, lambda **new: set_policy(values=new, author=author, today=today)
+    ):
+        return redirect("office:fees")
     in_force = {fee.kind: fee for fee in reversed(stored) if fee.from_on <= today}
     context = {
         "title": _("Fees"),
-        "kinds": [(kind, [fee for fee in stored if fee.kind == kind]) for kind in FEES],
+        "kinds": [
+            (kind, [fee for fee in stored if fee.kind == kind], SHIPPED.get(kind)) for kind in FEES
+        ],
         "in_force": list(in_force.values()),
+        "entered_now": list(in_force),
+        "policy": policy_form if offices_with_ledger() else None,
         "form": form if may_set else None,
-        "changes": changes(Fee.history.all()),
+        "changes": changes(Fee.history.all(), Policy.history.all()),
     }
     return render(request, "office/setup/fees.html", context)

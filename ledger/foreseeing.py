@@ -1,0 +1,64 @@
+"""Which requests about money can apply, and what each would do. Nothing here is stored."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from formats.reasons import Reason, Refused
+from ledger import requests
+from ledger.models import MoneyRequest
+from ledger.rules.entries import Entry, Who
+from ledger.rules.revising import recovery
+from ledger.rules.settling import Settlement, settle
+from ledger.summary import Summary
+
+
+class Effect(NamedTuple):
+    before: Summary
+    after: Summary
+
+
+def most_for(kind: str, settled: Settlement) -> Decimal:
+    """The largest amount that a request of this kind could be for."""
+    return {
+        requests.REFUND: settled.credit,
+        requests.APPLY_SECURITY: min(settled.cash_security, settled.balance),
+        requests.REPAY_SECURITY: settled.cash_security,
+        requests.RELEASE_GUARANTEE: settled.guarantee,
+    }.get(kind, settled.balance)
+
+
+def obstacle_to(kind: str, who: Who, settled: Settlement, today: date) -> Reason | None:
+    """Why the rules would refuse any request of this kind today."""
+    widest = MoneyRequest(**who._asdict(), kind=kind, parts=1, first_due_on=today)
+    widest.amount, widest.charges = most_for(kind, settled), [each.charge for each in settled.owed]
+    try:
+        requests.entries_for(widest, settled, today)
+    except Refused as refused:
+        return refused.reason
+    return None
+
+
+def effect_of(request: MoneyRequest, settled: Settlement, today: date) -> Effect:
+    """Of approving it. Raises `Refused` if the rules do not allow that now."""
+    return _effect(request.who, settled, requests.entries_for(request, settled, today), today)
+
+
+def effect_of_withdrawing(request: MoneyRequest, settled: Settlement, today: date) -> Effect:
+    return _effect(request.who, settled, requests.taken_back(request, settled, today), today)
+
+
+def _effect(who: Who, before: Settlement, entries: Sequence[Entry], today: date) -> Effect:
+    after = _with(before, entries, today)
+    if recovered := recovery(after, today):
+        after = _with(after, [recovered], today)
+    return Effect(Summary(who, before, today), Summary(who, after, today))
+
+
+def _with(settled: Settlement, entries: Sequence[Entry], today: date) -> Settlement:
+    first_id = max((entry.id for entry in settled.entries), default=0) + 1
+    added = [replace(entry, id=number) for number, entry in enumerate(entries, first_id)]
+    return settle([*settled.entries, *added], today)
