@@ -5,14 +5,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from formats.reasons import Reason, Refused
 from ledger import requests
 from ledger.models import MoneyRequest
 from ledger.rules.entries import Entry, Who
-from ledger.rules.revising import recovery
-from ledger.rules.settling import Settlement, settle
+from ledger.rules.rehearsing import Rehearsal
+from ledger.rules.settling import Settlement
 from ledger.summary import Summary
 
 
@@ -52,13 +50,6 @@ def effect_of_withdrawing(request: MoneyRequest, settled: Settlement, today: dat
 
 
 def _effect(who: Who, before: Settlement, entries: Sequence[Entry], today: date) -> Effect:
-    after = _with(before, entries, today)
-    if recovered := recovery(after, today):
-        after = _with(after, [recovered], today)
-    return Effect(Summary(who, before, today), Summary(who, after, today))
-
-
-def _with(settled: Settlement, entries: Sequence[Entry], today: date) -> Settlement:
-    first_id = max((entry.id for entry in settled.entries), default=0) + 1
-    added = [replace(entry, id=number) for number, entry in enumerate(entries, first_id)]
-    return settle([*settled.entries, *added], today)
+    rehearsal = Rehearsal({who: before}, today)
+    rehearsal.post(entries)
+    return Effect(Summary(who, before, today), Summary(who, rehearsal.of(who), today))
