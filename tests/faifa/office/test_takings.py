@@ -115,7 +115,7 @@ def busy_day(world, account, clerk):
     mistake = upload(clerk, bank_file(bank_record(NUMBER, 9)), channel="KTB")
     clerk.post(reverse("office:undo_import", args=[mistake.pk]))
     world.load("payments", [{"reverses": world.pay(account, "20.50")}])
-    world.pay(world.account("H2", office="A02101"), 1000, channel="elsewhere")
+    world.pay(world.account("H3", office="A02101"), 1000, channel="elsewhere")
 
 
 def test_takings_agree_with_the_journal_and_with_the_payments_behind_them(clerk, busy_day):
