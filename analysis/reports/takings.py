@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Case, Count, Q, QuerySet, Sum, When
 
 from accounts.models import Office
 from accounts.staff.authority import Tree, reach_of
@@ -52,10 +52,11 @@ def booked_on(day: date, offices: Collection[int]) -> QuerySet[Entry]:
     return Entry.objects.filter(booked_on=day, office__among=offices)
 
 
-def money_among(rows: QuerySet[Entry]) -> QuerySet[Entry]:
-    """The entries that the journal books to a channel."""
+def money_among(rows: QuerySet[Entry]) -> QuerySet[Any]:
+    """Those that the journal books to a channel. `by` is the author of one from no file."""
     kinds = [code for code, kind in KINDS.items() if kind.contra == RECEIVED]
-    return rows.filter(kind__in=kinds).exclude(amount=0)
+    by = Case(When(imported_in=None, then="author"))
+    return rows.filter(kind__in=kinds).exclude(amount=0).annotate(by=by)
 
 
 def lines_of(rows: QuerySet[Entry]) -> list[Line]:
@@ -63,10 +64,10 @@ def lines_of(rows: QuerySet[Entry]) -> list[Line]:
     for name, which in FIGURES.items():
         sums[f"{name}_number"] = Count("pk", filter=which)
         sums[f"{name}_baht"] = Sum("amount", filter=which)
-    groups: Any = money_among(rows).values("channel", "imported_in", "author").annotate(**sums)
+    groups = money_among(rows).values("channel", "imported_in", "by").annotate(**sums)
     lines = [
         Line(
-            *(row["channel"], row["imported_in"], row["author"]),
+            *(row["channel"], row["imported_in"], row["by"]),
             {n: Tally(row[f"{n}_number"], ZERO - (row[f"{n}_baht"] or ZERO)) for n in FIGURES},
         )
         for row in groups.order_by()

@@ -187,7 +187,7 @@ def payments(request: OfficeRequest) -> HttpResponseBase:
         raise Http404
     day, figure = Day(**form.cleaned_data), choice.cleaned_data["figure"]
     channel, file, by = (choice.cleaned_data[name] or None for name in ("channel", "file", "by"))
-    given = {"channel": channel, "imported_in": file, "author": by}
+    given = {"channel": channel, "imported_in": file, "by": by}
     rows = takings.money_among(day.entries).filter(FIGURES[figure])
     rows = rows.filter(**{name: value for name, value in given.items() if value})
     rows = rows.select_related("account", "authority").order_by("pk")

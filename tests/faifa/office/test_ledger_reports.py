@@ -10,11 +10,14 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
+from analysis.reports.debts import arrears
 from analysis.reports.figures import REPORTS, Figures, KeptRows
+from analysis.reports.scope import Scope
 from billing.models import Bill
 from common.history import Author
 from faifa.office import long_downloads
 from faifa.office.district.wording import LEDGER_TABS
+from tests.support import lighting
 from tests.support.money import ask, billed, correct, grant, owes
 from tests.support.pages import signed_in
 
@@ -92,3 +95,11 @@ def test_every_view_is_a_page_and_a_workbook(world, director):
         for view in (*REPORTS[code].groups, "rows"):
             assert director.get(address, ASKED | {"by": view}).context["rows"], (code, view)
             assert director.get(address, ASKED | {"by": view, "export": "xlsx"}).streaming
+
+
+def test_a_local_authoritys_arrears_have_a_class_of_their_own(world):
+    authority = lighting.village(world)
+    world.switch("has_ledger")
+    bill = lighting.approve(world, authority)
+    rows = list(arrears(Scope(today=bill.due_on + timedelta(31))))
+    assert [(r.tariff_class, r.account, r.days_60) for r in rows] == [("L", "LA1", bill.total)]

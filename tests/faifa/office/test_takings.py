@@ -114,7 +114,8 @@ def busy_day(world, account, clerk):
     upload(clerk, bank_file(bank_record(NUMBER, 100), bank_record("1", 30)), channel="KTB")
     mistake = upload(clerk, bank_file(bank_record(NUMBER, 9)), channel="KTB")
     clerk.post(reverse("office:undo_import", args=[mistake.pk]))
-    world.load("payments", [{"reverses": world.pay(account, "20.50")}])
+    paid = {"account": NUMBER, "paid_on": world.today, "amount": "20.50", "reference": "C1"}
+    world.load("payments", [paid, {"reverses": "C1"}])
     world.pay(world.account("H3", office="A02101"), 1000, channel="elsewhere")
 
 
