@@ -76,7 +76,7 @@ def summaries_of(account: Account, today: date) -> list[Summary]:
 
 def standings_of_bills(account: Account, summaries: list[Summary]) -> dict[int, Standing]:
     """By the id of each bill in force whose month the ledger has."""
-    found = {}
+    found: dict[int, Standing] = {}
     for summary in summaries:
         bills = account.bills.filter(cancelled_at=None, owner=summary.who.owner)
         rows = list(bills.values_list("month", "pk", "total"))

@@ -7,7 +7,7 @@
 
 #let dots(width) = box(width: width, height: 0.8em, stroke: (bottom: (dash: "dotted", thickness: 0.5pt)))
 
-#let figures(found) = text(size: if found.header.len() > 6 { 0.85em } else { 1em }, table(
+#let figures(found) = text(size: if found.header.len() > 6 or found.wide_column > 0 { 0.85em } else { 1em }, table(
   columns: range(found.header.len()).map(x => if x == found.wide_column { 1fr } else { auto }),
   stroke: (x, y) => (bottom: rule),
   inset: (x: 6pt, y: 5pt),

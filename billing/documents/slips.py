@@ -18,7 +18,7 @@ class Table:
     rows: Sequence[Sequence[object]]
     total: Sequence[object] = ()  # a last row, in bold
     text_columns: int = 1  # these come first; the rest are figures, set to the right
-    wide_column: int = 0  # it takes the room that the others leave
+    wide_column: int = 0  # it takes the room that is left; any but the first is for running text
 
 
 def slip_pdf(

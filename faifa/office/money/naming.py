@@ -8,7 +8,6 @@ from typing import NamedTuple
 from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.lighting.report import show_year
@@ -19,7 +18,7 @@ from common.texts import label, say_date, say_month
 from faifa.office.money.parties import Party
 from formats.months import Month
 from ledger import debtors, models
-from ledger.rules.entries import FEES, KINDS, Charge, Entry, Role
+from ledger.rules.entries import ADVANCE, FEE, FEES, KINDS, Charge, Entry, Role
 from ledger.rules.receipts import COUNTER
 from ledger.rules.standing import Standing, standings
 
@@ -100,7 +99,9 @@ class Names:
         if first.kind not in FEES:
             return _("Money that was refunded, and whose payment was then taken back")
         fee = first.note and first.note.figures.get("fee")
-        name = capfirst(label(str(fee or f"entry_{first.kind}")))
+        name = label(f"entry_{first.kind}")
+        if fee and first.kind != ADVANCE:
+            name = f"{label(f'entry_{FEE}')}: {label(str(fee))}"
         return f"{name}, {say_date(first.on or first.booked_on)}"
 
     def source(self, entry_id: int) -> str:

@@ -19,9 +19,9 @@ def statement_pdf(statement: Statement) -> bytes:
         _("Statement of account"),
         party.office,
         list(_facts(statement)),
+        list(_unpaid(statement)),
         table=_table(statement),
         closing=[
-            *_unpaid(statement),
             _("A balance below zero is a credit. This is not a receipt or a tax invoice."),
         ],
     )
@@ -53,7 +53,7 @@ def _shown(amount: Decimal | None) -> str:
 def _table(statement: Statement) -> Table:
     rows = [
         (
-            *(say_date(line.entry.booked_on), "\n".join([line.title, *line.details])),
+            *(say_date(line.entry.booked_on), f"{line.title}\n{' · '.join(line.details)}".strip()),
             *(_shown(line.more), _shown(line.less), show_baht(line.balance)),
         )
         for line in statement.lines()

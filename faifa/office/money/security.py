@@ -9,11 +9,12 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from events.rules.kinds.columns import REQUESTED_ON
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.money.parties import ACCOUNTS, party_in_reach
 from faifa.office.setup.editing import posted, saved
 from faifa.office.views import OfficeRequest, staff_view
+from formats.columns import Column
+from formats.reasons import gettext_noop
 from ledger import security
 from ledger.rules.receipts import AMOUNT, PAYMENT_COLUMN
 
@@ -32,7 +33,9 @@ class NoticeForm(OfficeForm):
         help_text=gettext_lazy("The whole amount, with what is held. 0 takes a notice back."),
         required=True,
     )
-    noticed_on = ColumnField(REQUESTED_ON, required=True)
+    noticed_on = ColumnField(
+        Column("noticed_on", gettext_noop("Date the customer was told"), "date", required=True)
+    )
 
 
 @staff_view

@@ -17,7 +17,8 @@ from faifa.office import filters as show
 from faifa.office.money.naming import Names, channel_name
 from formats.money import ZERO
 from formats.months import Month
-from formats.reasons import Reason
+from formats.reasons import Reason, gettext_noop
+from ledger.requests import RELEASE_GUARANTEE
 from ledger.rules import entries as kinds
 from ledger.rules.books import debited
 from ledger.rules.entries import GUARANTEES, KINDS, RECEIVABLES, SECURITY, Entry, Role
@@ -25,6 +26,22 @@ from ledger.rules.settling import Share
 
 MONTHS_SHOWN = 12
 CAUSES_SHOWN = 3
+
+# The rules make these entries by themselves, so they have no note.
+_MOVED = gettext_noop("A month's charge, and what was paid on it, go to the owner on its bill.")
+_LESS_OWED = gettext_noop("The month's charge went down, or went to another owner.")
+WHY = {
+    kinds.CHARGE_MOVED: _MOVED,
+    kinds.MONEY_MOVED: _MOVED,
+    kinds.WAIVED: gettext_noop("An increase for a month over three years back is not collected."),
+    kinds.RECOVERY: gettext_noop("Money that comes after a write-off first makes that good."),
+}
+WHY_TAKEN_BACK = {
+    kinds.WAIVED: _LESS_OWED,
+    kinds.WRITTEN_OFF: _LESS_OWED,
+    kinds.ADJUSTMENT: gettext_noop("The finding about the meter no longer covers this month."),
+    kinds.RECOVERY: gettext_noop("The write-off, or the money that made it good, was taken back."),
+}
 
 
 @dataclass(frozen=True)
@@ -89,12 +106,12 @@ class Statement:
         lines = []
         for entry, change in changes:
             balance += change
-            details = [text for text in self._details(entry) if text]
+            details = [text.strip().removesuffix(".") for text in self._details(entry) if text]
             lines.append(Line(entry, self._title(entry), details, self._by(entry), change, balance))
         return lines
 
     def _title(self, entry: Entry) -> str:
-        title = label(f"entry_{entry.kind}")
+        title, first = label(f"entry_{entry.kind}"), self.names.entries[entry.root_id]
         if entry.kind == kinds.BILL and entry.month:
             title = _("Bill for %(month)s")
             if entry.cancelled_id and entry.bill_id:
@@ -106,11 +123,9 @@ class Statement:
             title = self.names.charge(entry.charge)
         elif KINDS[entry.kind].role is Role.CHARGES:
             title = f"{title} · {self.names.charge(entry.charge)}"
-        elif entry.kind == kinds.GUARANTEE and entry.amount > 0 and not entry.undoes:
-            title = label("release_guarantee")
-        elif (first := self.names.entries[entry.root_id]).channel or (
-            first.kind == kinds.GUARANTEE and first.amount < 0
-        ):
+        elif first.kind == kinds.GUARANTEE and first.amount > 0:
+            title = label(RELEASE_GUARANTEE)
+        elif first.kind == kinds.GUARANTEE or first.channel:
             title = f"{title} {first.reference or ''}"
         return _("Taken back: %(what)s") % {"what": title} if entry.undoes else title
 
@@ -123,8 +138,8 @@ class Statement:
             yield _("Paid on %(on)s (%(how)s).") % paid
         if entry.note:
             yield say(entry.note)
-        elif entry.kind in (kinds.CHARGE_MOVED, kinds.MONEY_MOVED):
-            yield _("A month's charge, and what was paid on it, go to the owner on its bill.")
+        elif why := (WHY_TAKEN_BACK if entry.undoes else WHY).get(entry.kind):
+            yield _(why)
         if KINDS[entry.kind].role is Role.CHARGES and entry.amount > 0 and entry.due_on:
             yield _("Due on %(on)s.") % {"on": say_date(entry.due_on)}
         if entry.terms:

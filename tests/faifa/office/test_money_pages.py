@@ -73,6 +73,15 @@ def test_a_bill_from_before_the_ledger_owes_only_its_increase(world, clerk):
     assert f"before the ledger began: {show_baht(old.total)}" in unpaid and "part paid" in unpaid
 
 
+def test_an_old_increase_is_shown_as_waived_and_says_why(world, clerk):
+    account = billed(world, 300, first="2016-01")
+    old = world.owing(account).balance
+    waived = show_baht(correct(world, account, "2016-01", 400).total - old)
+    page = clerk.get(at("money", account))
+    assert f"Waived: over three years old: {waived}" in words(page, "unpaid")
+    assert f"is not collected {waived} {show_baht(old)}" in words(page, "statement")
+
+
 def test_a_year_starts_from_the_balance_that_the_last_one_left(world, clerk):
     world.today = date(2025, 6, 1)
     account = billed(world, 300)
