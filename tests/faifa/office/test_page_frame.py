@@ -90,9 +90,9 @@ def test_templates_hold_nothing_that_the_policy_would_block():
 def test_a_new_process_loads_a_stored_message_when_it_meets_it(product):
     code = (
         "from formats.reasons import MESSAGES, Reason;"
-        "print('by_event' in MESSAGES, Reason('by_event').rule)"
+        "print('import_acted_on' in MESSAGES, Reason('import_acted_on').rule)"
     )
-    assert product.python(code) == "False E"
+    assert product.python(code) == "False L3"
 
 
 class Sample(OfficeForm):
