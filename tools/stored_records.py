@@ -5,7 +5,7 @@ It runs inside the product's shell; see stored_database.py. All the data is made
 
 import csv
 import io
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -40,7 +40,7 @@ from events.readings.profile_sources import Source
 from events.requests import attachments, event_requests
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.columns import COLUMN
-from events.schedule import lighting_tasks, sweep
+from events.schedule import lighting_tasks, sweep, switches
 from events.worklist import fees, notes, task_acts
 from faifa import tokens
 from faifa.imports.lighting import LightingImporter
@@ -48,6 +48,11 @@ from formats.months import Month
 from formats.reasons import Reason
 from formats.records import from_record
 from ledger import debtors, policy, requests, security
+from service.collecting import acts, brakes
+from service.collecting.daily import DailyRun
+from service.listening import COLLECTS
+from service.models import Pause
+from service.orders import results
 from tariffs.rules.entries import HolidayChange, ReliefEntry
 from tariffs.store import current_revision
 from tools.product import ROOT
@@ -67,6 +72,7 @@ ACCOUNTS = (
     f"account=X4 {USUAL} {PLANT}",
     f"account=X5 {USUAL} {PLANT}",
     f"account=X6 {USUAL} use=residential tariff=1.1.2",
+    "account=X7 name=Example office=A01101 first_month=2026-12 use=residential tariff=1.1.2",
 )
 # The kinds that the worked cases lack.
 EVENT_ROWS = (
@@ -99,6 +105,7 @@ LIGHTING = (
 )
 BALANCES = (
     "account=X1 amount=900 month=2024-09 due_on=2024-10-05",
+    "account=X7 amount=700 month=2024-09 due_on=2024-10-05",
     "account=X4 kind=security amount=50000",
     "account=X4 kind=security_interest amount=250 month=2024-09",
 )
@@ -155,6 +162,7 @@ def add_all() -> None:
     _api(clerk)
     _meter_reader(today)
     _ledger(clerk, first, today)
+    _unpaid_bills(clerk, today)
     _last_jobs()
     sweep.sweep(today=today)
 
@@ -290,6 +298,29 @@ def _ledger(clerk: User, approver: User, today: date) -> None:
     )
     requests.submit(request=plan, user=clerk, today=today)
     requests.MONEY.approve(plan, revision=plan.revision, user=approver, today=today)
+
+
+def _unpaid_bills(clerk: User, today: date) -> None:
+    """Collections end turned off, or `restore` would add pauses to the rows that it is given."""
+    account, warned_on = Account.objects.get(number="X7"), today - timedelta(days=10)
+    office = account.office
+    switches.turn(office=office, switch=COLLECTS, on=True, author=OPERATOR, today=warned_on)
+    _follow_up(warned_on)
+    _follow_up(today)
+    _run("approve_disconnections", "--approved", "EXAMPLE")
+    acts.defer(account=account, reference="EXAMPLE", user=clerk, today=today)
+    cut = {"result": "done", "done_on": today, "kwh": Decimal(10)}
+    results.record(order=account.orders.get(), values=cut, author=OPERATOR, today=today)
+    acts.open_dispute(account=account, text="Example", user=clerk, today=today)
+    brakes.expect_files(channel="bank", every_days=30, author=OPERATOR, today=today)
+    brakes.pause(office=office, reason="Example", author=OPERATOR, today=today)
+    brakes.lift(paused=Pause.objects.get(), reason="Example", author=OPERATOR, today=today)
+    switches.turn(office=office, switch=COLLECTS, on=False, author=OPERATOR, today=today)
+    _follow_up(today)  # it still looks at an account that is cut off
+
+
+def _follow_up(today: date) -> None:
+    runner.run_here(runner.start(DailyRun, OPERATOR, by_command=True), today=today)
 
 
 def _last_jobs() -> None:

@@ -25,14 +25,16 @@ from events.rates.changing import change_rates
 from events.requests import event_requests
 from events.requests.event_requests import EVENTS
 from events.schedule import deadlines, switches
+from faifa.demo import arrears_stories
 from faifa.demo import day as the_day
 from faifa.demo import district as made_up
 from faifa.demo.district import District, Row
 from faifa.demo.loading import AUTHOR, load
 from faifa.demo.year import Year
 from formats.months import Month
+from tariffs.rules.calendar import GOVERNMENT_CALENDAR
 from tariffs.rules.changes import RateChange
-from tariffs.rules.entries import FtPeriod, ReliefEntry, VatPeriod
+from tariffs.rules.entries import FtPeriod, HolidayChange, ReliefEntry, VatPeriod
 from tariffs.store import current_rates
 
 MADE_UP: dict[str, Any] = {"source": "Made up for the demo (สมมติ)", "standing": "provisional"}
@@ -40,6 +42,7 @@ ADMINISTRATOR = "admin"
 # Each user's role and office. A second at head office, since nobody approves their own rates.
 STAFF = {
     "reader": (roles.READER, made_up.OFFICE),
+    "crew": (roles.CREW, made_up.OFFICE),
     "clerk": (roles.CLERK, made_up.OFFICE),
     "branch": (roles.BRANCH_MANAGER, made_up.BRANCH),
     "manager": (roles.OFFICE_MANAGER, made_up.OFFICE),
@@ -86,6 +89,7 @@ def build(today: date) -> Job:
     load("lighting", district.rows["lighting"], today=today)
     _work_half_the_day(today)
     _leave_work_waiting(district, today)
+    arrears_stories.work_today(district, today)
     deadlines.fire(today=today)
     top = office_by_code(made_up.DISTRICT)
     options: dict[str, Any] = {"author": AUTHOR, "today": today}
@@ -103,7 +107,7 @@ def new_password() -> str:
 
 
 def make_up_missing_rates(today: date) -> None:
-    """Past the shipped Ft and VAT, carry the last ones on through next month."""
+    """Past the shipped Ft and VAT, carry the last ones on through next month. Add holidays too."""
     rates, through = current_rates(), Month.containing(today) + 1
     last_ft, last_vat = max(month for month, _group in rates.ft), max(rates.vat)
     if last_ft < through:
@@ -118,6 +122,10 @@ def make_up_missing_rates(today: date) -> None:
             VatPeriod(first_month=last_vat + 1, last_month=through, percent=percent, **MADE_UP),
             today,
         )
+    # Nobody is ordered off in a year that has none (N4).
+    if years := range(max(rates.government_holidays).year + 1, through.year + 1):
+        days = tuple(date(year, 1, 1) for year in years)
+        _change(HolidayChange(added=days, calendar=GOVERNMENT_CALENDAR, **MADE_UP), today)
 
 
 def _change(change: RateChange, today: date) -> None:

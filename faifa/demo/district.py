@@ -23,6 +23,7 @@ OFFICES = (
     (OTHER_OFFICE, "การไฟฟ้าอำเภอทดลอง", DISTRICT),
 )
 LIGHTING_AUTHORITY, LIGHTING_ROUTE, UNREAD_ROUTE = "DEMO-1", "R01", "R04"
+WARNED_TODAY = ("warned1", "warned2", "warned3")
 MEA_MONTHS = (Month(200301), Month(200302))
 
 HOME: Row = {"use": "residential", "tariff": "1.1.2"}
@@ -50,6 +51,7 @@ class District:
         self._temporary_and_public()
         self._ordinary()
         self._debtors()
+        self._warned_and_visited()
 
     def add(self, story: str, name: str, columns: Row, uses: Sequence[Use], **more: Any) -> str:
         """An account with a reading for each of `uses`, from its first month."""
@@ -227,3 +229,16 @@ class District:
         self.happen(moved, self.last - 5, 8, "transfer", name="บ้านสมมติ ผู้มาอยู่ใหม่")
         closed = self.add("closed", "บ้านสมมติ หนี้สูญ", HOME, self.usual(260, months=MONTHS - 8))
         self.happen(closed, self.last - 8, READING_DAY, "terminate")
+
+    def _warned_and_visited(self) -> None:
+        """`arrears_stories` says what becomes of them."""
+        self.add("reconnected", "บ้านสมมติ ถูกงดจ่ายไฟแล้วต่อกลับ", HOME, self.usual(280))
+        until_cut = self.usual(220, months=MONTHS - 6)
+        self.add("terminated", "บ้านสมมติ ถูกงดจ่ายไฟจนเลิกสัญญา", HOME, until_cut)
+        self.add("paid_up", "บ้านสมมติ ชำระแล้วรอต่อกลับ", HOME, self.usual(250))
+        self.add("ordered_off", "บ้านสมมติ มีใบสั่งงดจ่ายไฟ", HOME, self.usual(310))
+        self.add("life_support", "บ้านสมมติ มีผู้ป่วยติดเตียง", HOME, self.usual(380), life_support="yes")
+        self.add("swap", "บ้านสมมติ รอสับเปลี่ยนมิเตอร์", HOME, self.usual(480))
+        at_the_branch = HOME | {"office": BRANCH, "route": "R02"}
+        for count, story in enumerate(WARNED_TODAY, 1):
+            self.add(story, f"บ้านสมมติ ได้รับหนังสือเตือน {count}", at_the_branch, self.usual(260))

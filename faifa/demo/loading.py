@@ -1,8 +1,10 @@
-"""Sends made-up rows through the real imports."""
+"""Who acts in the demo, and how its made-up rows go through the real imports."""
 
 import tempfile
 from datetime import date
 from pathlib import Path
+
+from django.contrib.auth.models import User
 
 from common.history import Author
 from common.texts import say
@@ -12,6 +14,10 @@ from formats.records import to_record
 from formats.writing import write_csv
 
 AUTHOR = Author("demo")
+
+
+def staff(name: str) -> User:
+    return User.objects.get(username=name)
 
 
 def load(kind: str, rows: list[Row], *, today: date) -> None:

@@ -7,8 +7,8 @@ from billing.models import Bill
 from common.models import Job
 from events.close import runs
 from events.schedule import switches
+from faifa.demo import arrears_stories, money_stories
 from faifa.demo import day as the_day
-from faifa.demo import money_stories
 from faifa.demo.diary import Diary
 from faifa.demo.district import DISTRICT, READING_DAY, District, Row
 from faifa.demo.loading import AUTHOR, load
@@ -34,6 +34,7 @@ class Year:
         diary.note(start.day(READING_DAY + 2), _turn_the_ledger_on)
         diary.note(start.day(READING_DAY + 2), load, "balances", money_stories.opening(district))
         money_stories.note_all(district, self.payers, diary)
+        arrears_stories.note_all(district, self.payers, diary)
         self._note_the_days_routes(today)
 
     def _note_the_days_routes(self, today: date) -> None:

@@ -20,7 +20,8 @@ SOURCE = "".join(
     if file.suffix in (".py", ".html") and file.parent != ROOT / "tests/docs"
 )
 WORDS = set(re.findall(r"\w+", SOURCE))
-COLUMN_ENDINGS = (
+COLUMN_AFFIXES = (
+    r"^new_(?=\w+_dial$)|"
     r"(?:(?<=kwh)|(?<=kw)|(?<=kvar)|(?<=ft))_(dial|previous|billed|computed|difference)$"
 )
 # The how-to walks through files and names that its reader has yet to write.
@@ -43,7 +44,7 @@ def is_there(cited):
     if dotted := re.fullmatch(rf"(?:python -m )?((?:{TOP})(?:\.\w+)+)(\(.*\))?", cited):
         return is_importable(dotted[1])
     if re.fullmatch(r"FAIFA_\w+|[A-Z][a-z]+([A-Z][a-z]+)*|[a-z]+(_[a-z]+)+", cited):
-        return re.sub(COLUMN_ENDINGS, "", cited) in WORDS or f"/{cited}.py\n" in PATHS
+        return re.sub(COLUMN_AFFIXES, "", cited) in WORDS or f"/{cited}.py\n" in PATHS
     return True
 
 

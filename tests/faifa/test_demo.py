@@ -1,3 +1,4 @@
+from collections import Counter
 from datetime import date, datetime
 
 import pytest
@@ -20,11 +21,13 @@ from events.requests.event_requests import EVENTS
 from events.schedule.day import day_of, look_closely
 from faifa.demo import building
 from faifa.demo.day import ROUTES
+from faifa.demo.district import District
 from formats.months import Month
 from ledger import debtors
 from ledger.models import Debtor, Entry, Unmatched
 from ledger.requests import MONEY
 from ledger.verifying import verify_ledger
+from service.models import DebtWarning, WorkOrder
 from tariffs.models import FtRate
 from tests.support.pages import signed_in
 from tools.product import BANGKOK
@@ -71,6 +74,7 @@ def test_on_any_date_it_bills_and_leaves_something_for_every_role(db, clock, day
     assert all("Made up" in rate.source for rate in FtRate.objects.filter(month__gt=202612))
     assert not any(verdict.differences for verdict in verifying.verify(date(2026, 12, 24)))
     check_a_year_of_money(today)
+    check_unpaid_bills_are_followed_up(today)
 
 
 def check_a_year_of_money(today):
@@ -88,6 +92,24 @@ def check_a_year_of_money(today):
     assert [own.overdue(today) for own in settled.values() if own.running_plan] == [0]
     assert Unmatched.objects.filter(office__code="Z01101").count() == 2
     assert MONEY.waiting_for(reach_of(User.objects.get(username="manager"), today)).exists()
+
+
+def check_unpaid_bills_are_followed_up(today):
+    numbers = District(building.last_read_month(today)).numbers
+    back, gone = (Account.objects.get(number=numbers[s]) for s in ("reconnected", "terminated"))
+    visits = back.orders.order_by("pk").values_list("kind", "status")
+    assert list(visits) == [("disconnect", "done"), ("reconnect", "done")]
+    assert (back.status, gone.status) == ("active", "closed")
+    kinds = set(Entry.objects.filter(account=gone).values_list("kind", flat=True))
+    assert kinds >= {"fee", "security_applied", "security_repaid"}
+    left = Debtor.objects.get(account=gone)
+    assert (left.balance, left.cash_security) == (0, 0)
+    assert not Progress.objects.filter(account__in=(back, gone)).exclude(hold_month=None).exists()
+    stages = Counter(DebtWarning.objects.filter(ended_on=None).values_list("stage", flat=True))
+    assert stages["warned"] >= 3 and stages["listed"] >= 2
+    assert stages["protected"] == stages["ordered"] == 1
+    waiting = WorkOrder.objects.filter(status="open", crew__username="crew")
+    assert sorted(order.kind for order in waiting) == ["disconnect", "reconnect", "swap"]
 
 
 def test_it_keeps_out_of_a_database_in_use(product):

@@ -46,7 +46,7 @@ def open_ledger(accounts: int) -> None:
 def close_both_ways(accounts: int) -> dict[str, float]:
     """Close chunks in turn with and without posting, so that the machine's moods hit both."""
     size, today = min(CHUNK, accounts // 10), timezone.localdate()
-    chunks = min(MOST_CHUNKS, accounts // size) // 2 * 2
+    chunks = min(MOST_CHUNKS, accounts // size * 3 // 5) // 2 * 2  # `collections` closes the rest
     seconds = {True: 0.0, False: 0.0}
     for turn in range(chunks):
         posts, ids = turn % 4 in (0, 3), range(turn * size + 1, (turn + 1) * size + 1)

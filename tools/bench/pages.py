@@ -5,6 +5,7 @@ import sys
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from statistics import quantiles
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -13,8 +14,9 @@ from tools.bench.site import inside
 from tools.product import Process, Product
 from tools.services import LOOPBACK, free_port
 
-USERS, PAUSE_SECONDS, ROUNDS = 20, 3, 3
+USERS, PAUSE_SECONDS, ROUNDS = 20, 2, 2
 WEB_WORKERS = 3
+WARMING_USERS = 2 * WEB_WORKERS  # so that each process has most likely served each page
 
 
 def _visits(first_ids: list[int], accounts: int) -> list[tuple[int, str]]:
@@ -42,11 +44,11 @@ def measure(product: Product, accounts: int) -> dict[str, float]:
     process.wait_for_output("Listening")
     seconds: dict[str, list[float]] = defaultdict(list)
 
-    def work(turn: int) -> None:
+    def work(turn: int, rounds: range) -> None:
         chance, session = random.Random(turn), signed_in[turn].split()[0]
         opener = build_opener(ProxyHandler({}))
         time.sleep(PAUSE_SECONDS * turn / USERS)
-        for round_ in range(ROUNDS + 1):
+        for round_ in rounds:
             pages = addresses[turn * (ROUNDS + 1) + round_]
             for page in chance.sample(list(pages), len(pages)):
                 request = Request(
@@ -58,8 +60,9 @@ def measure(product: Product, accounts: int) -> dict[str, float]:
                         raise RuntimeError(f"{page} was not served")
                 if round_:  # the first round starts the server's processes
                     seconds[page].append(time.perf_counter() - started)
-                time.sleep(PAUSE_SECONDS if round_ else PAUSE_SECONDS / 3)
+                    time.sleep(PAUSE_SECONDS)
 
     with ThreadPoolExecutor(USERS) as pool:
-        list(pool.map(work, range(USERS)))
+        list(pool.map(partial(work, rounds=range(1)), range(WARMING_USERS)))
+        list(pool.map(partial(work, rounds=range(1, ROUNDS + 1)), range(USERS)))
     return {page: quantiles(times, n=20)[-1] for page, times in sorted(seconds.items())}

@@ -2,42 +2,52 @@
 
 import csv
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from tools.bench import mix, pages
 from tools.bench.site import Lab, Shape, inside, peak_megabytes, timed
-from tools.product import Product
+from tools.product import BANGKOK, Process, Product
 
 BASELINE_SAMPLE = 1000
 WORKERS = 2
 SMALL = 20_000  # for what needs every month stored
+# The day after the district's bills fall due, and the day after its warnings run out.
+WARNS_AT, LISTS_AT = (datetime(2027, 1, day, 6, tzinfo=BANGKOK) for day in (9, 17))
 
 
 def show(what: str, figure: str) -> None:
     print(f"{what:<58} {figure}", flush=True)
 
 
-def _close(product: Product, accounts: int, title: str, workers: int, approvals: int = 0) -> float:
-    """Accounts a second, from the start of the run to its last chunk."""
-    started = [product.worker("close") for _each in range(workers)] + [product.worker("prompt")]
+@contextmanager
+def _workers(product: Product, *queues: str) -> Iterator[list[Process]]:
+    started = [product.worker(queue) for queue in queues]
     for worker in started:
         worker.wait_for_output("close|prompt")
     time.sleep(4)  # for them to load and connect
-    done: dict[str, Any] = inside(product, "steps.close_by_workers", approvals)
-    rate: float = accounts / done["seconds"]
-    megabytes = max(map(peak_megabytes, started))
+    yield started
+    for worker in started:
+        worker.kill()
+
+
+def _close(product: Product, title: str, workers: int, approvals: int = 0) -> float:
+    """Accounts a second, from the start of the run to its last chunk."""
+    with _workers(product, *["close"] * workers, "prompt") as started:
+        done: dict[str, Any] = inside(product, "steps.close_by_workers", approvals)
+        megabytes = max(map(peak_megabytes, started))
+    rate: float = done["accounts"] / done["seconds"]
     show(
-        f"close {accounts:,}, {title}",
+        f"close {done['accounts']:,}, {title}",
         f"{done['seconds']:.1f} s, {rate:,.0f} a second, {megabytes} MB",
     )
     if approvals:
         show("  slowest approval during it, until applied", f"{done['approval_seconds']:.2f} s")
-    for worker in started:
-        worker.kill()
     return rate
 
 
@@ -61,9 +71,7 @@ def close(lab: Lab, accounts: int, *, sqlite: bool = False) -> None:
         floor = _floor(lab, shape, workers)
         with lab.site(shape) as product:
             before = 0 if sqlite else inside(product, "steps.stored_bytes")
-            rate = _close(
-                product, accounts, f"{engine}, {workers} worker(s)", workers, 3 if sqlite else 0
-            )
+            rate = _close(product, f"{engine}, {workers} worker(s)", workers, 3 if sqlite else 0)
             show(
                 "  against the baseline and the floor",
                 f"{rate / baseline:.0f} times, {rate / floor:.2f}",
@@ -83,9 +91,9 @@ def sqlite(lab: Lab, accounts: int) -> None:
 def scale(lab: Lab, accounts: int) -> None:
     """Ten times the accounts: the close, approvals during it, the pages, and an import."""
     with lab.site(Shape(accounts)) as product:
-        small = _close(product, accounts, f"{WORKERS} workers", WORKERS)
+        small = _close(product, f"{WORKERS} workers", WORKERS)
     with lab.site(Shape(accounts * 10), last_use=True) as product:
-        large = _close(product, accounts * 10, f"{WORKERS} workers", WORKERS, approvals=10)
+        large = _close(product, f"{WORKERS} workers", WORKERS, approvals=10)
         show("  time per account, against a tenth of them", f"{small / large:.2f} times")
         inside(product, "copying.tidy")
         _pages(product, accounts * 10)
@@ -123,12 +131,36 @@ def ledger(lab: Lab, accounts: int, payments: int | None = None) -> None:
         raise RuntimeError(f"{posted} of {2 * payments} payments reached an account")
 
 
+def collections(lab: Lab, accounts: int) -> None:
+    """The daily follow-up of unpaid bills, against the close."""
+    product = lab.district(accounts)
+    if inside(product, "arrears.write_what_is_left", str(path := product.folder / "rest.csv")):
+        product.run("import_payments", path, timeout=None)
+    product.set_clock(WARNS_AT)  # first, so that the new bills are not overdue too
+    inside(product, "copying.tidy")
+    closing = accounts / _close(product, f"posting, {WORKERS} workers", WORKERS)
+    product.run("switch", "collections", "on", timeout=None)
+    for moment, stage in ((WARNS_AT, "warned"), (LISTS_AT, "listed")):
+        product.set_clock(moment)
+        inside(product, "copying.tidy")
+        with _workers(product, *["close"] * WORKERS) as started:
+            seconds = inside(product, "arrears.run_by_workers")
+            if stage == "listed":  # a first long list pauses its office
+                product.run("resume_collections", "--approved", "BENCH")
+                seconds += inside(product, "arrears.run_by_workers")
+            megabytes = max(map(peak_megabytes, started))
+        count = inside(product, "arrears.at_stage", stage)
+        title = f"daily run, {count:,} of {accounts:,} {stage} ({count / accounts:.1%})"
+        show(title, f"{seconds:.1f} s, {megabytes} MB")
+        show("  time against the close of them all", f"{seconds / closing:.2f} times")
+
+
 def record(lab: Lab, accounts: int) -> None:
     """60 months stored, against 12."""
     rates = []
     for months in (12, 60):
         with lab.site(Shape(SMALL, past=0, closed=months), last_use=True) as product:
-            rates.append(_close(product, SMALL, f"{months} months stored, 1 worker", 1))
+            rates.append(_close(product, f"{months} months stored, 1 worker", 1))
     show("  time per account, 60 months against 12", f"{rates[0] / rates[1]:.2f} times")
 
 
@@ -236,6 +268,6 @@ PARTS: dict[str, Callable[[Lab, int], None]] = {
     part.__name__: part
     for part in (
         *(close, correction, imports, commands, printing, record, sqlite),
-        *(office, ledger, scale),
+        *(ledger, collections, office, scale),
     )
 }

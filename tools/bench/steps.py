@@ -34,7 +34,8 @@ def _poll(done: Any, seconds: float = 0.1) -> None:
 
 def close_by_workers(approvals: int) -> dict[str, Any]:
     """Start the close as the button does, and wait. Meanwhile, time approvals until applied."""
-    today, started = timezone.localdate(), time.perf_counter()
+    bills = Bill.objects.in_force().filter(month=MONTH)
+    before, today, started = bills.count(), timezone.localdate(), time.perf_counter()
     run = runs.start_close(month=MONTH, office=None, trial=False, author=AUTHOR, today=today)
     unfinished = Job.objects.filter(pk=run.pk, finished_at=None)
     waits: list[float] = []
@@ -44,10 +45,10 @@ def close_by_workers(approvals: int) -> dict[str, Any]:
     _poll(lambda: not unfinished.exists())
     seconds = time.perf_counter() - started
     run.refresh_from_db()
-    issued = Bill.objects.in_force().filter(month=MONTH).count()
+    issued = bills.count() - before
     if not issued == runs.report_of(run).issued.bills == run.accounts:
         raise RuntimeError(f"{issued} bills for {run.accounts} accounts")
-    return {"seconds": seconds, "approval_seconds": max(waits, default=0)}
+    return {"accounts": issued, "seconds": seconds, "approval_seconds": max(waits, default=0)}
 
 
 def _staff(name: str, role: str, office: str) -> User:

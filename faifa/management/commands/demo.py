@@ -10,6 +10,7 @@ from accounts.models import Account
 from common.terminal import table
 from common.texts import label
 from faifa.demo import building
+from faifa.demo.district import District
 from faifa.management.base import FaifaCommand, Option, Purpose
 from faifa.management.run_report import describe
 
@@ -40,6 +41,11 @@ class Command(FaifaCommand):
         else:
             self.stdout.write(_("Billing a made-up district. No person or figure in it is real."))
             self.stdout.write(describe(building.build(today)))
+        stories = _(
+            "Follow account %(reconnected)s from an unpaid bill to disconnection and back, and "
+            "%(terminated)s to termination and the return of its security."
+        )
+        self.stdout.write("\n" + stories % District(building.last_read_month(today)).numbers)
         users = [(name, label(role), office) for name, (role, office) in building.STAFF.items()]
         users.append((building.ADMINISTRATOR, _("Administrator"), ""))
         self.stdout.write("\n" + table((_("User"), _("Role"), _("Office")), users))
