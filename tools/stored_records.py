@@ -72,7 +72,7 @@ ACCOUNTS = (
     f"account=X4 {USUAL} {PLANT}",
     f"account=X5 {USUAL} {PLANT}",
     f"account=X6 {USUAL} use=residential tariff=1.1.2",
-    "account=X7 name=Example office=A01101 first_month=2026-12 use=residential tariff=1.1.2",
+    f"account=X7 {USUAL} use=residential tariff=1.1.2 first_month=2026-12",
 )
 # The kinds that the worked cases lack.
 EVENT_ROWS = (

@@ -3,6 +3,7 @@ from tools.bench import addresses
 
 
 def test_every_page_that_the_benchmark_times_opens_with_no_error(world):
+    world.switch("has_ledger")
     world.read(home := world.account(route="R1"), "2024-01", 200)
     world.close("2024-01")
     manager = signed_in(world.user("office_manager"))
