@@ -85,7 +85,12 @@ def parser_for(column: Column) -> Parser:
     if column.kind == "account":
         return _account_parser(column, parse)
     # Dates, months, codes and offices repeat. Typed, because True equals 1.
-    return lru_cache(maxsize=1024, typed=True)(parse)
+    cached = lru_cache(maxsize=1024, typed=True)(parse)
+    if column.kind != "text":
+        return cached
+    # References and bills' numbers do not. An E among digits may be Excel's exponent.
+    is_clean = re.compile(f"(?![0-9]+[eE])[A-Za-z0-9]{{1,{column.length}}}").fullmatch
+    return lambda cell: cell if type(cell) is str and is_clean(cell) else cached(cell)
 
 
 def _value_or_reason(parse: Parser, cell: object) -> Any:

@@ -25,7 +25,7 @@ from ledger.rules.entries import (
     Entry,
     Who,
 )
-from ledger.rules.receipts import PAID_AHEAD, Payment, Receipt, receipts_in
+from ledger.rules.receipts import PAID_AHEAD, Payment, Receipt, receipts_in, reference_named
 
 NO_SUCH_PAYMENT = Message(
     "no_such_payment", "L7", _("There is no payment {reference} in the channel {channel}.")
@@ -83,8 +83,9 @@ def reverse(
     *, reversal: Reversal, author: Author, today: date, import_id: int | None = None
 ) -> bool:
     """A returned cheque or a wrong payment. False if this very reversal was stored before."""
-    key = reversal.reverses, reversal.channel
-    found = posting.find_receipts([reversal.reverses]).get(key)
+    reversal = reversal._replace(reference=reference_named(reversal.reference))
+    key = reference_named(reversal.reverses), reversal.channel
+    found = posting.find_receipts([key[0]]).get(key)
     receipt = found and _locked(found.first.id, today)
     if not receipt or receipt.is_undone or receipt.first.kind == BANK_DEBIT:
         raise Refused(NO_SUCH_PAYMENT(reference=key[0], channel=key[1]))

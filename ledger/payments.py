@@ -25,7 +25,7 @@ from ledger.rules.entries import (
     Entry,
     Who,
 )
-from ledger.rules.receipts import Payment, Receipt, fault_in
+from ledger.rules.receipts import Payment, Receipt, fault_in, reference_named
 
 UNMATCHED_WHY = {
     "unknown": Message("unmatched_unknown", "L7", _("There is no account “{account}”.")),
@@ -76,12 +76,13 @@ def _take_one(payment: Payment, user: User, today: date) -> tuple[Receipt, Taken
 
 
 def identify(payments: Sequence[Payment]) -> None:
-    """Fill in the account or the authority of each, and its office."""
+    """Fill in the account or the authority of each and its office, and tidy its reference."""
     known = find_accounts({payment.account for payment in payments})
     unknown = {payment.account for payment in payments} - known.keys()
     unpadded = find_accounts({number.lstrip("0") for number in unknown})  # banks fill with zeros
     authorities = {each.code: each for each in Authority.objects.filter(code__among=unknown)}
     for payment in payments:
+        payment.reference = reference_named(payment.reference)
         if account := known.get(payment.account):
             payment.account_id, payment.office_id = account.id, account.office_id
         elif authority := authorities.get(payment.account):

@@ -125,5 +125,6 @@ def send_reversal(request: Call, body: Reversal) -> Any:
         )
     except Refused as refusal:
         raise _blamed(refusal) from None
-    receipt = posting.find_receipts([body.reverses])[body.reverses, channel]
+    reference = receipts.reference_named(body.reverses)
+    receipt = posting.find_receipts([reference])[reference, channel]
     return ReversalAnswer(result="new" if is_new else "known", payment=_shown(receipt))

@@ -30,6 +30,7 @@ from ledger.rules.receipts import (
     PAYMENT_COLUMNS,
     Payment,
     channel_named,
+    reference_named,
 )
 from service.collecting import brakes
 
@@ -144,7 +145,7 @@ class PaymentsImporter(Importer):
             bulk.update_statistics(models.Entry)
 
     def _lock(self) -> None:
-        references = {reversal.reverses for _row, reversal in self.reversals}
+        references = {reference_named(reversal.reverses) for _row, reversal in self.reversals}
         holders = mending.holders(posting.find_receipts(references).values())
         self.accounts.extend(who.account_id for who in holders if who.account_id)
         debtors.lock_accounts(self.accounts, self.today)

@@ -61,6 +61,11 @@ def channel_named(text: str | None) -> str:
     return " ".join((text or "").lower().split()) or COUNTER
 
 
+def reference_named(text: str) -> str:
+    """Excel turns 000123 into 123, and that must not make it a second payment."""
+    return text.lstrip("0") or "0" if text.isdecimal() else text
+
+
 def fault_in(payment: Payment, today: date) -> tuple[str, Reason] | None:
     """With the column to blame."""
     if not payment.reference:

@@ -174,6 +174,15 @@ def test_a_payment_counts_once_and_is_reversed_once(world):
     assert owed(world, account) == [(DUE, world.totals(account)["2024-01"])]
 
 
+def test_a_reference_that_excel_has_shortened_is_the_same_payment(world):
+    account = billed(world, 300)
+    for reference in ("000123", "123"):
+        world.pay(account, 100, reference=reference)
+    assert world.owing(account).balance == world.totals(account)["2024-01"] - 100
+    world.load("payments", [{"reverses": "0123"}])
+    assert world.owing(account).balance == world.totals(account)["2024-01"]
+
+
 def test_two_true_payments_in_a_bank_file_may_be_alike(world):
     account, record = billed(world, 300), bank_record("H1", "100.50")
     assert from_bank(world, record, record).added == 2
