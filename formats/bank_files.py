@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -16,7 +17,7 @@ from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.sheets import FilePath, shown_name
 from formats.tables import Rows
-from formats.thai import BUDDHIST_ERA, tidy
+from formats.thai import BUDDHIST_ERA
 
 RECORD = 256
 # Offsets from 0, and lengths.
@@ -174,7 +175,7 @@ def _detail(record: str) -> dict[str, Any]:
     return {
         "bank": _field(record, DETAIL["bank"]).strip(),
         "paid_on": paid_on,
-        "payer": tidy(_field(record, DETAIL["payer"])),
+        "payer": " ".join(_field(record, DETAIL["payer"]).split()),
         "account": _field(record, DETAIL["account"]).strip(),
         "due_on": _due_date(_field(record, DETAIL["due"]).strip(), paid_on),
         "is_debit": side == "D",
@@ -183,6 +184,7 @@ def _detail(record: str) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=1024)  # a file has a few dozen
 def _due_date(text: str, paid_on: date) -> date | None:
     """YYMMDD, Buddhist. A payer may type anything there, and then it names no bill."""
     if not (text.isascii() and text.isdecimal() and len(text) >= 6 and int(text) < 10**6):

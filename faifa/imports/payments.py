@@ -1,19 +1,17 @@
 """`import_payments`: a table of payments and reversals, or a bank's file (L7)."""
 
-import sqlite3
-import tempfile
-from array import array
+import heapq
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from datetime import date
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-import msgspec
-
 from common import bulk
 from common.history import Author
-from faifa.imports.base import Importer, Row
+from faifa.imports.base import BATCH, Importer, Row
+from faifa.imports.payment_spool import PaymentSpool
 from formats.bank_files import BankFile, is_bank_file
 from formats.cells import parse_cell
 from formats.money import ZERO
@@ -43,8 +41,6 @@ KEPT_UNMATCHED = Message(
 )
 EMPTY_RECORD = Message("bank_zero", "L7", _("Record {record} is for 0 baht, and is not stored."))
 
-_Spooled = msgspec.msgpack.Decoder(list[tuple[int, Payment]])
-
 
 class PaymentsImporter(Importer):
     """It reads the whole file first, so that it can lock its accounts in the order of their ids."""
@@ -54,35 +50,23 @@ class PaymentsImporter(Importer):
     def __init__(self, *, author: Author, today: date, channel: str | None = None) -> None:
         super().__init__(author=author, today=today)
         self.channel = parse_cell(PAYMENT_COLUMN["channel"], channel or "")
-        self.accounts = array("q")
         self.others: set[Who] = set()
         self.reversals: list[tuple[int, Reversal]] = []
         self.channels: set[str] = set()
-        self.sizes: list[int] = []
 
     @contextmanager
     def open(self, path: Path, name: str) -> Iterator[Rows]:
-        with ExitStack() as files:
-            self.spool = files.enter_context(tempfile.TemporaryFile())
-            if not is_bank_file(path):
-                yield files.enter_context(super().open(path, name))
-                return
-            self.repeats = sqlite3.connect("")  # on disk, so that memory stays flat
-            files.callback(self.repeats.close)
-            self.repeats.execute("CREATE TABLE seen (identity TEXT PRIMARY KEY, n) WITHOUT ROWID")
-            yield files.enter_context(BankFile(path, name))
+        read = BankFile if is_bank_file(path) else super().open
+        with closing(PaymentSpool()) as self.spool, read(path, name) as rows:
+            yield rows
 
     @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
         read = self._from_bank if isinstance(self.table, BankFile) else self._from_table
         found = [(row, each) for row, values in rows if (each := read(row, values))]
         payments.identify([payment for _row, payment in found])
-        for _row, payment in found:
-            if payment.account_id:
-                self.accounts.append(payment.account_id)
-            else:
-                self.others.add(Who(None, "", payment.authority_id))
-        self.sizes.append(self.spool.write(msgspec.msgpack.encode(found)))
+        self.others |= payments.whose(each for _row, each in found if not each.account_id)
+        self.spool.add(found)
 
     def _from_table(self, row: int, values: dict[str, Any]) -> Payment | None:
         channel = channel_named(values.get("channel") or self.channel)
@@ -105,12 +89,8 @@ class PaymentsImporter(Importer):
         if not values["amount"]:
             self._warn(EMPTY_RECORD(record=row))
             return None
-        ((repeat,),) = self.repeats.execute(
-            "INSERT INTO seen VALUES (?, 1) ON CONFLICT DO UPDATE SET n = n + 1 RETURNING n",
-            (values["identity"],),
-        )
         return Payment(
-            f"{values['identity']}-{repeat}",
+            values["identity"],
             channel_named(self.channel or f"bank {values['bank']}"),
             *(values["paid_on"], values["amount"], values["account"]),
             due_on=values["due_on"],
@@ -126,9 +106,8 @@ class PaymentsImporter(Importer):
     def finish(self) -> None:
         self._lock()
         till, unmatched = payments.Till(self.author, self.today, self.batch.pk), 0
-        self.spool.seek(0)
-        for size in self.sizes:
-            found = _Spooled.decode(self.spool.read(size))
+        for found in bulk.batches(self.spool, BATCH):
+            found.sort(key=itemgetter(0))  # so that a small file is booked in its own order
             taken = till.take([payment for _row, payment in found])
             for place, (column, reason) in taken.refusals.items():
                 self.refuse(found[place][0], column, reason)
@@ -141,14 +120,15 @@ class PaymentsImporter(Importer):
         brakes.note_files(self.channels, self.today)
         if unmatched:
             self.result.warnings.append(KEPT_UNMATCHED(count=unmatched))
-        if len(self.sizes) > 1:
+        if self.result.added > BATCH:
             bulk.update_statistics(models.Entry)
 
     def _lock(self) -> None:
         references = {reference_named(reversal.reverses) for _row, reversal in self.reversals}
         holders = mending.holders(posting.find_receipts(references).values())
-        self.accounts.extend(who.account_id for who in holders if who.account_id)
-        debtors.lock_accounts(self.accounts, self.today)
+        reversed_on = sorted({who.account_id for who in holders if who.account_id})
+        for ids in bulk.batches(heapq.merge(self.spool.account_ids(), reversed_on), BATCH):
+            debtors.lock_accounts(ids, self.today)
         debtors.lock({who for who in self.others | holders if not who.account_id}, self.today)
 
     def _reverse(self) -> None:
