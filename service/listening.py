@@ -1,13 +1,13 @@
 """The one callback: a change to an account's money or state calls it before it commits (N6)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
-from django.db.models import F, OuterRef, Subquery
+from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.dispatch import receiver
 
-from accounts.models import Account
+from accounts.models import Account, Office
 from common.jobs import messages
 from events.close.account_locks import lock_all
 from events.models import Progress
@@ -28,19 +28,33 @@ MOVED = Message("order_moved", "W1", _("The account moved to another office."))
 
 @receiver(signals.accounts_changed)
 def _follow(account_ids: Collection[int], today: date, of_state: bool, **signal: Any) -> None:
-    ids = set(account_ids)
     if of_state:
-        requested.follow_requests(ids, today)
-        _follow_offices(ids)
-        groups = Progress.objects.filter(pk__among=ids, group__isnull=False).values("group")
-        masters = DebtWarning.objects.filter(ended_on=None, account__progress__group__in=groups)
-        ids.update(masters.values_list("account", flat=True))
-    Looked.objects.filter(pk__among=ids).delete()
-    warned = DebtWarning.objects.filter(account__among=ids, ended_on=None).values_list("account")
-    cut = after_cut.followed(today).filter(account__among=ids).values_list("account")
-    if followed := [account for (account,) in warned.union(cut)]:
+        requested.follow_requests(account_ids, today)
+        _follow_offices(account_ids)
+    if Office.objects.filter(has_ledger=True).exists():
+        _follow_debts({*account_ids, *(_warned_masters(account_ids) if of_state else ())}, today)
+
+
+def _warned_masters(account_ids: Collection[int]) -> Iterable[int]:
+    groups = Progress.objects.filter(pk__among=account_ids, group__isnull=False).values("group")
+    warnings = DebtWarning.objects.filter(ended_on=None, account__progress__group__in=groups)
+    return warnings.values_list("account", flat=True)
+
+
+def _follow_debts(account_ids: Collection[int], today: date) -> None:
+    warned = DebtWarning.objects.filter(account__among=account_ids, ended_on=None)
+    cut = after_cut.followed(today).filter(account__among=account_ids)
+    both = warned.values_list("account").union(cut.values_list("account"))
+    if followed := [account for (account,) in both]:
         lock_all(Progress.objects.filter(pk__among=followed))
         review(followed, today)
+    _look_again(Looked.objects.filter(pk__among=account_ids))
+
+
+def _look_again(rows: QuerySet[Looked]) -> None:
+    """It never waits, since not every caller holds the accounts' locks, which come first."""
+    free = rows.select_for_update(skip_locked=True, of=("self",))
+    Looked.objects.filter(pk__in=free.values("pk")).delete()
 
 
 def _follow_offices(account_ids: Collection[int]) -> None:
@@ -52,11 +66,11 @@ def _follow_offices(account_ids: Collection[int]) -> None:
 
 def _after_switching(office_ids: list[int], on: bool, today: date) -> None:
     """Orders stop at once. The daily run does the rest."""
-    Looked.objects.filter(account__office__among=office_ids).delete()
     ordered = DebtWarning.objects.filter(
         ended_on=None, stage=ORDERED, account__office__among=office_ids
     )
     posting.announce(list(ordered.values_list("account", flat=True)), today)
+    _look_again(Looked.objects.filter(account__office__among=office_ids))
     messages.send("sweep")
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from accounts.models import Account
 from accounts.rules.state import DISCONNECTED
 from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN
 from common import history
@@ -26,15 +27,20 @@ from service.collecting.facts import Facts, circumstances, not_refused
 from service.models import Cut, WorkOrder
 from service.models.orders import FAILED, OPEN, RECONNECT
 from service.rules import cuts as rules
+from service.rules.days import A_DAY
 from service.rules.protection import LIFE_SUPPORT, has_life_support
 
 FEE_MAY_GO = timedelta(days=45)  # after a reconnection: the bank's file may still bring the payment
+TIME_TO_RECONNECT = timedelta(hours=rules.HOURS_TO_RECONNECT)
 
 PAID_UP = Message("reconnect_paid_up", "N7", _("Nothing is overdue, and no fee is unpaid."))
 CUT_IN_ERROR = Message(
     "reconnect_cut_in_error",
     "N6",
     _("Supply was cut after its order had stopped. There is no fee."),
+)
+PAID_BEFORE = Message(
+    "reconnect_paid_before", "N6", _("The debt had been paid before the cut. There is no fee.")
 )
 OWES_AGAIN = Message("reconnect_owes_again", "N7", _("Something is overdue or unpaid again."))
 NO_LONGER_OFF = Message("reconnect_not_needed", "N7", _("The account is no longer cut off."))
@@ -52,7 +58,8 @@ NO_CAUSE_TO_END = Message(
 
 
 def followed(today: date) -> QuerySet[Cut]:
-    return Cut.objects.filter(Q(ended_on=None) | Q(ended_on__gte=today - FEE_MAY_GO))
+    lately = Q(ended_on=None) | Q(ended_on__gte=today - FEE_MAY_GO)
+    return Cut.objects.filter(lately | Q(event__status=WITHDRAWN))
 
 
 def follow_cuts(facts: Facts, least: Decimal, *, daily: bool) -> None:
@@ -64,17 +71,22 @@ def follow_cuts(facts: Facts, least: Decimal, *, daily: bool) -> None:
 class _AfterCut:
     def __init__(self, cut: Cut, facts: Facts, least: Decimal) -> None:
         self.cut, self.least, self.today = cut, least, facts.today
-        self.account, self.debtor = (
-            facts.accounts[cut.account_id],
-            Who(cut.account_id, cut.warning.owner),
-        )
+        self.account = facts.accounts[cut.account_id]
+        self.debtor = Who(cut.account_id, cut.warning.owner)
         self.position, self.theirs = facts.position(cut.account_id), facts.settled(self.debtor)
         self.orders = WorkOrder.objects.filter(account=cut.account_id, cut=cut)
+        self.mistake = CUT_IN_ERROR() if cut.in_error else None
+        if rules.was_paid_before(cut.warning.fact, self.theirs, cut.cut_on, least):
+            self.mistake = PAID_BEFORE()
 
     def follow(self, *, daily: bool) -> None:
         cut = self.cut
         stands = not_refused(Event.objects.filter(pk=cut.event_id, status=APPROVED)).exists()
-        if cut.ended_on is None and not (stands and self._is_still_off()):
+        is_off = stands and self._is_still_off()
+        if is_off and cut.ended_on:  # what ended it was withdrawn
+            cut.ended_on = None
+            history.save(cut, AUTHOR)
+        elif not (is_off or cut.ended_on):
             cut.ended_on = self.today
             history.save(cut, AUTHOR)
             making.cancel(self.orders, NO_LONGER_OFF(), AUTHOR)
@@ -94,8 +106,8 @@ class _AfterCut:
     def _follow_fee(self, stands: bool) -> Charge | None:
         cut, cause, today = self.cut, f"cut {self.cut.pk}", self.today
         standing = fees.standing_charges([cut.account_id])[cause]
-        owed = stands and not cut.in_error
-        owed = owed and rules.fee_is_owed(cut.warning.fact, self.theirs, cut.cut_on, self.least)
+        owed = stands and not self.mistake
+        owed = owed and rules.fee_is_owed(cut.warning.fact, self.theirs, cut.cut_on)
         baht = fees.amounts_on(cut.cut_on, [RECONNECTION_FEE])[RECONNECTION_FEE]
         if standing and not owed:
             entry = standing[0].opposite(today, note=FEE_LIFTED())
@@ -111,27 +123,25 @@ class _AfterCut:
         return next((each.charge for each in fees.standing_charges([cut.account_id])[cause]), None)
 
     def _follow_reconnection(self, fee: Charge | None) -> None:
-        cut = self.cut
-        if not (cut.in_error or rules.may_reconnect(self.position.settled, fee, self.today)):
+        # A promise keeps its deadline after a failed visit, and outlasts a bill that falls due.
+        last = self.orders.order_by("pk").last()
+        promise = last if last and last.status in (OPEN, FAILED) else None
+        since = promise.due_on - A_DAY if promise else self.today
+        paid_up = rules.may_reconnect(self.position.settled, fee, since)
+        cause = self.mistake or (PAID_UP() if paid_up else None)
+        if cause is None:
             making.cancel(self.orders, OWES_AGAIN(), AUTHOR)
-            known = circumstances({cut.account_id: self.account})[cut.account_id]
+            known = circumstances({self.account.pk: self.account})[self.account.pk]
             if has_life_support(known, self.today):
-                tell_manager(cut, LIFE_SUPPORT())
+                tell_manager(self.account, self.cut.cut_on, LIFE_SUPPORT())
         elif not self.account.orders.filter(kind=RECONNECT, status=OPEN).exists():
-            # A visit that failed does not give us more time.
-            last = self.orders.order_by("pk").last()
-            due_at = last.due_at if last and last.status == FAILED else None
-            due_at = due_at or timezone.now() + timedelta(hours=rules.HOURS_TO_RECONNECT)
-            cause = CUT_IN_ERROR() if cut.in_error else PAID_UP()
-            due_on = (
-                last.due_on if last and due_at == last.due_at else self.today + timedelta(days=1)
-            )
-            order = making.draft(self.account, RECONNECT, cause, due_on, due_at=due_at, cut=cut)
+            order = making.draft(self.account, RECONNECT, cause, since + A_DAY, cut=self.cut)
+            order.due_at = promise.due_at if promise else timezone.now() + TIME_TO_RECONNECT
             making.make([order], AUTHOR, self.today)
 
     def _follow_termination(self, fee: Charge | None, daily: bool) -> None:
         cut, position = self.cut, self.position
-        same_owner = position.owner == self.debtor.owner and not (position.ending or cut.in_error)
+        same_owner = position.owner == self.debtor.owner and not (position.ending or self.mistake)
         if not same_owner or not rules.should_terminate(
             position.settled, fee, cut.cut_on, self.today, self.least
         ):
@@ -161,8 +171,8 @@ class _AfterCut:
             history.save(self.cut, AUTHOR)
 
 
-def tell_manager(cut: Cut, why: Reason) -> None:
-    reason = CHECK_CUT(on=cut.cut_on, why=why, number=f"{cut.pk} {why.code}")
-    task = new_task(reason, cut.account.office_id, cut.account_id)
+def tell_manager(account: Account, cut_on: date, why: Reason) -> None:
+    reason = CHECK_CUT(on=cut_on, why=why, number=f"{cut_on} {why.code}")
+    task = new_task(reason, account.office_id, account.pk)
     if not Task.objects.filter(key=task.key, has_cause=True).exists():
         open_tasks([task], AUTHOR)

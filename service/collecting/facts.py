@@ -11,6 +11,7 @@ from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.state import ACTIVE, ON_DEPOSIT
 from accounts.staff.approvals import APPROVED, PENDING, RETURNED
 from events.models import Event, Outcome, Progress
+from events.requests.what_if import WhatIf
 from events.rules.kinds.columns import COLUMN
 from formats.reasons import Reason
 from formats.records import from_record
@@ -20,13 +21,27 @@ from ledger.rules.settling import Settlement, settle
 from service.models import Dispute
 from service.rules.protection import KINDS_LOOKED_AT, Circumstances, Request
 from service.rules.warnings import ENDING_APPROVED, Position
+from tariffs.store import current_rates
 
 ENDINGS = ("transfer", "terminate", "deposit")
 _IN_FORCE = Outcome.objects.filter(event=OuterRef("pk"), superseded_at=None)
+_IS_REFUSED = Exists(_IN_FORCE.filter(refusal__isnull=False))
 
 
 def not_refused(events: QuerySet[Event]) -> QuerySet[Event]:
-    return events.exclude(Exists(_IN_FORCE.filter(refusal__isnull=False)))
+    return events.exclude(_IS_REFUSED)
+
+
+def _endings(account_ids: Collection[int], today: date) -> dict[int, Reason]:
+    """Those that a worker has yet to apply. One that it will refuse ends nothing."""
+    approved = Event.objects.filter(account__among=account_ids, kind__in=ENDINGS, status=APPROVED)
+    found = {}
+    for event in approved.filter(~Exists(_IN_FORCE), on__lte=today).select_related("account"):
+        what_if = WhatIf(event, current_rates())
+        outcome = what_if.up_to(what_if.after, event.on)[1]
+        if not (outcome and outcome.refusal):
+            found[event.account_id] = ENDING_APPROVED(kind=f"event_{event.kind}", on=event.on)
+    return found
 
 
 class Facts:
@@ -38,15 +53,7 @@ class Facts:
         self.today, self._owners = today, debtors.Owners(account_ids)
         self._settled = debtors.settlements([Who(account) for account in account_ids], today)
         self._collecting = set(Office.objects.filter(collects=True).values_list("pk", flat=True))
-        waiting = Event.objects.filter(
-            ~Exists(_IN_FORCE), account__among=account_ids, kind__in=ENDINGS, status=APPROVED
-        )
-        self._endings: dict[int, Reason] = {
-            account: ENDING_APPROVED(kind=f"event_{kind}", on=on)
-            for account, kind, on in waiting.filter(on__lte=today).values_list(
-                "account", "kind", "on"
-            )
-        }
+        self._endings = _endings(account_ids, today)
 
     def settled(self, who: Who) -> Settlement:
         return self._settled.get(who) or settle([], self.today)
@@ -63,12 +70,12 @@ def circumstances(accounts: Mapping[int, Account]) -> dict[int, Circumstances]:
     events = Event.objects.filter(
         account__among=accounts, kind__in=KINDS_LOOKED_AT, status__in=(PENDING, RETURNED, APPROVED)
     )
-    for account, kind, on, record, status, is_applied in (
-        not_refused(events)
-        .order_by("on", "pk")
-        .values_list("account", "kind", "on", "record", "status", Exists(_IN_FORCE))
-    ):
+    columns = "account", "kind", "on", "record", "status", Exists(_IN_FORCE), _IS_REFUSED
+    in_order = events.order_by("on", "pk").values_list(*columns)
+    for account, kind, on, record, status, is_applied, is_refused in in_order:
         values = from_record(record, COLUMN)
+        if is_refused:  # a wrong date or another column does not take anybody off the register
+            values = {"life_support": True} if values.get("life_support") else {}
         requests[account].append(Request(kind, on, values, status == APPROVED, is_applied))
     disputes = Dispute.objects.filter(account__among=accounts, ended_on=None)
     disputed_on = dict(disputes.values_list("account", "opened_on"))

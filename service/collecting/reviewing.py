@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from common import history
 from common.history import Author
-from events.close.account_locks import lock_all
+from events.close.account_locks import lock_all, with_their_groups
 from events.close.planning import Target
 from events.close.working import bring_up_to_date
 from events.models import Progress
@@ -41,10 +41,10 @@ class Steps(Struct):
 
 
 def lock_and_apply(account_ids: Collection[int], today: date) -> None:
-    """Lock the accounts, and apply the events and corrections that wait for a worker."""
+    """Lock the accounts' groups, and apply the events and corrections that wait for a worker."""
     if not account_ids:
         return
-    rows = Progress.objects.filter(pk__among=account_ids)
+    rows = Progress.objects.filter(pk__among=with_their_groups(account_ids))
     lock_all(rows)
     waiting = rows.filter(wake_on__lte=today)
     bring_up_to_date(waiting, target=Target(), author=Author.job("settle"), today=today)
@@ -67,8 +67,12 @@ class _Review:
         self.changes: dict[tuple[Any, ...], list[int]] = defaultdict(list)
 
     def run(self) -> Steps:
-        self._end_warnings()
-        self._move_warnings()
+        accounts, today = self.facts.accounts, self.today
+        due = {a: accounts[a] for a, warning in self.open.items() if warning.last_day < today}
+        known = circumstances(due) if due else {}
+        for account, warning in list(self.open.items()):
+            shield = protection(known[account], warning.debt, today) if account in known else None
+            self._follow(warning, shield)
         for (why, *columns), ids in self.changes.items():
             self._store(REASON.loads(why) if why else None, dict(columns), ids)
         if self.daily:
@@ -87,32 +91,27 @@ class _Review:
             orders = WorkOrder.objects.filter(account__in=rows.values("account"), warning__in=rows)
             making.cancel(orders, why or ALREADY_OFF(), AUTHOR)
 
-    def _end_warnings(self) -> None:
-        for account, warning in list(self.open.items()):
-            position = self.facts.position(account)
-            if why := rules.why_ended(warning.fact, position, self.policy.least_overdue):
-                self._change(self.open.pop(account), why, ended_on=self.today)
-                self.steps.ended += 1
-
-    def _move_warnings(self) -> None:
-        accounts, today = self.facts.accounts, self.today
-        known = circumstances({a: accounts[a] for a, w in self.open.items() if w.last_day < today})
-        for account, warning in self.open.items():
-            shield = protection(known[account], warning.debt, today) if account in known else None
-            stage = rules.stage_of(
-                warning.fact,
-                accounts[account].status,
-                today,
-                protected=shield is not None,
-                has_order=account in self.ordered,
-                may_list=self.daily,
-            )
-            shield = (shield or warning.protection) if stage == PROTECTED else None
-            if (stage, shield) != (warning.stage, warning.protection):
-                listed_on = warning.listed_on or (today if stage == LISTED else None)
-                self._change(warning, shield, stage=stage, listed_on=listed_on)
-                self.steps.listed += stage == LISTED
-                self.steps.protected += stage == PROTECTED
+    def _follow(self, warning: DebtWarning, shield: Reason | None) -> None:
+        position, protected = self.facts.position(warning.account_id), shield is not None
+        least = self.policy.least_overdue
+        if why := rules.why_ended(warning.fact, position, least, protected=protected):
+            self._change(self.open.pop(warning.account_id), why, ended_on=self.today)
+            self.steps.ended += 1
+            return
+        stage = rules.stage_of(
+            warning.fact,
+            position.status,
+            self.today,
+            protected=protected,
+            has_order=warning.account_id in self.ordered,
+            may_list=self.daily,
+        )
+        shield = (shield or warning.protection) if stage == PROTECTED else None
+        if (stage, shield) != (warning.stage, warning.protection):
+            listed_on = warning.listed_on or (self.today if stage == LISTED else None)
+            self._change(warning, shield, stage=stage, listed_on=listed_on)
+            self.steps.listed += stage == LISTED
+            self.steps.protected += stage == PROTECTED
 
     def _warn(self) -> None:
         least, days, new = self.policy.least_overdue, self.policy.warning_days, []

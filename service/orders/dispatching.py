@@ -174,7 +174,10 @@ def holds_on(orders: Collection[WorkOrder], today: date) -> dict[int, Reason]:
         account = facts.accounts[order.account_id]
         if order.kind == DISCONNECT and has_life_support(known[account.pk], today):
             return LIFE_SUPPORT()
+        position = facts.position(account.pk)
         if order.warning_id:
+            if position.ending:  # its date has come, and no job has run since
+                return position.ending
             if deferred.get(order.warning_id, date.min) >= today:
                 return DEFERRED(on=deferred[order.warning_id])
             if brake := brakes.on(account.office_id, account.route):
@@ -183,12 +186,8 @@ def holds_on(orders: Collection[WorkOrder], today: date) -> dict[int, Reason]:
                 return NOT_A_WORKING_DAY()
         if order.kind == DISCONNECT and today < order.due_on:
             return NOT_YET(on=order.due_on)
-        unpaid = any(each.paid_first for each in facts.position(account.pk).settled.owed)
-        return (
-            FEE_UNPAID()
-            if (unpaid or account.pk in uncollected) and _is_paid_first(order)
-            else None
-        )
+        unpaid = account.pk in uncollected or any(each.paid_first for each in position.settled.owed)
+        return FEE_UNPAID() if unpaid and _is_paid_first(order) else None
 
     return {order.pk: why for order in waiting if (why := hold_on(order))}
 

@@ -121,7 +121,7 @@ def record(
     given = {name: value for name, value in values.items() if name != "order"}
     # A crew that failed may have come back on the same paper, and that must be recorded.
     if order.result is not None and (order.status == DONE or given["result"] == FAILED):
-        if order.result != to_record(given):
+        if to_record(given) not in (order.result, *order.history.values_list("result", flat=True)):
             raise Refused(OTHER_RESULT(number=order.number))
         return Recorded(False)
     with posting.as_one_change([order.account_id], today):
@@ -166,7 +166,7 @@ class _Visit:
             self._tested()
         if event := self._event():
             self._happen(event)
-            if order.warning_id and not (event.outcome and event.outcome.refusal):
+            if order.warning_id:
                 self._note_cut(event, stood)
         elif reading := self._cut_reading():
             entering.replace_stored(self.account, reading, self.cause, self.author, self.today)
@@ -239,13 +239,16 @@ class _Visit:
     def _note_cut(self, event: Event, stood: bool) -> None:
         order = self.order
         assert order.warning is not None
+        if event.outcome and event.outcome.refusal:  # the home may be dark, and no payment ends it
+            after_cut.tell_manager(self.account, self.on, event.outcome.refusal)
+            return
         promised = order.warning.deferrals.filter(granted_on__lte=self.on, through__gte=self.on)
         in_error = not stood or promised.exists()
         cut = Cut(account=self.account, office_id=order.office_id, warning=order.warning)
         cut.event, cut.cut_on, cut.in_error = event, self.on, in_error
         history.save(cut, self.author, self.cause)
         if not is_working_day(self.on, making.holidays()):
-            after_cut.tell_manager(cut, dispatching.NOT_A_WORKING_DAY())
+            after_cut.tell_manager(self.account, self.on, dispatching.NOT_A_WORKING_DAY())
 
     def _tested(self) -> None:
         """W3."""

@@ -6,19 +6,24 @@ from decimal import Decimal
 from ledger.rules.entries import Charge
 from ledger.rules.settling import Settlement, paid_by, settle
 from service.rules.days import A_DAY
-from service.rules.warnings import Warned, overdue_debt, still_unpaid, total
+from service.rules.warnings import Warned, is_settled, overdue_debt, still_unpaid, total
 
 HOURS_TO_RECONNECT = 24  # [5.4]
 DAYS_TO_TERMINATION = 90  # [13.2]
 
 
-def fee_is_owed(warning: Warned, settled: Settlement, cut_on: date, least: Decimal) -> bool:
-    """Not if the debt was paid that day, or the warning should have ended before it."""
-    on_the_day, before = (
-        still_unpaid(warning, settle(paid_by(settled.entries, day), day))
-        for day in (cut_on, cut_on - A_DAY)
-    )
-    return on_the_day > 0 and before >= min(least, total(warning.debt))
+def _unpaid_after(day: date, warning: Warned, settled: Settlement) -> Decimal:
+    return still_unpaid(warning, settle(paid_by(settled.entries, day), day))
+
+
+def was_paid_before(warning: Warned, settled: Settlement, cut_on: date, least: Decimal) -> bool:
+    """N6: a payment that reached us late would have stopped the crew."""
+    return is_settled(warning, _unpaid_after(cut_on - A_DAY, warning, settled), least)
+
+
+def fee_is_owed(warning: Warned, settled: Settlement, cut_on: date) -> bool:
+    """Not if the whole amount warned of was paid that day."""
+    return _unpaid_after(cut_on, warning, settled) > 0
 
 
 def may_reconnect(settled: Settlement, fee: Charge | None, today: date) -> bool:

@@ -27,7 +27,7 @@ CHECKS = (LIFE_SUPPORT, PUBLIC_USE, IS_MASTER, UNDER_CORRECTION, DISPUTED)
 
 
 class Request(NamedTuple):
-    """One that waits, or that was approved and has not been refused."""
+    """One that waits, or was approved. Of one that the rules refused, only life support counts."""
 
     kind: str
     on: date

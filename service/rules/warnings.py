@@ -91,6 +91,11 @@ def still_unpaid(warning: Warned, settled: Settlement) -> Decimal:
     return sum((min(amount, left.get(charge, ZERO)) for charge, amount in warning.debt), ZERO)
 
 
+def is_settled(warning: Warned, unpaid: Decimal, least: Decimal) -> bool:
+    """Head office may have raised its least amount since the warning was given."""
+    return unpaid < min(least, total(warning.debt))
+
+
 def _bar_to_warning(position: Position) -> Reason | None:
     if position.status not in (ACTIVE, DISCONNECTED):
         return NOT_IN_SERVICE(status=position.status)
@@ -106,15 +111,16 @@ def new_warning(position: Position, today: date, least: Decimal, days: int) -> W
     return Warned(position.owner, today, today + timedelta(days=days), debt, stage)
 
 
-def why_ended(warning: Warned, position: Position, least: Decimal) -> Reason | None:
+def why_ended(
+    warning: Warned, position: Position, least: Decimal, *, protected: bool
+) -> Reason | None:
     if warning.owner != position.owner:
         return NEW_OWNER()
     if bar := _bar_to_warning(position):
         return bar
-    # Head office may have raised its least amount since the warning was given.
-    if (unpaid := still_unpaid(warning, position.settled)) < min(least, total(warning.debt)):
+    if is_settled(warning, unpaid := still_unpaid(warning, position.settled), least):
         return SETTLED(baht=unpaid)
-    if warning.stage == DISCONNECTED and position.status == ACTIVE:
+    if warning.stage == DISCONNECTED and position.status == ACTIVE and not protected:
         return SUPPLY_RESTORED()
     return None
 
