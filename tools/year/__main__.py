@@ -1,0 +1,45 @@
+"""Live a made-up district's year, and check every order against the entries. See docs/faults.md."""
+
+import argparse
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import django
+from django.core.management import call_command
+
+from tools.product import PRODUCT_VARIABLES
+
+
+def options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m tools.year", description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--accounts", type=int, default=100)
+    parser.add_argument("--days", type=int, default=365, help="from 1 January 2025")
+    return parser.parse_args()
+
+
+def main() -> int:
+    chosen = options()
+    with tempfile.TemporaryDirectory(prefix="faifa-year-") as folder:
+        # Made-up accounts must never reach a real database or broker.
+        for name in list(filter(PRODUCT_VARIABLES.match, os.environ)):
+            del os.environ[name]
+        os.environ.update(FAIFA_HOME=folder, DATABASE_URL="", REDIS_URL="")
+        os.environ.update(DJANGO_SETTINGS_MODULE="faifa.settings", FAIFA_TRUST_CLOCK="yes")
+        django.setup()
+        call_command("migrate", verbosity=0)
+        from tools.year.district import District
+
+        district = District(Path(folder), seed=chosen.seed, accounts=chosen.accounts)
+        wrong = district.live(chosen.days)
+    print(f"Seed {chosen.seed}: {chosen.accounts} accounts for {chosen.days} days.")
+    for name, count in sorted(district.counts.items()):
+        print(f"  {name:<42}{count:>7}")
+    print(*(f"WRONG {each}" for each in wrong), "FAILED" if wrong else "Passed.", sep="\n")
+    return bool(wrong)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
