@@ -20,7 +20,7 @@ from events.close import loading, marking
 from events.close.account_locks import lock_account
 from events.readings.checks import Checker, Given, refusal_of
 from events.rules.estimates import estimate_from
-from events.rules.one_month import measure_month
+from events.rules.one_month import month_holding
 from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -145,8 +145,4 @@ def month_of_cut(account: Account, on: date) -> Month:
     """The billing month that the date falls in."""
     month, rates = Month.containing(on), current_rates()
     member = loading.load_account(account.pk, month - 1).member(account.pk)
-    for each in (month - 1, month):
-        cycle = measure_month(member, each, rates)
-        if cycle and on <= cycle.ends_on:
-            return each
-    return month + 1
+    return month_holding(member, on, rates)

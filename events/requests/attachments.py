@@ -1,7 +1,7 @@
 """Papers that go with a request. What a file is comes from its content, never from its name."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
@@ -37,19 +37,21 @@ def check(files: Sequence[File[Any]], *, already: int = 0) -> list[str]:
     """The content type of each file. Raises `Refused` for one that may not be attached."""
     if already + len(files) > MOST_FILES:
         raise Refused(TOO_MANY(most=MOST_FILES))
-    return [_content_type(file) for file in files]
+    return [content_type_of(file) for file in files]
 
 
-def _content_type(file: File[Any]) -> str:
+def content_type_of(
+    file: File[Any], allowed: Collection[str] = SIGNATURES, otherwise: Message = WRONG_TYPE
+) -> str:
     if file.size > settings.FAIFA_ATTACHMENT_MB * MEGABYTE:
         raise Refused(TOO_LARGE(name=file.name, megabytes=settings.FAIFA_ATTACHMENT_MB))
     file.seek(0)
     start = file.read(max(map(len, SIGNATURES.values())))
     file.seek(0)
-    for content_type, signature in SIGNATURES.items():
-        if start.startswith(signature):
+    for content_type in allowed:
+        if start.startswith(SIGNATURES[content_type]):
             return content_type
-    raise Refused(WRONG_TYPE(name=file.name))
+    raise Refused(otherwise(name=file.name))
 
 
 def attach(*, event: Event, files: Sequence[File[Any]], user: User, today: date) -> None:

@@ -28,3 +28,13 @@ def measure_month(
         return None
     state = state_before(member, month, rates)
     return measure(state, month, Facts(replace(member, state=state)), rates, until)
+
+
+def month_holding(member: Member, on: date, rates: Rates) -> Month:
+    """The billing month that the date falls in. Load `member` from the month before the date's."""
+    month = Month.containing(on)
+    for each in (month - 1, month):
+        cycle = measure_month(member, each, rates)
+        if cycle and on <= cycle.ends_on:
+            return each
+    return month + 1

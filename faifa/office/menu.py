@@ -35,7 +35,7 @@ _DESK_OF = {
 }
 
 # The entries that each desk uses, by address. The others that a user may open are under "More".
-_EVERY_DESK = "home reader"
+_EVERY_DESK = "home reader crew"
 _USED_AT = {
     CLERKS: "my_requests tasks new_customer bills today reading_grid imports holds routes "
     "unmatched takings",

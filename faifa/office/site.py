@@ -13,8 +13,8 @@ from django.urls import URLPattern, URLResolver, include, path
 from accounts.staff.people import user_named
 
 KEPT_PAGES = ("index", "login", "logout", "password_change", "password_change_done")
-# Tells the meter reader's page whose work to show when it has no signal. It opens nothing.
-READER_COOKIE = "faifa_reader"
+# Tells a page for a phone whose work to show when it has no signal. It opens nothing.
+PHONE_COOKIE = "faifa_phone"
 
 
 class SignInForm(AdminAuthenticationForm):
@@ -40,12 +40,12 @@ class OfficeSite(admin.AdminSite):
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         response = super().login(request, extra_context)
         if request.method == "POST" and request.user.is_authenticated:
-            response.delete_cookie(READER_COOKIE)
+            response.delete_cookie(PHONE_COOKIE)
         return response
 
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
         response = super().logout(request, extra_context)
-        response.delete_cookie(READER_COOKIE)
+        response.delete_cookie(PHONE_COOKIE)
         return response
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:

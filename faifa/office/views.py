@@ -40,8 +40,8 @@ def staff_view(
     def guarded(request: OfficeRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponseBase:
         if not request.reach.only_in_field:
             return view(request, *args, **kwargs)
-        if request.path == reverse("office:home") and request.reach.reads_for:
-            return redirect("office:reader")
+        if request.path == reverse("office:home"):
+            return redirect("office:crew" if request.reach.crews_for else "office:reader")
         raise Refused(ONLY_FIELD_WORK())
 
     return signed_in_view(guarded)

@@ -43,6 +43,7 @@ from tariffs.rules.calendar import is_working_day
 
 RESULTS = labelled(done=_("done"), failed=_("failed"))
 NEW_DIALS = tuple(replace(dial, name=f"new_{dial.name}") for dial in DIALS)
+_DIAL_NAMES = {dial.name for dial in DIALS}
 REGISTERS = (*QUANTITIES, *DIALS)
 RESULT_COLUMNS = (
     Column("order", _("Order number"), required=True, length=16),
@@ -199,7 +200,10 @@ class _Visit:
     def _happen(self, event: Event) -> None:
         own, values = {column.name for column in event.declared.columns}, event.values
         if event.kind == "connect":  # there is no old meter to read
-            self.left = {f"new_{k}" if k.endswith("_dial") else k: v for k, v in self.left.items()}
+            self.left = {
+                f"new_{name}" if name in _DIAL_NAMES else name: value
+                for name, value in self.left.items()
+            }
         for name in ("meter_number", *(dial.name for dial in NEW_DIALS)):
             if name in self.left and name.removeprefix("new_") in own:
                 values[name.removeprefix("new_")] = self.left.pop(name)

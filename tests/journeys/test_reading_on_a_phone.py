@@ -1,6 +1,5 @@
 """A meter reader's round at phone size, with no signal for most of it."""
 
-import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
@@ -8,25 +7,8 @@ from accounts.models import Route
 from accounts.staff import people, readers
 from billing.models import Reading, Remark
 from tests.support.pages import axe_violations
+from tests.support.phones import PASSWORD, sign_in
 from tests.support.world import OPERATOR
-
-PASSWORD = "monsoon-lantern-7"
-
-
-@pytest.fixture
-def phone(browser, live_server):
-    size = {"width": 360, "height": 640}
-    context = browser.new_context(viewport=size, is_mobile=True, base_url=live_server.url)
-    context.add_cookies([{"name": "django_language", "value": "en", "url": live_server.url}])
-    yield context.new_page()
-    context.close()
-
-
-def sign_in(page, name):
-    page.fill("[name=username]", name)
-    page.fill("[name=password]", PASSWORD)
-    page.press("[name=password]", "Enter")
-    expect(page.locator("#who")).to_have_text(name)
 
 
 def key(page, meter, dial):
@@ -35,7 +17,7 @@ def key(page, meter, dial):
     page.click("#save")
 
 
-def test_a_round_with_no_signal(world, phone):
+def test_a_round_with_no_signal(world, phone_page):
     for n in "1234":
         columns = {"meter_number": f"M{n}", "kwh_dial": 5000, "first_month": "2026-12"}
         last = world.account(f"H{n}", route="R1", **columns)
@@ -47,7 +29,7 @@ def test_a_round_with_no_signal(world, phone):
         user, routes = world.user("reader", name=name), Route.objects.all()
         people.reset_password(user=user, password=PASSWORD, author=OPERATOR)
         readers.give_routes(reader=user, routes=routes, author=OPERATOR, today=world.today)
-    page, outbox, faults = phone, phone.locator("#outbox"), []
+    page, outbox, faults = phone_page, phone_page.locator("#outbox"), []
     page.on("pageerror", lambda error: faults.append(error))
     page.goto("/admin/")
     sign_in(page, "noi")

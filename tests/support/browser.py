@@ -36,3 +36,12 @@ def page(browser):
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     yield context.new_page()
     context.close()
+
+
+@pytest.fixture
+def phone_page(browser, live_server):
+    size = {"width": 360, "height": 640}
+    context = browser.new_context(viewport=size, is_mobile=True, base_url=live_server.url)
+    context.add_cookies([{"name": "django_language", "value": "en", "url": live_server.url}])
+    yield context.new_page()
+    context.close()

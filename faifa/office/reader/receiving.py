@@ -1,12 +1,11 @@
 """Storing what a phone sends: one meter's figures and remark, exactly once."""
 
-import json
 from datetime import date
 from typing import Annotated, Any
 
 import msgspec
 from django.contrib.auth.models import User
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpResponse
 from django.views.decorators.http import require_POST
 from msgspec.structs import replace
 
@@ -15,28 +14,20 @@ from accounts.rules.columns import DIALS, MONTH
 from accounts.staff.authority import NOT_YOUR_ROUTE
 from billing.rules.doubts import DOUBTS, PRECAUTIONS
 from billing.rules.readings import PREVIOUS_DIALS, QUANTITIES, reading_in
-from common.texts import say
 from events.readings import entering
 from events.readings.checks import Checker, Given, refusal_of
 from events.readings.remarks import note_remark
-from faifa.answers import KeyReused, answer_once, spend
-from faifa.office.reader.page import for_the_phones_user
+from faifa.office.phone.pages import for_the_phones_user
+from faifa.office.phone.receiving import NOT_UNDERSTOOD, Keyed, receive_once
 from faifa.office.views import OfficeRequest
 from formats.cells import parse_cell
 from formats.months import Month
-from formats.reasons import Message, Reason, Refused
-from formats.reasons import gettext_noop as _
+from formats.reasons import Reason, Refused
 
 FIGURES = {column.name: column for column in (*QUANTITIES, *DIALS, *PREVIOUS_DIALS)}
-Key = Annotated[str, msgspec.Meta(pattern=r"^[0-9a-z-]{1,64}\Z")]
-
-NOT_UNDERSTOOD = Message(
-    "entry_not_understood", "", _("The server could not use this entry. Key it again.")
-)
 
 
-class Entry(msgspec.Struct):
-    key: Key
+class Entry(Keyed):
     account: Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
     month: str
     read_on: date
@@ -44,35 +35,16 @@ class Entry(msgspec.Struct):
     remark: str = ""
     clears_remark: bool = False
     confirmed: bool = False  # the phone doubted the figures, and the reader looked again
-    replaces: Annotated[list[Key], msgspec.Meta(max_length=20)] = []  # of entries mended unsent
 
 
 @for_the_phones_user
 @require_POST
 def receive(request: OfficeRequest) -> HttpResponse:
-    """A refusal is an answer too: the phone keeps the entry, with the reason."""
-    try:
-        entry = msgspec.json.decode(request.body, type=Entry)
-        body, _new = answer_once(
-            request.user,
-            f"phone:{entry.key}",
-            msgspec.to_builtins(entry),
-            lambda: _store(request, entry),
-        )
-    except (msgspec.DecodeError, UnicodeError, KeyReused):
-        return _refusal(NOT_UNDERSTOOD())
-    except Refused as refused:
-        return _refusal(refused.reason)
-    return HttpResponse(body, "application/json")
+    return receive_once(request, Entry, _store)
 
 
-def _refusal(reason: Reason) -> JsonResponse:
-    return JsonResponse({"stored": False, "notes": [say(reason)]})
-
-
-def _store(request: OfficeRequest, entry: Entry) -> str:
+def _store(request: OfficeRequest, entry: Entry) -> list[Reason]:
     user, today = request.user, request.today
-    spend(user, (f"phone:{key}" for key in entry.replaces))
     account = Account.objects.filter(pk=entry.account).first()
     if account is None or not request.reach.reads(account):
         raise Refused(NOT_YOUR_ROUTE())
@@ -82,10 +54,10 @@ def _store(request: OfficeRequest, entry: Entry) -> str:
     notes = _enter(entry, account, month, user, today) if entry.figures else []
     if entry.remark or entry.clears_remark:
         note_remark(account=account, month=month, code=entry.remark, user=user, today=today)
-    return json.dumps({"stored": True, "notes": notes})
+    return notes
 
 
-def _enter(entry: Entry, account: Account, month: Month, user: User, today: date) -> list[str]:
+def _enter(entry: Entry, account: Account, month: Month, user: User, today: date) -> list[Reason]:
     """The reader has walked on, so a doubt that only the server finds is left to the office."""
     values: dict[str, Any] = {"month": month, "read_on": entry.read_on}
     for name, figure in entry.figures.items():
@@ -101,4 +73,4 @@ def _enter(entry: Entry, account: Account, month: Month, user: User, today: date
         reading = replace(reading, confirmed=True)
         found = [reason for reason in found if reason.code not in DOUBTS]
     entering.enter(account=account, reading=reading, user=user, today=today, mend_own=True)
-    return [say(reason) for reason in found]
+    return found

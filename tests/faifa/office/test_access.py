@@ -101,9 +101,7 @@ def test_route(world, route):
         visit = Visit(scene, route, scene.user(role), method)
         assert not visit.leaked
         assert not [sql for sql in visit.wrote if "token" not in sql.split()[1]]
-        sent_home = (
-            route.name in HOMES and visit.location and visit.location == reverse(f"office:{role}")
-        )
+        sent_home = route.name in HOMES and visit.location == reverse(f"office:{role}")
         refused = visit.status == 403 or (route.headers and visit.status == 405)
         # A route for the other field role treats them as it does any outsider.
         as_outsider = len(closed_to) == 1 and visit.status in (route.outsider, 405)

@@ -16,7 +16,7 @@ from common.history import Author
 from events.readings import entering
 from events.requests.event_requests import EVENTS
 from faifa.imports.staff import StaffImporter
-from faifa.office.site import READER_COOKIE
+from faifa.office.site import PHONE_COOKIE
 from formats.reasons import Refused
 from tests.support.pages import signed_in
 from tests.support.world import FACTORY, OPERATOR
@@ -71,9 +71,9 @@ def test_the_staff_file_takes_the_role_and_a_reader_lands_on_their_page(world):
     client, typed = Client(), {"username": "noi", "password": "monsoon-77"}
     response = client.post(reverse("admin:login"), typed, follow=True)
     assert response.redirect_chain[-1][0] == reverse("office:reader")
-    assert client.cookies[READER_COOKIE].value == str(people.user_named("noi").pk)
+    assert client.cookies[PHONE_COOKIE].value == str(people.user_named("noi").pk)
     client.post(reverse("admin:logout"))
-    assert not client.cookies[READER_COOKIE].value
+    assert not client.cookies[PHONE_COOKIE].value
 
 
 def test_a_reader_neither_makes_nor_decides_a_request(world, home, reader):
@@ -203,5 +203,5 @@ def test_bad_input_is_refused_whole_with_a_reason(home, phone, odd):
 
 
 def test_a_page_left_open_cannot_send_in_the_next_users_name(reader, phone):
-    headers = {"Faifa-Reader": str(reader.pk + 1)}
+    headers = {"Faifa-User": str(reader.pk + 1)}
     assert phone.post(reverse("office:reader_entry"), headers=headers).status_code == 401

@@ -1,10 +1,12 @@
 // The screen of one meter.
 
-import { doubtsAbout, faultsIn, say, shown, tidy } from "./doubts.js";
-import { $, addressOf, element, entryOf, standing } from "./elements.js";
-import * as store from "./store.js";
+import { doubtsAbout, faultsIn, say, tidy } from "../phone/doubts.js";
+import { $, box, showDoubts } from "../phone/elements.js";
+import * as store from "../phone/store.js";
+import { addressOf, entryName, entryOf, standing } from "./sheets.js";
 
 let sheet, meter;
+let isEdited; // a full phone cannot keep the draft that would show it
 const inputs = () => [...document.querySelectorAll("#registers input")];
 const draftName = () => `draft/${sheet.month}/${meter.account}`;
 const neighbour = (step) => addressOf(sheet.id, sheet.month, sheet.meters[sheet.meters.indexOf(meter) + step]?.account);
@@ -16,12 +18,13 @@ function typed() {
 
 export function showMeter(itsSheet, itself) {
   [sheet, meter] = [itsSheet, itself];
+  isEdited = Boolean(store.get(draftName()));
   const { figures, remark } = store.get(draftName()) ?? standing(sheet, meter);
   const place = { place: sheet.meters.indexOf(meter) + 1, count: sheet.meters.length };
   $("#place").textContent = `${say("place", place)} · ${meter.number}`;
   $("#meter h1").textContent = meter.meter ? say("meter", { number: meter.meter }) : meter.name;
   $("#customer").textContent = [meter.meter && meter.name, meter.address].filter(Boolean).join("\n");
-  $("#registers").replaceChildren(...meter.fields.map((field) => box(field, figures[field.column])));
+  $("#registers").replaceChildren(...meter.fields.map((field) => box(field, figures[field.column], meter.locked)));
   $("#remark").value = remark;
   $("#remark").disabled = meter.locked;
   $("#previous").href = neighbour(-1);
@@ -33,31 +36,21 @@ export function showMeter(itsSheet, itself) {
 
 export function showStanding() {
   const { text, tone, notes, state } = standing(sheet, meter);
-  const lines = [store.get(draftName()) ? say("notSaved") : text, ...notes, meter.locked && say("locked")].filter(Boolean);
+  const lines = [isEdited ? say("notSaved") : text, ...notes, meter.locked && say("locked")].filter(Boolean);
   Object.assign($("#state"), { textContent: lines.join("\n"), className: `notice ${text ? tone : "info"}`, hidden: !lines.length });
   $("#discard").hidden = state !== store.REFUSED;
 }
 
-function box(field, value = "") {
-  const options = { name: field.column, value, inputMode: "decimal", autocomplete: "off", maxLength: 15, readOnly: meter.locked };
-  const last = field.last === null ? "" : element("span", { className: "muted" }, say("last", { last: shown(field.last) }));
-  const kind = field.register && !field.dial ? element("span", { className: "muted" }, say("quantity")) : "";
-  return element("label", {}, element("span", {}, element("strong", {}, field.label), kind, last), element("input", options));
-}
-
 function warn(lines, { mayConfirm = false } = {}) {
-  Object.assign($("#doubts"), { hidden: !lines.length, className: `notice ${mayConfirm ? "warn" : "bad"}` });
-  $("#doubts div").textContent = lines.join("\n");
-  $("#doubts .pair").hidden = !mayConfirm;
   $("#save").hidden = mayConfirm || (meter.locked && !entryOf(sheet, meter));
-  if (lines.length) $("#doubts").scrollIntoView({ block: "nearest" });
+  showDoubts(lines, mayConfirm);
 }
 
 function save({ confirmed }) {
   const { figures, remark } = typed();
   const before = standing(sheet, meter);
   const hasFigures = Object.keys(figures).length > 0;
-  if (before.done && !store.get(draftName()) && (hasFigures || remark)) return (location.hash = neighbour(1));
+  if (before.done && !isEdited && (hasFigures || remark)) return (location.hash = neighbour(1));
   const wasRead = meter.figures || (before.done && Object.keys(before.figures).length);
   if (!hasFigures && (!remark || wasRead)) return warn([say(wasRead ? "cannotEmpty" : "nothing")]);
   const faults = hasFigures ? faultsIn(meter, figures) : [];
@@ -70,10 +63,11 @@ function save({ confirmed }) {
   const clears_remark = !remark && Boolean(before.remark || before.clears_remark);
   const about = { route: sheet.id, month: sheet.month, account: meter.account, number: meter.number, name: meter.name };
   try {
-    store.keep({ ...about, read_on, figures, remark, clears_remark, confirmed });
+    store.keep(entryName(sheet.month, meter.account), { ...about, read_on, figures, remark, clears_remark, confirmed });
   } catch {
     return warn([say("noRoom")]);
   }
+  isEdited = false;
   store.remove(draftName());
   location.hash = neighbour(1);
   dispatchEvent(new Event("keyed"));
@@ -93,6 +87,7 @@ $("#registers").addEventListener("keydown", (event) => {
 });
 $("#meter").addEventListener("input", () => {
   warn([]);
+  isEdited = true;
   store.put(draftName(), typed());
 });
 $("#confirm").addEventListener("click", () => save({ confirmed: true }));
@@ -103,7 +98,7 @@ $("#retype").addEventListener("click", () => {
 });
 $("#discard").addEventListener("click", () => {
   if (!confirm(say("discard"))) return;
-  [draftName(), store.entryName(sheet.month, meter.account)].forEach(store.remove);
+  [draftName(), entryName(sheet.month, meter.account)].forEach(store.remove);
   showMeter(sheet, meter);
   dispatchEvent(new Event("keyed"));
 });

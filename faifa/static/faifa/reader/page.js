@@ -1,47 +1,29 @@
 // The meter reader's page. The address after "#" names the screen: route/month/account.
 
-import { say, tidy } from "./doubts.js";
-import { $, addressOf, element, row, standing, standingOf } from "./elements.js";
+import { say, tidy } from "../phone/doubts.js";
+import { $, row } from "../phone/elements.js";
+import { run, screen, show, update } from "../phone/frame.js";
+import { call, link } from "../phone/server.js";
+import * as store from "../phone/store.js";
 import { showMeter, showStanding } from "./meter.js";
-import { fetchRoutes, fetchSheet, link, sendAll } from "./server.js";
-import * as store from "./store.js";
-
-const RETRY_MS = 15000;
-let screen;
+import { addressOf, fetchRoutes, fetchSheet, sheetName, standing } from "./sheets.js";
 
 function place() {
   const [route, month, account] = location.hash.slice(1).split("/");
-  const sheet = store.get(store.sheetName(route, month));
+  const sheet = store.get(sheetName(route, month));
   return { route: Number(route), month, sheet, meter: sheet?.meters.find((meter) => meter.account === Number(account)) };
 }
 
-function show() {
+function screenWanted() {
+  const { route, meter } = place();
+  return meter ? "meter" : route ? "meters" : "routes";
+}
+
+function open() {
   const { route, month, sheet, meter } = place();
-  if (!store.user || store.userHasChanged()) screen = "nobody";
-  else if (location.hash === "#unsent") screen = "unsent";
-  else screen = meter ? "meter" : route ? "meters" : "routes";
-  for (const part of document.querySelectorAll("main > :is(section, form)")) part.hidden = part.id !== screen;
-  $("header").hidden = screen === "nobody";
   $("#up").href = meter ? addressOf(route, month) : "#";
   $("#up").textContent = `☰ ${meter ? sheet.code : say("routes")}`;
   if (screen === "meter") showMeter(sheet, meter);
-  update();
-}
-
-// All but the boxes, so that it can be done while the reader types.
-function update() {
-  if (screen === "nobody") return ($("#refused").hidden = true);
-  if (store.userHasChanged()) return show();
-  ({ routes: listRoutes, meters: listMeters, unsent: listUnsent, meter: showStanding })[screen]();
-  const unsent = store.unsent();
-  const refused = unsent.filter((entry) => entry.state === store.REFUSED).length;
-  const waiting = unsent.length - refused;
-  const trouble = !link.signal ? say("noSignal") : link.serverFailed && say("serverFailed");
-  const count = waiting ? say("toSend", { count: waiting }) : say("noneToSend");
-  $("#outbox").textContent = [trouble, count].filter(Boolean).join(" · ");
-  $("#outbox").className = waiting || trouble ? "waiting" : "";
-  $("#signed-out").hidden = link.signedIn;
-  Object.assign($("#refused"), { hidden: !refused || screen === "unsent", textContent: say("refusals", { count: refused }) });
 }
 
 function progress(sheet) {
@@ -52,13 +34,11 @@ function progress(sheet) {
 function listRoutes() {
   const profile = store.get("profile");
   const rows = (profile?.routes ?? []).map((route) => {
-    const sheet = store.get(store.sheetName(route.id, route.month));
+    const sheet = store.get(sheetName(route.id, route.month));
     return row(addressOf(route.id, route.month), route.code, route.when, sheet ? progress(sheet) : { text: say("notFetched"), tone: "" });
   });
   $("#routes ul").replaceChildren(...rows);
   $("#routes .empty").hidden = !profile || rows.length > 0;
-  $("#who").textContent = profile?.name ?? "";
-  $("#back-office").hidden = !profile?.has_office;
 }
 
 function listMeters() {
@@ -78,25 +58,9 @@ function listMeters() {
   $("#meters ul").replaceChildren(...rows);
 }
 
-// It needs no sheet, so that what was keyed can be read out to the office whatever has happened.
-function listUnsent() {
-  const rows = store.unsent().map((entry) => {
-    const keyed = [...Object.values(entry.figures), store.settings.remarks[entry.remark]].filter(Boolean).join(" · ");
-    const item = row(addressOf(entry.route, entry.month, entry.account), `${entry.number} ${entry.name}`, [keyed, ...entry.notes].join("\n"), standingOf(entry));
-    const name = store.entryName(entry.month, entry.account);
-    const button = (text, act) => element("button", { type: "button", onclick: () => (act(), send()) }, say(text));
-    const again = button("again", () => store.put(name, { ...entry, state: store.WAITING, notes: [] }));
-    const discard = button("remove", () => confirm(say("discard")) && store.remove(name));
-    if (entry.state === store.REFUSED) item.append(element("div", { className: "pair" }, again, discard));
-    return item;
-  });
-  $("#unsent ul").replaceChildren(...rows);
-  $("#unsent .empty").hidden = rows.length > 0;
-}
-
-async function send() {
-  update();
-  await sendAll(update);
+function describe(entry) {
+  const keyed = [...Object.values(entry.figures), store.settings.remarks[entry.remark]];
+  return { href: addressOf(entry.route, entry.month, entry.account), title: `${entry.number} ${entry.name}`, keyed };
 }
 
 async function refreshSheet() {
@@ -106,10 +70,8 @@ async function refreshSheet() {
   if (screen === "meters") show();
 }
 
-// Send first. Then fetch the routes that are about due, so that they are there when the signal is not.
-async function catchUp() {
-  if (screen === "nobody") return;
-  await send();
+// Also the routes that are about due, so that they are there when the signal is not.
+async function fetchWork() {
   await fetchRoutes();
   update();
   await refreshSheet();
@@ -119,40 +81,14 @@ async function catchUp() {
   }
 }
 
-addEventListener("hashchange", () => {
-  $("#find").value = "";
-  scrollTo(0, 0);
-  show();
-  refreshSheet();
-});
-addEventListener("keyed", send);
-addEventListener("online", catchUp);
-addEventListener("offline", () => ((link.signal = false), update()));
-addEventListener("pageshow", update);
-document.addEventListener("visibilitychange", send);
-setInterval(() => (store.userHasChanged() ? update() : sendAll(update)), RETRY_MS);
+addEventListener("hashchange", () => ($("#find").value = ""));
 $("#find").addEventListener("input", listMeters);
-$("#outbox").addEventListener("click", () => ((location.hash = "unsent"), send()));
-
-for (const form of document.querySelectorAll("footer form")) {
-  form.addEventListener("submit", (event) => {
-    form.elements.csrfmiddlewaretoken.value = store.cookie("csrftoken");
-    if (!navigator.onLine) {
-      event.preventDefault();
-      alert(say("needsSignal"));
-    } else if (form.id === "sign-out") {
-      const count = store.unsent().length;
-      if (count && !confirm(say("signOut", { count }))) return event.preventDefault();
-      // The customers' details leave the phone with the reader, even if the server is not reached.
-      store.names("sheet").forEach(store.remove);
-      document.cookie = `${store.settings.cookie}=; path=/; max-age=0`;
-    }
-  });
-}
-
-// A browser allows a service worker only over HTTPS.
-$("#no-reload").hidden = "serviceWorker" in navigator;
-navigator.serviceWorker?.register(`${store.settings.page}worker.js`).catch(() => {});
-navigator.storage?.persist?.();
-show();
-catchUp();
+run({
+  screenWanted,
+  open,
+  updates: { routes: listRoutes, meters: listMeters, meter: showStanding },
+  describe,
+  deliver: (entry) => call("entries/", JSON.stringify(entry)),
+  fetchWork,
+});
+addEventListener("hashchange", refreshSheet);

@@ -29,7 +29,7 @@ export function faultsIn(meter, figures) {
   return faults;
 }
 
-// What the reader must look at again, and may then confirm.
+// What must be looked at again, and may then be confirmed.
 export function doubtsAbout(meter, figures) {
   const doubts = [];
   let kwh = 0;

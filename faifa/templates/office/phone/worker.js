@@ -1,12 +1,12 @@
-// The service worker: it keeps the reader's page and its files, for use with no signal.
-// Routes and readings never pass through it. See static/faifa/reader/store.js.
+// The service worker: it keeps a phone's page and its files, for use with no signal.
+// Nobody's work passes through it. See static/faifa/phone/store.js.
 "use strict";
 
 const PAGE = "{{ page|escapejs }}";
 const FILES = [{% for file in files %}"{{ file|escapejs }}", {% endfor %}];
 // Named after its contents, so that a new release replaces the page and its files together.
-const CACHE = "faifa-reader-{{ version }}";
-const PATIENCE_MS = 4000; // a weak signal must not keep the reader waiting
+const CACHE = "faifa-{{ name }}-{{ version }}";
+const PATIENCE_MS = 4000; // a weak signal must not keep anybody waiting
 
 self.addEventListener("install", (event) => {
   const fresh = (address) => new Request(address, { cache: "reload", redirect: "error" });
@@ -18,7 +18,7 @@ self.addEventListener("activate", (event) => event.waitUntil(takeOver()));
 
 async function takeOver() {
   for (const name of await caches.keys()) {
-    if (name.startsWith("faifa-reader-") && name !== CACHE) await caches.delete(name);
+    if (name.startsWith("faifa-{{ name }}-") && name !== CACHE) await caches.delete(name);
   }
   await self.clients.claim();
 }

@@ -1,0 +1,1 @@
+"""What the pages for a phone share. Their scripts are in `static/faifa/phone/`."""
