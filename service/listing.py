@@ -40,9 +40,9 @@ def arrears(warnings: QuerySet[DebtWarning], today: date) -> Iterator[tuple[Any,
 
 
 def orders(rows: QuerySet[WorkOrder], today: date) -> Iterator[tuple[Any, ...]]:
-    """Under `ORDER_COLUMNS`, oldest first."""
+    """Under `ORDER_COLUMNS`, in the order of `rows`."""
     whole = rows.select_related("account__customer", "account__meter", "office", "crew", "event")
-    for batch in bulk.batches(whole.order_by("pk").iterator(AT_ONCE), AT_ONCE):
+    for batch in bulk.batches(whole.iterator(AT_ONCE), AT_ONCE):
         holds = holds_on(batch, today)
         for order in batch:
             account = order.account

@@ -3,14 +3,14 @@
 from django.db.models import Max, Q
 
 from accounts.models import Account
-from accounts.staff.approvals import APPROVED, PENDING, RETURNED
+from accounts.staff.approvals import APPROVED
 from analysis.advice.choices import YEAR
 from analysis.rules.variants import Life
 from billing.models import Reading
 from billing.rules.readings import REGULAR
 from events.close import loading
 from events.models import Event, Progress
-from events.models.requests import REFUSED
+from events.models.requests import REFUSED, UNDER_WAY
 from events.rules.fold import work_out
 from tariffs.store import current_rates
 
@@ -27,8 +27,8 @@ def life_of(account: Account) -> Life:
 
 
 def requests_under_way(account: Account, life: Life) -> list[Event]:
-    """Requests that `life` does not show yet: undecided, or approved for a later day."""
+    """Requests that `life` does not show yet: not done, or approved for a later day."""
     known_until = life.months[-1].state.closed_on if life.months else None
     later = Q(on__gt=known_until) if known_until else Q()
-    events = account.events.filter(Q(status__in=(PENDING, RETURNED)) | Q(later, status=APPROVED))
+    events = account.events.filter(Q(status__in=UNDER_WAY) | Q(later, status=APPROVED))
     return [e for e in events.order_by("on").prefetch_related("outcomes") if e.stage != REFUSED]

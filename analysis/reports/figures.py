@@ -22,6 +22,14 @@ from analysis.reports.bookings import BookTotal, Collections, book_totals, colle
 from analysis.reports.corrections import Corrected, corrections
 from analysis.reports.debts import Arrears, Security, arrears, security
 from analysis.reports.exceptions import Excepted, exceptions
+from analysis.reports.field_work import (
+    Cuts,
+    LateOrder,
+    Reconnection,
+    cuts,
+    late_orders,
+    reconnections,
+)
 from analysis.reports.movements import Movements, movements
 from analysis.reports.purchases import Purchase, purchases
 from analysis.reports.sales import Sales, customers, sales
@@ -40,7 +48,8 @@ MOST_MONTHS = 120
 BAD_MONTHS = Message("figures_bad_months", "", _("Choose from 1 to {most} months in a row."))
 
 # The ledger's reports read far more rows, so nobody waits for them who has not asked.
-BILLING, DEBTS = "", "debts"  # those of DEBTS are as of today
+BILLING, DEBTS, CUTS, LATE = "", "debts", "cuts", "late"
+AS_OF_TODAY = (DEBTS, LATE)  # these families have no months
 
 Sums = dict[str, Decimal]  # by the figure's name
 
@@ -82,6 +91,11 @@ REPORTS = {
         Report("security", Security, security, "givers", *_OF_DEBTORS),
         COLLECTIONS,
         Report("journal", BookTotal, book_totals, "debit", ("book", "month", "office"), "journal"),
+        Report("cuts", Cuts, cuts, "warned", ("office", "month"), CUTS),
+        Report(
+            "reconnections", Reconnection, reconnections, "reconnections", ("office", "month"), CUTS
+        ),
+        Report("late", LateOrder, late_orders, "late_orders", ("office", "work"), LATE),
     )
 }
 

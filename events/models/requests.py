@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Import, link_to
-from accounts.staff.approvals import APPROVED, PENDING, Approvable
+from accounts.staff.approvals import APPROVED, DECISIONS, PENDING, RETURNED, Approvable
 from billing.rules.readings import Reading
 from common.fields import MonthField, StoredField
 from common.history import tracked
@@ -29,6 +29,8 @@ SCHEDULED, TOOK_EFFECT, REFUSED = labelled(
 )
 # A status: approved, and waiting for its work order. The fold sees it once that is done (W2).
 (WITH_CREW,) = labelled(with_crew=gettext_noop("with a crew"))
+REQUEST_STATUSES = (*DECISIONS, WITH_CREW)
+UNDER_WAY = (PENDING, RETURNED, WITH_CREW)  # asked for, and not yet a fact
 CUT_READING: Codec[Reading] = Codec(Reading, "cut_reading")
 
 
@@ -85,6 +87,11 @@ class Event(Approvable):
             self.exception,
             self.credit_month,
         )
+
+    @property
+    def awaits_crew(self) -> bool:
+        """Its date is then only the day that is wanted."""
+        return bool(self.by_crew) and self.status in UNDER_WAY
 
     @property
     def outcome(self) -> "Outcome | None":

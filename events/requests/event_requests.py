@@ -83,7 +83,7 @@ def draft(
         raise Refused(NEEDS_REASON())
     if requested_on and requested_on > today:
         raise Refused(NOTICE_IN_FUTURE())
-    if by_crew and (cut or on < today or kind not in CREWS_DO):
+    if by_crew and (cut or "inspected_on" in given or on < today or kind not in CREWS_DO):
         raise Refused(NOT_FOR_A_CREW())
     event = Event(
         by_crew=by_crew or None,
@@ -253,6 +253,7 @@ def amend(
     reason: str = "",
     exception: bool = False,
     cut: Reading | None = None,
+    by_crew: bool = False,
 ) -> None:
     """Send a pending or returned request again, changed. It keeps its date of notice.
 
@@ -272,11 +273,12 @@ def amend(
             exception=exception,
             cut=cut,
             amends=event,
-            by_crew=bool(event.by_crew),
+            by_crew=by_crew,
         )
         _drop_cut(event, Author.of(user), today)
         event.on, event.record, event.reason, event.cut = on, changed.record, changed.reason, cut
         event.exception, event.revision, event.requested_by = exception, event.revision + 1, user
+        event.by_crew = changed.by_crew
         event.decided_by = event.decided_at = None
         _send_for_approval(event, user, today)
 

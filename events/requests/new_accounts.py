@@ -108,6 +108,7 @@ def open_account(
     today: date,
     token: str = "",
     contact: Mapping[str, str] | None = None,
+    by_crew: bool = False,
 ) -> Event:
     """A new customer: the account as applied for, and the request to connect it.
 
@@ -121,7 +122,7 @@ def open_account(
         try:
             with transaction.atomic():
                 numbered = {**values, "account": number}
-                event = _open(numbered, connect_on, expected_kw, user, today, token)
+                event = _open(numbered, connect_on, expected_kw, by_crew, user, today, token)
                 if contact:
                     tenancy = event.account.tenancies.get()
                     change_contact(tenancy=tenancy, details=contact, user=user, today=today)
@@ -137,7 +138,13 @@ def open_account(
 
 
 def _open(
-    values: Values, connect_on: date, expected_kw: Any, user: User, today: date, token: str
+    values: Values,
+    connect_on: date,
+    expected_kw: Any,
+    by_crew: bool,
+    user: User,
+    today: date,
+    token: str,
 ) -> Event:
     values, office = _checked(values, user, today)
     try:
@@ -152,6 +159,7 @@ def _open(
                 on=connect_on,
                 values={"expected_kw": expected_kw},
                 today=today,
+                by_crew=by_crew,
             )
             return event_requests.submit(event=request, user=user, today=today, token=token)
     except IntegrityError:
@@ -189,7 +197,14 @@ def is_application(event: Event) -> bool:
 
 
 def amend_application(
-    *, event: Event, values: Values, connect_on: date, expected_kw: Any, user: User, today: date
+    *,
+    event: Event,
+    values: Values,
+    connect_on: date,
+    expected_kw: Any,
+    user: User,
+    today: date,
+    by_crew: bool = False,
 ) -> None:
     """Change a waiting new customer's facts, all but the number, and send the connection again."""
     with transaction.atomic():
@@ -208,6 +223,7 @@ def amend_application(
             on=connect_on,
             values=event.values | {"expected_kw": expected_kw},
             reason=event.reason,
+            by_crew=by_crew,
             user=user,
             today=today,
         )

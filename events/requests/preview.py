@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.models import Account
+from accounts.rules.cautions import NO_DIAL
 from accounts.rules.meters import KWH_REGISTERS
 from accounts.rules.state import APPLIED, State
 from accounts.staff.approvals import APPROVED
@@ -145,13 +146,14 @@ def preview(*, event: Event, today: date) -> Preview:
     outcome = what_if.up_to(what_if.after, _day(event, today))[1]
     refusal = outcome.refusal if outcome else None
     final = final_amount(what_if, today) if event.kind == "terminate" and not refusal else None
+    crew_brings = [NO_DIAL.code] * event.awaits_crew
     last_bills = final.known_bills if final else None
     return replace(
         found,
         refusal=refusal,
         final=final,
         set_aside=outcome.set_aside if outcome else (),
-        warnings=_each_once(_warnings(what_if, today)),
+        warnings=_each_once(w for w in _warnings(what_if, today) if w.code not in crew_brings),
         lacks_cut=bool(outcome and outcome.lacks_cut),
         cut_kwh=_cut_kwh(what_if),
         finding=months_of(what_if) if event.kind == findings.KIND else (),

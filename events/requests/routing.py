@@ -11,6 +11,7 @@ from accounts.rules.state import State
 from accounts.staff.approvals import PENDING
 from accounts.staff.authority import nearest_holders
 from events.models import Event
+from events.models.requests import WITH_CREW
 from events.requests.what_if import WhatIf
 from tariffs.store import current_rates
 
@@ -32,7 +33,9 @@ def _with_waiting_disconnection(state: State, event: Event) -> State:
     """A file may bring a reconnection whose disconnection is not approved yet."""
     if event.kind != "reconnect" or state.disconnected_on:
         return state
-    waiting = event.account.events.filter(kind="disconnect", status=PENDING, on__lte=event.on)
+    waiting = event.account.events.filter(
+        kind="disconnect", status__in=(PENDING, WITH_CREW), on__lte=event.on
+    )
     return replace(state, disconnected_on=waiting.aggregate(last=Max("on"))["last"])
 
 

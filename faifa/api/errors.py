@@ -8,7 +8,7 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
-from accounts.staff.authority import NEEDS_ROLE, OUT_OF_REACH
+from accounts.staff.authority import FORBIDDING
 from common.texts import say
 from events.rules.cycle import Limit
 from faifa.database_trouble import busy_or_down
@@ -84,7 +84,7 @@ def _as_failure(raised: Exception) -> Failure:
         case Failure():
             return raised
         case Refused(reason=reason):
-            forbidden = reason.message in (OUT_OF_REACH, NEEDS_ROLE)
+            forbidden = reason.message in FORBIDDING
             return Failure(403 if forbidden else 422, error(reason))
         case ValidationError():
             return Failure(422, *map(_invalid, raised.errors))

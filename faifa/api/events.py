@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from ninja import Path, Query, Router
 from pydantic import BaseModel, Field
 
-from accounts.staff.approvals import DECISIONS
 from events import models
+from events.models.requests import REQUEST_STATUSES
 from events.rules.kinds.declared import KINDS
 from faifa.api.callers import Call
 from faifa.api.errors import Explanation, answers, explained
@@ -18,7 +18,7 @@ from formats.columns import Column
 router = Router(tags=["Events"])
 
 _TYPE = Column("type", "Kind of event", "choice", choices=tuple(KINDS))
-_STATUS = Column("status", "Status", "choice", choices=DECISIONS)
+_STATUS = Column("status", "Status", "choice", choices=REQUEST_STATUSES)
 
 
 class Event(BaseModel):
@@ -30,6 +30,9 @@ class Event(BaseModel):
     reason: str
     requested_on: datetime.date | None
     exception: bool
+    by_crew: bool = Field(
+        description="Its status is with_crew from approval until the work is done"
+    )
     status: str
     stage: str = Field(description="The status; once approved: scheduled, took_effect or refused")
     refusal: Explanation | None
@@ -65,6 +68,7 @@ def shown(event: models.Event) -> Event:
         type=event.kind,
         date=event.on,
         values=event.record,
+        by_crew=bool(event.by_crew),
         refusal=explained(outcome.refusal) if outcome and outcome.refusal else None,
         requested_by=event.requested_by.get_username() if event.requested_by else None,
         decided_by=event.decided_by.get_username() if event.decided_by else None,

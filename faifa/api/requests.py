@@ -20,7 +20,7 @@ from billing.rules.readings import (
 from events import models
 from events.requests import event_requests
 from events.requests.preview import preview
-from events.rules.kinds.columns import DATE, EXCEPTION, REASON, REQUESTED_ON
+from events.rules.kinds.columns import BY_CREW, DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.kinds.declared import KINDS
 from events.rules.kinds.kind import Kind
 from faifa.api import events, money_previews, retries
@@ -47,7 +47,10 @@ def _request_schema(kind: Kind) -> Any:
     }
     if kind.cut:
         fields["cut"] = (_CutReading | None, Field(None, description="Read on the event's date"))
-    return schema_of(f"{name}Request", (ACCOUNT, DATE, REQUESTED_ON, REASON, EXCEPTION), **fields)
+    crew = [BY_CREW] * (kind.code in event_requests.CREWS_DO)
+    return schema_of(
+        f"{name}Request", (ACCOUNT, DATE, REQUESTED_ON, REASON, EXCEPTION, *crew), **fields
+    )
 
 
 if TYPE_CHECKING:

@@ -15,6 +15,7 @@ from faifa.api import (
     changes,
     events,
     meters,
+    orders,
     payments,
     readings,
     requests,
@@ -51,9 +52,9 @@ api = Api(
     version="1",
     description=(
         "Read accounts, readings, routes' sheets, bills, events and batches, and follow their "
-        "changes; read balances; send readings, remarks, requests and payments. A token acts as "
-        "its user, within that user's offices. Money and quantities are strings. Messages are in "
-        "English, or in Thai with `Accept-Language: th`."
+        "changes; read balances and work orders; send readings, remarks, requests, payments and "
+        "crews' results. A token acts as its user, within that user's offices. Money and "
+        "quantities are strings. Messages are in English, or in Thai with `Accept-Language: th`."
     ),
     urls_namespace="api",
     auth=Token(),
@@ -65,7 +66,7 @@ ROUTERS = [
     area.router
     for area in (
         *(accounts, meters, bills, events, batches, readings, routes, requests),
-        *(balances, payments, changes),
+        *(balances, payments, orders, changes),
     )
 ]
 api.add_decorator(naming_ignored_parameters(ROUTERS), mode="view")

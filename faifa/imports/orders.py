@@ -49,7 +49,7 @@ class OrdersImporter(Importer):
                     import_id=self.batch.pk,
                 )
             except Refused as refusal:
-                column = str(refusal.reason.figures.get("column", "order"))
+                column = results.column_to_blame(refusal.reason) or "order"
                 self.refuse(row, column, refusal.reason)
             else:
                 self.result.added += recorded.is_new

@@ -11,6 +11,7 @@ from faifa.office import (
     lists,
     money,
     month,
+    orders,
     reader,
     requests,
     routes,
@@ -22,6 +23,7 @@ from faifa.office import (
 AREAS = (
     accounts,
     requests,
+    orders,
     money,
     reader,
     crew,

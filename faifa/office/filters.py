@@ -31,10 +31,11 @@ register = template.Library()
 
 NOTHING = "—"
 _TONES = {
-    "good": "active approved took_effect done finished job_done charge_paid",
-    "warn": "pending returned on_deposit deposit held open charge_open charge_part_paid",
+    "good": "active approved took_effect done finished job_done charge_paid order_done",
+    "warn": "pending returned on_deposit deposit held open charge_open charge_part_paid "
+    "order_failed",
     "bad": "rejected refused terminated disconnected failed cancelled job_failed job_cancelled",
-    "info": "scheduled running queued job_running",
+    "info": "scheduled running queued job_running with_crew order_open",
 }
 _TONE_OF = {code: tone for tone, codes in _TONES.items() for code in codes.split()}
 WHO_MAY = "A"  # the rule of every refusal about roles and approvals, spread all over the manual

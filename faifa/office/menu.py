@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts.models import Office
+from accounts.models import Office, Post
 from accounts.rules import roles
 from accounts.rules.roles import CLERK
 from accounts.staff.authority import Reach
+from service.models import WorkOrder
+from service.models.orders import OPEN
 
 Test = Callable[[Reach], bool]
 
@@ -38,8 +40,8 @@ _DESK_OF = {
 _EVERY_DESK = "home reader crew"
 _USED_AT = {
     CLERKS: "my_requests tasks new_customer bills today reading_grid imports holds routes "
-    "unmatched takings",
-    MANAGERS: "inbox tasks bills today month holds routes sales lists takings",
+    "orders unmatched takings",
+    MANAGERS: "inbox tasks bills today month holds routes sales lists orders takings",
     DIRECTORS: "inbox register sales lists lighting audits",
     HEAD_OFFICE: "inbox sales lists rates fees unmatched",
     ADMINISTRATORS: "imports jobs offices staff readers rates fees rate_codes",
@@ -75,6 +77,12 @@ def has_a_post(reach: Reach) -> bool:
 
 def keeps_ledger(reach: Reach) -> bool:
     return reach.restrict(Office.objects.filter(has_ledger=True), "pk").exists()
+
+
+def sends_crews(reach: Reach) -> bool:
+    """Whether their offices have a crew, or work for one."""
+    crews, orders = Post.objects.filter(role=roles.CREW), WorkOrder.objects.filter(status=OPEN)
+    return has_a_post(reach) and (reach.restrict(orders).exists() or reach.restrict(crews).exists())
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from django.utils import timezone
 
 from accounts.models import Account
 from accounts.rules.state import DISCONNECTED
-from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN
+from accounts.staff.approvals import APPROVED, WITHDRAWN
 from common import history
 from common.texts import say
 from events.models import Event, Task
+from events.models.requests import UNDER_WAY
 from events.requests import event_requests
 from events.rules.staff_work import CHECK_CUT, RECONNECTION_FEE
 from events.worklist import fees
@@ -159,14 +160,13 @@ class _AfterCut:
             history.save(cut, AUTHOR)
 
     def _withdraw_termination(self) -> None:
-        """One that a manager has decided stays as decided, and is not made again."""
-        waiting = Event.objects.filter(
-            pk=self.cut.termination_id or 0, status__in=(PENDING, RETURNED)
-        )
+        """One that was rejected or has happened stays so, and is not made again."""
+        waiting = Event.objects.filter(pk=self.cut.termination_id or 0, status__in=UNDER_WAY)
         if request := waiting.first():
             request.status, request.withdrawn_at = WITHDRAWN, timezone.now()
             request.withdrawal_reason = say(NO_CAUSE_TO_END())
             history.save(request, AUTHOR, NO_CAUSE_TO_END())
+            making.cancel(self.account.orders.filter(event=request), NO_CAUSE_TO_END(), AUTHOR)
             self.cut.termination = None
             history.save(self.cut, AUTHOR)
 

@@ -1,10 +1,13 @@
 """A visit that a crew must make (W1)."""
 
 import secrets
+from datetime import timedelta
+from decimal import ROUND_FLOOR, Decimal
 
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Import, Office, link_to
@@ -49,6 +52,11 @@ _UNMISTAKABLE = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 def new_number() -> str:
     """By chance and not by count, so that a restored backup cannot give a number out again."""
     return "W" + "".join(secrets.choice(_UNMISTAKABLE) for _place in range(10))
+
+
+def hours_in(span: timedelta) -> Decimal:
+    """Rounded down to a tenth, so that a minute past a deadline is less than nothing left."""
+    return (Decimal(span // timedelta(seconds=1)) / 3600).quantize(Decimal("0.1"), ROUND_FLOOR)
 
 
 class WorkOrder(models.Model):
@@ -103,6 +111,10 @@ class WorkOrder(models.Model):
     @property
     def kind_label(self) -> str:
         return label(f"order_{self.kind}")
+
+    @property
+    def hours_left(self) -> Decimal | None:
+        return hours_in(self.due_at - timezone.now()) if self.due_at else None
 
     @property
     def status_label(self) -> str:

@@ -14,7 +14,6 @@ from accounts.staff.approvals import NEEDS_REASON
 from accounts.staff.authority import NOT_YOUR_ORDER, Reach, reach_of
 from common.history import Author
 from events.models import Task
-from events.models.requests import WITH_CREW
 from events.rules import staff_work
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -25,7 +24,8 @@ from service.collecting.brakes import Brakes
 from service.collecting.facts import Facts, circumstances
 from service.collecting.reviewing import lock_and_apply, review
 from service.models import Deferral, WorkOrder
-from service.models.orders import CONNECT, DISCONNECT, FAILED, INSPECT, OPEN, READING, SWAP, TEST
+from service.models.orders import CONNECT, DISCONNECT, INSPECT, OPEN, READING, SWAP, TEST
+from service.orders.queues import repeatable
 from service.rules.protection import LIFE_SUPPORT, has_life_support
 from tariffs.rules.calendar import is_working_day
 
@@ -84,7 +84,7 @@ def _itself(order: WorkOrder) -> QuerySet[WorkOrder]:
     return WorkOrder.objects.filter(pk=order.pk)
 
 
-def _require_open(order: WorkOrder) -> None:
+def require_open(order: WorkOrder) -> None:
     if order.status != OPEN:
         raise Refused(NOT_OPEN(number=order.number, status=f"order_{order.status}"))
 
@@ -112,9 +112,7 @@ def order_again(*, order: WorkOrder, due_on: date, user: User, today: date) -> W
     """After a visit that failed, under the same approval."""
     _lock([order], today)
     reach_of(user, today).require(order.account.office_id)
-    later = order.account.orders.filter(kind=order.kind, pk__gt=order.pk)
-    is_wanted = not order.event or order.event.status == WITH_CREW
-    if order.status != FAILED or order.warning_id or order.cut_id or later or not is_wanted:
+    if not repeatable(_itself(order)).exists():
         raise Refused(CANNOT_REPEAT())
     if due_on < today:
         raise Refused(DUE_IN_THE_PAST())
@@ -132,7 +130,7 @@ def call_off(*, order: WorkOrder, reason: str, user: User, today: date) -> None:
     reach.require(order.office_id)
     if order.warning_id:
         reach.require(order.office_id, MANAGER)
-    _require_open(order)
+    require_open(order)
     if order.event_id or order.cut_id:
         raise Refused(FOLLOWS_ITS_CAUSE())
     if not reason.strip():
@@ -154,8 +152,12 @@ def assign(*, orders: Sequence[WorkOrder], crew: User | None, user: User, today:
     making.change(rows.exclude(crew=crew), Author.of(user), crew=crew)
 
 
+def is_late(today: date) -> Q:
+    return (Q(due_on__lt=today) | Q(due_at__lt=timezone.now())) & Q(status=OPEN)
+
+
 def late(orders: QuerySet[WorkOrder], today: date) -> QuerySet[WorkOrder]:
-    return orders.filter(Q(due_on__lt=today) | Q(due_at__lt=timezone.now()), status=OPEN)
+    return orders.filter(is_late(today))
 
 
 def holds_on(orders: Collection[WorkOrder], today: date) -> dict[int, Reason]:
@@ -211,4 +213,4 @@ def start(*, order: WorkOrder, user: User, today: date) -> None:
             making.change(_itself(order), Author.of(user), started_at=timezone.now())
     if why:  # after the commit, so that what the review found is kept
         raise Refused(why)
-    _require_open(order)
+    require_open(order)

@@ -99,6 +99,12 @@ class Recorded:
     warnings: list[Reason] = field(default_factory=list)
 
 
+def column_to_blame(refusal: Reason) -> str:
+    """Empty if the refusal is about the order itself."""
+    usual = {BAD_DAY.code: "done_on", NEEDS_REASON.code: "reason"}
+    return str(refusal.figures.get("column", usual.get(refusal.code, "")))
+
+
 def order_numbered(number: str) -> WorkOrder:
     order = WorkOrder.objects.filter(number=number.strip().upper()).first()
     if order is None:
@@ -212,6 +218,8 @@ class _Visit:
         if event.kind == "make_permanent":
             values["inspected_on"] = self.on
         event.on, event.record = self.on, to_record(values)
+        if event.pk:  # so that a page opened before the work cannot withdraw it unseen
+            event.revision += 1
         reading = self._cut_reading() if event.kind != "connect" else None
         if event.declared.cut:
             event.cut = reading

@@ -1,10 +1,13 @@
 """Short ways to take an account from an unpaid bill to a disconnection."""
 
-from datetime import date
+from datetime import date, datetime, time
+
+from django.utils import timezone
 
 from events.schedule.due_work import run_due
 from service.collecting import acts
 from service.models import DebtWarning
+from service.orders import dispatching
 from tests.support.money import owes
 from tests.support.world import OPERATOR
 
@@ -54,3 +57,15 @@ def done(world, order, **columns):
 
 def orders(account):
     return list(account.orders.order_by("pk").values_list("kind", "status"))
+
+
+def visit(world, account, kind="inspect", due_on=None):
+    """An order that needs no request."""
+    by = {"reason": "High bill", "user": world.user("clerk", "A"), "today": world.today}
+    return dispatching.order_visit(account=account, kind=kind, due_on=due_on or world.today, **by)
+
+
+def at_hour(world, clock, on, hour):
+    """Move the clock too, which pages and a reconnection's hours go by."""
+    world.today = on
+    clock.move_to(timezone.make_aware(datetime.combine(on, time(hour))))

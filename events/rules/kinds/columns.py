@@ -26,6 +26,7 @@ DATE = Column("date", _("Effective date"), "date", required=True)
 REQUESTED_ON = Column("requested_on", _("Date of notice"), "date")
 REASON = Column("reason", _("Reason"), length=1000)
 EXCEPTION = Column("exception", _("Exception to the limits"), "flag")
+BY_CREW = Column("by_crew", _("Send a crew"), "flag")
 
 _OWN = (
     Column("expected_kw", _("Expected demand (kW)"), "number", maximum=MOST_KW),

@@ -18,4 +18,4 @@ class Command(ExportCommand):
         orders = chosen_scope(options).narrow(WorkOrder.objects.all(), month=None)
         if options["status"]:
             orders = orders.filter(status=options["status"])
-        return listing.orders(orders, localdate())
+        return listing.orders(orders.order_by("pk"), localdate())

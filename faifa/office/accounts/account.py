@@ -14,11 +14,11 @@ from django.utils.translation import gettext_lazy as _
 from accounts.contacts import contacts_of
 from accounts.models import Account
 from accounts.rules.state import TERMINATED, State
-from accounts.staff.approvals import PENDING, RETURNED
 from analysis.rules.upcoming import contract_standing, upcoming
 from common import history
 from events.close.looking_back import believed_on, state_on
 from events.models import Progress
+from events.models.requests import UNDER_WAY
 from faifa.office.accounts.actions import offered
 from faifa.office.accounts.chart import chart_for
 from faifa.office.accounts.timeline import SORTS, timeline
@@ -34,6 +34,7 @@ from tariffs.store import current_rates
 
 TIMELINE_PAGE = 20
 MOST_LISTED = 20
+ORDERS_LISTED = 5
 
 AS_IMPORTED = Message(
     "tariff_as_imported", "", gettext_noop("It had this tariff when it was brought into Faifa.")
@@ -61,8 +62,9 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "progress": progress,
         "tariff_reasons": _why_this_tariff(account, state),
         "stop": account.manual_holds.filter(released_at=None).select_related("held_by").first(),
-        "undecided": account.events.filter(status__in=(PENDING, RETURNED)).order_by("on"),
+        "undecided": account.events.filter(status__in=UNDER_WAY).order_by("on"),
         "tasks": account.tasks.filter(closed_at=None).order_by("pk")[:MOST_LISTED],
+        "orders": account.orders.select_related("crew").order_by("-pk")[:ORDERS_LISTED],
         "last_bill": account.bills.filter(cancelled_at=None).order_by("month").last(),
         "contact": contacts_of([owner])[owner].shown,
         "offered": offered(state),

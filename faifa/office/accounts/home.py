@@ -24,12 +24,14 @@ from events.schedule import counting, lighting_tasks
 from faifa.health.checks import DOWN, Health
 from faifa.office import menu
 from faifa.office.accounts import checklist
+from faifa.office.orders import choosing
 from faifa.office.paging import capped_count
 from faifa.office.requests.together import BY_DATE, NEWS_FIRST, loaded, money_in_reach, together
 from faifa.office.takings import unmatched
 from faifa.office.views import OfficeRequest, staff_view
 from formats.months import Month
 from ledger.requests import MONEY
+from service.orders.dispatching import late
 from tariffs.store import current_rates
 
 LISTED = 5
@@ -75,6 +77,10 @@ def home(request: OfficeRequest) -> HttpResponse:
     }
     if cards & {"day", "district"}:
         context |= _progress(reach, Month.containing(request.today))
+    if "day" in cards:
+        orders = choosing.open_in_reach(reach)
+        context |= choosing.reconnections(orders, LISTED)
+        context["late_orders"] = capped_count(late(orders, request.today))
     if context["may_change_rates"]:
         context |= _rates(reach)
     return render(request, "office/accounts/home.html", context)

@@ -13,12 +13,12 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Office
 from analysis.reports import figures
-from analysis.reports.figures import BILLING, DEBTS, REPORTS, Figures
+from analysis.reports.figures import AS_OF_TODAY, BILLING, REPORTS, Figures
 from analysis.reports.purchases import PROVISIONAL
 from billing.lighting.report import show_year
 from common.models import DONE, Job
 from faifa.office.district import tables
-from faifa.office.district.wording import EVERY_ROW, LEDGER_TABS, TABS, VIEWS, report_tabs
+from faifa.office.district.wording import EVERY_ROW, EVERY_TAB, VIEWS, report_tabs
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm, typed
 from faifa.office.jobs import find_job
@@ -63,10 +63,10 @@ class Question(OfficeForm):
 @staff_view
 def report(request: OfficeRequest, code: str) -> HttpResponseBase:
     """A POST starts the job."""
-    if not (tab := (TABS | LEDGER_TABS).get(code)):
+    if not (tab := EVERY_TAB.get(code)):
         raise Http404
     family = REPORTS[code].family if code in REPORTS else BILLING
-    form = Question(request, has_months=family != DEBTS)
+    form = Question(request, has_months=family not in AS_OF_TODAY)
     views = [*REPORTS[code].groups, EVERY_ROW] if code in REPORTS else ["office"]
     view = next(each for each in (request.GET.get("by"), tab.opens_on, *views) if each in views)
     if request.method == "POST" and form.is_valid():
@@ -116,7 +116,7 @@ def of_job(request: OfficeRequest, pk: int) -> HttpResponseBase:
 
 
 def _query(family: str, office: Office, first: Month, last: Month) -> str:
-    months = {} if family == DEBTS else {"first": typed(first), "last": typed(last)}
+    months = {} if family in AS_OF_TODAY else {"first": typed(first), "last": typed(last)}
     return urlencode({"office": office.code} | months)
 
 

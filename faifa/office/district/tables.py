@@ -37,7 +37,7 @@ _COUNTS = {
     "customers",
     *(n for r in REPORTS.values() for n, kind in r.row.__annotations__.items() if kind is int),
 }
-_LABELLED = ("event", "ground")
+_LABELLED = ("event", "ground", "work")
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,8 @@ def _figure(sums: Sums, name: str) -> Decimal | int | str:
 
 
 def _worded(name: str, value: Any) -> Any:
+    if value is None:
+        return ""
     if isinstance(value, list):
         return " ".join(map(say, value))
     if name == "book" and value:
@@ -123,8 +125,8 @@ def _cell(name: str, value: Any) -> tuple[str, str]:
         return say_month(value), "nowrap"
     if isinstance(value, date):
         return say_date(value), "nowrap"
-    if isinstance(value, int):
-        return show_number(value), "num"
+    if isinstance(value, int) or name == "hours":
+        return "" if value == "" else show_number(value), "num"
     if name == "total" and isinstance(value, Decimal):
         return show_baht(value), "num pinned"
     if isinstance(value, Decimal):
@@ -150,8 +152,9 @@ def charts(job: Job, table: Table, names: Sequence[str]) -> list[Panel]:
             keys = list(values)
             if table.fields[0] == "office":
                 keys = sorted(keys, key=values.__getitem__, reverse=True)[:MOST_BARS]
-            bars = [Bar(str(key), values[key]) for key in keys]
-            labels = name_labels([getattr(key, "code", key) for key in keys])
+            words = {key: _worded(table.fields[0], key) for key in keys}
+            bars = [Bar(words[key], values[key]) for key in keys]
+            labels = name_labels([getattr(key, "code", words[key]) for key in keys])
         panels.append(panel_of(str(HEADINGS[name]), bars))
         panels[-1].labels = labels
     return panels

@@ -11,7 +11,7 @@ from analysis.reports.debts import LIGHTING
 from billing.models import Bill
 from billing.rules.bill import FIGURES
 from faifa.office.district.ledger_wording import LEDGER_HEADINGS
-from faifa.office.menu import keeps_ledger
+from faifa.office.menu import keeps_ledger, sends_crews
 
 
 class Tab(NamedTuple):
@@ -99,7 +99,34 @@ LEDGER_TABS = {
         (),
     ),
 }
+CUT_TABS = {
+    "cuts": Tab(
+        _("Warned, cut and reconnected"),
+        _(
+            "Warnings of unpaid bills, the disconnections that followed them, and reconnections "
+            "after those, each in the month of its own date."
+        ),
+        ("warned", "cut_for_debt"),
+    ),
+    "reconnections": Tab(
+        _("Time to reconnect"),
+        _(
+            "From when Faifa found the debt paid until the crew's result came. A result that "
+            "came on a later day than the work is judged by its date alone."
+        ),
+        ("reconnections", "too_late"),
+    ),
+}
+ORDER_TABS = {
+    "late": Tab(
+        _("Late work orders"),
+        _("Orders that are still to be done, past their time."),
+        ("late_orders",),
+    ),
+}
+EVERY_TAB = TABS | LEDGER_TABS | CUT_TABS | ORDER_TABS
 VIEWS = {
+    "work": _("By kind of work"),
     "book": _("By book"),
     "tariff_class": _("By class"),
     "month": _("By month"),
@@ -156,12 +183,30 @@ HEADINGS = {
     "metered_kwh": _("Metered (kWh)"),
     "watt_days": _("Unmetered (watt-days)"),
     "unmetered_kwh": _("Unmetered (kWh)"),
+    "warned": _("Warnings given"),
+    "cut_for_debt": _("Cut off for debt"),
+    "cut_in_error": _("Of those, cut in error"),
+    "order": _("Order number"),
+    "done_on": _("Date of the work"),
+    "hours": _("Hours taken"),
+    "reconnections": _("Reconnections"),
+    "in_time": _("Within 24 hours"),
+    "too_late": _("Over 24 hours"),
+    "time_unknown": _("Time not known"),
+    "work": _("Kind of work"),
+    "crew": _("Crew"),
+    "due_on": _("Due date"),
+    "days_late": _("Days late"),
+    "late_orders": _("Late work orders"),
+    "over_a_week": _("Of those, by over a week"),
+    "without_crew": _("Of those, with no crew"),
 }
 
 
 def report_tabs(reach: Reach) -> list[tuple[str, StrOrPromise]]:
     """The address and title of every report."""
-    tabs = TABS | LEDGER_TABS if keeps_ledger(reach) else TABS
+    tabs = TABS | LEDGER_TABS | CUT_TABS if keeps_ledger(reach) else TABS
+    tabs = tabs | ORDER_TABS if sends_crews(reach) else tabs
     return [
         *((reverse("office:figures", args=[code]), tab.title) for code, tab in tabs.items()),
         (reverse("office:reports"), _("What concessions cost")),

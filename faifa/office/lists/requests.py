@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from accounts.staff.approvals import DECISIONS
 from common.texts import label
 from events.models import Event
+from events.models.requests import REQUEST_STATUSES
 from events.rules.kinds.columns import DATE, EXCEPTION
 from events.rules.kinds.declared import KINDS
 from faifa.office.filters import person
@@ -27,7 +27,7 @@ class RequestFilters(Filters):
     lookups: ClassVar = accounts.OF_ITS_ACCOUNT | {"first": "on__gte", "last": "on__lte"}
 
     kind = optional(Column("kind", "Event", "choice", choices=_KINDS))
-    status = optional(Column("status", "Status", "choice", choices=DECISIONS))
+    status = optional(Column("status", "Status", "choice", choices=REQUEST_STATUSES))
     first = optional(DATE, label=_("Effective from"))
     last = optional(DATE, label=_("Effective until"))
     exception = optional(EXCEPTION)

@@ -11,6 +11,7 @@ from accounts.staff.approvals import APPROVED, PENDING
 from billing.explaining.worded_lines import lines_of
 from common.texts import say
 from events.close import at_once
+from events.models.requests import WITH_CREW
 from faifa.office.month.remedies import Held, remedies_for
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.money import ZERO
@@ -45,7 +46,7 @@ def bill_now(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "shown": at_once.summary(plan),
         "remedy": next(iter(remedies_for(held)), None),
         "may_issue": request.reach.has(role, account.office_id),
-        "pending": leaving.filter(status=PENDING).first(),
+        "pending": leaving.filter(status__in=(PENDING, WITH_CREW)).first(),
         "unbilled": unbilled.first(),
         "is_over": plan.last_closed.status == TERMINATED,
         "issued": account.bills.filter(cancelled_at=None).order_by("-month")[:BILLS_SHOWN],

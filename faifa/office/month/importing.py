@@ -82,6 +82,11 @@ UPLOADS = {
         needs=("month", "due_on"),
     ),
     "events": Upload(_("Requests in bulk"), _("Each row becomes a request for its approver.")),
+    "orders": Upload(
+        _("Results of work orders"),
+        _("What the crews did or could not do, with dates and dials."),
+        needs=("done_on",),
+    ),
     "welfare_cards": Upload(
         _("Welfare cards"),
         _("The month's whole list of verified cards. Accounts that are not on it lose theirs."),

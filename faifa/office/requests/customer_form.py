@@ -17,7 +17,7 @@ from events.requests.numbering import next_number
 from events.rules.kinds.columns import COLUMN, DATE
 from faifa.office.forms import ColumnField
 from faifa.office.offices_in_reach import offices_of
-from faifa.office.requests.sending_form import SendingForm, Trial, office_list
+from faifa.office.requests.sending_form import SendingForm, Trial, crew_field, office_list
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
 
@@ -69,7 +69,9 @@ class CustomerForm(SendingForm):
             if columns is _IN_SERVICE:
                 date = ColumnField(DATE, label=_("Date of connection"))
                 demand = self.field_for(COLUMN["expected_kw"])
-                self.add_section(_("Connection"), {"date": date, "expected_kw": demand})
+                self.add_section(
+                    _("Connection"), {"date": date, "expected_kw": demand, "by_crew": crew_field()}
+                )
                 continue
             fields = {c.name: self.field_for(c, checkbox=c.kind == "flag") for c in columns}
             fields |= self.dial_fields([c for c in columns if c in DIALS], meter.kind)
@@ -120,6 +122,7 @@ class CustomerForm(SendingForm):
             "values": values,
             "connect_on": self.cleaned_data["date"],
             "expected_kw": self.cleaned_data["expected_kw"],
+            "by_crew": self.by_crew,
             "user": self.user,
             "today": self.today,
         }

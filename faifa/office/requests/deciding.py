@@ -18,7 +18,7 @@ from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN, Row
 from common.history import why
 from common.texts import say
 from events.models import Attachment, Event
-from events.models.requests import SCHEDULED, TOOK_EFFECT
+from events.models.requests import SCHEDULED, TOOK_EFFECT, UNDER_WAY
 from events.requests import attachments, event_requests
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.columns import REASON
@@ -29,6 +29,7 @@ from faifa.office.requests.sending_form import Trial, files_field
 from faifa.office.requests.values import applied_with, asked_for, figures_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.reasons import Refused
+from service.models import WorkOrder
 
 DONE = {
     "approve": gettext_lazy("The request is approved."),
@@ -70,14 +71,15 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
             messages.success(request, DONE[form.cleaned_data["action"]])
             return redirect("office:request", pk)
         event = find_event(request, pk)
-    waiting = event.status in (PENDING, RETURNED)
+    waiting, under_way = event.status in (PENDING, RETURNED), event.status in UNDER_WAY
     context = {
         "title": event.label,
         "event": event,
         "account": event.account,
         "asked_for": asked_for(event),
-        "applied_with": applied_with(event) if waiting else [],
+        "applied_with": applied_with(event) if under_way else [],
         "cut": cut_of(event),
+        "orders": orders_of(event),
         "form": form,
         "files_form": FilesForm(),
         "megabytes": settings.FAIFA_ATTACHMENT_MB,
@@ -85,10 +87,10 @@ def request_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "versions": _versions(event),
         "may_decide": EVENTS.waiting_for(request.reach).filter(pk=pk).exists(),
         "may_amend": waiting and event.requested_by_id in (request.user.pk, None),
-        "may_withdraw": (waiting or event.status == APPROVED)
+        "may_withdraw": (under_way or event.status == APPROVED)
         and may_withdraw(request, EVENTS, event),
     }
-    if waiting or (event.stage == SCHEDULED and event.on > request.today):
+    if under_way or (event.stage == SCHEDULED and event.on > request.today):
         context |= foresee(request, event)
     if event.status in (APPROVED, WITHDRAWN):
         context |= what_came_of(request, event)
@@ -107,6 +109,12 @@ def _moving_out(request: OfficeRequest, event: Event) -> dict[str, Any]:
         return {}
     trial = foresee(request, event).get("trial")
     return {"final": trial and trial.preview.final}
+
+
+def orders_of(event: Event) -> list[WorkOrder]:
+    """Those that it sent out, or the one that recorded it."""
+    orders = WorkOrder.objects.filter(account=event.account_id, event=event)
+    return list(orders.select_related("crew").order_by("pk"))
 
 
 def cut_of(event: Event) -> str:
@@ -144,7 +152,8 @@ def decide(
         "reject": workflow.reject,
         "withdraw": workflow.withdraw,
     }
-    with workflow.locked(row, PENDING, RETURNED, APPROVED):  # so no amendment slips in between
+    with workflow.locked(row, PENDING, RETURNED, APPROVED, *workflow.under_way):
+        # Under the lock, so that no amendment slips in between.
         if revision != row.revision:
             raise Refused(approvals.CHANGED_SINCE())
         with_a_comment[action](row, **act, comment=comment or "")

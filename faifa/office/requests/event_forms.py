@@ -1,5 +1,6 @@
 """The form of each kind of event, built from the kind's declaration."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -26,7 +27,7 @@ from events.rules.kinds.kind import NOTHING_GIVEN, Kind
 from faifa.office.forms import ColumnField, typed
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.present_values import start_from, starting_values
-from faifa.office.requests.sending_form import SendingForm, Trial
+from faifa.office.requests.sending_form import SendingForm, Trial, crew_field
 from faifa.office.requests.values import figures_of, shown, values_of
 from faifa.office.views import OfficeRequest
 from formats.cells import parse_cell
@@ -39,6 +40,27 @@ METER_COLUMNS = {"meter", "amps", "phases", "ct", *NEW_METER.split()}
 
 def _exports(state: State) -> bool:
     return state.export is not None or EXPORT in (state.dials or {})
+
+
+def registers_of(meter_kind: str, state: State) -> tuple[str, ...]:
+    return (*REGISTERS_OF[meter_kind], *[EXPORT] * _exports(state))
+
+
+def reading_fields(
+    state: State, *, is_swapped: bool, given: Collection[str] = ()
+) -> dict[str, ColumnField]:
+    """For each register its dial, if that is known or among `given`, or else its quantity."""
+    fields, dials = {}, state.dials or {}
+    for register in registers_of(state.meter.kind, state):
+        if register in dials or f"{register}_dial" in given:
+            name = f"{register}_dial"
+            hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials.get(register))}
+        else:
+            name, hint = register, gettext("Since the last reading")
+        field = fields[name] = ColumnField(READING_COLUMN[name], help_text=hint)
+        if is_swapped:
+            field.label = gettext("Old meter: %(what)s") % {"what": field.label}
+    return fields
 
 
 class RequestForm(SendingForm):
@@ -82,6 +104,7 @@ class RequestForm(SendingForm):
             else self.cleaned_data.get("requested_on"),
             cut=self.cut(),
             amends=amending,
+            by_crew=self.by_crew,
         )
         event.requested_by = self.user
         event_requests.require_sender(event, self.user, self.today)
@@ -107,6 +130,7 @@ class RequestForm(SendingForm):
             reason=event.reason,
             exception=event.exception,
             cut=event.cut,
+            by_crew=self.by_crew,
         )
         return self.amending
 
@@ -160,6 +184,8 @@ class EventForm(RequestForm):
             own["kwh"].help_text = _("Only for the engineer's figure: the kWh of a whole month.")
         if self.kind.code == "interruption" and on:
             own["complied"].help_text = self._suggested_compliance(state, on)
+        if self.kind.code in event_requests.CREWS_DO:
+            dates["by_crew"] = crew_field()
         note = _("It starts from the present values. Change only what is new.")
         self.add_section(_("The request"), dates | own, note if own.keys() & self.present else "")
         if self.skips_preview and not self.is_bound:
@@ -180,6 +206,9 @@ class EventForm(RequestForm):
             title = _("The new meter") if swap else _("If another meter is put in")
             note = _("Its dials are those that it shows as it goes in.")
             self.add_section(title, meter, note, folded=not swap)
+        for name, field in self.fields.items():  # requests.js hides these while a crew is sent
+            if name.startswith(CUT_PREFIX) or name == "inspected_on":
+                field.widget.attrs["data-crew-brings"] = True
 
     def _suggested_compliance(self, state: State, on: date) -> str:
         with suppress(Refused):
@@ -232,17 +261,9 @@ class EventForm(RequestForm):
                 name.startswith(CUT_PREFIX) and value for name, value in self.data.items()
             )
             return
-        fields, dials = {}, state.dials or {}
-        for register in (*REGISTERS_OF[state.meter.kind], *[EXPORT] * _exports(state)):
-            if register in dials or f"{CUT_PREFIX}{register}_dial" in self.initial:
-                name = f"{register}_dial"
-                hint = gettext("Last read: %(dial)s") % {"dial": shown(name, dials.get(register))}
-            else:
-                name, hint = register, gettext("Since the last reading")
-            field = fields[CUT_PREFIX + name] = ColumnField(READING_COLUMN[name], help_text=hint)
-            if self.kind.code == "meter_swap":
-                field.label = gettext("Old meter: %(what)s") % {"what": field.label}
-        if fields:
+        given = [name.removeprefix(CUT_PREFIX) for name in self.initial if CUT_PREFIX in name]
+        read = reading_fields(state, is_swapped=self.kind.code == "meter_swap", given=given)
+        if fields := {CUT_PREFIX + name: field for name, field in read.items()}:
             note = gettext(
                 "The meter on the effective date. If it has not been read yet, leave this empty: "
                 "that month's bill waits for it."

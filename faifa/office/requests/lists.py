@@ -16,10 +16,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from accounts.staff.approvals import APPROVED, DECISIONS
+from accounts.staff.approvals import APPROVED
 from accounts.staff.authority import Tree
 from common.texts import choices, label
 from events.models import Event, Outcome
+from events.models.requests import REQUEST_STATUSES
 from events.rules.kinds.columns import COLUMN
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.filters import person
@@ -116,7 +117,7 @@ def my_requests(request: OfficeRequest) -> HttpResponseBase:
     mine = request.reach.restrict(mine, "account__office").order_by("-pk")
     money = money_in_reach(request.reach).filter(requested_by=request.user).order_by("-pk")
     status = request.GET.get("status", "")
-    if status in DECISIONS:
+    if status in REQUEST_STATUSES:
         mine, money = mine.filter(status=status), money.filter(status=status)
     if wants_workbook(request):
         return events_workbook(_("My requests"), for_a_list(mine), listed(money))
@@ -124,7 +125,7 @@ def my_requests(request: OfficeRequest) -> HttpResponseBase:
     context = {
         "title": _("My requests"),
         "page": replace(page, rows=loaded(page)),
-        "tabs": [ALL, *choices(DECISIONS)],
+        "tabs": [ALL, *choices(REQUEST_STATUSES)],
         "status": status,
     }
     return render(request, "office/requests/mine.html", context)

@@ -14,6 +14,7 @@ from accounts.staff import approvals
 from accounts.staff.approvals import APPROVED, PENDING, RETURNED
 from common.texts import say
 from events.models import Event
+from events.models.requests import UNDER_WAY, WITH_CREW
 from events.requests import attachments, corrections, event_requests
 from events.requests.cautions import METER_ELSEWHERE
 from events.requests.new_accounts import is_application
@@ -81,7 +82,7 @@ def _about_account(
         "rule": kind.rule,
         "account": account,
         "amending": amending,
-        "waiting": account.events.filter(kind=kind.code, status__in=(PENDING, RETURNED)).exclude(
+        "waiting": account.events.filter(kind=kind.code, status__in=UNDER_WAY).exclude(
             pk=amending.pk if amending else 0
         ),
     }
@@ -98,8 +99,8 @@ def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any])
         with form.refusals():
             trial = _checked(form.try_out())
         if trial and _may_go(request, form, trial) and (event := _send(request, form, trial)):
-            done = event.status == APPROVED
-            messages.success(request, _("It is recorded.") if done else _("The request is sent."))
+            at_once = {APPROVED: _("It is recorded."), WITH_CREW: _("The work is ordered.")}
+            messages.success(request, at_once.get(event.status, _("The request is sent.")))
             if isinstance(form, CustomerForm) and not form.amending:
                 number = _("The new account's number is %(number)s.")
                 messages.info(request, number % {"number": event.account.number})

@@ -17,6 +17,7 @@ from accounts.staff.authority import Reach
 from events.models import Event
 from events.requests import routing
 from events.requests.preview import Preview, preview, preview_withdrawal
+from events.rules.kinds.columns import BY_CREW
 from faifa.office.forms import ColumnField, OfficeForm, TokenField
 from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.values import Change, changes
@@ -67,6 +68,14 @@ def files_field() -> forms.Field:
     return forms.Field(label=_("Attachments"), required=False, widget=ManyFiles(accept))
 
 
+def crew_field() -> ColumnField:
+    hint = _(
+        "For work that is still to be done. The date is then the day on which it is wanted, and "
+        "the crew brings the real date and any reading."
+    )
+    return ColumnField(BY_CREW, checkbox=True, help_text=hint)
+
+
 def office_list(offices: QuerySet[Office]) -> forms.Select:
     return forms.Select(choices=[("", "—"), *((office.code, str(office)) for office in offices)])
 
@@ -94,6 +103,11 @@ class SendingForm(OfficeForm):
         self.fields["revision"] = forms.IntegerField(
             widget=forms.HiddenInput, initial=event.revision
         )
+        self.initial["by_crew"] = event.by_crew
+
+    @property
+    def by_crew(self) -> bool:
+        return bool(self.cleaned_data.get("by_crew"))
 
     def add_section(
         self,

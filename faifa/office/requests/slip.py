@@ -9,9 +9,10 @@ from accounts.staff.approvals import APPROVED, PENDING
 from billing.documents.slips import slip_pdf
 from common.texts import label, say
 from events.models import Event
+from events.models.requests import WITH_CREW
 from faifa.office import filters as show
 from faifa.office.downloads import pdf_response
-from faifa.office.requests.deciding import cut_of, find_event, foresee
+from faifa.office.requests.deciding import cut_of, find_event, foresee, orders_of
 from faifa.office.requests.values import applied_with, asked_for
 from faifa.office.views import OfficeRequest, staff_view
 
@@ -40,20 +41,21 @@ def _rows(event: Event) -> Iterator[tuple[str, object]]:
     if event.requested_on:
         yield _("Date of notice"), show.day(event.requested_on)
     if not event.declared.is_correction:
-        yield _("Effective date"), show.day(event.on)
+        yield _("Crew wanted on") if event.awaits_crew else _("Effective date"), show.day(event.on)
     yield from ((row.label, row.after) for row in applied)
     for row in asked_for(event):
         yield _("%(what)s (as requested)") % {"what": row.label}, row.after
     yield _("Cut reading"), cut_of(event)
     yield _("Reason"), event.reason
     yield _("Status"), label(event.stage)
+    yield _("Order number"), ", ".join(order.number for order in orders_of(event))
     yield _("Requested by"), event.requested_by and show.person(event.requested_by)
     yield _("Decided by"), event.decided_by and show.person(event.decided_by)
     yield _("Paper reference"), event.reference
 
 
 def _final_amount(request: OfficeRequest, event: Event) -> Iterator[str]:
-    if event.kind != "terminate" or event.status not in (PENDING, APPROVED):
+    if event.kind != "terminate" or event.status not in (PENDING, APPROVED, WITH_CREW):
         return
     trial = foresee(request, event).get("trial")
     final = trial and trial.preview.final

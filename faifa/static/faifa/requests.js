@@ -15,6 +15,16 @@ document.querySelector(".request-form [name=meter]")?.addEventListener("change",
   }
 });
 
+// What a crew brings is neither shown nor sent while one is asked for.
+const byCrew = document.querySelector(".request-form [name=by_crew]");
+function followCrew() {
+  for (const field of document.querySelectorAll("[data-crew-brings]")) field.disabled = byCrew.checked;
+}
+if (byCrew) {
+  byCrew.addEventListener("change", followCrew);
+  followCrew();
+}
+
 // A new customer's route gives the reading day.
 document.querySelector(".request-form [list=routes]")?.addEventListener("input", (event) => {
   const route = [...event.target.list.options].find((option) => option.value === event.target.value);
