@@ -13,7 +13,8 @@ from formats.reasons import gettext_noop as _
 from formats.workbooks import ZIP_SIGNATURE
 from formats.writing import TextStream, write_csv, write_workbook
 
-DATABASE_SIGNATURES = (b"SQLite format 3\0", b"PGDMP")
+# A database, a dump of one, and an encrypted backup.
+PRECIOUS_SIGNATURES = (b"SQLite format 3\0", b"PGDMP", b"age-encryption")
 
 PRECIOUS = Message(
     "output_not_replaced",
@@ -80,7 +81,7 @@ def _has_precious_content(path: Path) -> bool:
     with path.open("rb") as file:
         start = file.read(16)
     if not start.startswith(ZIP_SIGNATURE):
-        return start.startswith(DATABASE_SIGNATURES)
+        return start.startswith(PRECIOUS_SIGNATURES)
     try:
         with zipfile.ZipFile(path) as archive:
             return "xl/workbook.xml" not in archive.namelist()

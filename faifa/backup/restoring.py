@@ -20,7 +20,7 @@ from django.utils import timezone
 
 from billing.models import Bill
 from common import bulk
-from faifa.backup import archive, database
+from faifa.backup import archive, database, encryption, passphrases
 from faifa.backup.archive import Manifest, Table
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -47,13 +47,19 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def restore(*, path: Path, last_bill: int = 0, progress: Callable[[float], None]) -> Manifest:
+def restore(
+    *,
+    path: Path,
+    last_bill: int = 0,
+    progress: Callable[[float], None],
+    passphrase: str | None = None,
+) -> Manifest:
     """Builds the tables as they were, loads them, and upgrades them, in one transaction.
 
     New bills are numbered after `last_bill`, the id of the last one issued since the backup.
     """
     with path.open("rb") as file, ExitStack() as undo:
-        zipped, manifest = archive.opened(file)
+        zipped, manifest = archive.opened(_plain(file, path, passphrase))
         # SQLite's schema can change inside a transaction only if its checks were off before it.
         with connection.constraint_checks_disabled(), transaction.atomic():
             if connection.introspection.table_names():
@@ -68,6 +74,16 @@ def restore(*, path: Path, last_bill: int = 0, progress: Callable[[float], None]
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE" if connection.vendor == "postgresql" else "PRAGMA optimize")
     return manifest
+
+
+def _plain(file: IO[bytes], path: Path, passphrase: str | None) -> IO[bytes]:
+    if not encryption.is_encrypted(file):
+        if path.suffix.lower() == passphrases.ENDING:  # anybody could have put it there
+            raise Refused(archive.DAMAGED())
+        return file
+    if passphrase is None:
+        raise Refused(passphrases.NEEDED(variable=passphrases.VARIABLE))
+    return encryption.decrypted(file, passphrase)
 
 
 def _load(zipped: zipfile.ZipFile, manifest: Manifest, progress: Callable[[float], None]) -> None:

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -15,7 +16,7 @@ from django.conf import settings
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-from faifa.backup import archive, database
+from faifa.backup import archive, database, encryption, passphrases
 from faifa.backup.archive import Manifest, Table
 from faifa.schema import OUT_OF_DATE
 from formats.reasons import Message, Refused
@@ -28,15 +29,21 @@ _ENCODER = msgspec.json.Encoder(uuid_format="hex")
 
 
 def back_up(
-    *, path: Path, now: datetime, progress: Callable[[float], None]
+    *, path: Path, now: datetime, progress: Callable[[float], None], passphrase: str | None = None
 ) -> tuple[Manifest, list[str]]:
     """The file appears only when it is whole. Also returns the attachments that were not found."""
     if path.exists():
         raise Refused(EXISTS(path=path))
+    passphrases.check_for_new_backup(path, passphrase)
     try:
         # Only its owner can read a temporary file, and the backup keeps that.
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+            with (
+                encryption.encrypting(draft, passphrase)
+                if passphrase
+                else nullcontext(draft) as to,
+                zipfile.ZipFile(to, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped,
+            ):
                 result = _write(zipped, now, progress)
             draft.flush()
             os.fsync(draft.fileno())

@@ -30,6 +30,12 @@ MONTHS = (Option("--from", dest="first", **AS_MONTH), Option("--to", dest="last"
 OFFICE = Option("--office", type=office_code, metavar="CODE", help="this office and those under it")
 OUTPUT = Option("-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx")
 APPROVED = Option("--approved", required=True, metavar="REF", help="the paper's reference")
+PASSPHRASE_FILE = Option(
+    "--passphrase-file",
+    type=Path,
+    metavar="FILE",
+    help="holds the passphrase of an encrypted backup; or set FAIFA_BACKUP_PASSPHRASE",
+)
 REPLACE = Option("--replace", action="store_true", help="replace stored values that differ")
 
 

@@ -16,6 +16,7 @@ from tools.stored_database import ARCHIVES
 OTHER_FILES = {
     "cut backup": ARCHIVES[0].read_bytes()[:500],
     "backup": ARCHIVES[0].read_bytes(),
+    "encrypted backup": b"age-encryption.org/v1\n-> scrypt ",
     "database": b"SQLite format 3\0" + bytes(range(256)),
 }
 

@@ -8,9 +8,10 @@ from accounts.models import Office
 from billing.models import Bill, bill_id_of
 from billing.models.bills import bill_number
 from common.terminal import progress_bar
+from faifa.backup import encryption, passphrases
 from faifa.backup.database import last_id
 from faifa.backup.restoring import restore
-from faifa.management.base import FaifaCommand, Option, Purpose
+from faifa.management.base import PASSPHRASE_FILE, FaifaCommand, Option, Purpose
 
 
 def bill(text: str) -> int:
@@ -32,15 +33,24 @@ class Command(FaifaCommand):
             metavar="NUMBER",
             help="if bills were issued after the backup: number new ones after this one",
         ),
+        PASSPHRASE_FILE,
     )
 
-    def handle(self, *, file: Path, last_bill: int, **options: Any) -> None:
+    def handle(
+        self, *, file: Path, last_bill: int, passphrase_file: Path | None, **options: Any
+    ) -> None:
+        passphrase = passphrases.given(passphrase_file)
         with progress_bar("restore") as progress:
-            manifest = restore(path=file, last_bill=last_bill, progress=progress)
+            manifest = restore(
+                path=file, last_bill=last_bill, progress=progress, passphrase=passphrase
+            )
         done = _("Restored the backup of %(moment)s. Rows: %(rows)s. Files: %(files)s.")
         moment = f"{timezone.localtime(manifest.made_at):%Y-%m-%d %H:%M}"
         counts = {"moment": moment, "rows": manifest.rows, "files": len(manifest.uploads)}
         self.stdout.write(done % counts)
+        with file.open("rb") as opened:
+            if passphrase and not encryption.is_encrypted(opened):
+                self.stdout.write(_("The passphrase was not used: this backup is not encrypted."))
         last = last_id(Bill)
         self.stdout.write(_("The next bill will be %s.") % bill_number(last + 1))
         if not last_bill:
