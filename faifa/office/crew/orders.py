@@ -78,7 +78,8 @@ def _boxes(order: WorkOrder, row: SheetRow) -> dict[str, Any]:
     is_read = order.kind in READ_AT or (order.kind == kinds.INSPECT and order.event)
     old = None
     if is_read and row.registers:
-        old = dials_of(row, order.office.doubt_level) | {"least": 0}  # it may be only days since
+        old = dials_of(row, order.office.doubt_level)
+        old["least"] = 0  # the last reading may be only a day old
         old["fields"] = [field for field in old["fields"] if "register" in field]
     return {
         "meter": row.meter.number,

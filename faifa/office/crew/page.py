@@ -31,6 +31,7 @@ def crew_page(request: OfficeRequest) -> HttpResponse:
         "alreadyDone": _("We have already done it"),
         "done": _("Work done"),
         "failed": _("Could not be done"),
+        "sure": _("{work}: tell the office that this is done?"),
         "photo": _("Photo"),
         "photoLost": _("The photo is no longer on this phone."),
         "photoFailed": _("The photo could not be kept. Take it again, or go on without one."),

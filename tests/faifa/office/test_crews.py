@@ -2,12 +2,16 @@
 
 from datetime import timedelta
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils import timezone
 
 from accounts.staff import people
+from faifa.backup import archive
+from faifa.backup.writing import back_up
 from service.models import Cut, WorkOrder
 from tests.support.arrears import done, orders
 from tests.support.crews import give, requested, to_cut, visit_for
@@ -164,3 +168,13 @@ def test_a_photo_is_checked_and_stored_once(world, phone, visit, settings, tmp_p
     assert "another photo" in phone.photo(visit, JPEG + b"!")["notes"][0]
     (stored,) = settings.MEDIA_ROOT.rglob("*.*")
     assert stored == Path(WorkOrder.objects.get().photo.path) and stored.read_bytes() == JPEG
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_backup_has_the_photo(phone, visit, settings, tmp_path):
+    settings.MEDIA_ROOT, path = tmp_path / "uploads", tmp_path / "backup.zip"
+    phone.send(visit, "a", kwh_dial="150")
+    phone.photo(visit)
+    back_up(path=path, now=timezone.now(), progress=lambda _share: None)
+    with ZipFile(path) as zipped:
+        assert zipped.read(archive.upload_entry(WorkOrder.objects.get().photo.name)) == JPEG

@@ -113,6 +113,8 @@ function save(result, { confirmed = false } = {}) {
     const { faults, doubts } = check(order, values);
     if (faults.length) return warn(faults);
     if (doubts.length && !confirmed) return warn(doubts, true);
+    // With nothing to key, one stray tap would tell the office that supply is back.
+    if (!confirmed && !Object.keys(values).length && !confirm(say("sure", { work: order.work }))) return;
   }
   const about = { order: order.number, title: `${order.work} · ${order.number}`, mode: result };
   try {
