@@ -42,6 +42,8 @@ def pages_about(account: Account, month: Month, search: str) -> dict[str, str]:
         "security": page("money_security", account.pk),
         "unmatched money": page("unmatched", **office),
         "takings": page("takings", **office),
+        "work orders": page("orders", **office),
+        "new order": page("new_order", account.pk),
         "list of accounts": page("admin:accounts_account_changelist"),
         "searched list of accounts": page("admin:accounts_account_changelist", q=search),
         "list of customers": page("admin:accounts_customer_changelist"),
