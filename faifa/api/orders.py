@@ -170,9 +170,13 @@ def start_order(request: Call, number: Path[OrderNumber]) -> Any:
 
 @router.post("/orders/{number}/result", response=answers(ResultAnswer), url_name="order_result")
 def send_result(request: Call, number: Path[OrderNumber], body: Result) -> Any:
-    """It counts once, however often it is sent. `done` is taken on a cancelled order too."""
+    """It counts once, however often it is sent. `done` is taken on a cancelled order too,
+    and from a crew that had the order before it went to another.
+    """
     caller = request.auth
-    order, author = _find(caller, number), Author.of(caller.user)
+    order, author = _ROWS.filter(number=number.upper()).first(), Author.of(caller.user)
+    if not (order and dispatching.once_had(order, caller.reach)):
+        order = _find(caller, number)
     try:
         found = results.record(order=order, values=body.given(), author=author, today=caller.today)
     except Refused as refusal:

@@ -58,6 +58,17 @@ def test_a_crew_is_stopped_after_a_payment_and_its_result_counts_once(world, clo
     assert orders(account) == [("disconnect", "done"), ("reconnect", "open")]
 
 
+def test_a_crew_reports_its_cut_after_the_order_was_taken_back(world, clock):
+    account, order = ordered_off(world)
+    at_hour(world, clock, LISTED_ON, 9)
+    crew, at = give(world, order), f"orders/{order.number}"
+    dispatching.assign(orders=[order], crew=None, user=world.user("clerk"), today=world.today)
+    assert crew.get(at).status_code == crew.post(f"{at}/start", {}).status_code == 404
+    assert crew.post(f"{at}/result", {"result": "failed", "reason": "Dog"}).status_code == 403
+    crew.post(f"{at}/result", {"result": "done", "done_on": str(LISTED_ON), "kwh": 80})
+    assert orders(account) == [("disconnect", "done")]
+
+
 def test_a_request_sends_a_crew_only_for_work_to_come(world):
     world.account(first_month="2027-01")
     api = ApiClient(world.user("clerk"))
