@@ -38,11 +38,7 @@ def start_printing(
     """The caller has checked the office's reach. A second click finds the job of the first."""
     options = {"routes": json.dumps(sorted(set(routes))), "form": form, "language": language}
     options["only_new"] = "yes" if only_new else "no"
-    running = Job.objects.filter(kind=PrintRoutes.code, status=RUNNING, author=author.name)
-    for job in running.filter(office=office, month=month):
-        if job.options == options:
-            return job
-    return runner.start(PrintRoutes, author, office=office, month=month, options=options)
+    return runner.start_once(PrintRoutes, author, office=office, month=month, options=options)
 
 
 def print_to_folder(
@@ -57,7 +53,7 @@ def print_to_folder(
     folder.mkdir(parents=True, exist_ok=True)
     printout = order.write(piles, keep, progress, partial(payables_of, today=today))
     for pile in piles:
-        note_printed(pile.bill_ids)
+        note_printed(pile.ids)
     return printout
 
 
@@ -84,9 +80,9 @@ class PrintRoutes(JobKind[Printout]):
                     made = order.write(piles, archive.writestr, work.progress, payables)
         with work.last_step():
             for pile in piles:
-                note_printed(pile.bill_ids)
+                note_printed(pile.ids)
                 if job.user:  # a bill has its owner's whole tax id
-                    bills = Bill.objects.filter(pk__among=list(pile.bill_ids))
+                    bills = Bill.objects.filter(pk__among=list(pile.ids))
                     log_reveals(bills.values_list("account", "owner"), job.user)
             work.add(made)
             Job.objects.filter(pk=job.pk).update(options=options | {"download": name})

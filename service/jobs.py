@@ -1,5 +1,7 @@
 """This app's kinds of job, for the runner to find."""
 
 from service.collecting.daily import DailyRun
+from service.collecting.foresight import Foresight
+from service.collecting.printing import PrintWarnings
 
-__all__ = ["DailyRun"]
+__all__ = ["DailyRun", "Foresight", "PrintWarnings"]

@@ -1,18 +1,14 @@
 // Columns have fixed widths where they can, since Typst lays an `auto` column out twice.
-#import "common.typ": data, grey, letterhead, paper, rule, unbroken
+#import "common.typ": bold, data, grey, letterhead, paper, rule, small, unbroken
+#import "codes.typ": has_two_qrs, payment, qr, qr_width
 #show: paper.with(margin: (x: 16mm, y: 6mm))
 #set block(spacing: 0.9em)
 #set table(stroke: none, inset: (x: 5pt, y: 0.46em))
 
 #let HALF_PAGE = 142.4mm
-#let QR_SIDE = 22mm
-#let QR_GAP = 7mm // so that a phone can be aimed at one alone
 #let LINE = 178mm
 #let shade = luma(240)
-#let small = text.with(size: 0.87em, fill: grey)
-#let bold = text.with(weight: "bold")
 #let field((name, value)) = small(name) + linebreak() + if value.len() > 29 { unbroken(value) } else { value }
-#let picture(svg, ..size) = image(bytes(svg), format: "svg", fit: "stretch", ..size)
 
 #let figures(found, sides) = table(
   columns: (1.3fr, ..found.header.slice(1).map(_ => 1fr)),
@@ -76,29 +72,6 @@
 #let apart(sheet) = if sheet.apart.len() > 0 {
   block(width: 100%, stroke: rule, inset: (x: 5pt, y: 0.5em), bold(sheet.apart.join("\n")))
 }
-
-#let payment(sheet, most) = {
-  let (code, how) = (sheet.barcode, sheet.how_to_pay)
-  if how != none { par(bold(how.first()) + " " + how.last()) }
-  if code != none {
-    block(below: 1.5mm, picture(code.bars, width: calc.min(code.modules * 0.3mm, most), height: 10mm))
-    par(code.text)
-  }
-}
-
-#let has_two_qrs(sheet) = sheet.barcode != none and sheet.barcode.thai_qr != none
-#let qr_width(sheet) = if has_two_qrs(sheet) { 2 * QR_SIDE + QR_GAP } else { QR_SIDE }
-#let square = picture.with(width: QR_SIDE, height: QR_SIDE)
-#let qr(sheet) = if has_two_qrs(sheet) {
-  grid(
-    columns: (QR_SIDE, QR_SIDE),
-    column-gutter: QR_GAP,
-    row-gutter: 2.5mm,
-    align: center,
-    square(sheet.barcode.qr), square(sheet.barcode.thai_qr),
-    ..sheet.barcode.captions.map(small.with(size: 6.5pt)),
-  )
-} else if sheet.barcode != none { square(sheet.barcode.qr) }
 
 #let foot(sheet) = small(sheet.maker + h(1fr) + sheet.number.join(" "))
 #let stamp(sheet) = if sheet.stamp != none {

@@ -168,7 +168,7 @@ def _monthly(
     return _sheet(bill, _("Electricity bill"), bill.account.number, lines, payable) | {
         "warnings": warnings_of(bill, under_correction=under_correction),
         "address": bill.address + contact.mailing_address,  # checked against the fonts
-        "address_lines": _address_lines(bill, contact),
+        "address_lines": address_lines(bill.address, contact),
         "facts": facts_of(bill),
         "readings": readings_of(bill),
         "steps": steps_of(priced),
@@ -177,11 +177,11 @@ def _monthly(
     }
 
 
-def _address_lines(bill: Bill, contact: Contact) -> list[str]:
+def address_lines(address: str, contact: Contact) -> list[str]:
     """The mailing address comes first, under the name, where an envelope's window shows it."""
-    lines = [contact.mailing_address or bill.address]
-    if bill.address and lines != [bill.address]:
-        lines.append(f"{_('Place of supply')}: {bill.address}")
+    lines = [contact.mailing_address or address]
+    if address and lines != [address]:
+        lines.append(f"{_('Place of supply')}: {address}")
     if contact.tax_id:
         lines.append(f"{_('Tax id')}: {contact.tax_id}")
     return [line for line in lines if line]

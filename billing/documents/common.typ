@@ -1,6 +1,8 @@
 #let data = json(bytes(sys.inputs.data))
 #let grey = luma(85)
 #let rule = 0.5pt + luma(175)
+#let small = text.with(size: 0.87em, fill: grey)
+#let bold = text.with(weight: "bold")
 
 #let paper(size: 9.5pt, margin: (x: 16mm, y: 14mm), body) = {
   set document(title: data.title, date: none)

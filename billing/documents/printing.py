@@ -49,7 +49,7 @@ class Order(Struct, frozen=True):
 
     def piles(self) -> list[Pile]:
         bills = self._issued()
-        piles = piles_of(bills.filter(printed=None) if self.only_new else bills, self.month)
+        piles = piles_of(bills.filter(printed=None) if self.only_new else bills, str(self.month))
         if not piles:
             raise Refused(ALL_PRINTED() if bills.exists() else NO_BILLS(month=self.month))
         return piles
@@ -74,4 +74,4 @@ class Order(Struct, frozen=True):
         ):
             keep(pile.name, pdf)
         empty = sorted(set(self.routes) - {pile.route for pile in piles})
-        return Printout([(pile.name, len(pile.bill_ids)) for pile in piles], empty, cautions)
+        return Printout([(pile.name, len(pile.ids)) for pile in piles], empty, cautions)

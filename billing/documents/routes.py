@@ -1,13 +1,15 @@
-"""Writes a month's bills as a PDF for each route, in walking order."""
+"""Writes bills or letters as a PDF for each route, in walking order."""
 
 from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from io import BytesIO
 from itertools import count, groupby
 from pathlib import Path
+from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 from pypdf import PdfWriter
 
@@ -15,11 +17,9 @@ from billing.documents.bills import sheets_of
 from billing.documents.cautions import Cautions
 from billing.documents.render import Sheet, render_many
 from billing.models import Bill
-from billing.models.bills import BillQuerySet
 from billing.rules.payable import Payable
 from common import bulk
 from formats.file_names import safe_name
-from formats.months import Month
 
 BILLS_AT_ONCE = 50  # Typst takes about 2 MB for each. An even number keeps half pages in pairs
 BILLS_IN_A_FILE = 3000  # a file is put together in memory
@@ -29,22 +29,25 @@ Payables = Callable[[Sequence[Bill]], Mapping[int, Payable]]  # asks the ledger,
 
 @dataclass(frozen=True)
 class Pile:
-    """The bills of one file."""
+    """The bills or letters of one file."""
 
     name: str
     route: str
-    bill_ids: Sequence[int]
+    ids: Sequence[int]
 
 
-def piles_of(bills: BillQuerySet, month: Month) -> list[Pile]:
-    """Accounts with no place in the walking order come last, as on the reader's sheet."""
+def piles_of(papers: QuerySet[Any], prefix: str, via: str = "") -> list[Pile]:
+    """Accounts with no place in the walking order come last, as on the reader's sheet.
+
+    `via` leads from a paper to its office and route, if it does not hold them itself.
+    """
     order = (F("account__sequence").asc(nulls_last=True), "account_id")
-    rows = bills.order_by("office__code", "route", *order)
+    place = (f"{via}office__code", f"{via}route")
     piles, taken = [], set[str]()
-    found = rows.values_list("office__code", "route", "pk").iterator(20_000)
+    found = papers.order_by(*place, *order).values_list(*place, "pk").iterator(20_000)
     for (office, route), on_route in groupby(found, key=lambda row: row[:2]):
         for some in bulk.batches(on_route, BILLS_IN_A_FILE):
-            name = _unused(safe_name(f"{month}_{office}_{route or 'no-route'}"), taken)
+            name = _unused(safe_name(f"{prefix}_{office}_{route or 'no-route'}"), taken)
             piles.append(Pile(f"{name}.pdf", route, array("q", (row[2] for row in some))))
     return piles
 
@@ -66,13 +69,25 @@ def pdfs_of(
     progress: Callable[[float], None],
 ) -> Iterator[tuple[Pile, bytes]]:
     """In the active language. What cannot be printed in full is added to `cautions`."""
-    title, whole, done = _("Electricity bill"), sum(len(pile.bill_ids) for pile in piles), 0
-    batches = (ids for pile in piles for ids in bulk.batches(pile.bill_ids, BILLS_AT_ONCE))
-    made = render_many("bill", title, (_sheets(ids, payables, halves, cautions) for ids in batches))
+    sheets = partial(_sheets, payables=payables, halves=halves, cautions=cautions)
+    return typeset(piles, "bill", _("Electricity bill"), sheets, progress)
+
+
+def typeset(
+    piles: Sequence[Pile],
+    layout: str,
+    title: str,
+    sheets: Callable[[list[int]], list[Sheet]],
+    progress: Callable[[float], None],
+) -> Iterator[tuple[Pile, bytes]]:
+    """`sheets` words some of a pile's ids, in the order given."""
+    whole, done = sum(len(pile.ids) for pile in piles), 0
+    batches = (ids for pile in piles for ids in bulk.batches(pile.ids, BILLS_AT_ONCE))
+    made = render_many(layout, title, map(sheets, batches))
     for pile in piles:
         writer = PdfWriter()
         writer.add_metadata({"/Title": f"{title} {Path(pile.name).stem}"})
-        for ids in bulk.batches(pile.bill_ids, BILLS_AT_ONCE):
+        for ids in bulk.batches(pile.ids, BILLS_AT_ONCE):
             writer.append(BytesIO(next(made)), import_outline=False)
             writer.reset_translation()  # or it keeps each piece that it has read
             done += len(ids)

@@ -65,6 +65,15 @@ def start(
     return job
 
 
+def start_once(
+    kind: type[JobKind[Any]], author: Author, *, options: dict[str, str], **columns: Any
+) -> Job:
+    """A second click finds the job of the first, while that runs."""
+    running = Job.objects.filter(kind=kind.code, status=RUNNING, author=author.name, **columns)
+    same = next((job for job in running if job.options == options), None)
+    return same or start(kind, author, options=options, **columns)
+
+
 def parts_left(job: Job) -> list[int]:
     left = job.parts.filter(job__status=RUNNING).order_by("pk")
     return list(left.values_list("pk", flat=True))

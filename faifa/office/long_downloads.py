@@ -60,10 +60,7 @@ def start(request: HttpRequest, user: User) -> Job:
     """A second click finds the job of the first."""
     options = {"path": request.path_info, "query": request.GET.urlencode()}
     options["language"] = translation.get_language() or ""
-    for job in Job.objects.filter(kind=Download.code, status=RUNNING, user=user):
-        if job.options == options:
-            return job
-    return runner.start(Download, Author.of(user), options=options)
+    return runner.start_once(Download, Author.of(user), options=options)
 
 
 class Download(JobKind[None]):

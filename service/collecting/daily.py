@@ -39,6 +39,7 @@ def may_be_overdue(today: date) -> QuerySet[Debtor]:
 
 class DailyRun(JobKind[Steps]):
     code, label, codec = "collections", _("follow-up of unpaid bills"), Codec(Steps)
+    page = "office:unpaid_run"
 
     def rows(self, job: Job, today: date) -> QuerySet[Account]:
         offices = list(Office.objects.filter(collects=True).values_list("pk", flat=True))
