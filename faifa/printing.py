@@ -17,7 +17,7 @@ from billing.printed import note_printed
 from common.history import Author
 from common.jobs import files, runner
 from common.jobs.kinds import JobKind, Work
-from common.models import RUNNING, Job
+from common.models import Job
 from formats.file_names import safe_name
 from formats.months import Month
 from formats.reasons import gettext_noop as _

@@ -3,6 +3,7 @@
 from faifa.office import (
     accounts,
     analysis,
+    arrears,
     bills,
     crew,
     district,
@@ -25,6 +26,7 @@ AREAS = (
     requests,
     orders,
     money,
+    arrears,
     reader,
     crew,
     findings,

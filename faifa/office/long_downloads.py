@@ -21,7 +21,7 @@ from django.utils import translation
 from common.history import Author
 from common.jobs import files, runner
 from common.jobs.kinds import JobKind, Work
-from common.models import RUNNING, Job
+from common.models import Job
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 

@@ -39,11 +39,11 @@ _DESK_OF = {
 # The entries that each desk uses, by address. The others that a user may open are under "More".
 _EVERY_DESK = "home reader crew"
 _USED_AT = {
-    CLERKS: "my_requests tasks new_customer bills today reading_grid imports holds routes "
+    CLERKS: "my_requests tasks unpaid new_customer bills today reading_grid imports holds routes "
     "orders unmatched takings",
-    MANAGERS: "inbox tasks bills today month holds routes sales lists orders takings",
+    MANAGERS: "inbox tasks unpaid bills today month holds routes sales lists orders takings",
     DIRECTORS: "inbox register sales lists lighting audits",
-    HEAD_OFFICE: "inbox sales lists rates fees unmatched",
+    HEAD_OFFICE: "inbox sales lists rates fees unpaid unmatched",
     ADMINISTRATORS: "imports jobs offices staff readers rates fees rate_codes",
 }
 

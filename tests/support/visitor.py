@@ -99,7 +99,7 @@ class Visitor:
         for field in [*_usable(form, "input", "select", "textarea"), button]:
             if field.get("name") and (value := _value(field)) is not None:
                 sent.setdefault(field.get("name"), []).append(value)
-        address = urljoin(self.address, form.get("action", ""))
+        address = urljoin(self.address, button.get("formaction") or form.get("action", ""))
         if form.get("method") == "post":
             response = self.client.post(address, sent)
             self.work()

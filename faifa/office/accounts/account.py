@@ -22,6 +22,8 @@ from events.models.requests import UNDER_WAY
 from faifa.office.accounts.actions import offered
 from faifa.office.accounts.chart import chart_for
 from faifa.office.accounts.timeline import SORTS, timeline
+from faifa.office.arrears.standing import standing_of
+from faifa.office.arrears.steps import steps_of
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import capped_count, paged
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
@@ -55,6 +57,8 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
     owner = account.pk, state.holder.owner
     show = request.GET.get("show", "")
     owners = summaries_of(account, today)
+    steps = steps_of(account, today)
+    items = timeline(account, show, standings_of_bills(account, owners), steps)
     context = {
         "account": account,
         "owners": owners,
@@ -72,11 +76,10 @@ def account_page(request: OfficeRequest, pk: int) -> HttpResponse:
         "coming": upcoming(state, month, rates.terms(state.utility, month), today),
         "standing": contract_standing(state.contract, month) if state.contract else [],
         "chart": chart_for(account, rates),
-        "sorts": SORTS,
+        "sorts": {sort: name for sort, name in SORTS.items() if steps or sort != "step"},
         "show": show if show in SORTS else "",
-        "page": paged(
-            request, timeline(account, show, standings_of_bills(account, owners)), TIMELINE_PAGE
-        ),
+        "page": paged(request, items, TIMELINE_PAGE),
+        "unpaid": standing_of(account, request.reach, today),
         "tenancies": account.tenancies.order_by(F("starts_on").desc(nulls_last=True), "-pk"),
         "installations": account.installations.order_by(
             F("fitted_on").desc(nulls_last=True), "-pk"

@@ -1,6 +1,6 @@
 """Everything that happened to an account, in one list, the latest first."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from billing.rules.readings import READING_COLUMNS
+from faifa.office.arrears.steps import Step
 from ledger.rules.standing import Standing
 
 SORTS = {
@@ -17,8 +18,9 @@ SORTS = {
     "reading": _("Readings"),
     "bill": _("Bills"),
     "note": _("Notes"),
+    "step": _("Unpaid bills"),
 }
-_WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill", "note")
+_WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill", "step", "note")
 
 
 class Item(NamedTuple):
@@ -36,7 +38,9 @@ class Item(NamedTuple):
         ]
 
 
-def timeline(account: Account, only: str, standings: Mapping[int, Standing]) -> list[Item]:
+def timeline(
+    account: Account, only: str, standings: Mapping[int, Standing], steps: Sequence[Step]
+) -> list[Item]:
     """A bill and a change of tariff stand at the end of their billing month."""
     events = account.events.select_related("requested_by", "decided_by", "withdrawn_by")
     month_ends = dict(account.month_states.values_list("month", "closed_on"))
@@ -60,5 +64,7 @@ def timeline(account: Account, only: str, standings: Mapping[int, Standing]) -> 
             for note in account.notes.select_related("user", "complaint")
         ),
     ]
-    items.sort(key=lambda item: (item.on, _WITHIN_A_DAY.index(item.sort), item.row.pk))
+    items.sort(key=lambda item: item.row.pk)
+    items += [Item(step.on, "step", step) for step in steps]
+    items.sort(key=lambda item: (item.on, _WITHIN_A_DAY.index(item.sort)))
     return [item for item in reversed(items) if only not in SORTS or item.sort == only]

@@ -61,7 +61,9 @@ def standing_of(account: Account, reach: Reach, today: date) -> Standing | None:
     warning = account.warnings.filter(ended_on=None).first()
     cut = account.cuts.filter(ended_on=None).select_related("warning", "termination").last()
     dispute = account.disputes.filter(ended_on=None).first()
-    if not (warning or cut or dispute or (account.office.collects and account.status != TERMINATED)):
+    if not (
+        warning or cut or dispute or (account.office.collects and account.status != TERMINATED)
+    ):
         return None
     case = cases_of([warning], today)[0] if warning else None
     orders = account.orders.filter(status=OPEN, kind=RECONNECT if cut else DISCONNECT)
@@ -97,7 +99,9 @@ def _warned(case: Case, order: WorkOrder | None) -> Iterator[Line]:
     warning, today, last = case.warning, case.today, {"on": say_date(case.warning.last_day)}
     is_deferred = case.deferred_through is not None and case.deferred_through >= today
     if warning.stage == DISCONNECTED:
-        yield Line(_("It has no supply, but not by a cut for this debt. Paying does not reconnect it."))
+        yield Line(
+            _("It has no supply, but not by a cut for this debt. Paying does not reconnect it.")
+        )
         return
     if why := case.protection:
         clause = "10.2" if why.message is LIFE_SUPPORT else ""
@@ -108,7 +112,9 @@ def _warned(case: Case, order: WorkOrder | None) -> Iterator[Line]:
         if not (is_deferred or case.brake) and (hold := holds_on([order], today).get(order.pk)):
             yield Line(f"{_('Stopped for now:')} {say(hold)}")
     elif warning.stage == LISTED:
-        yield Line(_("A manager may now order it off. Payment takes it off the list at once."), "5.3")
+        yield Line(
+            _("A manager may now order it off. Payment takes it off the list at once."), "5.3"
+        )
     elif today <= warning.last_day:
         yield Line(_("If it is unpaid after %(on)s, it goes on the manager's list.") % last, "5.2")
     else:
@@ -126,7 +132,9 @@ def _to_reconnect(cut: Cut, position: Position, today: date) -> tuple[Decimal, D
     return total(debt), sum(map(position.settled.unpaid, fee), ZERO)
 
 
-def _after_cut(cut: Cut, order: WorkOrder | None, position: Position, today: date) -> Iterator[Line]:
+def _after_cut(
+    cut: Cut, order: WorkOrder | None, position: Position, today: date
+) -> Iterator[Line]:
     yield Line(_("Supply was cut for debt on %(on)s.") % {"on": say_date(cut.cut_on)})
     if order:
         due = moment(order.due_at) if order.due_at else say_date(order.due_on)

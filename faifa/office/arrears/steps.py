@@ -102,7 +102,9 @@ def _of_order(order: WorkOrder, today: date) -> Iterator[Step]:
         yield Step(ended_on, ranks[1], done, order.number)
     elif order.status == FAILED:
         why = order.result.get("reason", "")
-        yield Step(ended_on, ranks[1], _("The crew could not do the work"), f"{order.number} · {why}")
+        yield Step(
+            ended_on, ranks[1], _("The crew could not do the work"), f"{order.number} · {why}"
+        )
     elif order.status == CANCELLED:
         why = say(order.cancellation)
         yield Step(ended_on, ranks[2], _("The order was called off"), f"{order.number} · {why}")

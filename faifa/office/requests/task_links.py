@@ -37,6 +37,7 @@ from formats.reasons import Message
 from ledger import requests
 from ledger.debtors import is_in_ledger
 from ledger.models import Debtor
+from service.collecting.brakes import STOPPED as COLLECTIONS_STOPPED
 
 
 def _codes(*messages: Message) -> frozenset[str]:
@@ -56,6 +57,7 @@ FEES = _codes(
     staff_work.COLLECT_ADVANCE,
     staff_work.COLLECT_PERMANENT_FEES,
     staff_work.COLLECT_RECONNECTION_FEES,
+    staff_work.COLLECT_TEST_FEE,
 )
 MAY_BE_A_SWAP = PRECAUTIONS | _codes(DIAL_WENT_BACK, DIAL_TOO_LONG)
 READINGS = CONFIRMABLE | _codes(
@@ -66,6 +68,7 @@ READINGS = CONFIRMABLE | _codes(
 STOPPED = _codes(SUDDEN_ZERO, staff_work.CHECK_METER)
 DECISIONS = _codes(staff_work.DECIDE_ON_DEPOSIT)
 REPORTS = _codes(staff_work.REPORT_DEPOSIT, staff_work.REPORT_TERMINATION)
+UNPAID = _codes(COLLECTIONS_STOPPED, staff_work.CHECK_CUT)
 FAMILIES = {
     "readings": (gettext_lazy("Readings"), READINGS),
     "meters": (gettext_lazy("Meters to fit"), METERS | ON_SITE),
@@ -78,6 +81,7 @@ FAMILIES = {
         gettext_lazy("Money to repay, and requests about money"),
         frozenset(money_tasks.TASKS),
     ),
+    "unpaid": (gettext_lazy("Unpaid bills"), UNPAID),
     "reports": (gettext_lazy("Reports to the district"), REPORTS),
     "lighting": (
         gettext_lazy("Public lighting"),
@@ -117,6 +121,8 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     figures, account = task.reason.figures, task.account_id
     if task.code in FEES or task.code in money_tasks.TASKS:
         return _money_links(task)
+    if task.code in UNPAID:
+        return _unpaid_links(task)
     if task.code in lighting_tasks.TASKS:
         address = reverse("office:authority", args=[figures["authority"]])
         return [Link(_("The year and its bill"), f"{address}?year={figures['year']}")]
@@ -158,6 +164,14 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
         correct = Link(_("Correct the reading"), f"{address}?reading={reading.pk}")
         return [*_finding_for(task, reading.month), correct, *swap]
     return []
+
+
+def _unpaid_links(task: Task) -> list[Link]:
+    if task.code == staff_work.CHECK_CUT.code:
+        card = reverse("office:account", args=[task.account_id]) + "?show=step#unpaid"
+        return [Link(_("Unpaid bills"), card), _request_link(task.account_id, "reconnect")]
+    pauses = f"{reverse('office:unpaid_pauses')}?{urlencode({'office': task.office.code})}"
+    return [Link(_("Pauses"), pauses), Link(_("Payment files"), reverse("office:unpaid_channels"))]
 
 
 def _money_links(task: Task) -> list[Link]:
