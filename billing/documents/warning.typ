@@ -25,7 +25,7 @@
       columns: (1fr, auto),
       row-gutter: 0.95em,
       align: (left + bottom, right + bottom),
-      ..for (name, value) in sheet.facts { (name, bold(unbroken(value))) },
+      ..for (name, value) in sheet.facts { (name, bold(value)) },
     ))),
   )
   par(sheet.opening)
@@ -33,7 +33,7 @@
     columns: (1fr, auto),
     align: (left, right),
     inset: (x: 5pt, y: 0.5em),
-    stroke: (bottom: rule),
+    stroke: (x: none, top: none, bottom: rule),
     table.header(..sheet.header.map(small)),
     ..sheet.debts.flatten(),
     ..sheet.totals.flatten().map(bold),

@@ -20,7 +20,7 @@ SORTS = {
     "note": _("Notes"),
     "step": _("Unpaid bills"),
 }
-_WITHIN_A_DAY = ("stop", "event", "reading", "move", "bill", "step", "note")
+_WITHIN_A_DAY = ("stop", "step", "event", "reading", "move", "bill", "note")
 
 
 class Item(NamedTuple):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 from zlib import crc32
 
@@ -73,6 +74,8 @@ def the_list(request: OfficeRequest) -> HttpResponse:
         return redirect(request.get_full_path())
     page, protected = paged(request, scope.warnings(LISTED)), scope.warnings(PROTECTED)
     rows = _rows(request, page.rows)
+    last_day = max((each.last_day for each in page), default=date.min)
+    watched = Channel.objects.exclude(every_days=None).order_by("name")
     return scope.show(
         "list",
         **scope.stops(),
@@ -84,6 +87,7 @@ def the_list(request: OfficeRequest) -> HttpResponse:
         protected=protected[:MOST_PROTECTED_SHOWN],
         protected_count=capped_count(protected),
         channels=Channel.objects.order_by("name"),
+        behind=watched.exclude(last_file_on__gt=last_day),
         unmatched=capped_count(Unmatched.objects.all()),
     )
 

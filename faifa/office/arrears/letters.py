@@ -43,9 +43,8 @@ def _by_route(warnings: QuerySet[DebtWarning]) -> dict[str, int]:
 
 @staff_view
 def by_route(request: OfficeRequest) -> HttpResponseBase:
-    scope, paper = Scope(request, by_route=False), Paper(request.POST or None)
-    office = scope.office or next(iter(offices_of(request.reach)), None)
-    if scope.errors or office is None:
+    scope, paper = Scope(request, one_office=True), Paper(request.POST or None)
+    if (office := scope.office) is None:
         return scope.show("letters")
     routes = [] if "every" in request.POST else request.POST.getlist("route")
     if paper.is_valid():

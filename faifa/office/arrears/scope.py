@@ -38,11 +38,13 @@ TABS = {
 class Scope(OfficeForm):
     """An office includes those under it. One that is out of reach finds nothing."""
 
-    def __init__(self, request: OfficeRequest, *, by_route: bool = True) -> None:
+    def __init__(self, request: OfficeRequest, *, one_office: bool = False) -> None:
         super().__init__(request.GET, auto_id="scope_%s")
         self.request = request
-        self.fields["office"] = office_field(request.reach)
-        if by_route:
+        field = self.fields["office"] = office_field(request.reach, required=one_office)
+        if one_office:
+            self.data = {"office": request.GET.get("office") or getattr(field.initial, "code", "")}
+        else:
             self.fields["route"] = ColumnField(ROUTE)
         is_valid = self.is_valid()
         self.office: Office | None = self.cleaned_data.get("office")

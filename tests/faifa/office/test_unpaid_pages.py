@@ -175,6 +175,26 @@ def test_head_office_watches_a_channel_and_a_late_file_is_shown(world, day):
     assert "Not watched" in head.fill(every_days="").press("Save").text
 
 
+def test_the_list_says_when_a_file_could_still_bring_payments_made_in_time(world, day):
+    (account,) = listed(world, day, "H1")
+    brakes.expect_files(channel="bank", every_days=9, author=OPERATOR, today=world.today)
+    assert "No file has come from bank" in visit(world, tab="List to disconnect").text
+    world.pay(account, 1, channel="bank")
+    assert "No file has come from bank" not in visit(world, tab="List to disconnect").text
+
+
+def test_a_clerk_prints_the_days_letters_from_the_overview(world, day):
+    in_arrears(world, route="R1")
+    day(WARNED_ON)
+    clerk = visit(world, "clerk").follow("Print and deliver")
+    assert "Tick at least one" in clerk.press("Print the ticked routes").text
+    clerk.fill("R1", route=True).press("Print the ticked routes")
+    assert clerk.download("Download").startswith(b"%PDF")
+    assert "nothing to do today" in visit(world, "clerk").text
+    sheet = load_workbook(BytesIO(visit(world, tab="Open warnings").download("Export"))).active
+    assert [row[0] for row in sheet.values][1:] == ["H1"]
+
+
 def test_a_government_holiday_is_added_from_the_overviews_link(world, day):
     listed(world, day, "H1")
     head = visit(world, "head_office").follow("Government holidays").follow("Propose a change")
@@ -294,6 +314,7 @@ def test_the_timeline_follows_another_to_the_return_of_security(world, day):
     day(LISTED_ON + timedelta(days=91))
     assert "A request to terminate waits" in at_account(world, account).text
     world.approve(account.events.get(kind="terminate"))
+    world.load("ft", [{"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.1"}])
     world.read(account, "2027-01", 0, 0, 0, 0)
     world.close("2027-04")
     grant(world, ask(world, account, "repay_security", amount=world.owing(account).cash_security))
