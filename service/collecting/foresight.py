@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from msgspec import Struct
 
 from accounts.models import AccountHolder, Office
+from accounts.rules.state import DISCONNECTED
 from accounts.staff.authority import Tree, reach_of
 from common import bulk
 from common.history import Author
@@ -25,7 +26,7 @@ from formats.reasons import gettext_noop as _
 from formats.stored import Codec
 from formats.writing import write_workbook
 from service.collecting.daily import AT_ONCE, Foreseen, foresee, may_be_overdue
-from service.rules.warnings import DISCONNECTED, LISTED, PROTECTED, total
+from service.rules.warnings import LISTED, PROTECTED, total
 
 SAMPLE = 20
 

@@ -7,6 +7,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from accounts.contacts import Contact, contacts_of
+from accounts.rules.state import DISCONNECTED
 from billing.documents.bills import address_lines
 from billing.documents.payment import barcode
 from billing.documents.render import Sheet, render
@@ -16,7 +17,6 @@ from formats.thai import show_baht
 from service.collecting.cases import Case, cases_of
 from service.models import DebtWarning
 from service.rules.protection import LIFE_SUPPORT, PUBLIC_USE
-from service.rules.warnings import DISCONNECTED
 
 LAYOUT = "warning"
 MOST_DEBTS_LISTED = 8  # so that it fits one page

@@ -34,7 +34,12 @@ def test_each_route_is_printed_once_in_walking_order_without_those_who_paid(worl
         routes = [pages_of(archive.read(name)) for name in archive.namelist()]
     names = [[page.split("Customer ")[1][:2] for page in pages] for pages in routes]
     assert names == [["H2", "H1"], ["H3"]]
-    for words in ("November 2026 500.00", "500.00 baht by 18 Jan 2027", "clause 10.2", "in writing"):
+    for words in (
+        "November 2026 500.00",
+        "500.00 baht by 18 Jan 2027",
+        "clause 10.2",
+        "in writing",
+    ):
         assert words in routes[0][0]
     assert print_all(world).failure.code == "no_letters_to_print"
     job = print_all(world, routes=["R2"], again=True)

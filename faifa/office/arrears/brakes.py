@@ -35,8 +35,8 @@ class Pausing(OfficeForm):
     reason = ColumnField(REASON)
 
     def act(self, by: dict[str, Any]) -> str:
-        given = self.cleaned_data
-        brakes.pause(**given | {"route": given["route"] or ""}, **by)
+        office, route, reason = (self.cleaned_data[name] for name in self.fields)
+        brakes.pause(office=office, route=route or "", reason=reason, **by)
         return str(_("Paused. Nobody there is warned, listed or cut off until it is lifted."))
 
 

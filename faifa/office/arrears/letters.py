@@ -16,7 +16,6 @@ from faifa.office.arrears.scope import Scope
 from faifa.office.downloads import pdf_response
 from faifa.office.forms import OfficeForm
 from faifa.office.long_downloads import is_many
-from faifa.office.offices_in_reach import offices_of
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.reasons import Message, Refused
 from service.collecting import letters, printing

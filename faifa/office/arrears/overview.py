@@ -3,6 +3,7 @@
 from django.http import HttpResponse
 
 from accounts.models import Office
+from accounts.rules.state import DISCONNECTED
 from common.models import DONE, Job
 from events.models import Task
 from events.rules.staff_work import CHECK_CUT
@@ -17,7 +18,7 @@ from service.collecting.daily import DailyRun
 from service.models import Dispute, WorkOrder
 from service.models.orders import OPEN, RECONNECT
 from service.rules.days import working_day_from
-from service.rules.warnings import DISCONNECTED, LISTED, ORDERED, PROTECTED, WARNED
+from service.rules.warnings import LISTED, ORDERED, PROTECTED, WARNED
 
 IN_ORDER = (WARNED, LISTED, PROTECTED, ORDERED, DISCONNECTED)
 MOST_LISTED = 5

@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from accounts.models import Account, Office
+from accounts.rules.state import DISCONNECTED
 from common.jobs import files
 from common.jobs.kinds import kind_of
 from common.models import Job
@@ -19,7 +20,7 @@ from service.collecting.daily import DailyRun
 from service.collecting.foresight import Foresight
 from service.collecting.printing import PrintWarnings
 from service.collecting.reviewing import Steps
-from service.rules.warnings import DISCONNECTED, LISTED, PROTECTED
+from service.rules.warnings import LISTED, PROTECTED
 
 
 def _show(request: OfficeRequest, job: Job, template: str, **context: Any) -> HttpResponse:

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from accounts.rules.roles import MANAGER
-from accounts.rules.state import TERMINATED
-from accounts.staff.approvals import PENDING, RETURNED
+from accounts.rules.state import DISCONNECTED, TERMINATED
 from accounts.staff.authority import Reach
 from common.texts import say, say_date
+from events.models.requests import UNDER_WAY
 from events.worklist import fees
 from faifa.office.filters import moment
 from formats.money import ZERO
@@ -29,7 +29,6 @@ from service.orders.dispatching import holds_on
 from service.rules.cuts import DAYS_TO_TERMINATION, HOURS_TO_RECONNECT
 from service.rules.protection import LIFE_SUPPORT, has_life_support
 from service.rules.warnings import (
-    DISCONNECTED,
     LISTED,
     ORDERED,
     Position,
@@ -148,8 +147,8 @@ def _after_cut(
     )
     baht = {"sum": show_baht(debt + fee), "debt": show_baht(debt), "fee": show_baht(fee)}
     yield Line(text % (baht | {"hours": str(HOURS_TO_RECONNECT)}), "5.3–5.5")
-    if cut.termination and cut.termination.status in (PENDING, RETURNED):
-        yield Line(_("A request to terminate waits for a manager. Payment withdraws it."), "13.2")
+    if cut.termination and cut.termination.status in UNDER_WAY:
+        yield Line(_("A request to terminate waits. Payment withdraws it."), "13.2")
     elif not cut.termination and debt and position.owner == cut.warning.owner:
         last = cut.cut_on + timedelta(days=DAYS_TO_TERMINATION)
         text = _("If it is unpaid after %(on)s, a request to terminate is made.")

@@ -47,12 +47,12 @@ def steps_of(account: Account, today: date) -> list[Step]:
         for each in warnings:
             found += [(each.pk, step) for step in _of_warning(each, printed.get(each.pk), today)]
         for order in account.orders.exclude(warning=None, cut=None).order_by("pk"):
-            under = order.warning_id or cuts[order.cut_id].warning_id
+            under = order.warning_id or cuts[order.cut_id or 0].warning_id
             found += [(under, step) for step in _of_order(order, today)]
         found += [(cut.warning_id, _termination(cut)) for cut in cuts.values() if cut.termination]
         for entry in debtors.read(models.Entry.objects.filter(account=account)):
-            if under := _bears_on(entry, warnings, list(cuts.values())):
-                found.append((under, _of_entry(entry)))
+            if story := _bears_on(entry, warnings, list(cuts.values())):
+                found.append((story, _of_entry(entry)))
     found.sort(key=lambda pair: (pair[1].on, pair[0], pair[1].rank))
     return [step for _warning, step in found]
 
