@@ -1,4 +1,4 @@
-"""The API's tokens, its answers to retries and its feed of changes; when Faifa was last used."""
+"""Second factors; the API's tokens, answers to retries and feed; when Faifa was last used."""
 
 from typing import Any
 
@@ -41,6 +41,27 @@ def _revoke_tokens(*, user: Any, author: Author, **signal: Any) -> None:
     for token in ApiToken.objects.filter(user=user, revoked_at=None):
         token.revoked_at = timezone.now()
         save(token, author)
+
+
+class SecondFactor(models.Model):
+    """A user's authenticator app. It keeps no history, which would hold the key for ever."""
+
+    user = models.OneToOneField(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="second_factor"
+    )
+    key = models.CharField(max_length=40)  # in hexadecimal; the phone has it too
+    last_step = models.BigIntegerField()  # the half minute of the last code used
+    recovery_digests = models.TextField()  # SHA-256 of each unused recovery code, with spaces
+    failures = models.IntegerField(default=0)  # wrong codes since the last right one
+    failed_at = models.DateTimeField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+    @property
+    def recovery_codes_left(self) -> int:
+        return len(self.recovery_digests.split())
 
 
 class ApiAnswer(models.Model):

@@ -85,6 +85,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "faifa.unavailable.WhenUnavailable",
+    "faifa.office.second_factor.gate.Gate",
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -129,6 +130,7 @@ LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "office:home"
 LOGOUT_REDIRECT_URL = LOGIN_URL
 SESSION_COOKIE_AGE = 12 * 60 * 60  # a working day, on what may be a shared computer
+FAIFA_REQUIRE_SECOND_FACTOR = env.choice("FAIFA_REQUIRE_SECOND_FACTOR", "no", "yes") == "yes"
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
@@ -144,6 +146,8 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
 AXES_CLIENT_IP_CALLABLE = "faifa.office.security.client_address"
+# It stores the form that held a wrong password, without the password and these.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "present_code"]
 AXES_ENABLE_ADMIN = False
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False

@@ -25,7 +25,7 @@ UNCHECKED = {
     *("health", "health_of", "metrics"),
 }
 # Staff may still sign in and read while the clock is wrong.
-SIGNING = {"admin:login", "admin:logout"}
+SIGNING = {"admin:login", "admin:logout", "office:second_factor_code"}
 
 
 class WhenUnavailable:

@@ -16,6 +16,7 @@ from django.core.files.base import ContentFile
 from django.core.management import call_command
 from django.test import Client
 from django.utils.timezone import localdate
+from django_otp.oath import totp
 
 from accounts import contacts
 from accounts.models import Account, Route
@@ -42,7 +43,7 @@ from events.requests.event_requests import EVENTS
 from events.rules.kinds.columns import COLUMN
 from events.schedule import lighting_tasks, sweep, switches
 from events.worklist import fees, notes, task_acts
-from faifa import tokens
+from faifa import second_factor, tokens
 from faifa.imports.lighting import LightingImporter
 from formats.months import Month
 from formats.reasons import Reason
@@ -160,6 +161,7 @@ def add_all() -> None:
     make_batch(author=OPERATOR, today=today)
     _office_work(clerk, today)
     _api(clerk)
+    _second_factor()
     _meter_reader(today)
     _ledger(clerk, first, today)
     _unpaid_bills(clerk, today)
@@ -341,6 +343,11 @@ def _api(clerk: User) -> None:
     Client().post("/api/v1/requests", body, "application/json", headers=headers)
     assert Event.objects.latest("pk").requested_by == clerk
     tokens.revoke(token=token, author=OPERATOR)
+
+
+def _second_factor() -> None:
+    user, key = people.create_user(username="careful", author=OPERATOR), second_factor.new_key()
+    second_factor.enrol(user=user, key=key, code=f"{totp(bytes.fromhex(key)):06}")
 
 
 def read_all() -> int:

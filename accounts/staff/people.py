@@ -158,7 +158,7 @@ def set_active(*, user: User, active: bool, author: Author) -> None:
             _keep_an_administrator(user)
         user.is_active = active
         history.save(user, author, REACTIVATED() if active else DEACTIVATED())
-        _end_sessions(user)
+        end_sessions(user)
         access_ended.send(User, user=user, author=author)
 
 
@@ -232,7 +232,7 @@ def begin_change(row: User | Office, author: Author) -> None:
     row.refresh_from_db()
 
 
-def _end_sessions(user: User) -> None:
+def end_sessions(user: User) -> None:
     for session in Session.objects.filter(expire_date__gt=timezone.now()):
         if session.get_decoded().get(SESSION_KEY) == str(user.pk):
             session.delete()

@@ -16,6 +16,7 @@ from faifa.office import (
     reader,
     requests,
     routes,
+    second_factor,
     setup,
     takings,
     tokens,
@@ -40,6 +41,7 @@ AREAS = (
     setup,
     analysis,
     tokens,
+    second_factor,
 )
 
 urlpatterns = [url for area in AREAS for url in area.urlpatterns]

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, URLResolver, include, path
 
 from accounts.staff.people import user_named
+from faifa.office.second_factor.gate import PASSED
 
 KEPT_PAGES = ("index", "login", "logout", "password_change", "password_change_done")
 # Tells a page for a phone whose work to show when it has no signal. It opens nothing.
@@ -41,6 +42,7 @@ class OfficeSite(admin.AdminSite):
         response = super().login(request, extra_context)
         if request.method == "POST" and request.user.is_authenticated:
             response.delete_cookie(PHONE_COOKIE)
+            request.session.pop(PASSED, None)  # Django keeps the session of the same user
         return response
 
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:

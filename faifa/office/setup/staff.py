@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Office, Post, RouteReader
 from accounts.staff import people
 from common.history import Author
-from faifa import leaving
+from faifa import leaving, second_factor
 from faifa.imports.staff import STAFF_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
@@ -89,7 +89,7 @@ def staff_list(request: OfficeRequest) -> HttpResponseBase:
         return workbook_response("staff", [column.name for column in STAFF_COLUMNS], table)
     context = {
         "title": _("Staff"),
-        "page": paged(request, users.prefetch_related(Prefetch("posts", posts))),
+        "page": paged(request, users.prefetch_related(Prefetch("posts", posts), "second_factor")),
         "locked": people.locked_out(),
         "find": text,
     }
@@ -118,6 +118,7 @@ def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
     whom: dict[str, Any] = {"user": member, "author": author}
     buttons: dict[str, Callable[[], object]] = {
         "unlock": partial(people.unlock, **whom),
+        "reset_factor": partial(second_factor.reset, **whom),
         "deactivate": partial(leaving.deactivate, today=request.today, **whom),
         "activate": partial(people.set_active, active=True, **whom),
         "promote": partial(people.set_administrator, administrator=True, **whom),

@@ -193,7 +193,7 @@ def test_pages_lead_through_every_row_and_back_with_no_count_or_offset(many, cle
             with CaptureQueriesContext(connection) as queries:
                 page = clerk.get(f"/admin/lists/{slug}/{query}")
             assert not [q for q in queries if re.search(r"OFFSET|COUNT\(|SUM\(", q["sql"])]
-            assert len(queries) < 18 and "More than 4 rows" in page.text
+            assert len(queries) < 19 and "More than 4 rows" in page.text
             yield query, listed(page)
             link = re.search(f'rel="{rel}" href="(.*?)"', page.text)
             query = link and unescape(link[1])
