@@ -25,7 +25,7 @@ BATCHES = "batches"
 FEED = "feed"  # to number the changes that have been committed; no writer waits for it
 SCHEDULE = "schedule"  # two schedulers would each start the same work
 
-_limited = ContextVar("limited", default=False)
+_limited: ContextVar[int | None] = ContextVar("limited", default=None)
 
 
 def lock(name: str, *, shared: bool = False) -> None:
@@ -35,7 +35,7 @@ def lock(name: str, *, shared: bool = False) -> None:
     if connection.vendor != "postgresql":
         return
     key = int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), signed=True)
-    limit = "current_setting('lock_timeout')" if _limited.get() else "%(limit)s"
+    limit = "%(limit)s" if _limited.get() is None else "current_setting('lock_timeout')"
     with connection.cursor() as cursor:
         cursor.execute(
             f"SELECT set_config('lock_timeout', {limit}, true), "
@@ -47,20 +47,25 @@ def lock(name: str, *, shared: bool = False) -> None:
 @contextmanager
 def at_most(seconds: int) -> Iterator[None]:
     """In this block, a longer wait for one lock raises an error that `is_busy`."""
-    if connection.vendor == "postgresql":
-        limit, lift = f"SET lock_timeout = '{seconds}s'", "RESET lock_timeout"
-    else:
-        usual = connection.settings_dict["OPTIONS"]["timeout"]
-        limit, lift = (f"PRAGMA busy_timeout = {1000 * each}" for each in (seconds, usual))
     with connection.cursor() as cursor:
-        cursor.execute(limit)
-    before = _limited.set(True)
+        cursor.execute(_limiting(seconds))
+    before = _limited.set(seconds)
     try:
         yield
     finally:
         _limited.reset(before)
         with suppress(Error), connection.cursor() as cursor:  # a lost connection keeps no limit
-            cursor.execute(lift)
+            cursor.execute(_limiting(_limited.get()))
+
+
+def _limiting(seconds: int | None) -> str:
+    """The statement that sets a limit, or for None the connection's own."""
+    if connection.vendor != "postgresql":
+        usual = connection.settings_dict["OPTIONS"]["timeout"]
+        return f"PRAGMA busy_timeout = {1000 * (usual if seconds is None else seconds)}"
+    if seconds is None:
+        return "RESET lock_timeout"
+    return f"SET lock_timeout = {max(1, 1000 * seconds)}"  # to PostgreSQL, 0 is for ever
 
 
 def is_clash(error: BaseException | None) -> bool:

@@ -1,5 +1,6 @@
 """Second factors; the API's tokens, answers to retries and feed; when Faifa was last used."""
 
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -27,6 +28,8 @@ class ApiToken(models.Model):
     created_at = models.DateTimeField(_("Created"))
     last_used_on = models.DateField(_("Last used"), null=True)
     revoked_at = models.DateTimeField(_("Revoked"), null=True)
+    scopes = models.CharField(_("Limited to"), max_length=200, blank=True, default="")  # by spaces
+    expires_on = models.DateField(_("Usable until"), null=True)  # its last day
     history = tracked("digest", "last_used_on")
 
     class Meta:
@@ -34,6 +37,9 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def has_expired(self, today: date) -> bool:
+        return self.expires_on is not None and self.expires_on < today
 
 
 @receiver(access_ended)

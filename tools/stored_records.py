@@ -337,7 +337,13 @@ def _last_jobs() -> None:
 
 
 def _api(clerk: User) -> None:
-    token, secret = tokens.create(user=clerk, name="Example", author=OPERATOR)
+    token, secret = tokens.create(
+        user=clerk,
+        name="Example",
+        author=OPERATOR,
+        scopes=["read", "requests"],
+        expires_on=date(2027, 12, 31),
+    )
     headers = {"Authorization": f"Bearer {secret}", "Idempotency-Key": "1", "Host": "localhost"}
     body = {"account": "X2", "type": "disconnect", "date": "2027-01-05"}
     Client().post("/api/v1/requests", body, "application/json", headers=headers)

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.cache import cache
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone, translation
@@ -16,8 +15,10 @@ from ninja.security import HttpBearer
 from accounts.models import Account
 from accounts.searching import find_accounts
 from accounts.staff.authority import ONLY_FIELD_WORK, Reach, reach_of
-from faifa import tokens
+from faifa import scopes, tokens
+from faifa.api.call_counts import count_call
 from faifa.api.errors import Failure, error, not_found
+from faifa.models import ApiToken
 from formats.limits import MEGABYTE
 from formats.reasons import Message
 from formats.reasons import gettext_noop as _
@@ -28,6 +29,10 @@ MOST_BYTES = MEGABYTE
 TOO_LARGE = Message("api_too_large", "", _("The body is larger than {limit:number} bytes."))
 TOO_OFTEN = Message(
     "api_too_often", "", _("A token may make {limit:number} calls a minute. Wait, and try again.")
+)
+EXPIRED = Message("api_token_expired", "", _("This token's last day was {day:date}. Make another."))
+OUT_OF_SCOPE = Message(
+    "api_out_of_scope", "", _("This token is limited to: {held}. This call needs one of: {needed}.")
 )
 
 
@@ -85,7 +90,7 @@ class Token(HttpBearer):
         found = tokens.use(secret=token, today=today)
         if found is None:
             return None
-        _count_call(found.digest)
+        _check_limits(found, request, today)
         length = request.headers.get("Content-Length", "")
         if length.isdecimal() and (len(length) > 18 or int(length) > MOST_BYTES):
             raise Failure(413, error(TOO_LARGE(limit=MOST_BYTES)))
@@ -95,11 +100,17 @@ class Token(HttpBearer):
         return Caller(found.user, today, reach)
 
 
-def _count_call(token: str) -> None:
-    """In the process's own memory. django-ninja's throttles mix up the counts of threads."""
+def _check_limits(token: ApiToken, request: HttpRequest, today: date) -> None:
+    if token.has_expired(today):
+        expired = error(EXPIRED(day=token.expires_on))
+        raise Failure(401, expired, headers={"WWW-Authenticate": "Bearer"})
     minute, second = divmod(timezone.now().timestamp(), 60)
-    key, limit = f"api-calls:{token}:{minute}", settings.FAIFA_API_CALLS_A_MINUTE
-    cache.add(key, 0, timeout=120)
-    if cache.incr(key) > limit:
+    limit = settings.FAIFA_API_CALLS_A_MINUTE
+    if count_call(token.digest, int(minute)) > limit:
         wait = {"Retry-After": str(math.ceil(60 - second))}
         raise Failure(429, error(TOO_OFTEN(limit=limit)), headers=wait)
+    assert request.resolver_match
+    held, call = token.scopes.split(), f"{request.method} {request.resolver_match.url_name}"
+    if not scopes.allow(held, call):
+        needed = ", ".join(scopes.opening(call))
+        raise Failure(403, error(OUT_OF_SCOPE(held=", ".join(held), needed=needed)))

@@ -35,6 +35,14 @@ def test_a_wait_ends_at_its_limit():
     assert not is_kept_out(locks.RATES, locks.at_most(1))
 
 
+def test_an_inner_limit_gives_way_to_the_outer_one_again():
+    asking = "SHOW lock_timeout" if connection.vendor == "postgresql" else "PRAGMA busy_timeout"
+    with locks.at_most(7), connection.cursor() as cursor:
+        with locks.at_most(0):
+            assert cursor.execute(asking).fetchone()[0] in ("1ms", 0)
+        assert cursor.execute(asking).fetchone()[0] in ("7s", 7000)
+
+
 def test_a_job_has_a_limit_too_and_only_rivals_wait(settings):
     settings.FAIFA_JOB_LOCK_WAIT_SECONDS = 1
     one_writer = connection.vendor == "sqlite"  # its limit is the connection's own

@@ -8,13 +8,13 @@ from faifa import tokens
 from tests.support.world import OPERATOR
 
 
-def token_of(user):
-    return tokens.create(user=user, name="Test", author=OPERATOR)[1]
+def token_of(user, **limits):
+    return tokens.create(user=user, name="Test", author=OPERATOR, **limits)[1]
 
 
 class ApiClient:
-    def __init__(self, user):
-        self.secret, self._keys = token_of(user), count()
+    def __init__(self, user, **limits):
+        self.secret, self._keys = token_of(user, **limits), count()
         self.headers = {"Authorization": f"Bearer {self.secret}"}
 
     def get(self, path, **query):

@@ -63,7 +63,8 @@ class Visit:
         self.wrote = [
             sql
             for query in queries
-            if (sql := query["sql"]).startswith(WRITES) and "django_session" not in sql
+            if (sql := query["sql"].lstrip()).startswith(WRITES)
+            and not any(table in sql for table in ("django_session", "faifa_api_calls"))
         ]
 
 
