@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from ninja import Path, Query, Router
 from pydantic import BaseModel, Field
 
@@ -89,10 +89,10 @@ _AS_STORED = (
 def _visible(caller: Caller) -> QuerySet[WorkOrder]:
     """Those of the caller's offices, and those that they were given as a crew."""
     reach = caller.reach
-    own = Q(crew=caller.user, office__among=reach.crews_for)
+    own, offices = dispatching.given_to(reach), reach.restrict(_ROWS, "account__office")
     if reach.only_in_field:
-        return _ROWS.filter(own)
-    return _ROWS if reach.everywhere else _ROWS.filter(own | Q(account__office__among=reach.roles))
+        return _ROWS & own
+    return offices | own if reach.crews_for else offices
 
 
 def _find(caller: Caller, number: str) -> WorkOrder:

@@ -36,6 +36,8 @@ def test_a_clerk_lists_the_offices_orders_and_a_crew_only_its_own(world, clock):
     assert crew.get(f"orders/{other.number}").status_code == 404
     for call, body in (("start", {}), ("result", {"result": "failed", "reason": "Dog"})):
         assert crew.post(f"orders/{other.number}/{call}", body).status_code == 404
+    world.offices["A02101"].posts.create(user=world.user("crew"), role="clerk")
+    assert accounts(crew) == ["H1", "FAR"]
 
 
 def test_a_crew_is_stopped_after_a_payment_and_its_result_counts_once(world, clock):

@@ -10,7 +10,7 @@ from django.urls import reverse
 from accounts.models import Account
 from billing.models import Reading
 from events.models import Attachment, Event
-from events.requests.event_requests import EVENTS
+from events.requests.event_requests import CREWS_DO, EVENTS
 from events.rules.kinds.declared import KINDS
 from tests.support.pages import signed_in
 from tests.support.world import FACTORY
@@ -80,7 +80,8 @@ def test_every_kind_has_a_form_with_only_its_fields(world, form):
             wanted = (
                 common | own - {"partial_kw_dial", "export_kwh_dial"} | (cut if kind.cut else set())
             )
-            assert form(account, code).names == wanted, code
+            crew = {"by_crew"} if code in CREWS_DO else set()
+            assert form(account, code).names == wanted | crew, code
 
 
 def test_a_swap_takes_the_old_meters_dials_and_the_new_ones(world, form):
