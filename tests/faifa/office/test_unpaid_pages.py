@@ -11,7 +11,9 @@ from openpyxl import load_workbook
 
 from common.models import Job
 from events.models import Task
+from events.rules.staff_work import COLLECT_TEST_FEE
 from events.worklist import fees
+from events.worklist.opening import new_task, open_tasks
 from faifa.office import long_downloads
 from service import making
 from service.collecting import acts, brakes
@@ -160,6 +162,20 @@ def test_the_task_of_a_restore_leads_to_its_pause(world, day):
     tick(manager.follow("Pauses"), "A01101").fill(reason="All in").press("Lift the ticked pauses")
     task.refresh_from_db()
     assert task.closed_at and Pause.objects.filter(lifted_on=None).count() == 4
+
+
+def test_the_tasks_about_a_cut_and_a_test_fee_lead_to_their_pages(world, day):
+    (account,) = listed(world, day, "H1")
+    done(world, arrears.approve_list(world).orders[0], kwh=80)
+    world.request(account, str(LISTED_ON), "concession_change", {"life_support": True})
+    manager = visit(world).follow("For the manager: look at")
+    assert "Supply was cut for debt" in manager.follow("Unpaid bills").text
+    fee = new_task(
+        COLLECT_TEST_FEE(on=LISTED_ON, fees=["meter_test_fee"]), account.office_id, account.pk
+    )
+    open_tasks([fee], OPERATOR)
+    clerk = at_account(world, account).follow("Collect for the meter test")
+    assert clerk.follow("Bills and payments").address.endswith("/money/")
 
 
 def test_head_office_watches_a_channel_and_a_late_file_is_shown(world, day):
