@@ -4,7 +4,7 @@ PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 # The tests start hundreds of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: generate help setup test lint install-check demo bench chaos
+.PHONY: generate help setup test lint install-check demo bench chaos year
 
 help:
 	@echo "make demo    bill a made-up district and serve it"
@@ -14,6 +14,7 @@ help:
 	@echo "make generate  rebuild the Thai catalogue and the tables in the docs"
 	@echo "make bench   measure the monthly close (options: ARGS=--help)"
 	@echo "make chaos   bill while things break (options: ARGS=--help)"
+	@echo "make year    check a made-up year's disconnections (options: ARGS=--help)"
 	@echo "make setup   only make .venv, which the others do by themselves"
 
 setup: .venv/developing
@@ -55,6 +56,9 @@ bench: setup
 
 chaos: setup
 	$(BIN)/python -m tools.chaos $(ARGS)
+
+year: setup
+	$(BIN)/python -m tools.year $(ARGS)
 
 generate: export FAIFA_HOME := .venv/lint-home
 generate: setup

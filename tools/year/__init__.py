@@ -1,1 +1,1 @@
-"""A made-up district's year of bills, payments and disconnections. See docs/faults.md."""
+"""A made-up district's year of bills, payments and disconnections. See docs/year.md."""

@@ -1,4 +1,4 @@
-"""Live a made-up district's year, and check every order against the entries. See docs/faults.md."""
+"""Live a made-up district's year, and check every order against the entries. See docs/year.md."""
 
 import argparse
 import os

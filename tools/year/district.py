@@ -172,6 +172,7 @@ class District:
         on = max(FIRST_DAY, self.today - self.chance.choice((0, 0, 30)) * A_DAY)
         row = {"account": account.number, "date": on, "type": "transfer"}
         self._load("events", [row | {"name": f"ผู้รับโอนสมมติ {self.today}"}], approved="PAPER")
+        sweep.catch_up(today=self.today)  # as a worker would, whether or not the scheduler is up
         self.customers[account.number].temper = self.chance.choice(list(customers.TEMPERS))
 
     def _life_support(self, account: Account) -> None:

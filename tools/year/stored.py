@@ -27,6 +27,7 @@ class Stored:
 
     def __init__(self) -> None:
         self.entries: dict[tuple[int, str], list[Row]] = defaultdict(list)
+        self.accounts: dict[int, Row] = {}
         self._last_entry = 0
 
     def refresh(self, today: date) -> None:
@@ -45,7 +46,7 @@ class Stored:
             self.entries[entry["account_id"], entry["owner"]].append(entry)
             self._last_entry = entry["id"]
         accounts = apps.get_model("accounts.Account").objects.values("id", "number", "opening")
-        self.today, self.accounts = today, {row["id"]: row for row in accounts}
+        self.today, self.accounts = today, {row["id"]: dict(row) for row in accounts}
         self.events: dict[int, list[Row]] = defaultdict(list)
         standing = {"status__in": ("pending", "approved")}
         events = rows("events.Event", "kind", "on", "record", "status", **standing)
@@ -79,12 +80,12 @@ class Stored:
             "public use": opening["use"] in ("government", "road_lighting"),
             "master": any(self.last_stop(meter) is None for meter in under),
             "dispute": bool(rows("service.Dispute", account=account, ended_on=None)),
-            "correction": not under and self._misbilled(account, months),
+            "correction": not (under or "master" in opening) and self._misbilled(account, months),
         }
         return ", ".join(cause for cause, holds in causes.items() if holds)
 
     def _misbilled(self, account: int, months: list[int]) -> bool:
-        """A month with one reading, whose bill shows other kWh."""
+        """A month with one reading, whose bill shows other kWh. Meters in a group share theirs."""
         where = {"account": account, "month__in": months}
         read = defaultdict(list)
         for reading in rows("billing.Reading", "month", "figures", **where):
