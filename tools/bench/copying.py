@@ -11,6 +11,7 @@ from accounts.models import (
     AccountMeter,
     Customer,
     Installation,
+    Meter,
     PastMonth,
     Tenancy,
 )
@@ -19,6 +20,17 @@ from events.models import Event, MonthState, Progress
 from tools.bench.mix import PATTERNS
 
 _NUMBER = "'0200' || substr(CAST(100000000 + {index} AS text), 2)"
+_COPY = "substr(CAST(10000 + n AS text), 2)"
+# The columns that hold meters' numbers. The pattern's all start with M0000 or N0000.
+_METER_NUMBERS: dict[type[Model], tuple[str, ...]] = {
+    Account: ("opening",),
+    AccountMeter: ("number",),
+    Meter: ("number",),
+    Installation: ("meter_id",),
+    Event: ("record",),
+    MonthState: ("state",),
+    Bill: ("detail",),
+}
 
 
 def grow(accounts: int) -> None:
@@ -34,7 +46,7 @@ def grow(accounts: int) -> None:
         own = {
             "id": f"id + n * {PATTERNS}",
             "number": number,
-            "search": f"{number} || substr(search, 13)",
+            "search": f"{number} || replace(substr(search, 13), 'm0000', 'm' || {_COPY})",
         }
         cursor.execute(_copy(Account, own, "n, id"))
         _copy_customers(cursor)
@@ -73,6 +85,7 @@ def _copy_customers(cursor: CursorWrapper) -> None:
     held = {"account_id": f"account_id + n * {PATTERNS}"}
     cursor.execute(_copy(Tenancy, held | {"customer_id": f"customer_id + n * {each}"}, "n, id"))
     cursor.execute(_copy(Installation, held, "n, id"))
+    cursor.execute(_copy(Meter, {}, "n, number"))
     for statement in connection.ops.sequence_reset_sql(no_style(), [Customer]):
         cursor.execute(statement)
 
@@ -86,8 +99,14 @@ def tidy() -> None:
             cursor.execute(statement)
 
 
+def _own_meters(column: str) -> str:
+    """Or else each meter would be on every copy of its account, and each would get a task."""
+    return f"replace(replace({column}, 'M0000', 'M' || {_COPY}), 'N0000', 'N' || {_COPY})"
+
+
 def _copy(model: type[Model], changed: dict[str, str], order: str, where: str = "") -> str:
     quote, table = connection.ops.quote_name, model._meta.db_table
+    changed = changed | {name: _own_meters(quote(name)) for name in _METER_NUMBERS.get(model, ())}
     names = [
         str(f.column) for f in model._meta.concrete_fields if f.column != "id" or "id" in changed
     ]
