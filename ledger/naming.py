@@ -52,8 +52,10 @@ class Naming:
 
     def __init__(self, payments: Sequence[Payment], account_ids: Collection[int]) -> None:
         self.owners = debtors.Owners(account_ids)
-        ids = {bill_id_of(payment.bill) for payment in payments if payment.bill} - {None}
-        named = Bill.objects.filter(pk__among=ids).values_list("account", "pk", "month")
+        self.ids = {p.bill: pk for p in payments if p.bill and (pk := bill_id_of(p.bill))}
+        named = Bill.objects.filter(pk__among=self.ids.values()).values_list(
+            "account", "pk", "month"
+        )
         self.months = {(account, pk): month for account, pk, month in named}
         # Only where the owner has changed does it matter whose a month is.
         self.owner_of, self.due = owners_of_months(self.owners.transfers)
@@ -82,7 +84,7 @@ class Naming:
 
     def _month_named(self, payment: Payment) -> Month | None:
         if payment.account_id:
-            return self.months.get((payment.account_id, bill_id_of(payment.bill) or 0))
+            return self.months.get((payment.account_id, self.ids.get(payment.bill, 0)))
         for pk, year in LightingBill.objects.filter(authority=payment.authority_id).values_list(
             "pk", "year"
         ):

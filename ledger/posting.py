@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db import connection
@@ -129,21 +130,36 @@ def _last_id() -> int:
 
 
 def _insert(entries: Sequence[Entry]) -> None:
-    bulk.insert(
-        models.Entry,
-        _COLUMNS,
+    day = cache(lambda on: on and str(on))  # a file of a million payments has a few dates
+    rows = (
         (
-            (
-                *(e.account_id, e.owner, e.authority_id, e.kind, int(e.amount * 100)),
-                *(str(e.booked_on), e.office_id, e.month and int(e.month), e.charge_id),
-                *(e.due_on and str(e.due_on), e.on and str(e.on), e.names_id, e.undoes),
-                *(e.bill_id, e.cancelled_id, None if e.vat is None else int(e.vat * 100)),
-                *(e.channel, e.reference, e.attempt, e.imported_in_id, e.author),
-                *(e.note and REASON.dumps(e.note), e.terms and PLAN_TERMS.dumps(e.terms)),
-            )
-            for e in entries
-        ),
+            e.account_id,
+            e.owner,
+            e.authority_id,
+            e.kind,
+            int(e.amount * 100),
+            day(e.booked_on),
+            e.office_id,
+            e.month and int(e.month),
+            e.charge_id,
+            day(e.due_on),
+            day(e.on),
+            e.names_id,
+            e.undoes,
+            e.bill_id,
+            e.cancelled_id,
+            None if e.vat is None else int(e.vat * 100),
+            e.channel,
+            e.reference,
+            e.attempt,
+            e.imported_in_id,
+            e.author,
+            e.note and REASON.dumps(e.note),
+            e.terms and PLAN_TERMS.dumps(e.terms),
+        )
+        for e in entries
     )
+    bulk.insert(models.Entry, _COLUMNS, rows)
 
 
 def _add_up(account_ids: Collection[int], after_id: int, today: date) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -56,6 +57,7 @@ class Payment(Struct, array_like=True, gc=False):
     office_id: int | None = None
 
 
+@lru_cache(maxsize=256)
 def channel_named(text: str | None) -> str:
     """So that "Counter" and "counter" cannot count one receipt twice."""
     return " ".join((text or "").lower().split()) or COUNTER
