@@ -1,8 +1,7 @@
-"""A crew's result records the event and its cut reading, dated on the day of the work (W2, W3)."""
+"""A crew's result records the event and its cut reading, dated on the day of the work (W2)."""
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -11,7 +10,7 @@ from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
 from accounts.rules.roles import MANAGER
 from accounts.staff.approvals import APPROVED, NEEDS_REASON
 from accounts.staff.authority import reach_of
-from billing.rules.findings import PERCENT, TOLERANCE_PERCENT
+from billing.rules.findings import TOLERANCE_PERCENT
 from billing.rules.readings import CUT, QUANTITIES, Reading, figures_in
 from common import history
 from common.history import Author
@@ -21,24 +20,19 @@ from events.models.requests import WITH_CREW
 from events.readings import entering
 from events.readings.checks import refusal_of
 from events.requests import event_requests
-from events.rules import findings
 from events.rules.kinds.columns import COLUMN, REASON
-from events.rules.staff_work import COLLECT_TEST_FEE, METER_TEST_FEE
-from events.worklist import fees
-from events.worklist.opening import new_task, open_tasks
 from formats.columns import Column
 from formats.labels import labelled
-from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Values, to_record
-from ledger import debtors, posting
+from ledger import posting
 from service import making
 from service.collecting import after_cut
 from service.collecting.reviewing import lock_and_apply, review
 from service.models import Cut, WorkOrder
 from service.models.orders import DONE, FAILED, OPEN, READING, SWAP, TEST
-from service.orders import dispatching
+from service.orders import dispatching, meter_tests
 from tariffs.rules.calendar import is_working_day
 
 RESULTS = labelled(done=_("done"), failed=_("failed"))
@@ -57,7 +51,6 @@ RESULT_COLUMNS = (
     COLUMN["from_month"],
 )
 RESULT_COLUMN = {column.name: column for column in RESULT_COLUMNS}
-MONTHS_DOUBTED = 3  # by a drafted finding, unless the result says from when
 
 NO_SUCH_ORDER = Message("no_such_order", "W1", _("There is no order {number}."))
 OTHER_RESULT = Message(
@@ -88,9 +81,6 @@ EVENT_REFUSED = Message(
     _("Order {number} is recorded, but the rules refuse its event. {why:reason}"),
 )
 RECORDED = Message("order_recorded", "W2", _("Work order {number} was done on {on:date}."))
-TESTED = Message(
-    "meter_tested", "W3", _("Order {number}: the meter's error tested as {percent:number}%.")
-)
 
 
 @dataclass
@@ -263,39 +253,10 @@ class _Visit:
             after_cut.tell_manager(self.account, self.on, dispatching.NOT_A_WORKING_DAY())
 
     def _tested(self) -> None:
-        """W3."""
         if "error_percent" not in self.left:
             raise Refused(NEEDS_VALUE(column="error_percent"))
-        error: Decimal = self.left.pop("error_percent")
+        error, when = self.left.pop("error_percent"), (self.on, self.author, self.today)
         if abs(error) <= TOLERANCE_PERCENT:
-            self._charge_test()
-            return
-        number, last = self.order.number, entering.month_of_cut(self.account, self.on)
-        start = self.account.opening_values.get("first_month", Month(0))
-        first = self.left.pop("from_month", max(start, last - MONTHS_DOUBTED))
-        finding = {"from_month": first, "to_month": last, "method": PERCENT, "error_percent": error}
-        for kind, values in ((findings.KIND, finding), ("meter_swap", {})):
-            is_swap = kind != findings.KIND
-            if not (is_swap and self.account.orders.filter(kind=SWAP, status=OPEN).exists()):
-                event_requests.raise_for_rules(
-                    account=self.account,
-                    kind=kind,
-                    cause=TESTED(number=number, percent=error),
-                    role="",
-                    token=f"order:{number}:{kind}",
-                    author=self.author,
-                    today=self.today,
-                    on=self.today if is_swap else self.on,
-                    values=values,
-                    by_crew=is_swap,
-                )
-
-    def _charge_test(self) -> None:
-        account, baht = self.account, fees.amounts_on(self.on, [METER_TEST_FEE])[METER_TEST_FEE]
-        if baht is None or not debtors.is_in_ledger(account):
-            reason = COLLECT_TEST_FEE(on=self.on, fees=[METER_TEST_FEE], number=self.order.number)
-            open_tasks([new_task(reason, account.office_id, account.pk)], self.author)
-        elif baht:
-            who, cause = debtors.Owners([account.pk]).on(account.pk, self.on), self.order.number
-            fee = fees.charge(who, METER_TEST_FEE, baht, on=self.on, cause=cause, today=self.today)
-            posting.post([fee], self.today)
+            meter_tests.charge_for(self.order, *when)
+        else:
+            meter_tests.mend_fault(self.order, error, self.left.pop("from_month", None), *when)
