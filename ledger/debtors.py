@@ -1,7 +1,7 @@
 """Who the debtors are, whose accounts are in the ledger, and how to lock and read them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
 from itertools import starmap
 
@@ -91,14 +91,6 @@ def settlements(debtors: Collection[Who], today: date) -> dict[Who, Settlement]:
 
 def settlement_of(who: Who, today: date) -> Settlement:
     return settlements([who], today).get(who) or settle([], today)
-
-
-def each_settled(rows: QuerySet[models.Debtor], today: date) -> Iterator[tuple[Who, Settlement]]:
-    """In the order of `rows`, and in flat memory."""
-    debtors = starmap(Who, rows.values_list(*Who._fields).iterator(2000))
-    for batch in bulk.batches(debtors, 500):
-        found = settlements(batch, today)
-        yield from ((who, found[who]) for who in batch)
 
 
 class Owners:

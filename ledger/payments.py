@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
@@ -133,7 +134,7 @@ class Till:
                     payment.kind,
                     payment.amount if payment.kind == BANK_DEBIT else -payment.amount,
                     self.today,
-                    payment.office_id or self._own_office(),
+                    payment.office_id or self._own_office,
                     month,
                     payment.charge_id,
                     payment.due_on,
@@ -178,18 +179,16 @@ class Till:
                 new[key] = payment, (receipt.first.attempt or 0) + 1 if receipt else 0
         return list(new.values())
 
+    @cached_property
     def _own_office(self) -> int:
         """Money for no known account waits at the highest office of whoever brought it."""
-        if not hasattr(self, "_office"):
-            if self.reach is None or self.reach.everywhere:
-                self._office = head_office().pk
-            else:
-                own = Office.objects.filter(pk__among=self.reach.roles)
-                highest = own.exclude(parent__among=self.reach.roles).first()
-                if highest is None:
-                    raise Refused(OUT_OF_REACH())
-                self._office = highest.pk
-        return self._office
+        if self.reach is None or self.reach.everywhere:
+            return head_office().pk
+        own = Office.objects.filter(pk__among=self.reach.roles)
+        highest = own.exclude(parent__among=self.reach.roles).first()
+        if highest is None:
+            raise Refused(OUT_OF_REACH())
+        return highest.pk
 
 
 def is_for_lighting(payment: Payment) -> bool:

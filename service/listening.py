@@ -52,7 +52,7 @@ def _follow_debts(account_ids: Collection[int], today: date) -> None:
 
 
 def _look_again(rows: QuerySet[Looked]) -> None:
-    """It never waits, since not every caller holds the accounts' locks, which come first."""
+    """Has the daily run look again. Not every caller holds the accounts, so it never waits."""
     free = rows.select_for_update(skip_locked=True, of=("self",))
     Looked.objects.filter(pk__in=free.values("pk")).delete()
 

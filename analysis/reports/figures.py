@@ -47,7 +47,7 @@ from formats.stored import Codec
 MOST_MONTHS = 120
 BAD_MONTHS = Message("figures_bad_months", "", _("Choose from 1 to {most} months in a row."))
 
-# The ledger's reports read far more rows, so nobody waits for them who has not asked.
+# Families of reports. Each is a job of its own, since the ledger's read far more rows.
 BILLING, DEBTS, CUTS, LATE = "", "debts", "cuts", "late"
 AS_OF_TODAY = (DEBTS, LATE)  # these families have no months
 
@@ -141,9 +141,8 @@ def start(
 
 def jobs_for(office: Office, first: Month, last: Month, family: str = BILLING) -> QuerySet[Job]:
     """The newest first."""
-    return Job.objects.filter(kind=Figures.code, **_question(office, first, last, family)).order_by(
-        "-pk"
-    )
+    question = _question(office, first, last, family)
+    return Job.objects.filter(kind=Figures.code, **question).order_by("-pk")
 
 
 def _question(office: Office, first: Month, last: Month, family: str) -> dict[str, Any]:

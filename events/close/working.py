@@ -16,8 +16,8 @@ from events.close import account_locks, loading, marking, releases
 from events.close.loading import ProgressValues
 from events.close.planning import Plan, Target, plan
 from events.close.storing import store
-from events.models import Event, Progress, Task
-from events.worklist.opening import new_task, open_tasks
+from events.models import Event, Progress
+from events.worklist.opening import new_task, open_once
 from formats.months import Month
 from formats.reasons import REASON, Message, Reason
 from formats.reasons import gettext_noop as _
@@ -148,8 +148,7 @@ class _Job:
                     wake_on=None,
                 )
                 task = new_task(reason, Account.objects.get(pk=progress.id).office_id, progress.id)
-                if not Task.objects.filter(key=task.key, has_cause=True).exists():
-                    open_tasks([task], self.author)
+                open_once(task, self.author)
         return []
 
 

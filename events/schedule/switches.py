@@ -38,9 +38,7 @@ CONTACT_SET = Message("office_contact_set", "", _("The phone number or how to pa
 
 class Switch(NamedTuple):
     name: str  # as `faifa switch` takes it
-    follow_up: Callable[[list[int], bool, date], None] = lambda *changed: (
-        None
-    )  # given the offices that changed
+    follow_up: Callable[[list[int], bool, date], None]  # given the offices that changed
 
 
 SWITCHES: dict[str, Switch] = {}  # by the field of `Office`

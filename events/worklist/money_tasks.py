@@ -9,7 +9,7 @@ from django.dispatch import receiver
 from accounts.models import Tenancy
 from common.history import Author
 from events.models import Task
-from events.worklist.opening import end_causes, new_task, open_tasks
+from events.worklist.opening import end_causes, new_task, open_once
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from ledger import debtors, signals
@@ -34,14 +34,14 @@ REPAY_CREDIT = Message(
 REPAY_SECURITY = Message(
     "repay_security", "L10", _("Give {name} back their security. The contract ended on {on:date}.")
 )
-TASKS = (DECIDE_REQUEST.code, REPAY_CREDIT.code, REPAY_SECURITY.code)
+REPAYING = (REPAY_CREDIT.code, REPAY_SECURITY.code)
+TASKS = (DECIDE_REQUEST.code, *REPAYING)
 
 
 def _open(reason: Reason, office_id: int, account_id: int | None, due_on: date, by: Author) -> None:
     task = new_task(reason, office_id, account_id)
     task.due_on = due_on
-    if not Task.objects.filter(key=task.key, has_cause=True).exists():
-        open_tasks([task], by)
+    open_once(task, by)
 
 
 @receiver(signals.request_changed)
@@ -84,7 +84,7 @@ def follow_security(
 @receiver(signals.accounts_changed)
 def _end_what_is_repaid(account_ids: Collection[int], **signal: Any) -> None:
     """A task's `number` is its debtor's row."""
-    waiting = Task.objects.filter(code__in=TASKS[1:], has_cause=True, account__among=account_ids)
+    waiting = Task.objects.filter(code__in=REPAYING, has_cause=True, account__among=account_ids)
     gone = []
     for task in waiting:
         row = Debtor.objects.get(pk=task.reason.figures["number"])

@@ -72,6 +72,12 @@ def open_tasks(tasks: Iterable[Task], author: Author) -> None:
         history.record(rows, history.CREATED, author)
 
 
+def open_once(task: Task, author: Author) -> None:
+    """Unless the same task still has its cause, whether or not staff have finished it."""
+    if not Task.objects.filter(key=task.key, has_cause=True).exists():
+        open_tasks([task], author)
+
+
 def open_shared_tasks(tasks: Iterable[Task], author: Author) -> None:
     """For tasks of a whole office, which another job may be opening at the same moment."""
     by_key = {task.key: task for task in tasks}

@@ -79,7 +79,7 @@ def choose_language(request: HttpRequest) -> None:
 class Token(HttpBearer):
     """It runs before the body is read, so the limits are checked here too."""
 
-    open_to_crews = False  # a call that is must show a crew only its own orders
+    open_to_crews = False  # if so, the call itself must limit a crew to its own orders
 
     def __call__(self, request: HttpRequest) -> Any:
         choose_language(request)

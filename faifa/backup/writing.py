@@ -38,10 +38,9 @@ def back_up(
     try:
         # Only its owner can read a temporary file, and the backup keeps that.
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
+            output = encryption.encrypting(draft, passphrase) if passphrase else nullcontext(draft)
             with (
-                encryption.encrypting(draft, passphrase)
-                if passphrase
-                else nullcontext(draft) as to,
+                output as to,
                 zipfile.ZipFile(to, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped,
             ):
                 result = _write(zipped, now, progress)

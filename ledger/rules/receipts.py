@@ -14,7 +14,7 @@ from formats.columns import Column
 from formats.money import ZERO
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
-from ledger.rules.entries import MONEY_MOVED, PAYMENT, REVERSAL, SECURITY_PAID, Entry, Who
+from ledger.rules.entries import PAYMENT, REVERSAL, SECURITY_PAID, Entry, Who
 
 COUNTER = "counter"
 MOST_BAHT = 10**11
@@ -114,10 +114,6 @@ class Receipt:
             for who, amount in amounts.items()
             if amount != ZERO
         }
-
-    @property
-    def was_moved(self) -> bool:
-        return any(entry.kind == MONEY_MOVED for entry in self.later)
 
 
 def receipts_in(family: Iterable[Entry]) -> dict[int, Receipt]:

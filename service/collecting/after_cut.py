@@ -11,12 +11,12 @@ from accounts.rules.state import DISCONNECTED
 from accounts.staff.approvals import APPROVED, WITHDRAWN
 from common import history
 from common.texts import say
-from events.models import Event, Task
+from events.models import Event
 from events.models.requests import UNDER_WAY
 from events.requests import event_requests
 from events.rules.staff_work import CHECK_CUT, RECONNECTION_FEE
 from events.worklist import fees
-from events.worklist.opening import new_task, open_tasks
+from events.worklist.opening import new_task, open_once
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from ledger import debtors, posting
@@ -173,6 +173,4 @@ class _AfterCut:
 
 def tell_manager(account: Account, cut_on: date, why: Reason) -> None:
     reason = CHECK_CUT(on=cut_on, why=why, number=f"{cut_on} {why.code}")
-    task = new_task(reason, account.office_id, account.pk)
-    if not Task.objects.filter(key=task.key, has_cause=True).exists():
-        open_tasks([task], AUTHOR)
+    open_once(new_task(reason, account.office_id, account.pk), AUTHOR)

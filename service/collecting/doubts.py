@@ -10,11 +10,12 @@ from events.worklist.notes import COMPLAINT
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from ledger.models import MoneyRequest
+from ledger.policy import LEAST_WARNING_DAYS
 from service.collecting.cases import Case
 from service.models import WorkOrder
 from service.models.orders import CANCELLED, FAILED
 
-LEAST_NOTICE = timedelta(days=5)  # [5.2]
+LEAST_NOTICE = timedelta(days=LEAST_WARNING_DAYS)
 
 NOT_PRINTED = Message("doubt_not_printed", "N2", _("Its letter has never been printed."))
 PRINTED_LATE = Message(

@@ -33,7 +33,7 @@ def not_refused(events: QuerySet[Event]) -> QuerySet[Event]:
 
 
 def _endings(account_ids: Collection[int], today: date) -> dict[int, Reason]:
-    """Those that a worker has yet to apply. One that it will refuse ends nothing."""
+    """Events that end a warning, but that a worker has yet to apply and will not refuse."""
     approved = Event.objects.filter(account__among=account_ids, kind__in=ENDINGS, status=APPROVED)
     found = {}
     for event in approved.filter(~Exists(_IN_FORCE), on__lte=today).select_related("account"):

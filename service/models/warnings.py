@@ -16,7 +16,7 @@ OPEN = Q(ended_on=None)
 
 
 class DebtWarning(models.Model):
-    """N2. Only `service.collecting.reviewing` writes it. An ended one never reopens."""
+    """N2. `service.collecting.reviewing` gives and ends it. An ended one never reopens."""
 
     account = link_to(Account, "warnings", db_index=True, verbose_name=_("Account number"))
     owner = models.TextField(editable=False, blank=True)

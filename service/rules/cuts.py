@@ -26,9 +26,9 @@ def fee_is_owed(warning: Warned, settled: Settlement, cut_on: date) -> bool:
     return _unpaid_after(cut_on, warning, settled) > 0
 
 
-def may_reconnect(settled: Settlement, fee: Charge | None, today: date) -> bool:
+def may_reconnect(settled: Settlement, fee: Charge | None, as_of: date) -> bool:
     """`settled` is the present owner's. A former owner's fee is not among their charges."""
-    return not overdue_debt(settled, today) and not (fee and settled.unpaid(fee))
+    return not overdue_debt(settled, as_of) and not (fee and settled.unpaid(fee))
 
 
 def should_terminate(

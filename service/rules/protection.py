@@ -23,7 +23,6 @@ UNDER_CORRECTION = Message(
     "protected_correction", "N4", _("The bill for {month:month} is under correction.")
 )
 DISPUTED = Message("protected_dispute", "N4", _("A dispute has been open since {on:date}."))
-CHECKS = (LIFE_SUPPORT, PUBLIC_USE, IS_MASTER, UNDER_CORRECTION, DISPUTED)
 
 
 class Request(NamedTuple):

@@ -85,7 +85,7 @@ def check_a_year_of_money(today):
     posted = Entry.objects.filter(kind="bill", cancelled_id=None).values_list("month", "booked_on")
     assert all(month == Month.containing(day) for month, day in posted)
     assert len({month for month, _day in posted}) >= 12
-    settled = dict(debtors.each_settled(Debtor.objects.all(), today))
+    settled = debtors.settlements([row.who for row in Debtor.objects.all()], today)
     overdue = {who for who, own in settled.items() if own.overdue(today)}
     assert 5 <= len(overdue) < len(settled) / 5
     assert any(debtors.is_former(who, today) for who in overdue)
