@@ -34,6 +34,8 @@ class Among(models.Lookup[Any]):
 def _among(column: str, values: list[Any]) -> tuple[str, Any]:
     if connection.vendor != "postgresql":
         return f"{column} IN (SELECT value FROM json_each(%s))", _json(values)
+    if len(values) == 1 and isinstance(values[0], int):
+        return f"{column} = %s", int(values[0])  # with ANY, an index's order would be lost
     # As text: the driver takes longer over a list than the server takes over the query.
     if isinstance(values[0], str):
         texts = '","'.join([text.replace("\\", "\\\\").replace('"', '\\"') for text in values])

@@ -15,6 +15,8 @@ from tariffs.rules.rates import Rates
 
 def state_before(member: Member, month: Month, rates: Rates) -> State:
     """The state that the month starts from, even if earlier months are still open."""
+    if member.state.month == month - 1:
+        return member.state
     # A late reading can stretch a billing month to the end of the next calendar month.
     months = work_out([member], rates, None, month.day(31))[member.number].open
     return next((each.state for each in reversed(months) if each.month < month), member.state)

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import Count, Exists, F, Min, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 
+from accounts.models import Account
 from accounts.rules.state import ACTIVE, ON_DEPOSIT
 from billing.models import Bill, Reading
 from billing.rules.readings import REGULAR
@@ -36,8 +37,8 @@ class Counts:
 
 
 def counts_for(office_ids: Collection[int], month: Month) -> Counts:
-    rows = Progress.objects.filter(account__office__among=office_ids)
-    if not rows[MANY_ACCOUNTS:].exists():
+    if not Account.objects.filter(office__among=office_ids)[MANY_ACCOUNTS:].exists():
+        rows = Progress.objects.filter(account__office__among=office_ids)
         bills = Bill.objects.filter(office__among=office_ids)
         found = _by_route(rows, bills, month, "office_code", "office__code")
         routes = sorted(found, key=lambda r: (not r["unread"], r["office_code"], r["route"]))

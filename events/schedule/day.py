@@ -3,12 +3,15 @@
 The month's counts say which routes are in hand. Only a page of those is counted afresh.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cache
+from typing import Any
 
-from django.db.models import Count, Exists, Max, OuterRef, Q, Sum
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, Sum
 
 from accounts.models import Office, Route
 from billing.models import Bill, Reading
@@ -22,6 +25,7 @@ from formats.money import ZERO
 from formats.months import Month
 
 STAGES = ("tried", "released", "printed", "batched")
+_OF_ACCOUNTS = ("accounts", "waiting", "unread", "held", "untried")
 
 
 @dataclass
@@ -85,7 +89,8 @@ class Day:
 def day_of(office: Office, month: Month, today: date) -> Day:
     """Of the office's own routes. Only `accounts`, `released` and `printed` are filled in."""
     counts, day = counts_for([office.pk], month), Day()
-    printed, unbatched = printed_counts([office.pk], month), _unbatched_routes(office, month)
+    printed = printed_counts([office.pk], month)
+    unbatched = cache(lambda: _unbatched_routes(office, month))  # dear, and often not needed
     counted = {row["route"]: row for row in counts.routes}
     ids = dict(Route.objects.filter(office=office).values_list("code", "pk"))
     if not (counts.is_live or counts.counted_at):
@@ -98,7 +103,7 @@ def day_of(office: Office, month: Month, today: date) -> Day:
         route = RouteDay(code, ids.get(code), on, row["accounts"], released=released)
         route.printed = Tally(*printed.get((office.pk, code), ()))
         is_open = row["closed"] < row["accounts"]
-        if on == today or code in unbatched or route.printed.bills < released.bills:
+        if on == today or route.printed.bills < released.bills or code in unbatched():
             day.in_hand.append(route)
         elif is_open:
             (day.in_hand if on < today else day.to_come).append(route)
@@ -112,6 +117,8 @@ def day_of(office: Office, month: Month, today: date) -> Day:
 
 
 def _unbatched_routes(office: Office, month: Month) -> set[str]:
+    if not Bill.objects.filter(month=month, office=office).exists():
+        return set()
     latest = Unbatched.objects.filter(office=office).order_by("-pk").values("bill")
     bills = Bill.objects.filter(pk__in=latest[:MANY_ACCOUNTS]).values_list("month", "route")
     return {route for its_month, route in bills.distinct() if its_month == month}
@@ -123,29 +130,30 @@ def look_closely(routes: Sequence[RouteDay], office: Office, month: Month, today
     of_routes = {"account__office": office, "account__route__in": list(by_code)}
     is_open = Q(finished=False, next_month__lte=month)
     reading = Reading.objects.filter(account=OuterRef("pk"), month=month, kind=REGULAR)
-    unread = is_open & METERED & ~Q(Exists(reading))
-    waiting = is_open & selection.is_waiting(month, today)
     is_tried = is_open & Q(account__tried__month=month)
-    as_it_is = is_tried & trials.still_true()
-    held = Q(hold_month__lte=month, waits=True)
-    to_try = is_open & ~waiting & ~unread & ~held
     rows = Progress.objects.filter(is_open | Q(closed_through__gte=month), **of_routes)
-    for row in rows.values("account__route").annotate(
+    # Accounts that are alike are counted together. A filter for each count would ask each again.
+    alike: Any = rows.values(
+        code=F("account__route"),
+        is_open=is_open,
+        is_unread=is_open & METERED & ~Q(Exists(reading)),
+        is_waiting=is_open & selection.is_waiting(month, today),
+        is_held=Q(hold_month__lte=month, waits=True),
+        is_as_tried=is_tried & trials.still_true(),
+        was_held=Q(account__tried__hold_month__isnull=False),
+    ).annotate(
         accounts=Count("pk"),
-        waiting=Count("pk", filter=waiting),
-        unread=Count("pk", filter=unread & ~waiting),
-        held=Count("pk", filter=held | as_it_is & Q(account__tried__hold_month__isnull=False)),
-        to_try=Count("pk", filter=to_try),
-        as_tried=Count("pk", filter=to_try & as_it_is),
         bills=Sum("account__tried__bills", filter=is_tried),
         baht=Sum("account__tried__baht", filter=is_tried),
         last_trial=Max("account__tried__first_run", filter=is_tried),
-    ):
-        route = by_code[row["account__route"]]
-        route.accounts, route.waiting = row["accounts"], row["waiting"]
-        route.unread, route.held = row["unread"], row["held"]
-        route.untried, route.last_trial = row["to_try"] - row["as_tried"], row["last_trial"] or 0
-        route.tried = Tally(row["bills"] or 0, row["baht"] or ZERO)
+    )
+    found: dict[str, list[RouteDay]] = defaultdict(list)
+    for row in alike:
+        found[row["code"]].append(_share_of_route(row))
+    for code, shares in found.items():
+        total = total_of(shares)
+        for name in (*_OF_ACCOUNTS, "tried", "last_trial"):
+            setattr(by_code[code], name, getattr(total, name))
     batched = Q(Exists(BatchEntry.objects.filter(bill=OuterRef("pk"), cancels=False)))
     bills = Bill.objects.in_force().filter(month=month, office=office, route__in=list(by_code))
     for code, count, baht, in_batch, baht_in_batch in bills.values_list("route").annotate(
@@ -158,10 +166,25 @@ def look_closely(routes: Sequence[RouteDay], office: Office, month: Month, today
         by_code[code].batched = Tally(in_batch, baht_in_batch or ZERO)
 
 
+def _share_of_route(alike: dict[str, Any]) -> RouteDay:
+    count = alike["accounts"]
+    share = RouteDay(accounts=count, last_trial=alike["last_trial"] or 0)
+    share.tried = Tally(alike["bills"] or 0, alike["baht"] or ZERO)
+    if alike["is_held"] or (alike["is_as_tried"] and alike["was_held"]):
+        share.held = count
+    if alike["is_waiting"]:
+        share.waiting = count
+    elif alike["is_unread"]:
+        share.unread = count
+    elif alike["is_open"] and not (alike["is_held"] or alike["is_as_tried"]):
+        share.untried = count
+    return share
+
+
 def total_of(routes: Iterable[RouteDay]) -> RouteDay:
     total = RouteDay()
     for route in routes:
-        for name in ("accounts", "waiting", "unread", "held", "untried", *STAGES):
+        for name in (*_OF_ACCOUNTS, *STAGES):
             setattr(total, name, getattr(total, name) + getattr(route, name))
         total.last_trial = max(total.last_trial, route.last_trial)
     return total

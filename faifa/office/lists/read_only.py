@@ -45,13 +45,14 @@ class Results(ChangeList):
         key = request.GET.get("before") or request.GET.get("after", "")
         known = key.isascii() and key.isdecimal() and len(key) < 19
         self.page = page_beside(
-            listing.with_details(request, rows),
+            rows.only("pk"),  # many may be sorted to find a page of them
             listing.ordering,
             self.list_per_page,
             edge=self.root_queryset.filter(pk=key).first() if known else None,
             backward="before" in request.GET,
         )
-        self.result_list = self.page.rows
+        shown = self.model._default_manager.filter(pk__among=[row.pk for row in self.page.rows])
+        self.result_list = list(listing.with_details(request, shown).order_by(*listing.ordering))
 
     def headings(self) -> list[tuple[StrOrPromise, str]]:
         columns = self.model_admin.list_display
