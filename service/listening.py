@@ -12,7 +12,6 @@ from common.jobs import messages
 from events.close.account_locks import lock_all
 from events.models import Progress
 from events.schedule import switches
-from formats.reasons import Message
 from formats.reasons import gettext_noop as _
 from ledger import posting, signals
 from service import making
@@ -22,8 +21,6 @@ from service.models import DebtWarning, Looked, WorkOrder
 from service.models.orders import OPEN
 from service.orders import requested
 from service.rules.warnings import ORDERED
-
-MOVED = Message("order_moved", "W1", _("The account moved to another office."))
 
 
 @receiver(signals.accounts_changed)
@@ -61,7 +58,7 @@ def _follow_offices(account_ids: Collection[int]) -> None:
     orders = WorkOrder.objects.filter(account__among=account_ids, status=OPEN)
     now = Subquery(Account.objects.filter(pk=OuterRef("account")).values("office"))
     moved = orders.exclude(office=F("account__office"))
-    making.change(moved, requested.AUTHOR, MOVED(), office=now, crew=None)
+    making.change(moved, requested.AUTHOR, making.MOVED(), office=now, crew=None)
 
 
 def _after_switching(office_ids: list[int], on: bool, today: date) -> None:

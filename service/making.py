@@ -19,6 +19,7 @@ from tariffs.store import current_rates
 ALREADY_ORDERED = Message(
     "already_ordered", "W1", _("Order {number} for the same work is still open.")
 )
+MOVED = Message("order_moved", "W1", _("The account moved to another office."))
 
 
 def holidays() -> frozenset[date]:

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from accounts.staff.approvals import APPROVED
 from analysis.reports.scope import ROWS_AT_ONCE, Scope
+from common import history
 from events.models import Event
 from formats.months import Month
 from service.collecting.facts import not_refused
@@ -73,12 +74,11 @@ def cuts(scope: Scope) -> Iterator[Cuts]:
     )
     restored = standing.filter(kind="reconnect", on__lte=scope.today)
     restored = restored.annotate(code=Subquery(ended.values("office__code")[:1]))
+    # As first written, since an open warning moves with its account to another office.
+    dated = _dated_within(scope, DebtWarning.objects.all(), "warned_on")
+    given = DebtWarning.history.filter(history_type=history.CREATED, id__in=dated.values("pk"))
     sources = {
-        "warned": (
-            scope.narrow(DebtWarning.objects.all(), month=None),
-            "warned_on",
-            "office__code",
-        ),
+        "warned": (scope.narrow(given, month=None), "warned_on", "office__code"),
         "cut_for_debt": (made, "cut_on", "office__code"),
         "cut_in_error": (made.filter(in_error=True), "cut_on", "office__code"),
         "reconnected": (restored.filter(code__isnull=False), "on", "code"),

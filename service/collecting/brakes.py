@@ -111,7 +111,7 @@ def tell_managers(today: date) -> None:
 def _list_lengths(today: date) -> dict[int, int]:
     """With those who are about to go on it."""
     due = DebtWarning.objects.filter(ended_on=None, stage__in=(WARNED, LISTED), last_day__lt=today)
-    return dict(due.values_list("account__office").annotate(Count("pk")))
+    return dict(due.values_list("office").annotate(Count("pk")))
 
 
 def _accept(office_id: int, length: int, today: date) -> None:

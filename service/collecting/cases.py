@@ -1,13 +1,15 @@
 """All that staff should know about open warnings, read afresh for a page or a letter."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Exists, Max, OuterRef, QuerySet, Subquery
 
+from accounts.models import Account
 from common import history
 from common.history import Author
 from common.texts import label, say_month
@@ -36,6 +38,17 @@ def _printings() -> QuerySet[Any]:
 
 def not_printed(warnings: QuerySet[DebtWarning]) -> QuerySet[DebtWarning]:
     return warnings.exclude(Exists(_printings().filter(id=OuterRef("pk"))))
+
+
+def letters_by_route(warnings: QuerySet[DebtWarning]) -> list[tuple[str, int, int]]:
+    """Each route, how many of its letters were never printed, and how many it has."""
+    # A look-up for each warning: a join or `Exists` may be planned as a read of a whole table.
+    route = Subquery(Account.objects.filter(pk=OuterRef("account")).values("route"))
+    printing = Subquery(_printings().filter(id=OuterRef("pk")).order_by().values("id")[:1])
+    rows = list(warnings.order_by().values_list(route, printing))
+    every = Counter(code for code, _printed in rows)
+    waiting = Counter(code for code, printed in rows if not printed)
+    return [(code, waiting[code], every[code]) for code in sorted(every)]
 
 
 def note_printed(warning_ids: Collection[int], author: Author, today: date) -> None:

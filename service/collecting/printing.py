@@ -34,7 +34,7 @@ class Printout(Struct, frozen=True):
 
 
 def warnings_under(office_id: int) -> QuerySet[DebtWarning]:
-    return open_warnings().filter(account__office__among=Tree().below(office_id))
+    return open_warnings().filter(office__among=Tree().below(office_id))
 
 
 def start(

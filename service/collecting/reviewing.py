@@ -68,6 +68,7 @@ class _Review:
 
     def run(self) -> Steps:
         accounts, today = self.facts.accounts, self.today
+        self._follow_offices()
         due = {a: accounts[a] for a, warning in self.open.items() if warning.last_day < today}
         known = circumstances(due) if due else {}
         for account, warning in list(self.open.items()):
@@ -79,6 +80,17 @@ class _Review:
             self._warn()
         after_cut.follow_cuts(self.facts, self.policy.least_overdue, daily=self.daily)
         return self.steps
+
+    def _follow_offices(self) -> None:
+        """So that an office's warnings are found without reading its accounts."""
+        moved = defaultdict(list)
+        for account, warning in self.open.items():
+            if (office := self.facts.accounts[account].office_id) != warning.office_id:
+                moved[office].append(warning.pk)
+        for office, ids in moved.items():
+            rows = DebtWarning.objects.filter(pk__among=ids)
+            rows.update(office=office)
+            history.record(rows, history.CHANGED, AUTHOR, making.MOVED())
 
     def _change(self, warning: DebtWarning, why: Reason | None, **columns: Any) -> None:
         self.changes[why and REASON.dumps(why), *columns.items()].append(warning.pk)

@@ -20,7 +20,8 @@ class DebtWarning(models.Model):
 
     account = link_to(Account, "warnings", db_index=True, verbose_name=_("Account number"))
     owner = models.TextField(editable=False, blank=True)
-    office = link_to(Office, verbose_name=_("Office"))  # that gave it
+    # While it is open, its account's. The first version in its history has the one that gave it.
+    office = link_to(Office, verbose_name=_("Office"))
     warned_on = models.DateField(_("Warned on"))
     last_day = models.DateField(_("Last day to pay"))
     amount = HundredthsField(_("Amount (baht)"))

@@ -3,7 +3,6 @@
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.db.models import Count, QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import translation
@@ -19,7 +18,7 @@ from faifa.office.long_downloads import is_many
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.reasons import Message, Refused
 from service.collecting import letters, printing
-from service.collecting.cases import not_printed, note_printed
+from service.collecting.cases import letters_by_route, note_printed
 from service.models import DebtWarning
 
 HAS_ENDED = Message(
@@ -34,10 +33,6 @@ class Paper(OfficeForm):
         label=_("Language of the letters"), choices=[("th", "ไทย"), ("en", "English")]
     )
     again = forms.BooleanField(label=_("Also letters that were printed before"), required=False)
-
-
-def _by_route(warnings: QuerySet[DebtWarning]) -> dict[str, int]:
-    return dict(warnings.order_by().values_list("account__route").annotate(Count("pk")))
 
 
 @staff_view
@@ -60,9 +55,7 @@ def by_route(request: OfficeRequest) -> HttpResponseBase:
     warnings = printing.warnings_under(office.pk)
     if is_many(warnings):
         return scope.show("letters", office=office, paper=paper, is_many=True)
-    waiting = _by_route(not_printed(warnings))
-    rows = [(code, waiting.get(code, 0), n) for code, n in sorted(_by_route(warnings).items())]
-    return scope.show("letters", office=office, paper=paper, routes=rows)
+    return scope.show("letters", office=office, paper=paper, routes=letters_by_route(warnings))
 
 
 @staff_view

@@ -3,13 +3,13 @@
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from accounts.models import Office
+from accounts.models import Account, Office
 from accounts.staff.authority import Tree
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.offices_in_reach import office_field
@@ -58,8 +58,11 @@ class Scope(OfficeForm):
         return rows.filter(**{f"{via}route": self.route}) if self.route else rows
 
     def warnings(self, stage: str = "") -> QuerySet[DebtWarning]:
-        """The open ones, oldest first."""
-        rows = self.narrow(open_warnings()).select_related("account__customer", "account__office")
+        """The open ones, oldest first. Accounts are read only for the rows that are fetched."""
+        rows = open_warnings().filter(office__among=self.office_ids)
+        accounts = Account.objects.select_related("customer", "office")
+        rows = self.narrow(rows) if self.route else rows
+        rows = rows.prefetch_related(Prefetch("account", accounts))
         return (rows.filter(stage=stage) if stage else rows).order_by("last_day", "pk")
 
     def pauses(self) -> QuerySet[Pause]:

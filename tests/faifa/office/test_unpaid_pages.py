@@ -9,12 +9,16 @@ from django.urls import reverse
 from django.utils import timezone
 from openpyxl import load_workbook
 
+from analysis.reports import field_work
+from analysis.reports.scope import Scope
+from common import history
 from common.models import Job
 from events.models import Task
 from events.rules.staff_work import COLLECT_TEST_FEE
 from events.worklist import fees
 from events.worklist.opening import new_task, open_tasks
 from faifa.office import long_downloads
+from formats.months import Month
 from service import making
 from service.collecting import acts, brakes
 from service.collecting.cases import note_printed
@@ -340,3 +344,27 @@ def test_the_timeline_follows_another_to_the_return_of_security(world, day):
 
 def test_an_office_that_does_not_follow_up_has_no_card(world):
     assert "Unpaid bills" not in at_account(world, world.account()).text
+
+
+@pytest.mark.parametrize("days_ahead", [0, 2])
+def test_a_warning_moves_with_its_account_and_counts_for_the_office_that_gave_it(
+    world, day, days_ahead
+):
+    moving, _staying = listed(world, day, "MOVES", "STAYS", route="R1", printed=False)
+    on = LISTED_ON + timedelta(days=days_ahead)
+    world.happened(moving, str(on), "office_change", office="A02101", route="R2")
+    day(on)
+    for office, number, route in (("A01101", "STAYS", "R1"), ("A02101", "MOVES", "R2")):
+        client = signed_in(world.user("branch_manager", office))
+        for name in ("office:unpaid_list", "office:unpaid_warnings"):
+            for asked in ({}, {"route": route}):
+                page = client.get(reverse(name), asked).context["page"]
+                assert [each.account.number for each in page] == [number]
+        assert str(client.get(reverse("office:unpaid")).context["listed"]) == "1"
+        assert client.get(reverse("office:unpaid_letters")).context["routes"] == [(route, 1, 1)]
+    warning = moving.warnings.get()
+    assert (warning.warned_on, warning.listed_on) == (WARNED_ON, LISTED_ON)
+    assert history.why(warning.history.latest("history_id")).reasons == [making.MOVED()]
+    month = Month.containing(WARNED_ON)
+    report = field_work.cuts(Scope(first=month, last=month, today=on))
+    assert [(row.office, row.warned) for row in report] == [("A01101", 2)]
