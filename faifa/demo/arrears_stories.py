@@ -21,7 +21,7 @@ from ledger import debtors, payments, requests
 from ledger.models import Policy
 from ledger.rules.receipts import COUNTER, Payment
 from service import making
-from service.collecting import acts
+from service.collecting import acts, cases
 from service.collecting.daily import DailyRun
 from service.listening import COLLECTS
 from service.models import WorkOrder
@@ -41,8 +41,8 @@ def note_all(district: District, payers: Payers, diary: Diary) -> None:
 
     def cut_off(story: str, warned_on: date) -> date:
         cut_on = working_day_from(warned_on + warning_runs, holidays)
-        diary.note(warned_on, _follow_up)
-        diary.note(cut_on, _follow_up)
+        diary.note(warned_on, _follow_up_and_print)
+        diary.note(cut_on, _follow_up_and_print)
         diary.note(cut_on, _order_off, numbers[story])
         diary.note(cut_on, _do_the_work, numbers[story], kwh=KWH_UNTIL_THE_CUT)
         return cut_on
@@ -69,7 +69,10 @@ def note_all(district: District, payers: Payers, diary: Diary) -> None:
 
 
 def work_today(district: District, today: date) -> None:
-    """After today's payments. The other offices start now, so their debtors are only warned."""
+    """After today's payments. The other offices start now, so their debtors are only warned.
+
+    Today's letters are left for the clerk to print.
+    """
     numbers = district.numbers
     _start_collecting(DISTRICT, subtree=True, today=today)
     _follow_up(today=today)
@@ -95,6 +98,12 @@ def _start_collecting(code: str, *, subtree: bool, today: date) -> None:
 
 def _follow_up(*, today: date) -> None:
     runner.run_here(runner.start(DailyRun, AUTHOR, by_command=True), today=today)
+
+
+def _follow_up_and_print(*, today: date) -> None:
+    _follow_up(today=today)
+    new = cases.not_printed(cases.open_warnings()).values_list("pk", flat=True)
+    cases.note_printed(list(new), Author.of(staff("clerk")), today)
 
 
 def _order_off(number: str, *, today: date) -> None:
@@ -123,7 +132,7 @@ def _pay_up(number: str, *, today: date) -> None:
 
 def _terminate(number: str, *, today: date) -> None:
     """N8: the daily run makes the request."""
-    _follow_up(today=today)
+    _follow_up_and_print(today=today)
     request = Account.objects.get(number=number).events.get(kind="terminate")
     EVENTS.approve(request, revision=request.revision, user=staff("manager"), today=today)
     working.settle(request.account_id, today=today)

@@ -27,6 +27,7 @@ from ledger import debtors
 from ledger.models import Debtor, Entry, Unmatched
 from ledger.requests import MONEY
 from ledger.verifying import verify_ledger
+from service.collecting.cases import not_printed
 from service.models import DebtWarning, WorkOrder
 from tariffs.models import FtRate
 from tests.support.pages import signed_in
@@ -108,6 +109,7 @@ def check_unpaid_bills_are_followed_up(today):
     stages = Counter(DebtWarning.objects.filter(ended_on=None).values_list("stage", flat=True))
     assert stages["warned"] >= 3 and stages["listed"] >= 2
     assert stages["protected"] == stages["ordered"] == 1
+    assert {each.warned_on for each in not_printed(DebtWarning.objects.all())} == {today}
     waiting = WorkOrder.objects.filter(status="open", crew__username="crew")
     assert sorted(order.kind for order in waiting) == ["disconnect", "reconnect", "swap"]
 
