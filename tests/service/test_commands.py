@@ -35,7 +35,8 @@ def test_from_a_bill_to_reconnection_with_a_restore_between(product, empty):
     for day in (6, 14):  # the bills were due on the 5th
         move_to(product, 11, day)
         product.run("run_due")
-    product.run("approve_disconnections", "--approved", "LIST-1", "--office", "A01101")
+    approval = product.run("approve_disconnections", "--approved", "LIST-1", "--office", "A01101")
+    assert "Warning: H2: Its letter has never been printed." in approval.stderr
     first, second = table(product, "export_orders")
     assert (first["status"], first["due_on"]) == ("open", "2026-11-16")  # a Monday
 

@@ -9,7 +9,9 @@ from common.texts import say
 from faifa.management.base import APPROVED, OFFICE, FaifaCommand, Purpose
 from faifa.management.exporting import chosen_scope
 from service.collecting import acts
+from service.collecting.cases import cases_of
 from service.collecting.daily import AT_ONCE
+from service.collecting.doubts import doubts_about
 
 
 class Command(FaifaCommand):
@@ -24,8 +26,14 @@ class Command(FaifaCommand):
         for ids in bulk.batches(
             list(listed.order_by("account").values_list("pk", flat=True)), AT_ONCE
         ):
+            warnings = list(listed.filter(pk__among=ids).select_related("account"))
+            doubts = doubts_about(cases_of(warnings, by["today"]))
             approval = acts.approve(warning_ids=ids, reference=options["approved"], **by)
             made += len(approval.orders)
+            for order in approval.orders:
+                for doubt in doubts.get(order.account_id, ()):
+                    text = f"{order.account.number}: {say(doubt)}"
+                    self.stderr.write(_("Warning: %(text)s") % {"text": text})
             for number, why in approval.left_out.items():
                 self.stdout.write(f"{number}: {say(why)}")
         self.stdout.write(_("Disconnections ordered: %s.") % made)
