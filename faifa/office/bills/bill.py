@@ -8,11 +8,13 @@ from django.utils.translation import gettext as _
 
 from accounts.contacts import contacts_of, masked
 from billing.documents import bills as documents
+from billing.documents import left_to_pay
 from billing.documents.cautions import cautions_about
 from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
 from billing.models import Bill
 from billing.rules.minimum import MINIMUM
+from billing.rules.payable import Payable
 from events.models import Correction
 from faifa.office.bills.lookups import bill_in_reach, bill_pdf_response, causes_of
 from faifa.office.views import OfficeRequest, staff_view
@@ -26,6 +28,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     bill = bill_in_reach(request, pk)
     priced = bill.priced()
     doubted = bool(documents.under_correction([bill]))
+    payables = payables_of([bill], request.today)
     context = {
         "title": _("Bill %(number)s") % {"number": bill.number},
         "bill": bill,
@@ -35,13 +38,11 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "lines": worded_lines.lines_of(priced),
         "steps": steps_of(priced),
         "notes": worded_lines.notes_to_print(priced),
-        "cautions": []
-        if bill.cancelled_at
-        else cautions_about(bill, payables_of([bill], request.today)),
+        "cautions": [] if bill.cancelled_at else cautions_about(bill, payables),
         "readings": documents.readings_of(bill),
         "minimum": _minimum(bill),
         "correction": _correction(bill),
-        **_money(request, bill),
+        **_money(request, bill, payables.get(bill.pk)),
     }
     return render(request, "office/bills/bill.html", context)
 
@@ -52,13 +53,25 @@ def pdf(request: OfficeRequest, pk: int) -> HttpResponseBase:
     return bill_pdf_response(bill, request.user, request.today)
 
 
-def _money(request: OfficeRequest, bill: Bill) -> dict[str, Any]:
+def _money(request: OfficeRequest, bill: Bill, payable: Payable | None) -> dict[str, Any]:
     """What is paid of it. That is for the office which has the account now."""
-    if bill.account.office_id not in request.reach.roles:
+    if payable is None or bill.account.office_id not in request.reach.roles:
         return {}
     own = [s for s in summaries_of(bill.account, request.today) if s.who.owner == bill.owner]
     standing = standings_of_bills(bill.account, own).get(bill.pk)
-    return {"standing": standing, "debtor": own[0].tenancy} if standing else {}
+    found = {"standing": standing, "debtor": own[0].tenancy} if standing else {}
+    return found | {"left": _left_to_pay(bill, payable)}
+
+
+def _left_to_pay(bill: Bill, payable: Payable) -> dict[str, Any]:
+    """As the printed bill has it."""
+    parts = left_to_pay.parts_of(payable, bill.due_on if bill.replaces_id else None)
+    return {
+        "steps": left_to_pay.steps_to(payable),
+        "amount": left_to_pay.amount_left(payable),
+        "parts": parts if any(part.on != bill.due_on for part in payable.parts) else [],
+        "apart": list(left_to_pay.amounts_apart(payable)),
+    }
 
 
 def _contact(bill: Bill) -> list[tuple[str, str]]:

@@ -10,10 +10,9 @@ from billing.documents.letters import Letter
 from events.models import Correction, MonthState, Reclassification, Task
 from events.rules import staff_work
 from events.rules.kinds.deposit import BREACHED_BY_KW
-from faifa.imports.base import IMPORTED
-from faifa.imports.undo import UNDONE
 from faifa.office.bills.lookups import bill_in_reach, causes_of
 from faifa.office.downloads import pdf_response
+from faifa.office.for_customers import fit_for_customers
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.months import Month
 from formats.reasons import Message, Refused
@@ -42,8 +41,7 @@ def of_correction(request: OfficeRequest, pk: int) -> HttpResponseBase:
     if correction is None:
         raise Http404
     new = old.replacements.first()
-    # The name of an imported file means nothing to the customer.
-    causes = [c for c in causes_of(correction, new) if c.message not in (IMPORTED, UNDONE)]
+    causes = fit_for_customers(causes_of(correction, new))
     letter = letters.corrected_bill(
         old, new, causes, payable_of(new, request.today) if new else None
     )

@@ -51,15 +51,15 @@ def statement_file(request: OfficeRequest, holder: str, pk: str) -> HttpResponse
     """`?pdf=` is its language."""
     party, language = party_in_reach(request, holder, pk), request.GET.get("pdf")
     with translation.override(language if language in LANGUAGES else translation.get_language()):
-        pdf = statement_pdf(_statement(request, party))
+        pdf = statement_pdf(_statement(request, party, for_customer=True))
     return pdf_response(f"balance-{party.number}-{request.today}", pdf)
 
 
-def _statement(request: OfficeRequest, party: Party) -> Statement:
+def _statement(request: OfficeRequest, party: Party, *, for_customer: bool = False) -> Statement:
     latest, year = Statement(Names(party)), request.GET.get("year")
     if year and year not in dict(latest.years):
         raise Http404
-    return Statement(latest.names, int(year)) if year else latest
+    return Statement(latest.names, int(year) if year else None, for_customer=for_customer)
 
 
 def _offered(party: Party, waiting: set[str]) -> list[tuple[str, str]]:

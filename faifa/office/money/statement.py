@@ -14,6 +14,7 @@ from billing.documents.statements import shown_year
 from common.texts import label, say, say_date
 from events.models import Correction, LateBill
 from faifa.office import filters as show
+from faifa.office.for_customers import fit_for_customers
 from faifa.office.money.naming import Names, channel_name
 from formats.money import ZERO
 from formats.months import Month
@@ -65,8 +66,11 @@ class Line:
 class Statement:
     """Of one calendar year; without one, of the twelve months up to the latest entry."""
 
-    def __init__(self, names: Names, year: int | None = None) -> None:
+    def __init__(
+        self, names: Names, year: int | None = None, *, for_customer: bool = False
+    ) -> None:
         self.names, self.settled, self.year = names, names.settled, year
+        self.for_customer = for_customer
         today = names.party.summary.today
         latest = max((entry.booked_on for entry in self.settled.entries), default=today)
         self.first = (Month.containing(latest) - (MONTHS_SHOWN - 1)).day(1)
@@ -137,7 +141,7 @@ class Statement:
             paid = {"on": say_date(first.on or first.booked_on), "how": channel_name(first.channel)}
             yield _("Paid on %(on)s (%(how)s).") % paid
         if entry.note:
-            yield say(entry.note)
+            yield from self._said([entry.note])
         elif why := (WHY_TAKEN_BACK if entry.undoes else WHY).get(entry.kind):
             yield _(why)
         if KINDS[entry.kind].role is Role.CHARGES and entry.amount > 0 and entry.due_on:
@@ -160,7 +164,12 @@ class Statement:
         elif new:
             yield new.number
         causes = self._causes.get((entry.cancelled_id, None if old else entry.bill_id), [])
-        yield from map(say, causes[:CAUSES_SHOWN])
+        yield from self._said(causes)[:CAUSES_SHOWN]
+
+    def _said(self, reasons: list[Reason]) -> list[str]:
+        return [
+            say(each) for each in (fit_for_customers(reasons) if self.for_customer else reasons)
+        ]
 
     def _about_plan(self, entry: Entry) -> Iterator[str]:
         assert entry.terms is not None

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
-from accounts.models import Import, Office
+from accounts.models import Import, Office, Tenancy
 from accounts.staff.authority import Tree
 from analysis.reports import takings
 from analysis.reports.takings import FIGURES, Line, Takings, Tally
@@ -194,6 +194,8 @@ def payments(request: OfficeRequest) -> HttpResponseBase:
     if wants_workbook(request):
         leave_to_a_job_if_many(day.entries)
         return _payments_workbook(day, rows)
+    payer = Tenancy.objects.filter(account=OuterRef("account"), owner=OuterRef("owner"))
+    rows = rows.annotate(tenancy_id=Subquery(payer.values("pk")[:1]))
     own = [
         line
         for line in day.lines() or []

@@ -54,6 +54,28 @@ def test_the_page_and_its_pdf_explain_a_corrected_and_part_paid_bill(world, cler
     assert "ยอดยกมา" in pdf and owed in pdf and "BANK7" in pdf
 
 
+def test_the_bills_page_shows_what_is_left_to_pay_and_arrears_apart(world, clerk):
+    account = billed(world, 300)
+    bill = world.bills(account)["2024-01"]
+    owes(world, account, 40)
+    world.pay(account, 100, bill=bill.number)
+    left = words(clerk.get(reverse("office:bill", args=[bill.pk])), "left-to-pay")
+    assert f"Already paid−100.00 Left to pay on 24 Dec 2026{show_baht(bill.total - 100)}" in left
+    assert "Arrears, not included in this bill: 40.00 baht." in left
+
+
+def test_the_customers_statement_has_no_typed_reason_or_file_name(world, clerk):
+    account = billed(world, 300)
+    world.load("payments", [{"reverses": (paid := world.pay(account, 100))}])
+    correct(world, account, "2024-01", 301)
+    grant(world, ask(world, account, "plan", parts=2, first_due_on=world.today))
+    page = words(clerk.get(at("money", account)), "statement")
+    pdf = text_in(b"".join(clerk.get(at("money_statement", account), {"pdf": "en"})))
+    for own in ("agreed", "Imported", ".csv"):
+        assert own in page and own not in pdf
+    assert f"Payment reversed {paid}" in pdf and "Instalment plan" in pdf
+
+
 def test_an_office_without_the_ledger_sees_nothing_of_it(world, clerk):
     account = world.account()
     assert "/money/" not in clerk.get(reverse("office:account", args=[account.pk])).text

@@ -81,6 +81,51 @@ def test_a_refund_follows_from_its_task_and_cannot_be_approved_once_the_credit_i
     assert "The next bill used it" in clerk.get(reverse("office:home")).text
 
 
+def carry_out(world, page, role="office_manager", **values):
+    """A clerk sends the form, and that role approves it."""
+    asked = send(signed_in(world.user("clerk")), page, **values).context["asked"]
+    assert "The request is approved" in words(decide(signed_in(world.user(role)), asked, "approve"))
+
+
+def former_owner(world, debt, **security):
+    """The account, and the addresses of the requests that its former owner's page offers."""
+    world.switch("has_ledger")
+    account = world.account()
+    owes(world, account, debt)
+    world.load("balances", [{"account": "H1", "kind": k, "amount": n} for k, n in security.items()])
+    owner, clerk = account.tenancies.get().pk, signed_in(world.user("clerk"))
+    world.happened(account, "2024-01-10", "transfer", name="New owner")
+    world.settle(account)
+    return account, lambda: dict(
+        clerk.get(at("money", account), {"owner": owner}).context["offered"]
+    )
+
+
+def test_a_former_owners_security_is_applied_and_the_rest_of_the_debt_written_off(world):
+    account, pages = former_owner(world, 1000, security=300)
+    assert "write_off" not in pages()
+    carry_out(world, pages()["apply_security"], amount="300")
+    left = world.owing(account, "")
+    assert (left.balance, left.cash_security) == (700, 0)
+    carry_out(world, pages()["write_off"], "department_director", charges="2023-12")
+    left = world.owing(account, "")
+    assert (left.balance, left.written_off, pages()) == (0, 700, {})
+    assert not world.owing(account).entries
+
+
+def test_security_is_repaid_once_nothing_is_owed_and_a_guarantee_is_released(world):
+    account, pages = former_owner(world, 100, security=300, guarantee=5000)
+    assert "repay_security" not in pages()
+    carry_out(world, pages()["apply_security"], amount="100")
+    too_much = {"token": "t" * 20, "reason": "Left", "amount": "300", "action": "send"}
+    refused = signed_in(world.user("clerk")).post(pages()["repay_security"], too_much)
+    assert "at most 200.00 baht" in words(refused)
+    carry_out(world, pages()["repay_security"], amount="200")
+    carry_out(world, pages()["release_guarantee"], amount="5,000")
+    left = world.owing(account, "")
+    assert (left.balance, left.cash_security, left.guarantee, pages()) == (0, 0, 0, {})
+
+
 def test_one_inbox_has_requests_about_events_and_about_money(world):
     account = billed(world, 300)
     event = world.request(account, "2026-12-30", "deposit")

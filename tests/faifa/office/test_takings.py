@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from accounts.models import Import
 from faifa.office import long_downloads
 from ledger.models import Entry, Unmatched
-from tests.support.money import bank_lines, bank_record, billed, books
+from tests.support.money import at, bank_lines, bank_record, billed, books
 from tests.support.pages import signed_in
 
 NUMBER = "020012345678"
@@ -72,6 +72,16 @@ def test_each_kind_of_clue_suggests_the_account(world, account, clerk):
         [(NUMBER, ["A bill of this amount and due date", "Owes exactly this amount"])],
         [],
     ]
+
+
+def test_a_suggestion_and_a_payment_lead_to_the_payers_money(world, account, clerk):
+    upload(clerk, bank_file(bank_record(NUMBER, 9), bank_record("020012345679", 7)))
+    assert f'href="{at("money", account)}"' in clerk.get(*items()).text
+    payer = account.tenancies.get()
+    world.happened(account, "2026-12-22", "transfer", name="New owner")
+    world.settle(account)
+    listed = clerk.get(reverse("office:takings_payments"), {"figure": "received"})
+    assert f'href="{at("money", account)}?owner={payer.pk}"' in listed.text
 
 
 def test_money_is_placed_or_reversed_once(world, account, clerk):
