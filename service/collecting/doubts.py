@@ -9,7 +9,7 @@ from events.models import Event, Task
 from events.worklist.notes import COMPLAINT
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
-from ledger.models import MoneyRequest
+from ledger.models import MoneyRequest, Unmatched
 from ledger.policy import LEAST_WARNING_DAYS
 from service.collecting.cases import Case
 from service.models import WorkOrder
@@ -26,6 +26,11 @@ PRINTED_LATE = Message(
 PART_PAID = Message(
     "doubt_part_paid", "N2", _("{baht:baht} baht has been paid or credited since the warning.")
 )
+MAYBE_PAID = Message(
+    "doubt_unmatched",
+    "L7",
+    _("Unmatched money of {baht:baht} baht may be this customer's payment."),
+)
 PROMISED = Message("doubt_promised", "N5", _("It is deferred through {on:date}."))
 REQUEST_WAITS = Message("doubt_request", "N3", _("A request is not yet decided: {kind:label}."))
 COMPLAINED = Message("doubt_complaint", "N3", _("A complaint has not been answered."))
@@ -37,6 +42,8 @@ def doubts_about(cases: Sequence[Case]) -> dict[int, list[Reason]]:
     """By account."""
     found = defaultdict(list, {case.warning.account_id: list(_own(case)) for case in cases})
     accounts = list(found)
+    for account, doubt in _maybe_paid(cases):
+        found[account].append(doubt)
     for model, prefix in ((Event, "event_"), (MoneyRequest, "")):
         waiting = model.objects.filter(account__among=accounts, status__in=(PENDING, RETURNED))
         for account, kind in waiting.order_by("pk").values_list("account", "kind"):
@@ -52,6 +59,18 @@ def doubts_about(cases: Sequence[Case]) -> dict[int, list[Reason]]:
     for order in {each.account_id: each for each in earlier.order_by("pk")}.values():
         found[order.account_id].append(why_not_done(order))
     return found
+
+
+def _maybe_paid(cases: Sequence[Case]) -> Iterator[tuple[int, Reason]]:
+    """A customer who mistyped their number has paid, and does not know that anything is wrong."""
+    owed = {
+        case.warning.account_id: {case.unpaid, *(baht for _charge, baht in case.warning.debt)}
+        for case in cases
+    }
+    alike = Unmatched.objects.filter(entry__amount__in={-n for own in owed.values() for n in own})
+    waiting = {-amount for amount in alike.values_list("entry__amount", flat=True)}
+    for account, own in owed.items():
+        yield from ((account, MAYBE_PAID(baht=baht)) for baht in sorted(own & waiting))
 
 
 def why_not_done(order: WorkOrder) -> Reason:

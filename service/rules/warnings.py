@@ -33,6 +33,9 @@ DEBT: Codec[Debt] = Codec(Debt, "debt")
 SETTLED = Message(
     "warning_settled", "N2", _("Only {baht:baht} baht of the amount warned of is still overdue.")
 )
+ALL_SETTLED = Message(
+    "warning_all_settled", "N2", _("None of the amount warned of is overdue now.")
+)
 NEW_OWNER = Message("warning_new_owner", "N2", _("The account has a new owner."))
 NOT_IN_SERVICE = Message("warning_not_in_service", "N2", _("The account is {status:label}."))
 ENDING_APPROVED = Message("warning_event", "N2", _("This was approved: {kind:label} of {on:date}."))
@@ -119,7 +122,7 @@ def why_ended(
     if bar := _bar_to_warning(position):
         return bar
     if is_settled(warning, unpaid := still_unpaid(warning, position.settled), least):
-        return SETTLED(baht=unpaid)
+        return SETTLED(baht=unpaid) if unpaid else ALL_SETTLED()
     if warning.stage == DISCONNECTED and position.status == ACTIVE and not protected:
         return SUPPLY_RESTORED()
     return None

@@ -100,7 +100,7 @@ def test_what_changed_while_the_list_was_open_is_left_out_with_its_reason(world,
     world.pay(part, 400)
     acts.open_dispute(account=disputed, text="Wrong", user=world.user("clerk"), today=world.today)
     text = manager.press(APPROVE).text
-    assert "H1 was left out. Only 0.00 baht" in text
+    assert "H1 was left out. None of the amount warned of" in text
     assert "H2 was left out. It has changed since" in text
     assert "H3 was left out. A dispute has been open" in text
     assert [order.account for order in WorkOrder.objects.all()] == [same]
