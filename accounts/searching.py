@@ -22,6 +22,7 @@ CONTACTS_INDEX = "contact_search"
 NAMING = ("number", "meter__number", "route")
 TRIGRAM = 3
 COMMON = 20_000  # with more matches than this, reading the table in order soon finds enough
+FEW = 5000  # matches that are handed on as a list of ids
 MOST_WORDS = 8
 
 
@@ -79,7 +80,12 @@ def matching(accounts: QuerySet[Account], text: str) -> QuerySet[Account]:
     exact = [every.filter(**{f"{field}__in": _spellings(text)}).values("pk") for field in NAMING]
     others = (_removed_meters(text), _former_owners(text), *_contacts(text))
     found = _with_words(every, text, SQLITE_INDEX).values("pk")
-    return accounts.filter(pk__in=found.union(*exact, *(each.values("account") for each in others)))
+    rest = (*exact, *(each.values("account") for each in others))
+    # Given the ids, PostgreSQL fetches them. Given the query, it may walk past every account.
+    first = list(found.union(*rest, all=True)[:FEW])
+    if len(first) < FEW:
+        return accounts.filter(pk__among=sorted({row["pk"] for row in first}))
+    return accounts.filter(pk__in=found.union(*rest))
 
 
 def _of(accounts: QuerySet[Account]) -> Exists:

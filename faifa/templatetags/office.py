@@ -21,7 +21,8 @@ register.filters.update(filters.register.filters)
 def menu(request: HttpRequest) -> dict[str, Any]:
     assert isinstance(request.user, User)
     reach = getattr(request, "reach", None) or reach_of(request.user, timezone.localdate())
-    links = [(entry, reverse(entry.route)) for entry in MENU if entry.shown(reach)]
+    passed = {test for test in {entry.shown for entry in MENU} if test(reach)}  # each asked once
+    links = [(entry, reverse(entry.route)) for entry in MENU if entry.shown in passed]
     home = reverse("office:home")
     # The longest address that this page lies under is the one to mark.
     under = [url for _, url in links if request.path.startswith(url) and url != home]

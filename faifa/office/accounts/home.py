@@ -89,7 +89,8 @@ def home(request: OfficeRequest) -> HttpResponse:
 def _first(rows: QuerySet[Any]) -> Sequence[object]:
     if rows.model is Event:
         return loaded(rows[:LISTED])
-    return list(rows.select_related("account__customer")[:LISTED])
+    first = rows.values("pk")[:LISTED]  # or every row would be joined before they are sorted
+    return list(rows.filter(pk__in=first).select_related("account__customer"))
 
 
 def _lately_rejected() -> Q:

@@ -20,6 +20,7 @@ from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.month.scope import scope_of
 from faifa.office.paging import paged
+from faifa.office.routes.sheet_body import sheet_body
 from faifa.office.setup.editing import changes, posted, saved
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.cells import parse_cell
@@ -129,6 +130,7 @@ def route_sheet(request: OfficeRequest, pk: int, month: str) -> HttpResponseBase
         "previous": billing_month - 1,
         "next": billing_month + 1,
         "rows": rows,
+        "body": sheet_body(rows),
         "remarks": [code for code in REMARKS if code != OTHER_REMARK],
     }
     return render(request, "office/routes/sheet.html", context)

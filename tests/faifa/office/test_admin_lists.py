@@ -11,6 +11,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
+from accounts import searching
 from accounts.models import ContactDetails, Customer
 from events.requests.event_requests import EVENTS
 from faifa.office import long_downloads
@@ -129,6 +130,14 @@ def test_each_filter_narrows_the_page_and_its_workbook_alike(office, clerk):
             assert len(listed(clerk.get(f"/admin/lists/{slug}/?{query}"))) == len(rows)
 
 
+def test_a_search_with_many_matches_finds_them_all(office, clerk, monkeypatch):
+    address = "/admin/lists/accounts/?q=1"
+    found = listed(clerk.get(address))
+    monkeypatch.setattr(searching, "FEW", 1)
+    assert listed(clerk.get(address)) == found
+    assert len(found) > 1
+
+
 def test_a_wrong_filter_is_named_and_exports_nothing(office, clerk):
     for query in ("first=13/2567", "office=A02101", "first=soon&export=xlsx"):
         page = clerk.get(f"/admin/lists/bills/?{query}")
@@ -193,7 +202,7 @@ def test_pages_lead_through_every_row_and_back_with_no_count_or_offset(many, cle
             with CaptureQueriesContext(connection) as queries:
                 page = clerk.get(f"/admin/lists/{slug}/{query}")
             assert not [q for q in queries if re.search(r"OFFSET|COUNT\(|SUM\(", q["sql"])]
-            assert len(queries) < 19 and "More than 4 rows" in page.text
+            assert len(queries) < 21 and "More than 4 rows" in page.text
             yield query, listed(page)
             link = re.search(f'rel="{rel}" href="(.*?)"', page.text)
             query = link and unescape(link[1])

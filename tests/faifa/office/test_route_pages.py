@@ -6,6 +6,7 @@ from django.urls import reverse
 from accounts.models import Account, Office, Route
 from billing.models import Reading
 from tests.support.pages import signed_in
+from tests.support.world import FACTORY
 
 pytestmark = pytest.mark.django_db
 
@@ -53,6 +54,17 @@ def test_the_order_that_staff_set_is_the_grids_and_the_sheets(client, homes):
     client.post(page, {"do": "day", "reading_day": "7"})
     ((route, accounts),) = client.get(reverse("office:routes")).context["rows"]
     assert (route.reading_day, accounts) == (7, 3)
+
+
+def test_a_sheet_has_a_line_for_each_register_of_a_meter(world, client, homes):
+    world.account("F1", FACTORY, tariff="3.2", meter="tou", route="R1", first_month="2024-01")
+    page = client.get(reverse("office:route_sheet", args=[Route.objects.get().pk, "2024-01"]))
+    registers = [len(row.registers) for row in page.context["rows"]]
+    meters = page.context["body"].split("<tbody>")[1:]
+    assert [meter.count("<tr>") for meter in meters] == registers
+    tallest = meters[registers.index(max(registers))]
+    assert tallest.count('<span class="hint">') == max(registers) > 1
+    assert tallest.count(f'rowspan="{max(registers)}"') == 5
 
 
 def test_one_date_serves_the_page_unless_a_row_has_its_own(client, homes):
