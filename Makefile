@@ -30,7 +30,7 @@ setup: .venv/developing
 	@touch $@
 
 test: setup
-	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "not postgresql"
+	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "not postgresql and not long_walk"
 	@echo "On PostgreSQL: the tests that need it, and again those that use the database but no browser:"
 	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m "postgresql or (database and not browser)"
 

@@ -88,7 +88,7 @@ def test_an_import_that_nothing_was_billed_from_can_still_be_undone(world):
 
 def test_every_guard_outlives_the_later_migrations(db):
     """Installing them afresh gives the same triggers, so none was dropped or left stale."""
-    guards = import_module("faifa.migrations.0002_guards")
+    guards = [import_module(f"faifa.migrations.{n}") for n in ("0002_guards", "0005_ledger_guards")]
     sql = "SELECT name, sql FROM sqlite_master WHERE name GLOB 'guard_*'"
     if connection.vendor == "postgresql":
         sql = (
@@ -98,11 +98,13 @@ def test_every_guard_outlives_the_later_migrations(db):
     with connection.cursor() as cursor:
         migrated = dict(cursor.execute(sql).fetchall())
         editor = connection.schema_editor()
-        guards.lift(None, editor)
+        for each in guards:
+            each.lift(None, editor)
         assert cursor.execute(sql).fetchall() == []
-        guards.install(None, editor)
+        for each in guards:
+            each.install(None, editor)
         assert migrated == dict(cursor.execute(sql).fetchall())
-    assert "guard_billing_bill_update" in migrated
+    assert {"guard_billing_bill_update", "guard_ledger_entry_update"} <= migrated.keys()
 
 
 def january_state():

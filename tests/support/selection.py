@@ -6,6 +6,15 @@ from collections import Counter
 import pytest
 from django.db import connection
 
+# They walk the whole product, and take too long to run in both of `make test`'s passes.
+LONG_WALKS = {
+    "test_api_live.py",
+    "test_odd_input.py",
+    "test_access.py",
+    "test_year.py",
+    "test_a_branchs_month.py",
+}
+
 
 def needs(found, what, debian_package):
     """Leave the test out unless `found`, and say how to get what it lacks."""
@@ -17,6 +26,7 @@ def needs(found, what, debian_package):
 def pytest_configure(config):
     config.addinivalue_line("markers", "database: uses Django's test database (set by itself)")
     config.addinivalue_line("markers", "browser: drives a browser (set by itself)")
+    config.addinivalue_line("markers", "long_walk: in `LONG_WALKS` (set by itself)")
     config.addinivalue_line("markers", "postgresql: that database must be PostgreSQL")
 
 
@@ -26,6 +36,8 @@ def pytest_collection_modifyitems(items):
         fixtures = set(getattr(item, "fixturenames", ()))
         if item.get_closest_marker("django_db") or fixtures & {"django_db_setup", "live_server"}:
             item.add_marker("database")
+            if item.path.name in LONG_WALKS and "browser" not in fixtures:
+                item.add_marker("long_walk")
         if "browser" in fixtures:
             item.add_marker("browser")
         if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":

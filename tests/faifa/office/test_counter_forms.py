@@ -256,7 +256,7 @@ def test_the_inbox_puts_exceptions_first_and_filters(world):
     director = signed_in(world.user("head_office"))
 
     def listed(**query):
-        return director.get(reverse("office:inbox"), query).context["page"].rows
+        return [row[0] for row in director.get(reverse("office:inbox"), query).context["rows"]]
 
     assert listed() == [late, early, other]
     assert (listed(kind="exceptions"), listed(kind="disconnect")) == ([late], [early])
