@@ -31,8 +31,8 @@ setup: .venv/developing
 
 test: setup
 	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "not postgresql and not long_walk"
-	@echo "On PostgreSQL: the tests that need it, and again those that use the database but no browser:"
-	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m "postgresql or (database and not browser)"
+	@echo "On PostgreSQL: the tests that need it, and again those that use the database but are not of one page:"
+	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m "postgresql or long_walk or (database and not browser and not office_page)"
 
 # These load the settings, which must not lead to the developer's own data.
 lint: export FAIFA_HOME := .venv/lint-home

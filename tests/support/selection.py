@@ -27,6 +27,7 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "database: uses Django's test database (set by itself)")
     config.addinivalue_line("markers", "browser: drives a browser (set by itself)")
     config.addinivalue_line("markers", "long_walk: in `LONG_WALKS` (set by itself)")
+    config.addinivalue_line("markers", "office_page: in tests/faifa/office (set by itself)")
     config.addinivalue_line("markers", "postgresql: that database must be PostgreSQL")
 
 
@@ -38,6 +39,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker("database")
             if item.path.name in LONG_WALKS and "browser" not in fixtures:
                 item.add_marker("long_walk")
+        if item.path.parent.name == "office":
+            item.add_marker("office_page")
         if "browser" in fixtures:
             item.add_marker("browser")
         if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":
