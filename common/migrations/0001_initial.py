@@ -7,7 +7,6 @@ import common.fields
 
 class Migration(migrations.Migration):
     initial = True
-
     dependencies = [
         ("accounts", "0003_search"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
@@ -69,6 +68,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "indexes": [
+                    models.Index(fields=["kind", "month"], name="job_by_kind"),
+                    models.Index(
+                        condition=models.Q(("status", "job_running")),
+                        fields=["kind"],
+                        name="job_running",
+                    ),
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Part",
@@ -92,15 +101,5 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-        ),
-        migrations.AddIndex(
-            model_name="job",
-            index=models.Index(fields=["kind", "month"], name="job_by_kind"),
-        ),
-        migrations.AddIndex(
-            model_name="job",
-            index=models.Index(
-                condition=models.Q(("status", "job_running")), fields=["kind"], name="job_running"
-            ),
         ),
     ]

@@ -20,6 +20,7 @@ from django.utils import timezone
 
 from billing.models import Bill
 from common import bulk
+from faifa import migrating
 from faifa.backup import archive, database, encryption, passphrases
 from faifa.backup.archive import Manifest, Table
 from formats.reasons import Message, Refused
@@ -93,6 +94,7 @@ def _load(zipped: zipfile.ZipFile, manifest: Manifest, progress: Callable[[float
         raise Refused(archive.TOO_NEW())
     steps = executor.migration_plan(graph.leaf_nodes())
     plan = [step for step in steps if (step[0].app_label, step[0].name) in recorded]
+    migrating.shorten(plan)
     stored, done = database.tables_in(executor.migrate(None, plan)), 0
     if stored.keys() != manifest.tables.keys():
         raise Refused(archive.DAMAGED())

@@ -88,7 +88,7 @@ def test_an_import_that_nothing_was_billed_from_can_still_be_undone(world):
 
 def test_every_guard_outlives_the_later_migrations(db):
     """Installing them afresh gives the same triggers, so none was dropped or left stale."""
-    guards = [import_module(f"faifa.migrations.{n}") for n in ("0002_guards", "0005_ledger_guards")]
+    guards = [import_module(f"faifa.migrations.{n}") for n in ("0002_guards", "0004_ledger_guards")]
     sql = "SELECT name, sql FROM sqlite_master WHERE name GLOB 'guard_*'"
     if connection.vendor == "postgresql":
         sql = (

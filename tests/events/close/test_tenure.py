@@ -22,7 +22,7 @@ from faifa.imports.undo import undo
 from formats.reasons import Refused
 from tools.lives import Lives
 
-MIGRATION = import_module("events.migrations.0010_tenure_of_0_1_0")
+MIGRATION = import_module("events.migrations.0006_tenure_of_0_1_0")
 FEB_5, FEB_20 = date(2024, 2, 5), date(2024, 2, 20)
 
 
@@ -175,7 +175,7 @@ def test_news_in_any_order_gives_what_the_fold_and_a_rebuild_give(world, seed):
         model.objects.all().delete()
     Task.objects.filter(code="meter_on_two_accounts").delete()
     editor = SimpleNamespace(connection=connection, execute=connection.cursor().execute)
-    for step in MIGRATION.Migration.operations[1:]:
+    for step in MIGRATION.Migration.operations:
         step.code(apps, editor)
     assert (everything(), set(sharing())) == (found, shared)
     assert bills_without_a_tenancy() == set()

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.color import no_style
-from django.db import migrations
-from django.db.models import Max, TextField
+from django.db import migrations, models
+from django.db.models import F, Max, TextField
 from django.db.models.functions import Cast
 
 from formats.reasons import Reason
@@ -19,9 +19,8 @@ TIMES = ("started_at", "progressed_at", "finished_at")
 def _rows(apps: Any, name: str, plain: Any, stored: Any) -> Any:
     """`stored` columns come as their text."""
     texts = {f"{column}_text": Cast(column, TextField()) for column in stored}
-    return (
-        apps.get_model("events", name).objects.order_by("pk").values("id", *TIMES, *plain, **texts)
-    )
+    rows = apps.get_model("events", name).objects.order_by("pk")
+    return rows.values("id", *TIMES, *plain, **texts).iterator(100)
 
 
 def _add(apps: Any, row: Any, failure: Any = None, **columns: Any) -> Any:
@@ -54,8 +53,8 @@ def copy_runs(apps: Any, editor: Any) -> None:
     last_audit = apps.get_model("events", "Audit").objects.aggregate(last=Max("pk"))["last"]
     spacer = None
     if last_audit and not Job.objects.filter(pk__gte=last_audit).exists():
-        row = _rows(apps, "Audit", (), ()).last()
-        spacer = Job.objects.create(**{name: row[name] for name in ("id", *TIMES)})
+        row = apps.get_model("events", "Audit").objects.values("id", *TIMES).get(pk=last_audit)
+        spacer = Job.objects.create(**row)
     for sql in editor.connection.ops.sequence_reset_sql(no_style(), [Job]):
         editor.execute(sql, None)
     if spacer:
@@ -72,7 +71,7 @@ def copy_audits(apps: Any, editor: Any) -> None:
         "scope",
         "more_problems",
     )
-    for row in list(_rows(apps, "Audit", plain, ["summary", "problems"])):
+    for row in _rows(apps, "Audit", plain, ["summary", "problems"]):
         result = {name: json.loads(row[f"{name}_text"])[1] for name in ("summary", "problems")}
         result["more_problems"] = row["more_problems"]
         job = _add(
@@ -104,7 +103,7 @@ def copy_studies(apps: Any, editor: Any) -> None:
     plain: tuple[str, ...]
     plain = ("proposal_id", "proposal__requested_by", "proposal__requested_by__username", "as_if")
     plain += ("first_month", "last_month", "revision", "accounts", "accounts_done", "stopped")
-    for row in list(_rows(apps, "Study", plain, ["effect"])):
+    for row in _rows(apps, "Study", plain, ["effect"]):
         options = {name: str(row[name]) for name in ("last_month", "revision")}
         _add(
             apps,
@@ -121,23 +120,65 @@ def copy_studies(apps: Any, editor: Any) -> None:
         )
 
 
-def share_statuses(apps: Any, editor: Any) -> None:
+def share_approvals(apps: Any, editor: Any) -> None:
+    """Proposals join the one approval workflow."""
     for name in ("Proposal", "HistoricalProposal"):
+        rows = apps.get_model("events", name).objects
         for old in ("waiting", "approved", "rejected", "withdrawn"):
-            rows = apps.get_model("events", name).objects.filter(status=f"proposal_{old}")
-            rows.update(status="pending" if old == "waiting" else old)
+            new = "pending" if old == "waiting" else old
+            rows.filter(status=f"proposal_{old}").update(status=new)
+        rows.update(needed_role="head_office")
+        withdrawn = rows.filter(status="withdrawn")
+        withdrawn.update(withdrawn_by=F("decided_by"), withdrawn_at=F("decided_at"))
+        withdrawn.update(decided_by=None, decided_at=None)
     if editor.connection.vendor == "postgresql":  # it alters no table with checks still to make
         editor.connection.check_constraints()
 
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("events", "0005_plain_names"),
+        ("events", "0004_requests_of_0_1_0"),
         ("common", "0001_initial"),
         ("analysis", "0001_initial"),
     ]
 
     operations = [
-        migrations.RunPython(step, migrations.RunPython.noop)
-        for step in (copy_runs, copy_audits, copy_studies, share_statuses)
+        *(
+            migrations.RunPython(step, migrations.RunPython.noop)
+            for step in (copy_runs, copy_audits, copy_studies, share_approvals)
+        ),
+        *(
+            migrations.DeleteModel(name)
+            for name in ("AuditFinding", "Audit", "Chunk", "Run", "StudyChunk", "Study")
+        ),
+        migrations.AlterField(
+            model_name="historicalproposal",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("pending", "waiting for approval"),
+                    ("returned", "returned for amendment"),
+                    ("approved", "approved"),
+                    ("rejected", "rejected"),
+                    ("withdrawn", "withdrawn"),
+                ],
+                max_length=16,
+                verbose_name="Status",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="proposal",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("pending", "waiting for approval"),
+                    ("returned", "returned for amendment"),
+                    ("approved", "approved"),
+                    ("rejected", "rejected"),
+                    ("withdrawn", "withdrawn"),
+                ],
+                max_length=16,
+                verbose_name="Status",
+            ),
+        ),
     ]

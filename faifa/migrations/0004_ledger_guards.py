@@ -38,5 +38,5 @@ def lift(apps: Any, editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("faifa", "0004_feed_of_changes"), ("ledger", "0001_initial")]
+    dependencies = [("faifa", "0003_feed_and_signing_in"), ("ledger", "0001_initial")]
     operations = [migrations.RunPython(install, lift)]

@@ -2,9 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [
-        ("tariffs", "0001_initial"),
-    ]
+    dependencies = [("tariffs", "0001_initial")]
 
     operations = [
         migrations.AlterField(
@@ -43,6 +41,32 @@ class Migration(migrations.Migration):
                 ],
                 max_length=12,
                 verbose_name="applies to",
+            ),
+        ),
+        migrations.AddField(
+            model_name="historicalholiday",
+            name="calendar",
+            field=models.CharField(default="tou_calendar", max_length=32, verbose_name="Calendar"),
+        ),
+        migrations.AddField(
+            model_name="holiday",
+            name="calendar",
+            field=models.CharField(default="tou_calendar", max_length=32, verbose_name="Calendar"),
+        ),
+        migrations.AlterField(
+            model_name="historicalholiday",
+            name="falls_on",
+            field=models.DateField(verbose_name="date"),
+        ),
+        migrations.AlterField(
+            model_name="holiday",
+            name="falls_on",
+            field=models.DateField(verbose_name="date"),
+        ),
+        migrations.AddConstraint(
+            model_name="holiday",
+            constraint=models.UniqueConstraint(
+                models.F("calendar"), models.F("falls_on"), name="one_holiday_a_day"
             ),
         ),
     ]

@@ -1,22 +1,21 @@
 """Customers, tenancies, meters and routes for the accounts that are already stored.
 
 Most accounts have had one owner and one meter, and plain SQL copies those. The rest are read off
-their events. The index of former owners' names is made as in accounts' 0003_search, whose warning applies.
+their events.
 """
 
 import hashlib
 from collections import defaultdict
-from contextlib import suppress
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.db import DatabaseError, migrations, transaction
+from django.db import migrations
 from django.utils import timezone
 from msgspec.structs import asdict
 
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.opening import opening_state
-from common.bulk import batches
 from events.rules.facts import Event
 from events.rules.kinds.columns import COLUMN
 from events.rules.tenure import KINDS_OF_TENURE, tenure_of
@@ -24,25 +23,6 @@ from events.worklist.shared_meters import ON_TWO_ACCOUNTS
 from formats.reasons import REASON
 from formats.records import from_record
 
-ADD = "INSERT INTO tenancy_search(rowid, search) SELECT new.id, new.search WHERE new.search != '';"
-DROP = (
-    "INSERT INTO tenancy_search(tenancy_search, rowid, search) "
-    "SELECT 'delete', old.id, old.search WHERE old.search != '';"
-)
-TRIGGERS = {
-    "insert": f"AFTER INSERT ON accounts_tenancy WHEN new.search != '' BEGIN {ADD} END",
-    "update": f"AFTER UPDATE OF search ON accounts_tenancy BEGIN {DROP} {ADD} END",
-    "delete": f"AFTER DELETE ON accounts_tenancy WHEN old.search != '' BEGIN {DROP} END",
-}
-SQLITE = [
-    "CREATE VIRTUAL TABLE tenancy_search USING fts5(search, content='', "
-    "columnsize=0, tokenize='trigram case_sensitive 1')",
-    *(f"CREATE TRIGGER tenancy_search_{name} {body}" for name, body in TRIGGERS.items()),
-    "INSERT INTO tenancy_search(rowid, search) SELECT id, search FROM accounts_tenancy WHERE search != ''",
-]
-POSTGRESQL = [
-    "CREATE INDEX tenancy_search ON accounts_tenancy USING gin (search gin_trgm_ops) WHERE search != ''"
-]
 DETAILS = "kind, amps, phases, multiplier, digits"
 DIGITS = {
     "sqlite": "json_extract(a.opening, '$[1].digits')",
@@ -54,19 +34,11 @@ APPLIED = (
 )
 
 
-def install(apps: Any, editor: Any) -> None:
-    with suppress(DatabaseError), transaction.atomic(editor.connection.alias):
-        for statement in POSTGRESQL if editor.connection.vendor == "postgresql" else SQLITE:
-            editor.execute(statement)
-
-
-def remove(apps: Any, editor: Any) -> None:
-    if editor.connection.vendor == "postgresql":
-        editor.execute("DROP INDEX IF EXISTS tenancy_search")
-        return
-    for name in TRIGGERS:
-        editor.execute(f"DROP TRIGGER IF EXISTS tenancy_search_{name}")
-    editor.execute("DROP TABLE IF EXISTS tenancy_search")
+def _batches_of(editor: Any, query: str) -> Iterator[list[Any]]:
+    with editor.connection.chunked_cursor() as cursor:
+        cursor.execute(query)
+        while rows := cursor.fetchmany(500):
+            yield rows
 
 
 def copy_plain_accounts(apps: Any, editor: Any) -> None:
@@ -95,7 +67,8 @@ def follow_events(apps: Any, editor: Any) -> None:
         superseded_at=None,
         refusal__isnull=True,
     )
-    for ids in batches(sorted(set(applied.values_list("event__account", flat=True))), 500):
+    for batch in _batches_of(editor, f"SELECT DISTINCT e.account_id {APPLIED} ORDER BY 1"):
+        ids = [account for (account,) in batch]
         events, tenancies, installations = defaultdict(list), [], []
         for account, event, kind, on, record in applied.filter(event__account__in=ids).values_list(
             "event__account", "event", "event__kind", "event__on", "event__record"
@@ -114,26 +87,31 @@ def follow_events(apps: Any, editor: Any) -> None:
 
 def keep_withdrawn_owners(apps: Any, editor: Any) -> None:
     """Those who were billed after a transfer that was then withdrawn or refused."""
-    with editor.connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT DISTINCT account_id, owner FROM billing_bill b WHERE owner != '' "
-            "AND account_id IN (SELECT account_id FROM events_event WHERE kind = 'transfer') "
-            "AND NOT EXISTS (SELECT 1 FROM accounts_tenancy t "
-            "WHERE t.account_id = b.account_id AND t.owner = b.owner)"
-        )
-        billed = cursor.fetchall()
-    transfers, tenancies = apps.get_model("events", "Event").objects.filter(kind="transfer"), []
+    transfers = apps.get_model("events", "Event").objects.filter(kind="transfer").order_by("-pk")
     holders = apps.get_model("accounts", "AccountHolder").objects
-    for account, owner in billed:
-        day, name = owner.split(" ", 1)
-        records = transfers.filter(account=account, on=day).values_list("record", flat=True)
-        said = [record["juristic"] == "yes" for record in records if "juristic" in record]
-        juristic = said[0] if said else holders.values_list("juristic", flat=True).get(pk=account)
-        tenancies.append(
-            {"account_id": account, "owner": owner, "name": name, "juristic": juristic}
-            | {"starts_on": date.fromisoformat(day), "withdrawn": True}
-        )
-    _add_tenancies(apps, tenancies)
+    for billed in _batches_of(
+        editor,
+        "SELECT DISTINCT account_id, owner FROM billing_bill b WHERE owner != '' "
+        "AND account_id IN (SELECT account_id FROM events_event WHERE kind = 'transfer') "
+        "AND NOT EXISTS (SELECT 1 FROM accounts_tenancy t "
+        "WHERE t.account_id = b.account_id AND t.owner = b.owner)",
+    ):
+        ids, tenancies = [account for account, _owner in billed], []
+        today = dict(holders.filter(pk__in=ids).values_list("pk", "juristic"))
+        records = transfers.filter(account__in=ids).values_list("account", "on", "record")
+        said = {
+            (account, str(on)): record["juristic"] == "yes"
+            for account, on, record in records
+            if "juristic" in record
+        }
+        for account, owner in billed:
+            day, name = owner.split(" ", 1)
+            juristic = said.get((account, day), today[account])
+            tenancies.append(
+                {"account_id": account, "owner": owner, "name": name, "juristic": juristic}
+                | {"starts_on": date.fromisoformat(day), "withdrawn": True}
+            )
+        _add_tenancies(apps, tenancies)
 
 
 def _add_tenancies(apps: Any, rows: Any) -> None:
@@ -168,33 +146,28 @@ def add_meters_routes_and_history(apps: Any, editor: Any) -> None:
 
 
 def report_shared_meters(apps: Any, editor: Any) -> None:
-    with editor.connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT meter_id, account_id, office_id FROM accounts_installation i "
-            "JOIN accounts_account a ON a.id = i.account_id WHERE removed_on IS NULL AND meter_id IN "
-            "(SELECT meter_id FROM accounts_installation WHERE removed_on IS NULL "
-            "GROUP BY meter_id HAVING count(*) > 1)"
-        )
-        shared = cursor.fetchall()
-    Task, tasks = apps.get_model("events", "Task"), []
-    for meter, account, office in shared:
-        reason = ON_TWO_ACCOUNTS(meter=meter)
-        key = hashlib.blake2b(f"{account} {REASON.dumps(reason)}".encode(), digest_size=16)
-        where = {"office_id": office, "account_id": account, "opened_at": timezone.now()}
-        tasks.append(Task(code=reason.code, reason=reason, key=key.hexdigest(), **where))
-    Task.objects.bulk_create(tasks, 500)
+    Task = apps.get_model("events", "Task")
+    for shared in _batches_of(
+        editor,
+        "SELECT meter_id, account_id, office_id FROM accounts_installation i "
+        "JOIN accounts_account a ON a.id = i.account_id WHERE removed_on IS NULL AND meter_id IN "
+        "(SELECT meter_id FROM accounts_installation WHERE removed_on IS NULL "
+        "GROUP BY meter_id HAVING count(*) > 1)",
+    ):
+        tasks = []
+        for meter, account, office in shared:
+            reason = ON_TWO_ACCOUNTS(meter=meter)
+            key = hashlib.blake2b(f"{account} {REASON.dumps(reason)}".encode(), digest_size=16)
+            where = {"office_id": office, "account_id": account, "opened_at": timezone.now()}
+            tasks.append(Task(code=reason.code, reason=reason, key=key.hexdigest(), **where))
+        Task.objects.bulk_create(tasks)
     if editor.connection.vendor == "postgresql":  # it alters no table whose keys are unchecked
         editor.connection.check_constraints()
 
 
 class Migration(migrations.Migration):
-    dependencies = [
-        ("accounts", "0005_customers_meters_routes"),
-        ("billing", "0002_reading_of_request"),
-        ("events", "0009_counts_by_route"),
-    ]
+    dependencies = [("accounts", "0005_wider_search"), ("events", "0005_jobs_of_0_1_0")]
     operations = [
-        migrations.RunPython(install, remove),
         migrations.RunPython(copy_plain_accounts),
         migrations.RunPython(follow_events),
         migrations.RunPython(keep_withdrawn_owners),
