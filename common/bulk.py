@@ -3,13 +3,13 @@
 import gc
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import islice
 from typing import Any, TypeVar
 
 import msgspec
 from django.core.exceptions import EmptyResultSet
-from django.db import connection, models
+from django.db import connection, models, transaction
 
 T = TypeVar("T")
 
@@ -51,6 +51,15 @@ def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
     iterator = iter(items)
     while batch := list(islice(iterator, size)):
         yield batch
+
+
+def stopping_early() -> AbstractContextManager[None]:
+    """Put it around a loop that may leave most of an `iterator()` unread.
+
+    Outside a transaction, PostgreSQL would send every row first.
+    """
+    is_needed = connection.vendor == "postgresql" and not connection.in_atomic_block
+    return transaction.atomic() if is_needed else nullcontext()
 
 
 def insert(

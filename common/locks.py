@@ -47,15 +47,26 @@ def lock(name: str, *, shared: bool = False) -> None:
 @contextmanager
 def at_most(seconds: int) -> Iterator[None]:
     """In this block, a longer wait for one lock raises an error that `is_busy`."""
-    with connection.cursor() as cursor:
-        cursor.execute(_limiting(seconds))
+    _limit_now(seconds)
     before = _limited.set(seconds)
     try:
         yield
     finally:
         _limited.reset(before)
-        with suppress(Error), connection.cursor() as cursor:  # a lost connection keeps no limit
-            cursor.execute(_limiting(_limited.get()))
+        with suppress(Error):  # a lost connection keeps no limit
+            _limit_now(_limited.get())
+
+
+def limit_in_force() -> str | None:
+    """The statement with which PostgreSQL's backend starts each transaction inside `at_most`."""
+    seconds = _limited.get()
+    return None if seconds is None else _limiting(seconds)
+
+
+def _limit_now(seconds: int | None) -> None:
+    if connection.vendor != "postgresql" or connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            cursor.execute(_limiting(seconds))
 
 
 def _limiting(seconds: int | None) -> str:
@@ -64,8 +75,8 @@ def _limiting(seconds: int | None) -> str:
         usual = connection.settings_dict["OPTIONS"]["timeout"]
         return f"PRAGMA busy_timeout = {1000 * (usual if seconds is None else seconds)}"
     if seconds is None:
-        return "RESET lock_timeout"
-    return f"SET lock_timeout = {max(1, 1000 * seconds)}"  # to PostgreSQL, 0 is for ever
+        return "SET LOCAL lock_timeout = DEFAULT"
+    return f"SET LOCAL lock_timeout = {max(1, 1000 * seconds)}"  # to PostgreSQL, 0 is for ever
 
 
 def is_clash(error: BaseException | None) -> bool:

@@ -103,6 +103,7 @@ def database(folder: Path) -> dict[str, Any]:
     if not config.get("NAME"):
         raise wrong
     config.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    config["ENGINE"] = "faifa.postgresql"
     return {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **config}
 
 

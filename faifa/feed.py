@@ -117,12 +117,13 @@ def read(cursor: Cursor, *, limit: int, offices: Collection[int], types: Collect
     end = _after(ahead[NOTES_AT_ONCE:].first() or ahead.last()) or cursor
     ours = ahead.filter(position__lte=end.position, office__among=offices, type__in=types)
     found: list[Change] = []
-    for note in ours[: limit + 2].iterator(20):
-        start = cursor.given if note.pk == cursor.note else 0
-        taken = note.records[start : start + limit - len(found)]
-        found += [Change(note.type, note.change, pk, account, note.at) for pk, account in taken]
-        if start + len(taken) < len(note.records):
-            return Batch(found, Cursor(note.position or 0, note.pk, start + len(taken)), True)
+    with bulk.stopping_early():
+        for note in ours[: limit + 2].iterator(20):
+            start = cursor.given if note.pk == cursor.note else 0
+            taken = note.records[start : start + limit - len(found)]
+            found += [Change(note.type, note.change, pk, account, note.at) for pk, account in taken]
+            if start + len(taken) < len(note.records):
+                return Batch(found, Cursor(note.position or 0, note.pk, start + len(taken)), True)
     return Batch(found, end, more or ahead.filter(position__gt=end.position).exists())
 
 

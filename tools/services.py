@@ -1,4 +1,4 @@
-"""Throw-away PostgreSQL and Redis servers on loopback, for tests, benchmarks and fault runs.
+"""Throw-away PostgreSQL, PgBouncer and Redis on loopback, for tests, benchmarks and fault runs.
 
 Each starts on entering a `with` block, and is stopped and erased on leaving it.
 """
@@ -141,10 +141,70 @@ class Postgres(Server):
             raise RuntimeError(f"{program}: {done.stderr}{log.read_text() if log.exists() else ''}")
 
 
-class Redis(Server):
-    """It keeps nothing on disk, so a restart empties it."""
+class ChildServer(Server):
+    """A server that stays in the foreground, as a child of this process."""
 
     _process: subprocess.Popen[bytes] | None = None
+
+    @abstractmethod
+    def _command(self) -> list[str]: ...
+
+    def start(self) -> None:
+        if self._process and self._process.poll() is None:
+            return
+        self._process = subprocess.Popen(
+            self._command(), cwd=self.folder, stdout=subprocess.DEVNULL
+        )
+        wait_until(self._listening, what=f"{type(self).__name__} to start")
+
+    def stop(self, *, crash: bool = False) -> None:
+        if self._process:
+            (self._process.kill if crash else self._process.terminate)()
+            self._process.wait()
+
+    def _listening(self) -> bool:
+        with socket.socket() as probe:
+            return probe.connect_ex((LOOPBACK, self.port)) == 0
+
+
+class PgBouncer(ChildServer):
+    """In transaction mode, in front of all the databases of `postgres`."""
+
+    def __init__(self, postgres: Postgres, **settings: object) -> None:
+        super().__init__()
+        self.postgres = postgres
+        self.settings = {
+            "listen_addr": LOOPBACK,
+            "listen_port": self.port,
+            "unix_socket_dir": "",
+            "auth_type": "any",
+            "pool_mode": "transaction",
+            "logfile": "log",
+            **settings,
+        }
+
+    @staticmethod
+    def program() -> str | None:
+        return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+
+    def url(self, direct_url: str) -> str:
+        """The way through the pooler to the same database."""
+        return direct_url.replace(f":{self.postgres.port}/", f":{self.port}/")
+
+    def _command(self) -> list[str]:
+        if (program := self.program()) is None:
+            raise RuntimeError("PgBouncer is not installed (Debian: apt-get install pgbouncer)")
+        lines = ["[databases]", f"* = host={LOOPBACK} port={self.postgres.port} user=postgres"]
+        lines += ["[pgbouncer]", *(f"{name} = {value}" for name, value in self.settings.items())]
+        if os.geteuid() == 0:  # PgBouncer refuses to run as root
+            shutil.chown(self.folder, "postgres")
+            lines.append("user = postgres")
+        (self.folder / "pgbouncer.ini").write_text("\n".join(lines))
+        return [program, "--quiet", "pgbouncer.ini"]
+
+
+class Redis(ChildServer):
+    """It keeps nothing on disk, so a restart empties it."""
 
     @staticmethod
     def program() -> str | None:
@@ -153,29 +213,13 @@ class Redis(Server):
     def url(self) -> str:
         return f"redis://{LOOPBACK}:{self.port}/0"
 
-    def start(self) -> None:
-        if self._process and self._process.poll() is None:
-            return
-        if (program := self.program()) is None:
-            raise RuntimeError("Redis is not installed (Debian: apt-get install redis-server)")
-        self._process = subprocess.Popen(
-            [program, "--bind", LOOPBACK, "--port", str(self.port), "--save", ""],
-            cwd=self.folder,
-            stdout=subprocess.DEVNULL,
-        )
-        wait_until(self._listening, what="Redis to start")
-
-    def stop(self, *, crash: bool = False) -> None:
-        if self._process:
-            (self._process.kill if crash else self._process.terminate)()
-            self._process.wait()
-
     def empty(self) -> None:
         import redis
 
         with redis.Redis(LOOPBACK, self.port) as client:
             client.flushall()
 
-    def _listening(self) -> bool:
-        with socket.socket() as probe:
-            return probe.connect_ex((LOOPBACK, self.port)) == 0
+    def _command(self) -> list[str]:
+        if (program := self.program()) is None:
+            raise RuntimeError("Redis is not installed (Debian: apt-get install redis-server)")
+        return [program, "--bind", LOOPBACK, "--port", str(self.port), "--save", ""]

@@ -1,0 +1,1 @@
+"""Django's PostgreSQL backend, changed so that nothing outlasts a transaction on the server."""
