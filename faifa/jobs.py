@@ -1,7 +1,16 @@
 """This app's kinds of job, for the runner to find."""
 
 from faifa.imports.jobs import CheckFile, MarkErrors, StoreFile, UndoImport
+from faifa.imports.profile_job import ReadProfile
 from faifa.office.long_downloads import Download
 from faifa.printing import PrintRoutes
 
-__all__ = ["CheckFile", "Download", "MarkErrors", "PrintRoutes", "StoreFile", "UndoImport"]
+__all__ = [
+    "CheckFile",
+    "Download",
+    "MarkErrors",
+    "PrintRoutes",
+    "ReadProfile",
+    "StoreFile",
+    "UndoImport",
+]

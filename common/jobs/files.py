@@ -30,8 +30,12 @@ def path_of(job: Job, name: str) -> Path:
     return folder / name
 
 
-def keep_input(job: Job, upload: Iterable[bytes]) -> None:
-    path = path_of(job, "input")
+def input_name(place: int) -> str:
+    return f"input-{place}" if place else "input"
+
+
+def keep_input(job: Job, upload: Iterable[bytes], place: int = 0) -> None:
+    path = path_of(job, input_name(place))
     try:
         with path.open("wb") as file:
             file.writelines(upload)

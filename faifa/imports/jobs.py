@@ -1,14 +1,19 @@
 """An upload's steps as jobs. The check keeps the file, and is the `subject` of the later steps."""
 
+import shutil
+from collections.abc import Iterable, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
+from django.db import transaction
 from django.utils import translation
 from msgspec import Struct
 
 from accounts.models import Import
 from accounts.staff.authority import office_by_code
-from common.jobs import files
+from common.history import Author
+from common.jobs import files, runner
 from common.jobs.kinds import JobKind, Work
 from common.models import DONE, Job
 from common.texts import say
@@ -50,6 +55,27 @@ class Verdict(Struct):
     @property
     def is_sound(self) -> bool:
         return not (self.problems or self.refusal)
+
+
+def start_step(
+    step: type[JobKind[Any]],
+    author: Author,
+    uploads: Sequence[Iterable[bytes]] = (),
+    *,
+    at_once: bool,
+    today: date,
+    **columns: Any,
+) -> Job:
+    """With `at_once` it has been run here when this returns. Otherwise a worker is told."""
+    with transaction.atomic():  # so a busy database leaves no job behind
+        job = runner.start(step, author, by_command=at_once, **columns)
+        for place, upload in enumerate(uploads):
+            files.keep_input(job, upload, place)
+        try:
+            return runner.run_here(job, today=today) if at_once else job
+        except runner.DATABASE_AWAY:
+            shutil.rmtree(files.path_of(job, "input").parent)
+            raise
 
 
 def file_of(job: Job) -> Path:

@@ -19,6 +19,7 @@ urlpatterns = [
     path("readings/account/<int:pk>/", grid.new_reading, name="new_reading"),
     path("readings/account/<int:pk>/check/", grid.check_reading, name="check_reading"),
     path("readings/account/<int:pk>/profiles/", profiles.account_profiles, name="profiles"),
+    path("readings/profiles/checked/<int:pk>/", profiles.checked_profile, name="checked_profile"),
     path("imports/", importing.imports, name="imports"),
     path("imports/<int:pk>/undo/", importing.undo_import, name="undo_import"),
     path("imports/checked/<int:pk>/", importing.verdict, name="upload_verdict"),

@@ -15,15 +15,20 @@ from accounts.models import Account
 from accounts.rules.columns import MONTH
 from billing.rules.readings import READING_COLUMN
 from common.history import Author
+from common.models import DONE, Job
 from common.texts import say
 from events.readings import profiles
-from events.readings.profile_sources import read_files
+from faifa.imports import profile_job
+from faifa.imports.jobs import GONE
+from faifa.imports.profile_job import ReadProfile
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.month import checked
+from faifa.office.jobs import find_job
 from faifa.office.month.chart import chart_of
+from faifa.office.month.checked import UploadField
 from faifa.office.requests.values import labelled_figures
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.dates import read_date
+from formats.limits import FILE_BYTES, MEGABYTE
 from formats.months import Month
 from formats.reasons import Refused
 from tariffs.store import current_rates
@@ -36,9 +41,9 @@ class SeveralFiles(forms.FileInput):
     allow_multiple_selected = True
 
 
-class UploadsField(checked.UploadField):
+class UploadsField(UploadField):
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(FILE_BYTES // MEGABYTE)
         self.widget = SeveralFiles(self.widget.attrs)
         self.help_text = _("If the month comes in several files, choose them all at once.")
 
@@ -81,22 +86,23 @@ class ProfileForm(OfficeForm):
     )
 
 
-def _given(account: Account, files: list[checked.Checked]) -> dict[str, Any]:
-    options = files[0].options
-    how: dict[str, Any] = {n: options[n] for n in ("unit", "stamps", "column") if n in options}
+def _given(account: Account, check: Job) -> dict[str, Any]:
+    options = check.options
     return {
         "account": account,
         "month": Month.parse(options["month"]),
-        "files": read_files([(file.name, file.path) for file in files], **how),
+        "files": profile_job.sources_of(check),
         "cuts": [read_date(options["cut"])] if "cut" in options else [],
         "kvar": Decimal(options["kvar"]) if "kvar" in options else None,
     }
 
 
-def _preview(account: Account, files: list[checked.Checked]) -> dict[str, Any]:
-    given = _given(account, files)
+def _preview(account: Account, check: Job) -> dict[str, Any]:
+    given = _given(account, check)
     conversion = profiles.convert(**given)
     return {
+        "ticket": check.pk,
+        "file_count": len(given["files"]),
         "month": given["month"],
         "file_name": conversion.file_name,
         "conversion": conversion,
@@ -123,47 +129,76 @@ def _stored(request: OfficeRequest, account: Account) -> dict[str, Any]:
     }
 
 
+def _account(request: OfficeRequest, pk: int | None) -> Account:
+    return get_in_reach(request, Account.objects.select_related("customer", "progress"), pk=pk)
+
+
 @staff_view
 def account_profiles(request: OfficeRequest, pk: int) -> HttpResponseBase:
-    account = get_in_reach(request, Account.objects.select_related("customer", "progress"), pk=pk)
-    purpose, tickets = f"profile:{pk}", request.POST.getlist("ticket")
+    account = _account(request, pk)
     form = ProfileForm(initial={"month": account.progress.next_month})
-    if request.method == "POST" and not tickets:
+    if "ticket" in request.POST:
+        return _store(request, account, form)
+    if request.method == "POST":
         form = ProfileForm(request.POST, request.FILES)
-    shown: dict[str, Any] = {}
-    if tickets:
-        files = [checked.redeem(ticket, request.user, purpose) for ticket in tickets]
-        try:
-            return _store(request, account, files)
-        except Refused as refusal:
-            messages.error(request, say(refusal.reason))
-            with suppress(Refused):  # the same refusal, if the account has changed since the check
-                shown = _preview(account, files) | {"ticket": tickets}
-    elif form.is_valid():
-        options = {
-            n: str(v) for n, v in form.cleaned_data.items() if v not in (None, "") and n != "file"
-        }
-        files = [checked.keep(upload, options) for upload in form.cleaned_data["file"]]
-        tickets = [file.ticket(request.user, purpose) for file in files]
-        with form.refusals():
-            shown = _preview(account, files) | {"ticket": tickets}
-        for file in files if form.errors else ():
-            file.discard()
+    if not form.is_valid():
+        return _page(request, account, form, {})
+    uploads = form.cleaned_data.pop("file")
+    options = {name: str(v) for name, v in form.cleaned_data.items() if v not in (None, "")}
+    author = Author.of(request.user)
+    check = profile_job.start(account, uploads, options, author=author, today=request.today)
+    return _checked(request, account, form, check)
+
+
+@staff_view
+def checked_profile(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    """Where the job's page leads, once a worker has read the files."""
+    check = find_job(request, pk=pk, kind=ReadProfile.code)
+    form = ProfileForm(initial=check.options | {"month": Month.parse(check.options["month"])})
+    return _checked(request, _account(request, check.subject), form, check)
+
+
+def _checked(
+    request: OfficeRequest, account: Account, form: ProfileForm, check: Job
+) -> HttpResponseBase:
+    if not check.is_done:
+        return redirect("office:job", check.pk)
+    shown = {}
+    try:
+        shown = _preview(account, check)
+    except Refused as refusal:
+        messages.error(request, say(refusal.reason))
+    return _page(request, account, form, shown)
+
+
+def _page(
+    request: OfficeRequest, account: Account, form: ProfileForm, shown: dict[str, Any]
+) -> HttpResponseBase:
     context = {"account": account, "form": form} | (shown or _stored(request, account))
     return render(request, "office/month/profiles.html", context)
 
 
-def _store(
-    request: OfficeRequest, account: Account, files: list[checked.Checked]
-) -> HttpResponseBase:
-    conversion = profiles.store(
-        **_given(account, files),
-        accept_gaps="accept_gaps" in request.POST,
-        author=Author.of(request.user),
-        today=request.today,
-    )
-    for file in files:
-        file.discard()
+def _store(request: OfficeRequest, account: Account, form: ProfileForm) -> HttpResponseBase:
+    """The ticket is the id of the user's own check, for this account."""
+    ticket = request.POST["ticket"]
+    own = Job.objects.filter(kind=ReadProfile.code, subject=account.pk, user=request.user)
+    is_id = ticket.isdecimal() and len(ticket) < 19
+    if not (is_id and (check := own.filter(pk=ticket, status=DONE).first())):
+        raise Refused(GONE())
+    try:
+        conversion = profiles.store(
+            **_given(account, check),
+            accept_gaps="accept_gaps" in request.POST,
+            author=Author.of(request.user),
+            today=request.today,
+        )
+    except Refused as refusal:
+        messages.error(request, say(refusal.reason))
+        shown = {}
+        with suppress(Refused):  # the same refusal, if the account has changed since the check
+            shown = _preview(account, check)
+        return _page(request, account, form, shown)
+    profile_job.discard(check)
     done = gettext("The load profile is stored. New readings: %(count)s.")
     messages.success(request, done % {"count": len(conversion.new)})
-    return redirect(f"{request.path}?month={files[0].options['month']}")
+    return redirect(f"{request.path}?month={check.options['month']}")

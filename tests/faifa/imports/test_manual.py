@@ -4,8 +4,9 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from billing.rules.profiles.files import MOST_INTERVALS
+from common.jobs.files import KEPT_FOR
+from faifa.imports import profile_job
 from faifa.imports.kinds import IMPORTERS
-from faifa.office.month import checked
 from formats import limits
 from formats.tables import read_table
 from tools.file_columns import PAGE, with_tables
@@ -21,13 +22,13 @@ def test_the_limits_are_those_in_force():
     page = PAGE.read_text(encoding="utf-8")
     for row in (
         f"file | {limits.FILE_BYTES // limits.MEGABYTE:,} MB",
-        f"load profile, in the back office | {checked.MOST_MEGABYTES} MB",
+        f"files of over {profile_job.SMALL_BYTES // limits.MEGABYTE} MB together",
         f"rows | {limits.ROWS:,} ",
         f"cell | {limits.CELL_CHARACTERS:,} ",
         f"unpacked | {limits.UNPACKED_BYTES // limits.MEGABYTE:,} MB",
         f"counted) | {limits.PROBLEMS:,} ",
         f"profile | {MOST_INTERVALS:,} ",
-        f"storing a load profile | {checked.KEPT_FOR.total_seconds() / 3600:.0f} hours",
+        f"checking and storing | {KEPT_FOR.days} days",
     ):
         assert row in page
 

@@ -9,7 +9,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.urls import reverse
 
+from common.jobs import files as job_files
 from common.texts import say
+from faifa.imports import profile_job
 from formats.reasons import Refused
 from tests.faifa.imports.test_profiles import figures
 from tests.support.pages import signed_in
@@ -35,8 +37,8 @@ def factory(world):
     return world.account("F1", FACTORY, first_month="2024-03", meter_number="7001")
 
 
-@pytest.fixture(params=["command", "page"])
-def send(request, world, factory):
+@pytest.fixture(params=["command", "page", "page and worker"])
+def send(request, world, factory, monkeypatch):
     """Stores the files if it can, and gives back all that was said."""
 
     def by_command(*files, gaps=False, kvar=""):
@@ -57,11 +59,17 @@ def send(request, world, factory):
         uploads = [SimpleUploadedFile(name, text.encode()) for name, text in files]
         form = {"file": uploads, "month": "2024-03", "stamps": "start", "kvar": kvar}
         checked = client.post(address, form)
+        if request.param == "page and worker":
+            assert "data-running" in client.get(checked.url).text
+            world.work()
+            checked = client.get(checked.url, follow=True)
         if "ticket" not in checked.context:
             return checked.text
         store = {"ticket": checked.context["ticket"]} | ({"accept_gaps": "on"} if gaps else {})
         return checked.text + client.post(address, store, follow=True).text
 
+    if request.param == "page and worker":
+        monkeypatch.setattr(profile_job, "SMALL_BYTES", 0)
     return by_command if request.param == "command" else by_page
 
 
@@ -161,3 +169,21 @@ def test_a_heading_may_name_more_than_the_account(send, factory, heading, warns)
 def test_negative_kvar_is_pointed_out(send):
     said = send(export("a.csv", *MONTH, cells="100,-90", header="kW,kVAR"))
     assert "negative kvar" in said and "--kvar" in said
+
+
+def test_a_check_is_stored_once_by_its_own_user_for_its_own_account(world, factory):
+    def store(client, account, ticket):
+        address = reverse("office:profiles", args=[account.pk])
+        return client.post(address, {"ticket": ticket}, follow=True).text
+
+    clerk, gone = signed_in(world.user("clerk")), "has already been stored, or has expired"
+    uploads = [SimpleUploadedFile(name, text.encode()) for name, text in (FEBRUARY, MARCH)]
+    form = {"file": uploads, "month": "2024-03", "stamps": "start"}
+    ticket = clerk.post(reverse("office:profiles", args=[factory.pk]), form).context["ticket"]
+    assert gone in store(signed_in(world.user("office_manager")), factory, ticket)
+    assert gone in store(clerk, world.account("F2", FACTORY, first_month="2024-03"), ticket)
+    assert all(gone in store(clerk, factory, odd) for odd in ("", "x", "9" * 30))
+    assert figures() == []
+    assert "New readings: 1." in store(clerk, factory, ticket)
+    assert gone in store(clerk, factory, ticket)
+    assert (figures(), list((job_files.root() / str(ticket)).iterdir())) == (WHOLE, [])

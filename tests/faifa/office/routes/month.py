@@ -1,7 +1,10 @@
+from django.core.files.uploadedfile import SimpleUploadedFile
+
 from billing.batches import make_batch
 from billing.models.batches import BatchShare
 from common.history import Author
 from common.jobs import runner
+from faifa.imports import profile_job
 from faifa.imports.jobs import CheckFile
 from tests.support.access import Route
 
@@ -35,6 +38,12 @@ def clerks_check(scene):
     return [runner.run_here(job, today=scene.world.today).pk]
 
 
+def clerks_profile(scene):
+    clerk, uploads = Author.of(scene.user("clerk")), [SimpleUploadedFile("p.csv", b"")]
+    how = {"author": clerk, "today": scene.world.today}
+    return [profile_job.start(scene.account, uploads, {"month": "2024-01"}, **how).pk]
+
+
 def held(scene):
     scene.world.close("2024-01")
     return {}
@@ -60,6 +69,7 @@ ROUTES = [
     Route("office:check_reading", account, post=keyed, get=405),
     Route("office:confirm_reading", lambda scene: [clerks_import(scene).pk], get=405),
     Route("office:profiles", account),
+    Route("office:checked_profile", clerks_profile),
     Route("office:imports", outsider=200),
     Route("office:undo_import", lambda scene: [clerks_import(scene).imported_in_id], get=405),
     Route("office:upload", lambda s: ["welfare_cards"], entitled="office_manager", outsider=403),
