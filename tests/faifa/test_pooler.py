@@ -190,42 +190,47 @@ def ask(product, path, body=None, **headers):
             return error.code, error.read()
 
 
-def test_a_month_from_migrate_to_restore(postgres, pooler, direct_url, redis, tmp_path, wait_until):
-    variables = {"FAIFA_CHUNK_SIZE": "5", "FAIFA_LOCK_WAIT_SECONDS": "1"}
-    servers = {"database_url": pooler.url(direct_url), "redis_url": redis.url()}
-    with Product(tmp_path / "first", **servers, **variables) as product:
-        product.run("migrate")
-        load_folder(product, "core")
-        session, token = product.python(SET_UP).split()
-        product.worker(concurrency=2), product.scheduler(), product.serve()
-        expected = cases.rows("core", "bills")
-        with psycopg.connect(direct_url, autocommit=True) as database:
-            counting = "SELECT count(*) FROM billing_bill"
-            wait_until(lambda: database.execute(counting).fetchone()[0] >= len(expected))
-        bills = table(product, "export_bills", "--all")
-        assert [{name: bill[name] for name in expected[0]} for bill in bills] == expected
+def test_a_month_from_migrate_to_restore(full_product, postgres, pooler, tmp_path, wait_until):
+    product, direct_url = full_product, full_product.env["DATABASE_URL"]
+    product.env["DATABASE_URL"] = pooler.url(direct_url)
+    product.env |= {"FAIFA_CHUNK_SIZE": "5", "FAIFA_LOCK_WAIT_SECONDS": "1"}
+    with psycopg.connect(direct_url) as database:  # one migration here; `restore` runs them all
+        database.execute("DROP TABLE django_session")
+        database.execute("DELETE FROM django_migrations WHERE app = 'sessions'")
+    product.run("migrate")
+    load_folder(product, "core")
+    session, token = product.python(SET_UP).split()
+    product.worker(concurrency=2), product.scheduler(), product.serve()
+    expected = cases.rows("core", "bills")
+    with psycopg.connect(direct_url, autocommit=True) as database:
+        counting = "SELECT count(*) FROM billing_bill"
+        wait_until(lambda: database.execute(counting).fetchone()[0] >= len(expected))
+    bills = table(product, "export_bills", "--all")
+    assert [{name: bill[name] for name in expected[0]} for bill in bills] == expected
 
-        signed_in, caller = {"Cookie": f"sessionid={session}"}, {"Authorization": f"Bearer {token}"}
-        assert ask(product, "/health/database")[0] == 200
-        status, page = ask(product, "/admin/search/?q=Case+C02", **signed_in)
-        assert status == 200 and b"Case C02" in page
-        status, workbook = ask(product, "/admin/search/?q=Case&export=xlsx", **signed_in)
-        assert status == 200 and workbook.startswith(b"PK")
+    signed_in, caller = {"Cookie": f"sessionid={session}"}, {"Authorization": f"Bearer {token}"}
+    assert ask(product, "/health/database")[0] == 200
+    status, page = ask(product, "/admin/search/?q=Case+C02", **signed_in)
+    assert status == 200 and b"Case C02" in page
+    status, workbook = ask(product, "/admin/search/?q=Case&export=xlsx", **signed_in)
+    assert status == 200 and workbook.startswith(b"PK")
 
-        payment = {"account": "C01", "paid_on": "2026-12-24", "amount": "10.00"}
-        load(product, "payments", [payment | {"reference": "by file"}])
-        paying = ("/api/v1/payments", payment | {"reference": "by call"})
-        with psycopg.connect(direct_url) as database:
-            database.execute("LOCK ledger_entry")
-            assert ask(product, *paying, **caller)[0] == 503  # in a transaction
-            database.execute("LOCK accounts_account")
-            assert ask(product, "/admin/search/?q=Case", **signed_in)[0] == 503  # and outside one
-        assert ask(product, *paying, **caller)[0] == 200
-        balances = table(product, "export_balances")
-        billed = sum(Decimal(bill["total"]) for bill in expected)
-        assert sum(Decimal(row["balance"]) for row in balances) == billed - 20
-        product.run("backup", tmp_path / "backup.zip")
-        assert "Traceback" not in product.logs()
+    payment = {"account": "C01", "paid_on": "2026-12-24", "amount": "10.00"}
+    load(product, "payments", [payment | {"reference": "by file"}])
+    paying = ("/api/v1/payments", payment | {"reference": "by call"})
+    with psycopg.connect(direct_url) as database:
+        database.execute("LOCK ledger_entry")
+        assert ask(product, *paying, **caller)[0] == 503  # in a transaction
+        database.execute("LOCK accounts_account")
+        assert ask(product, "/admin/search/?q=Case", **signed_in)[0] == 503  # and outside one
+    assert ask(product, *paying, **caller)[0] == 200
+    balances = table(product, "export_balances")
+    billed = sum(Decimal(bill["total"]) for bill in expected)
+    assert sum(Decimal(row["balance"]) for row in balances) == billed - 20
+    product.run("backup", tmp_path / "backup.zip")
+    assert "Traceback" not in product.logs()
+    for process in product.processes:
+        process.kill()
 
     with Product(tmp_path / "second", database_url=pooler.url(postgres.create_database())) as copy:
         copy.run("restore", tmp_path / "backup.zip")
