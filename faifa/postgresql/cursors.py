@@ -4,14 +4,19 @@ import pickle
 from collections.abc import Iterator
 from itertools import chain, islice
 from tempfile import SpooledTemporaryFile
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from django.db.backends.postgresql import base
-from psycopg import Connection
+from psycopg import ClientCursor, Connection, ServerCursor
 from psycopg.pq import TransactionStatus
 
 from common import locks
 from formats.limits import MEGABYTE
+
+if TYPE_CHECKING:  # Django's stubs leave out what its cursors inherit
+    Cursor = ClientCursor[Any]
+    ServerSideCursor = ServerCursor[Any]
+else:
+    from django.db.backends.postgresql.base import Cursor, ServerSideCursor
 
 ROWS_AT_ONCE = 2000
 BYTES_IN_MEMORY = MEGABYTE
@@ -27,7 +32,7 @@ def limit(connection: Connection[Any]) -> None:
         connection.execute(limiting.encode())
 
 
-class LimitedCursor(base.Cursor):
+class LimitedCursor(Cursor):
     """Statements that are sent as one text share a transaction, so the limit goes in front."""
 
     def execute(self, query: Any, params: Any = None, **options: Any) -> Self:
@@ -39,7 +44,7 @@ class LimitedCursor(base.Cursor):
         return self
 
 
-class SpooledCursor(base.ServerSideCursor):
+class SpooledCursor(ServerSideCursor):
     """For `QuerySet.iterator()`. It reads all the rows at once, into a temporary file.
 
     Memory stays flat, and the caller may commit other work between one row and the next.

@@ -17,6 +17,7 @@ from django.db.backends.postgresql.base import DatabaseWrapper as StockBackend
 from django.db.utils import ConnectionHandler
 
 from common import bulk, locks
+from common.jobs.runner import DATABASE_AWAY
 from faifa import environment
 from faifa.postgresql.base import DatabaseWrapper
 from tests.support import cases
@@ -49,9 +50,9 @@ print(signed_in(user).session.session_key, token_of(user))
 
 
 @pytest.fixture
-def pooler(postgres):
+def pooler(postgres, request):
     needs(PgBouncer.program(), "PgBouncer", "pgbouncer")
-    with PgBouncer(postgres, **FORGETFUL) as server:
+    with PgBouncer(postgres, **FORGETFUL | getattr(request, "param", {})) as server:
         yield server
 
 
@@ -174,6 +175,19 @@ def test_a_lock_excludes_until_its_holder_is_killed(connect, pooler, direct_url,
             assert locks.is_busy(waited.value)
         holder.kill()
         take(60)
+
+
+@pytest.mark.parametrize(
+    "pooler", [{"default_pool_size": 1, "query_wait_timeout": 1}], indirect=True
+)
+def test_a_full_pool_counts_as_a_database_that_is_away(connect, pooler, direct_url):
+    with connect():
+        with psycopg.connect(pooler.url(direct_url)) as other:
+            other.execute("SELECT 1")
+            with pytest.raises(DATABASE_AWAY, match="query_wait_timeout"):
+                answer("SELECT 1")
+        connection.close_if_unusable_or_obsolete()  # as after each request and task
+        assert answer("SELECT 1") == 1
 
 
 def table(product, *command):
