@@ -5,12 +5,13 @@ from datetime import date, timedelta
 
 from django.conf import settings
 from django.db import connection
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from billing import batches, printed
-from billing.models import Bill
+from billing.models import Bill, layouts
 from billing.rules import bill as rules
+from billing.rules.packed_detail import pack
 from common import bulk, changes
 from formats.money import ZERO
 
@@ -19,6 +20,15 @@ _COLUMNS = (
     *rules.FIGURES,
     *("detail", "provisional", "estimated", "issued_at", "issued_on", "due_on", "replaces_id"),
 )
+
+
+def usual_due_date(today: date) -> date:
+    return today + timedelta(days=settings.FAIFA_DUE_DAYS)
+
+
+def hundredths_of(bill: rules.Bill) -> list[int]:
+    """Its `FIGURES`, as they are stored."""
+    return [0 if n is ZERO else int(n * 100) for n in rules.figures_of(bill)]
 
 
 def cancel(bill_ids: list[int]) -> None:
@@ -36,10 +46,10 @@ def issue(
     """Each item is an account's id, its bill, and the id of the bill that this one replaces."""
     if not bills:
         return Bill.objects.none()
-    last_id = Bill.objects.aggregate(last=Max("pk"))["last"] or 0
+    last_id = bulk.last_id(Bill)
     now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
-    dates = (now, str(today), str(today + timedelta(days=settings.FAIFA_DUE_DAYS)))
-    dumps = rules.DETAIL.dumps
+    dates = (now, str(today), str(usual_due_date(today)))
+    used: dict[str, str] = {}
     bulk.insert(
         Bill,
         _COLUMNS,
@@ -53,8 +63,8 @@ def issue(
                 bill.holder.route,
                 bill.holder.owner,
                 bill.tariff,
-                *[0 if n is ZERO else int(n * 100) for n in rules.figures_of(bill)],
-                dumps(bill.detail),
+                *hundredths_of(bill),
+                pack(bill.detail, used),
                 bill.provisional,
                 bill.estimated,
                 *dates,
@@ -63,7 +73,8 @@ def issue(
             for account_id, bill, replaces in bills
         ),
     )
-    own = Bill.objects.filter(pk__gt=last_id, account__among={account for account, *_ in bills})
+    layouts.keep(used)
+    own = Bill.objects.filter(bulk.added_for({each[0] for each in bills}, last_id))
     batches.queue(own, cancels=False)
     changes.announce(own, changes.ISSUED)
     return own

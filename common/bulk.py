@@ -2,16 +2,24 @@
 
 import gc
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import islice
 from typing import Any, TypeVar
 
 import msgspec
 from django.core.exceptions import EmptyResultSet
-from django.db import connection, models, transaction
+from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 
 T = TypeVar("T")
+FEW = 100
+
+
+class Many:
+    """Values for `__among` that Django cannot look through, as it otherwise does one by one."""
+
+    def __init__(self, values: Iterable[Any]) -> None:
+        self.values = list(values)
 
 
 @models.ForeignObject.register_lookup
@@ -23,7 +31,7 @@ class Among(models.Lookup[Any]):
     prepare_rhs = False
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
-        values = list(self.rhs)
+        values = self.rhs.values if isinstance(self.rhs, Many) else list(self.rhs)
         if not values:
             raise EmptyResultSet  # as `__in` does, so that no query is sent for nothing
         column, params = self.process_lhs(compiler, connection)
@@ -91,24 +99,46 @@ def insert(
             cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(rows))
 
 
+def last_id(model: type[models.Model]) -> int:
+    return int(model._default_manager.aggregate(last=models.Max("pk"))["last"] or 0)
+
+
+def added_for(account_ids: Collection[int], after_id: int) -> models.Q:
+    """The rows that this transaction has added since `last_id`, for accounts that it has locked."""
+    account: Any = models.F("account")
+    if len(account_ids) > FEW:  # `+ 0` keeps the database off the index that has all their months
+        account = models.ExpressionWrapper(account + 0, models.BigIntegerField())
+    return models.Q(Among(account, Many(account_ids)), pk__gt=after_id)
+
+
 def update(
     model: type[models.Model], fields: Sequence[str], rows: Mapping[int, tuple[Any, ...]]
 ) -> None:
-    """Give each primary key its values, with one statement for the rows that get the same ones."""
+    """Give each primary key its values, in few statements."""
     alike: dict[tuple[Any, ...], list[int]] = defaultdict(list)
     for key, values in rows.items():
         alike[values].append(key)
     meta, quote = model._meta, connection.ops.quote_name
     targets: list[Any] = [meta.get_field(name) for name in fields]
-    changes = ", ".join(f"{quote(field.column)} = %s" for field in targets)
-    with connection.cursor() as cursor:
+    database, table, pk = connections[DEFAULT_DB_ALIAS], quote(meta.db_table), str(meta.pk.column)
+    columns, lone = [field.column for field in targets], []
+    changes = ", ".join(f"{quote(column)} = %s" for column in columns)
+    with database.cursor() as cursor:
         for values, keys in alike.items():
-            where, key_list = _among(quote(str(meta.pk.column)), keys)
-            prepared = [
-                f.get_db_prep_value(v, connection) for f, v in zip(targets, values, strict=True)
-            ]
-            statement = f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {where}"
-            cursor.execute(statement, [*prepared, key_list])
+            own = [f.get_db_prep_value(v, database) for f, v in zip(targets, values, strict=True)]
+            if database.vendor == "postgresql" and len(alike) > FEW > len(keys):
+                lone += [dict(zip((pk, *columns), (key, *own), strict=True)) for key in keys]
+            else:
+                where, key_list = _among(quote(pk), keys)
+                cursor.execute(f"UPDATE {table} SET {changes} WHERE {where}", [*own, key_list])
+        if lone:
+            taken = ", ".join(f"{quote(column)} = given.{quote(column)}" for column in columns)
+            where, key_list = _among(f"{table}.{quote(pk)}", [row[pk] for row in lone])
+            cursor.execute(
+                f"UPDATE {table} SET {taken} FROM json_populate_recordset(NULL::{table}, %s) given "
+                f"WHERE {table}.{quote(pk)} = given.{quote(pk)} AND {where}",
+                [_json(lone), key_list],
+            )
 
 
 def update_statistics(model: type[models.Model]) -> None:

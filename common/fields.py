@@ -70,13 +70,13 @@ class HundredthsField(Field):
     """
 
     empty_strings_allowed = False
-    places = 2
+    places, unit = 2, Decimal("0.01")
 
     def get_internal_type(self) -> str:
         return "BigIntegerField"
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Decimal | None:
-        return None if value is None else Decimal(value).scaleb(-self.places)
+        return None if value is None else self.unit * value
 
     def to_python(self, value: Any) -> Decimal | None:
         try:
@@ -105,7 +105,7 @@ class HundredthsField(Field):
 class RateField(HundredthsField):
     """A rate with four places, as the utilities publish them."""
 
-    places = 4
+    places, unit = 4, Decimal("0.0001")
 
 
 class StoredField(Field):

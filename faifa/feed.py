@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import F, Max, QuerySet
 from django.dispatch import receiver
 from django.utils import timezone
@@ -64,12 +64,15 @@ def _note(model: Any, change: str, rows: Iterable[tuple[int, int, int]]) -> None
     if model is Account and change == changes.CHANGED:
         for account, office in _offices_left(by_office):
             by_office[office].append((account, account))
-    alike = {"type": TYPES[model], "change": change, "at": timezone.now()}
-    ChangeNote.objects.bulk_create(
-        ChangeNote(office=office, records=some, **alike)
+    now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
+    stored = ChangeNote._meta.get_field("records").get_prep_value
+    notes = [
+        (office, TYPES[model], change, stored(some), now)
         for office, records in by_office.items()
         for some in bulk.batches(records, CHANGES_IN_A_NOTE)
-    )
+    ]
+    if notes:
+        bulk.insert(ChangeNote, ("office", "type", "change", "records", "at"), notes)
 
 
 def _offices_left(by_office: dict[int, list[tuple[int, int]]]) -> list[tuple[int, int]]:

@@ -79,6 +79,7 @@ def show_baht(value: Decimal | int) -> str:
 _THAI_MARKS = (0x0E31, *range(0x0E34, 0x0E3B), *range(0x0E47, 0x0E4F))
 _MARKS_AS_LETTERS = {mark: 0x3041 + index for index, mark in enumerate(_THAI_MARKS)}
 _ANY_OTHER_MARK = "\u3093"
+_NEITHER_THAI_NOR_ASCII = re.compile("[^\x00-\x7f\u0e00-\u0e7f\u3041-\u3093]")
 _TONE_BEFORE_VOWEL = re.compile("([\u0e48-\u0e4c])([\u0e31\u0e34-\u0e39])")
 _RING_BEFORE_TONE = re.compile("(\u0e4d)([\u0e48-\u0e4b])")
 
@@ -97,6 +98,7 @@ def search_key(text: str) -> str:
     key = unicodedata.normalize("NFKC", tidy(text.replace("\0", ""))).casefold()
     key = _RING_BEFORE_TONE.sub(r"\2\1", _TONE_BEFORE_VOWEL.sub(r"\2\1", key))
     key = ascii_digits(key).replace("เเ", "แ").translate(_MARKS_AS_LETTERS)
-    if key.isascii():
-        return key
-    return "".join(_ANY_OTHER_MARK if unicodedata.category(c)[0] == "M" else c for c in key)
+    for character in _NEITHER_THAI_NOR_ASCII.findall(key):
+        if unicodedata.category(character)[0] == "M":
+            key = key.replace(character, _ANY_OTHER_MARK)
+    return key

@@ -97,6 +97,7 @@ class Debtor(OfDebtor):
     written_off = HundredthsField(_("Written off"))
     # Nothing is overdue until after this day. A part payment leaves it early, which does no harm.
     safe_through = models.DateField(null=True)  # None: nothing is owed
+    changed_on = models.DateField(null=True)  # for the nightly check
 
     class Meta:
         constraints = (

@@ -10,13 +10,14 @@ from functools import cache
 from typing import Any
 
 from django.db import connection
-from django.db.models import F, Max, QuerySet, Value
+from django.db.models import F, QuerySet, Value
 
 from billing.models import Bill
 from common import bulk, locks
 from formats.reasons import REASON
 from ledger import debtors, models, signals
 from ledger.rules import revising
+from ledger.rules.charges import FORGIVING
 from ledger.rules.entries import BILL, NO_DEBTOR, PAYMENT, PLAN_TERMS, Entry, Who
 from ledger.rules.receipts import Receipt, receipts_in
 from ledger.rules.revising import Revision
@@ -25,6 +26,7 @@ from ledger.rules.settling import Settlement
 _ENTRY, _DEBTOR = models.Entry._meta.db_table, models.Debtor._meta.db_table
 _COLUMNS = tuple("happened_on" if n == "on" else n for n in Entry.__struct_fields__[:-1])
 FIGURES = ("balance", "cash_security", "guarantee", "written_off", "safe_through")
+_WRITTEN = (*FIGURES, "changed_on")
 
 
 _unannounced: ContextVar[dict[int, bool] | None] = ContextVar("unannounced", default=None)
@@ -61,7 +63,7 @@ def post(entries: Sequence[Entry], today: date) -> None:
     unusual = {e.who for e in entries if e.kind != PAYMENT or e.undoes or not e.account_id}
     if NO_DEBTOR in unusual:  # the caller may have locked only the account that the money names
         locks.lock(locks.UNMATCHED)
-    last_id = _last_id()
+    last_id = bulk.last_id(models.Entry)
     _insert(entries)
     accounts = {entry.account_id for entry in entries if entry.account_id}
     _add_up(accounts - {who.account_id for who in unusual}, last_id, today)
@@ -78,15 +80,19 @@ def post_revisions(revisions: Sequence[Revision], today: date) -> None:
 
 def entries_for(revisions: Sequence[Revision], today: date) -> list[Entry]:
     """What `post_revisions` would post."""
-    before = debtors.settlements({revision.entry.who for revision in revisions}, today)
-    return revising.entries_for(revisions, before)
+    whose = {revision.entry.who for revision in revisions}
+    # Only what was waived or written off, or a change of owner, adds anything to a revision.
+    forgiven = models.Entry.objects.filter(debtors.rows_of(whose), kind__in=FORGIVING)
+    special = {Who(*row) for row in forgiven.values_list(*Who._fields)}
+    special |= {r.entry.who for r in revisions if r.was_owed_by not in (None, r.entry.who)}
+    return revising.entries_for(revisions, debtors.settlements(special, today))
 
 
 def post_first_bills(bills: QuerySet[Bill], account_ids: Collection[int], today: date) -> None:
     """Those of these accounts, for months that were never closed. They stay in the database."""
     if not account_ids:
         return
-    last_id = _last_id()
+    last_id = bulk.last_id(models.Entry)
     columns: dict[str, Any] = {
         "account_id": F("account"),
         "owner": F("owner"),
@@ -99,7 +105,7 @@ def post_first_bills(bills: QuerySet[Bill], account_ids: Collection[int], today:
         "due_on": F("due_on"),
         "bill_id": F("pk"),
     }
-    own = bills.filter(account__among=account_ids).order_by("pk")
+    own = bills.filter(bulk.added_for(account_ids, 0)).order_by("pk")
     select, params = own.values_list(*columns.values()).query.sql_with_params()
     with connection.cursor() as cursor:
         cursor.execute(f"INSERT INTO {_ENTRY} ({', '.join(columns)}) {select}", params)
@@ -113,7 +119,7 @@ def refresh(whose: Collection[Who], today: date) -> dict[Who, Settlement]:
     if recoveries := [e for each in found.values() if (e := revising.recovery(each, today))]:
         _insert(recoveries)
         found |= debtors.settlements([entry.who for entry in recoveries], today)
-    _store_figures(found)
+    _store_figures(found, today)
     return found
 
 
@@ -123,10 +129,6 @@ def figures_of(settled: Settlement) -> tuple[Any, ...]:
         *(settled.balance, settled.cash_security, settled.guarantee),
         *(settled.written_off, settled.next_due_on),
     )
-
-
-def _last_id() -> int:
-    return int(models.Entry.objects.aggregate(last=Max("pk"))["last"] or 0)
 
 
 def _insert(entries: Sequence[Entry]) -> None:
@@ -166,35 +168,37 @@ def _add_up(account_ids: Collection[int], after_id: int, today: date) -> None:
     """Add these accounts' new first bills or payments to their figures, in one statement."""
     if not account_ids:
         return
-    new = models.Entry.objects.filter(pk__gt=after_id, account__among=account_ids)
+    new = models.Entry.objects.filter(bulk.added_for(account_ids, after_id))
     select, params = new.values("account_id", "owner", "amount", "due_on").query.sql_with_params()
     old_day, new_day = f"{_DEBTOR}.safe_through", "excluded.safe_through"
     with connection.cursor() as cursor:
         cursor.execute(
-            f"INSERT INTO {_DEBTOR} (account_id, owner, {', '.join(FIGURES)}) "
+            f"INSERT INTO {_DEBTOR} (account_id, owner, {', '.join(_WRITTEN)}) "
             "SELECT account_id, owner, sum(amount), 0, 0, 0, "
-            "CASE WHEN sum(amount) > 0 THEN min(due_on) END "
+            "CASE WHEN sum(amount) > 0 THEN min(due_on) END, %s "
             f"FROM ({select}) AS added WHERE true GROUP BY account_id, owner "
-            "ON CONFLICT (account_id, owner) DO UPDATE SET "
+            "ON CONFLICT (account_id, owner) DO UPDATE SET changed_on = excluded.changed_on, "
             f"balance = {_DEBTOR}.balance + excluded.balance, safe_through = CASE "
             f"WHEN {_DEBTOR}.balance + excluded.balance <= 0 THEN NULL "
             f"WHEN {old_day} IS NULL OR {new_day} < {old_day} THEN {new_day} ELSE {old_day} END "
             "RETURNING account_id, written_off",
-            params,
+            (today, *params),
         )
         refresh([Who(account) for account, written_off in cursor.fetchall() if written_off], today)
 
 
-def _store_figures(found: Mapping[Who, Settlement]) -> None:
-    wanted = {who: figures_of(settled) for who, settled in found.items()}
+def _store_figures(found: Mapping[Who, Settlement], today: date) -> None:
+    wanted = {who: (*figures_of(settled), today) for who, settled in found.items()}
     stored = models.Debtor.objects.filter(debtors.rows_of(found))
     changed = {}
-    for pk, account, owner, authority, *figures in stored.values_list("pk", *Who._fields, *FIGURES):
+    for pk, account, owner, authority, *figures in stored.values_list(
+        "pk", *Who._fields, *_WRITTEN
+    ):
         if (now := wanted.pop(Who(account, owner, authority))) != tuple(figures):
             changed[pk] = now
-    bulk.update(models.Debtor, FIGURES, changed)
+    bulk.update(models.Debtor, _WRITTEN, changed)
     models.Debtor.objects.bulk_create(
-        models.Debtor(**who._asdict(), **dict(zip(FIGURES, figures, strict=True)))
+        models.Debtor(**who._asdict(), **dict(zip(_WRITTEN, figures, strict=True)))
         for who, figures in wanted.items()
     )
 

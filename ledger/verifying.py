@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import Count, Q
 
 from billing.models import Bill
 from billing.models.lighting import LightingBill
@@ -21,7 +22,8 @@ from ledger.rules.receipts import receipts_in
 from ledger.rules.revising import recovery
 from ledger.rules.settling import Settlement
 
-AT_ONCE = 500
+ENTRIES_AT_ONCE = 20_000
+EVERYBODY = Q()
 Fault = tuple[Who, Month | None, Reason]
 
 FIGURES_DIFFER = Message(
@@ -46,12 +48,18 @@ WORKLIST_DIFFERS = Message(
 )
 
 
-def verify_ledger(today: date) -> Iterator[tuple[str, Month | None, Reason]]:
-    """Each difference, with its account's number. It may run beside any other work."""
-    rows = models.Entry.objects.values_list("account", "authority").distinct()
-    holders = rows.union(models.Debtor.objects.values_list("account", "authority"))
-    whose = (Who(account, "", authority) for account, authority in holders.iterator(10_000))
-    for batch in bulk.batches(whose, AT_ONCE):
+def verify_ledger(today: date, which: Q = EVERYBODY) -> Iterator[tuple[str, Month | None, Reason]]:
+    """Each difference, with its account's number. It may run beside any other work.
+
+    `which` chooses by the columns that entries and debtors share.
+    """
+    rows = models.Entry.objects.filter(which).values_list("account", "authority")
+    counts = {(a, b): count for a, b, count in rows.annotate(Count("pk")).order_by()}
+    figures = models.Debtor.objects.filter(which).values_list("account", "authority")
+    whose = [Who(account, "", authority) for account, authority in {*counts, *figures}]
+    whose.sort(key=lambda who: who.account_id or 0)
+    size = 1 + ENTRIES_AT_ONCE * len(whose) // max(sum(counts.values()), 1)
+    for batch in bulk.batches(whose, size):
         if doubted := {who._replace(owner="") for who, *_rest in _faults(batch, today)}:
             with transaction.atomic():  # it may only have changed while we read
                 debtors.lock(doubted, today)

@@ -41,8 +41,14 @@ class Concessions(Struct, frozen=True, omit_defaults=True):
     life_support: bool = False  # somebody there depends on medical equipment
 
 
-# Short keys, and none for a zero: twelve of these are read and written for every bill.
-class Entry(Struct, frozen=True, omit_defaults=True, gc=False, rename={"month": "m", "kwh": "u"}):
+class Entry(
+    Struct,
+    frozen=True,
+    cache_hash=True,
+    omit_defaults=True,
+    gc=False,
+    rename={"month": "m", "kwh": "u"},
+):
     """One month of the record (T8). A month that left the minimum's window has no charge."""
 
     month: Month

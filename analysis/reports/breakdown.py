@@ -60,7 +60,7 @@ def _contract_months(bills: Sequence[Bill]) -> set[tuple[int, Month]]:
     )
     return {
         (account, each)
-        for account, month, state in states.values_list("account", "month", "state")
+        for account, month, state, _base in states.unpacked()
         if (contract := state.running_contract)
         for each in (month, month + 1)
         if contract.first_month <= each

@@ -3,6 +3,7 @@ import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
+import billing.models.layouts
 import common.fields
 
 WAITING = """
@@ -265,4 +266,25 @@ class Migration(migrations.Migration):
             migrations.RunSQL.noop,
         ),
         migrations.RunSQL(OF_EARLIER_BATCHES, migrations.RunSQL.noop),
+        migrations.CreateModel(
+            name="BillLayout",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=16)),
+                ("text", models.TextField()),
+            ],
+            options={"indexes": [models.Index(fields=["key"], name="layout_by_key")]},
+        ),
+        migrations.SeparateDatabaseAndState(
+            state_operations=[
+                migrations.AlterField(
+                    "bill", "detail", billing.models.layouts.DetailField("bill_detail")
+                )
+            ]
+        ),
     ]

@@ -1,4 +1,4 @@
-from billing.models import batches, lighting, printing, profiles
+from billing.models import batches, layouts, lighting, printing, profiles
 from billing.models.bills import Bill, bill_id_of, bill_number
 from billing.models.readings import Reading, Remark
 
@@ -9,6 +9,7 @@ __all__ = [
     "batches",
     "bill_id_of",
     "bill_number",
+    "layouts",
     "lighting",
     "printing",
     "profiles",

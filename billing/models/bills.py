@@ -6,9 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Office, link_to
 from accounts.rules.state import Holder
+from billing.models.layouts import DetailField
 from billing.rules import bill as bill_rules
 from billing.rules.bill import DETAIL
-from common.fields import HundredthsField, MonthField, StoredField
+from common.fields import HundredthsField, MonthField
 
 NUMBER_PREFIX, NUMBER_DIGITS = "F", 11
 
@@ -52,7 +53,7 @@ class Bill(models.Model):
     vat = HundredthsField(_("VAT"))
     free = HundredthsField(_("Free of charge"))
     total = HundredthsField(_("Total"))
-    detail = StoredField(DETAIL)
+    detail = DetailField(DETAIL)
     provisional = models.BooleanField(_("Priced on a provisional rate"))
     estimated = models.BooleanField(_("Estimated"))
     issued_at = models.DateTimeField(_("Issued"))

@@ -38,6 +38,7 @@ class ProgressValues(NamedTuple):
 
     id: int
     number: str
+    tariff: str  # as the account shows it
     version: int
     group: int | None
     closed_through: Month | None
@@ -48,6 +49,8 @@ class ProgressValues(NamedTuple):
     hold_month: Month | None
     wake_on: date | None
     cause_lines: str
+    unchecked_from: Month | None
+    only_repriced: bool
 
 
 @dataclass(slots=True)
@@ -57,13 +60,15 @@ class Group:
     progresses: list[ProgressValues]
     start: Month
     members: list[Member]
+    bases: dict[int, Month]  # of the stored states that were read, by account
 
     def member(self, account_id: int) -> Member:
         return self.members[[progress.id for progress in self.progresses].index(account_id)]
 
 
 def _progresses(rows: QuerySet[Progress]) -> list[ProgressValues]:
-    values = rows.order_by("pk").values_list("pk", "account__number", *ProgressValues._fields[2:])
+    columns = ("pk", "account__number", "account__tariff", *ProgressValues._fields[3:])
+    values = rows.order_by("pk").values_list(*columns)
     return list(map(ProgressValues._make, values))
 
 
@@ -130,11 +135,12 @@ def load(groups: Sequence[list[ProgressValues]], since: Month | None = None) -> 
 
     With `since=BEGINNING` nothing but the stored facts is used.
     """
-    loaded = [Group(progresses, _start(progresses, since), []) for progresses in groups]
-    states = _states(loaded)
+    bases: dict[int, Month] = {}
+    loaded = [Group(progresses, _start(progresses, since), [], bases) for progresses in groups]
+    states = _states(loaded, bases)
     events = _events(states)
     while events and (further := [group for group in loaded if _goes_back_for(group, events)]):
-        earlier = _states(further)
+        earlier = _states(further, bases)
         states, events = states | earlier, events | _events(earlier)
     readings = _readings(states)
     levels = dict(Office.objects.exclude(doubt_level=NORMAL).values_list("code", "doubt_level"))
@@ -170,7 +176,7 @@ def _start(progresses: list[ProgressValues], since: Month | None) -> Month:
     return min(start, since) if since else start
 
 
-def _states(groups: list[Group]) -> dict[int, State]:
+def _states(groups: list[Group], bases: dict[int, Month]) -> dict[int, State]:
     """The state before each group's start. The start goes back over unsettled estimates (R3)."""
     states: dict[int, State] = {}
     while groups:
@@ -182,7 +188,8 @@ def _states(groups: list[Group]) -> dict[int, State]:
                     wanted[min(group.start - 1, progress.closed_through)].append(progress.id)
         for month, ids in wanted.items():
             rows = MonthState.objects.filter(account__among=ids, month=month)
-            found.update(rows.values_list("account", "state"))
+            for account, _month, state, base in rows.unpacked():
+                found[account], bases[account] = state, base
         new = [
             progress.id
             for group in groups

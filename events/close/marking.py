@@ -142,7 +142,7 @@ def _estimates_in_doubt(
                 late[min(months)].append(account)
     for month, accounts in late.items():
         before = MonthState.objects.filter(account__among=accounts, month=month - 1)
-        for account, state in before.values_list("account", "state"):
+        for account, _month, state, _base in before.unpacked():
             if state.estimates:
                 found.append((account, state.estimates.first_month))
     return found
@@ -168,7 +168,8 @@ def mark_repriced(rows: QuerySet[Progress], first_month: Month, cause: Reason, t
     """Of these locked rows, mark all that were priced or held on rates that have changed."""
     billed = rows.filter(closed_through__gte=first_month)
     held = rows.filter(hold_month__gte=first_month, waits=True)
-    marked = billed.update(**_changes(today, first_month, cause))
+    alone = Case(When(wake_on=None, redo_from=None, then=True), default="only_repriced")
+    marked = billed.update(**_changes(today, first_month, cause) | {"only_repriced": alone})
     announce(list(billed.values_list("pk", flat=True)), today)
     return bool(marked + held.update(**_changes(today)))
 
@@ -183,7 +184,7 @@ def _changes(
 ) -> dict[str, Any]:
     changes: dict[str, Any] = {"version": F("version") + 1, "waits": False}
     if wake_on:
-        changes["wake_on"] = _earlier("wake_on", wake_on)
+        changes |= {"wake_on": _earlier("wake_on", wake_on), "only_repriced": False}
     if redo_from and cause:
         changes["redo_from"] = _earlier("redo_from", redo_from)
         line = Value(REASON.dumps(cause) + "\n")

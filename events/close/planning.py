@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from accounts.models import Office
-from accounts.rules.state import State
+from accounts.rules.state import ACTIVE, State
 from billing.models import Bill
 from billing.rules import bill as bill_rules
 from billing.rules.doubts import DOUBTS
@@ -79,6 +79,7 @@ class Plan:
     cancel: Sequence[Bill] = ()
     by_rule: dict[Month, ByRule] | None = None  # months that a corrected rule changes
     waits_until: date | None = None  # the day of a reading that is dated ahead
+    base: Month | None = None  # of the stored state that it goes on from
     last_closed: State = field(init=False)
     present: State = field(init=False)
     after: int = field(init=False)  # the months after this one are being worked out; 0 for all
@@ -98,10 +99,13 @@ class Plan:
 
     @property
     def has_news(self) -> bool:
-        """Whether more may have happened than an ordinary month's reading."""
-        if self.member.state.status != self.present.status:
+        """Whether more may have happened than ordinary months' readings and a change of rates."""
+        state, progress = self.member.state, self.progress
+        if self.member.events or state.status != self.present.status:
             return True
-        return bool(self.member.events or self.progress.wake_on or self.reworks)
+        if progress.only_repriced and state.status == ACTIVE:
+            return False
+        return bool(progress.wake_on or self.reworks)
 
     @property
     def changes_bills(self) -> bool:
@@ -138,6 +142,7 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
             each = _within(
                 progress, member, result, limits[progress.id], manual_hold, careful, today
             )
+            each.base = group.bases.get(progress.id) if each.after else None
             if each.hold and _is_not_due(each, today):
                 each.hold = None
             if ahead:
@@ -253,6 +258,10 @@ def _compare_bills(plans: list[Plan]) -> None:
         if not old:
             each.issue = [(bill, None) for bill in bills]
             continue
-        same = {b.month for b in bills if b.month in old and b.charges_as(old[b.month].priced())}
+        same = {bill.month for bill in bills if _is_stored_as(bill, old.get(bill.month))}
         each.issue = [(bill, old.get(bill.month)) for bill in bills if bill.month not in same]
         each.cancel = [b for month, b in old.items() if each.covers(month) and month not in same]
+
+
+def _is_stored_as(bill: bill_rules.Bill, stored: Bill | None) -> bool:
+    return stored is not None and stored.total == bill.total and bill.charges_as(stored.priced())

@@ -5,15 +5,15 @@ A preview asks the same functions for the revisions, and stores none.
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.conf import settings
 from django.db.models import QuerySet
 
 from accounts.rules.state import TERMINATED
 from accounts.staff.approvals import APPROVED
+from billing.issuing import usual_due_date
 from billing.models import Bill
 from common.history import Author
 from events.close.planning import Plan
@@ -43,10 +43,6 @@ class Finding(NamedTuple):
             and values["from_month"] <= month
             and (self.is_news or month <= values["to_month"])
         )
-
-
-def usual_due_date(today: date) -> date:
-    return today + timedelta(days=settings.FAIFA_DUE_DAYS)
 
 
 def post_bills(

@@ -17,6 +17,7 @@ from events.models.progress import causes_in
 from events.rules.kinds.deposit import BREACHED_BY_KW, CLOSED_AFTER_YEAR
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
+from tariffs.rules.utilities import UTILITIES
 
 BY_EVENT = Message("by_event", "E", _("{kind:label} of {on:date} (number {event})."))
 WORKED_OUT_AGAIN = Message("worked_out_again", "E12", _("Worked out again from the stored facts."))
@@ -62,7 +63,10 @@ def columns_that_differ(
 
 
 def _may_differ(plan: Plan) -> bool:
-    return plan.member.state.tariff != plan.present.tariff or plan.has_news
+    present = plan.present
+    return plan.has_news or plan.progress.tariff != UTILITIES[present.utility].published(
+        present.tariff
+    )
 
 
 def _reasons(plan: Plan) -> list[Reason]:

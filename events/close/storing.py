@@ -1,6 +1,5 @@
 """Stores plans: month states, bills, changes of tariff, and each account's progress."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.models import Office
-from accounts.rules.state import ACTIVE, STATE, TERMINATED
+from accounts.rules.state import ACTIVE, TERMINATED
 from common import bulk
 from common.history import Author
 from events.close import posting
@@ -17,22 +16,21 @@ from events.close.loading import month_to_show
 from events.close.outcomes import store_outcomes
 from events.close.planning import Plan
 from events.close.present import store_present
-from events.close.releases import RELEASE
 from events.close.storing_bills import store_bills
+from events.close.storing_states import store_states
 from events.close.storing_tasks import store_tasks
-from events.models import MonthState, Progress, Reclassification
+from events.models import Progress, Reclassification
 from events.rules.measuring import Facts
 from events.rules.staff_work import DAYS_TO_ANSWER, anniversary
-from formats.reasons import REASON, REASONS
+from formats.reasons import REASON
 from ledger import debtors
 from ledger import posting as ledger_posting
 
-_STATE_COLUMNS = ("account_id", "month", "closed_on", "revision", "release", "state", "notes")
 _PROGRESS_FIELDS = (
     "version",
     *("closed_through", "closed_on", "next_month", "reading_due_on", "finished", "estimated_from"),
     *("redo_from", "cause_lines", "wake_on", "hold_month", "hold_code", "hold_text", "waits"),
-    "shown_on",
+    *("shown_on", "unchecked_from", "only_repriced"),
 )
 
 
@@ -45,7 +43,7 @@ def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: da
     posted = [plan for plan in plans if plan.progress.id in in_ledger]
     eventful = [plan for plan in posted if plan.has_news]
     fee_charges = FeeCharges(eventful)
-    _store_states(plans, revision)
+    store_states(plans, revision)
     issued = store_bills(groups, office_ids, revision, author, today, in_ledger)
     _store_moves(plans)
     told = store_outcomes(plans)
@@ -58,29 +56,6 @@ def store(groups: Sequence[list[Plan]], revision: int, author: Author, today: da
         posting.post_adjustments(eventful, office_of, today)
         fee_charges.post(author, today)
         posting.follow_contracts(posted, office_of, author, today)
-
-
-def _store_states(plans: list[Plan], revision: int) -> None:
-    stale: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for plan in plans:
-        if plan.reworks:
-            stale[plan.after, plan.hold.month if plan.hold else 999912].append(plan.progress.id)
-    for (after, before), ids in stale.items():
-        MonthState.objects.filter(account__among=ids, month__gt=after, month__lt=before).delete()
-    rows = (
-        (
-            plan.progress.id,
-            int(month.month),
-            str(month.state.closed_on),
-            revision,
-            RELEASE,
-            STATE.dumps(month.state),
-            REASONS.dumps(list(month.notes)) if month.notes else None,
-        )
-        for plan in plans
-        for month in plan.closed
-    )
-    bulk.insert(MonthState, _STATE_COLUMNS, rows)
 
 
 def _store_moves(plans: list[Plan]) -> None:
@@ -123,7 +98,7 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
         closed_through, closed_on = state.month if state.closed_on else None, state.closed_on
     last = closed_through or state.month
     next_month = last + 1 if last else Facts(plan.member).first_month(state)
-    finished = False
+    finished, first = False, plan.closed[0].month if plan.closed else closed_through
     if state.status == TERMINATED and state.month and state.closed_on and not hold:
         facts = Facts(plan.member)
         facts.take_events(state.closed_on)
@@ -150,6 +125,8 @@ def _progress(plan: Plan, today: date) -> tuple[Any, ...]:
             else (None, "", "", False)
         ),
         today if state.status != ACTIVE or plan.member.events else None,
+        min(progress.unchecked_from or first, first) if first else progress.unchecked_from,
+        False,
     )
 
 

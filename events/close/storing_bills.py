@@ -11,7 +11,7 @@ from common import bulk
 from common.history import Author
 from events.close.planning import Plan
 from events.close.repricing import RATES_CHANGED
-from events.models import Correction, LateBill
+from events.models import Correction, LateBill, Task
 from events.models.progress import causes_in
 from events.rules.staff_work import SEND_CORRECTION, SEND_CORRECTIONS
 from events.worklist.money_tasks import DAYS_TO_TELL
@@ -99,14 +99,18 @@ def _have_customers_told(
     tell_by: Mapping[int, date],
 ) -> None:
     """A task for each account; after a change of rates, only one for each office."""
-    own, shared = [], []
+    own: list[Task] = []
+    shared: dict[tuple[int, object], Task] = {}
     for plan, news in corrected:
         office_id = office_ids[plan.present.holder.office]
         if not plan.cancel:
             continue
         if news and not plan.by_rule and all(cause.message is RATES_CHANGED for cause in news):
-            reason = SEND_CORRECTIONS(month=news[0].figures["month"], revision=revision)
-            shared.append(task := new_task(reason, office_id))
+            month = news[0].figures["month"]
+            if (office_id, month) not in shared:
+                reason = SEND_CORRECTIONS(month=month, revision=revision)
+                shared[office_id, month] = new_task(reason, office_id)
+            task = shared[office_id, month]
         else:
             numbers = [old.number for old in sorted(plan.cancel, key=lambda old: old.month)]
             own.append(
@@ -116,4 +120,4 @@ def _have_customers_told(
         if any(new.get(old.month, ZERO) < old.total for old in plan.cancel):
             task.due_on = tell_by.get(plan.progress.id)  # L8
     open_tasks(own, author)
-    open_shared_tasks(shared, author)
+    open_shared_tasks(shared.values(), author)

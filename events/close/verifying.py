@@ -1,64 +1,42 @@
 """Recomputes every state and bill from the stored facts, and compares."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
-import msgspec
-from django.conf import settings
-from django.db.models import TextField
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
+from msgspec import Struct
 from msgspec.structs import replace
 
 from accounts.models import Office
-from accounts.rules.state import STATE, TERMINATED, State
-from billing.models import Bill
-from billing.rules.bill import AMOUNTS, DETAIL, SUBTRACTED
+from accounts.rules.state import State
+from billing.models.layouts import layout_of
 from common import bulk
 from common.texts import say
 from events.close import loading, releases, repricing
 from events.close.loading import ProgressValues
 from events.close.present import columns_that_differ
-from events.models import MonthState, Outcome, Progress
-from events.rules.facts import Member, MonthResult, Result
+from events.close.verifying_rows import (
+    BILL_DAMAGED,
+    BILL_MISSING,
+    BILL_SURPLUS,
+    DAMAGED,
+    STATE_DIFFERS,
+    UNREADABLE,
+    StoredRows,
+)
+from events.models import MonthState, Progress
+from events.rules.facts import Member, Result
 from events.rules.fold import work_out
 from events.rules.run_report import Finding
-from formats.money import ZERO
 from formats.months import Month
-from formats.reasons import Message, Reason
+from formats.reasons import Message
 from formats.reasons import gettext_noop as _
-from formats.stored import UnknownVersion
 from tariffs.rules.rates import Rates
 from tariffs.store import current_rates, current_revision
 
-UNREADABLE = (msgspec.MsgspecError, UnknownVersion, KeyError, ValueError, ArithmeticError)
-
-STATE_DIFFERS = Message("verify_state", "", _("The stored state is not what the facts give."))
 SHOWN_DIFFERS = Message("verify_shown", "", _("What the account shows is not what the facts give."))
-BILL_DIFFERS = Message(
-    "verify_bill",
-    "",
-    _("Bill {number} of {billed:baht} baht is not what the facts give ({computed:baht} baht)."),
-)
-BILL_DAMAGED = Message(
-    "verify_bill_damaged",
-    "",
-    _(
-        "Bill {number} of {billed:baht} baht is not what the facts give ({computed:baht} baht), "
-        "nor what its own lines give."
-    ),
-)
-BILL_MISSING = Message(
-    "verify_bill_missing", "", _("The facts give a bill of {computed:baht} baht; none is in force.")
-)
-BILL_SURPLUS = Message(
-    "verify_bill_surplus", "", _("The facts give no bill, but {number} is in force.")
-)
-OUTCOME_DIFFERS = Message(
-    "verify_outcome", "", _("The stored outcome of event {event} is not what the facts give.")
-)
-DAMAGED = Message("verify_damaged", "", _("Stored data of this account cannot be read."))
 OUT_OF_DATE = Message(
     "verify_out_of_date",
     "E12",
@@ -76,13 +54,22 @@ UNDER_CORRECTION = Message(
 )
 
 
-@dataclass
-class Verdict:
+class Verdict(Struct):
     accounts: int = 0
     months: int = 0
-    differences: list[Finding] = field(default_factory=list)
-    apart: list[Finding] = field(default_factory=list)  # out of date or under correction
-    by_rule: list[Finding] = field(default_factory=list)  # a rule has been corrected since
+    differences: list[Finding] = []
+    apart: list[Finding] = []  # out of date or under correction
+    by_rule: list[Finding] = []  # a rule has been corrected since
+
+
+class Span(NamedTuple):
+    """The months to check. The stored state before `first` is taken on trust."""
+
+    first: Month = loading.BEGINNING
+    last: Month | None = None
+
+
+EVERY_MONTH = Span()
 
 
 @dataclass
@@ -92,13 +79,17 @@ class _Found:
     by_rule: list[Finding] = field(default_factory=list)
 
 
-def verify(today: date) -> Iterator[Verdict]:
-    """A verdict for each chunk of accounts. It writes nothing, and may run beside the close."""
-    after = 0
-    rows = Progress.objects.order_by("pk").values_list("pk", flat=True)
-    while ids := list(rows.filter(pk__gt=after)[: settings.FAIFA_CHUNK_SIZE // 8 + 1]):
-        after = ids[-1]
-        verdict = _verify(set(ids))
+def verify(
+    today: date, rows: QuerySet[Progress] | None = None, span: Span = EVERY_MONTH
+) -> Iterator[Verdict]:
+    """A verdict for each batch of accounts. It writes nothing, and may run beside the close."""
+    layout_of.cache_clear()  # the stored layouts are to be checked too
+    every = list(
+        (Progress.objects if rows is None else rows).order_by("pk").values_list("pk", flat=True)
+    )
+    months = MonthState.objects.filter(account__among=every, month__gte=span.first).count()
+    for ids in bulk.batches(every, 1 + loading.MONTHS_IN_MEMORY * len(every) // max(months, 1)):
+        verdict = _verify(set(ids), span)
         ahead = Progress.objects.filter(pk__among=ids, shown_on__gt=today)
         for number in ahead.values_list("account__number", flat=True):
             verdict.apart.append(Finding(number, Month.containing(today), SHOWN_AHEAD()))
@@ -106,13 +97,13 @@ def verify(today: date) -> Iterator[Verdict]:
 
 
 @bulk.without_collector()
-def _verify(ids: set[int]) -> Verdict:
+def _verify(ids: set[int], span: Span) -> Verdict:
     verdict = Verdict()
     while ids:
         rates, unmarked = current_rates(), repricing.unmarked_from()
         groups = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
         groups = loading.out_of_date_from(unmarked, groups) if unmarked else groups
-        found = _findings(groups, rates)
+        found = _findings(groups, rates, span)
         # What changed while it was being read is read again.
         versions = dict(Progress.objects.filter(pk__among=found).values_list("pk", "version"))
         if current_revision() != rates.revision:
@@ -137,9 +128,9 @@ def _add(verdict: Verdict, progress: ProgressValues, found: _Found) -> None:
         verdict.apart.append(Finding(progress.number, month, message()))
 
 
-def _findings(groups: list[list[ProgressValues]], rates: Rates) -> dict[int, _Found]:
+def _findings(groups: list[list[ProgressValues]], rates: Rates, span: Span) -> dict[int, _Found]:
     try:
-        found = _compared(loading.load(groups, loading.BEGINNING), rates)
+        found = _compared(loading.load(groups, span.first), rates, span.last)
         doubted = [g for g in groups if any(found[progress.id].differences for progress in g)]
         others = releases.priced_by_others(
             progress.id for progresses in doubted for progress in progresses
@@ -147,11 +138,11 @@ def _findings(groups: list[list[ProgressValues]], rates: Rates) -> dict[int, _Fo
         for progresses in doubted:
             by_others = any(progress.id in others for progress in progresses)
             if by_others and releases.facts_match_history(progresses):
-                _allow_for_rules(progresses, others, found, rates)
+                _allow_for_rules(progresses, others, found, rates, span)
     except UNREADABLE:
         if len(groups) > 1:
             half = len(groups) // 2
-            return _findings(groups[:half], rates) | _findings(groups[half:], rates)
+            return _findings(groups[:half], rates, span) | _findings(groups[half:], rates, span)
         return {
             p.id: _Found(0, [Finding(p.number, p.closed_through or loading.BEGINNING, DAMAGED())])
             for p in groups[0]
@@ -164,13 +155,14 @@ def _allow_for_rules(
     others: dict[int, dict[Month, str]],
     found: dict[int, _Found],
     rates: Rates,
+    span: Span,
 ) -> None:
     """Another release's months may differ from today's rules, unless they are damaged.
 
     This release's months were priced on from them, so they are checked from there.
     """
     last = max(month for progress in progresses for month in others.get(progress.id, ()))
-    since = _compared(loading.load([progresses], last + 1), rates)
+    since = _compared(loading.load([progresses], max(last + 1, span.first)), rates, span.last)
     for progress in progresses:
         old = [each for each in found[progress.id].differences if each.month <= last]
         states_differ = {each.month for each in old if each.reason.message is STATE_DIFFERS}
@@ -188,11 +180,14 @@ def _allow_for_rules(
                 own.by_rule.append(replace(each, reason=reason))
 
 
-def _compared(loaded: list[loading.Group], rates: Rates) -> dict[int, _Found]:
-    stored = _Stored(loaded)
+def _compared(loaded: list[loading.Group], rates: Rates, last: Month | None) -> dict[int, _Found]:
+    stored = StoredRows(loaded, last)
     found, at_rest = {}, {}
     for group in loaded:
-        through = {progress.number: progress.closed_through for progress in group.progresses}
+        through = {
+            p.number: p.closed_through and min(p.closed_through, last or p.closed_through)
+            for p in group.progresses
+        }
         results = work_out(group.members, rates, through)
         for progress, member in zip(group.progresses, group.members, strict=True):
             result, state = results[progress.number], member.state
@@ -203,8 +198,9 @@ def _compared(loaded: list[loading.Group], rates: Rates) -> dict[int, _Found]:
                 if progress.redo_from is None or month < progress.redo_from
             ]
             found[progress.id] = _Found(len(result.closed), differences)
-            if last := _state_at_rest(progress, member, result):
-                at_rest[progress.id] = (progress.number, last)
+            whole = through[progress.number] == progress.closed_through
+            if whole and (present := _state_at_rest(progress, member, result)):
+                at_rest[progress.id] = (progress.number, present)
     office_ids = dict(Office.objects.values_list("code", "pk"))
     for account in set().union(*columns_that_differ(at_rest, office_ids).values()):
         number, state = at_rest[account]
@@ -219,70 +215,3 @@ def _state_at_rest(progress: ProgressValues, member: Member, result: Result) -> 
     since = state.closed_on or date.min
     moving = progress.redo_from or progress.wake_on or result.hold or state.deposit
     return None if moving or any(event.on > since for event in member.events) else state
-
-
-class _Stored:
-    """Read as text and decoded one by one, so that a damaged row names its own month."""
-
-    def __init__(self, groups: list[loading.Group]) -> None:
-        ids = [progress.id for group in groups for progress in group.progresses]
-        self.states: dict[int, dict[Month, str]] = defaultdict(dict)
-        self.bills: dict[int, dict[Month, Bill]] = defaultdict(dict)
-        states = MonthState.objects.filter(account__among=ids)
-        for account, month, text in states.values_list(
-            "account", "month", Cast("state", TextField())
-        ):
-            self.states[account][month] = text
-        bills = Bill.objects.in_force().filter(account__among=ids).defer("detail")
-        for bill in bills.annotate(detail_text=Cast("detail", TextField())):
-            self.bills[bill.account_id][bill.month] = bill
-        outcomes = Outcome.objects.filter(event__account__among=ids, superseded_at=None)
-        self.refusals = dict(outcomes.values_list("event", "refusal"))
-
-    def differences(
-        self, account: int, after: int, result: Result
-    ) -> Iterator[tuple[Month, Reason]]:
-        states = {month: text for month, text in self.states[account].items() if month > after}
-        bills = {month: bill for month, bill in self.bills[account].items() if month > after}
-        for month in result.closed:
-            text, bill = states.pop(month.month, ""), bills.pop(month.month, None)
-            try:
-                if text != STATE.dumps(month.state) and (
-                    not text or STATE.loads(text) != month.state
-                ):
-                    yield month.month, STATE_DIFFERS()
-                if reason := _bill_difference(bill, month):
-                    yield month.month, reason
-            except UNREADABLE:
-                yield month.month, DAMAGED()
-            for outcome in month.outcomes:
-                if self.refusals.get(outcome.event_id, False) != outcome.refusal:
-                    yield month.month, OUTCOME_DIFFERS(event=outcome.event_id)
-        for later, bill in sorted(bills.items()):
-            yield later, BILL_SURPLUS(number=bill.number)
-        # Months after the account closed are kept only while some later fact needs them.
-        if states and result.present.status != TERMINATED:
-            yield min(states), result.hold.reason if result.hold else STATE_DIFFERS()
-
-
-def _bill_difference(stored: Bill | None, month: MonthResult) -> Reason | None:
-    computed = month.bill
-    if stored is None:
-        return BILL_MISSING(computed=computed.total) if computed else None
-    if computed is None:
-        return BILL_SURPLUS(number=stored.number)
-    stored.detail = DETAIL.loads(stored.detail_text)  # type: ignore[attr-defined]
-    if computed.charges_as(stored.priced()):
-        return None
-    differs = BILL_DIFFERS if _adds_up(stored) else BILL_DAMAGED
-    return differs(number=stored.number, billed=stored.total, computed=computed.total)
-
-
-def _adds_up(bill: Bill) -> bool:
-    """Whether its totals are those of its own lines."""
-    totals = dict.fromkeys(AMOUNTS, ZERO)
-    for line in bill.detail.lines:
-        column = line.kind.column
-        totals[column] += line.amount
-        totals["total"] += -line.amount if column in SUBTRACTED else line.amount
-    return all(getattr(bill, column) == total for column, total in totals.items())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.db.models import TextField
+from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
 from billing.lighting import settling
@@ -11,7 +11,8 @@ from billing.models.lighting import LightingBill
 from billing.rules.energy import ENERGY
 from billing.rules.lighting import SETTLEMENT, Balance, Settlement, balance, months_of
 from billing.rules.pricing import FT, VAT
-from events.close.verifying import UNREADABLE, Verdict
+from events.close.verifying import Verdict
+from events.close.verifying_rows import UNREADABLE
 from events.rules.run_report import Finding
 from formats.money import hundredths
 from formats.reasons import Message
@@ -30,10 +31,10 @@ OUT_OF_DATE = Message(
 )
 
 
-def verify_lighting() -> Iterator[Verdict]:
+def verify_lighting(rows: QuerySet[LightingBill]) -> Iterator[Verdict]:
     """A verdict for each bill. One that only awaits approval on newer facts is not wrong."""
     # Read as text, so that a damaged bill names itself.
-    bills = LightingBill.objects.defer("settlement").annotate(text=Cast("settlement", TextField()))
+    bills = rows.defer("settlement").annotate(text=Cast("settlement", TextField()))
     for bill in bills.select_related("authority").order_by("pk"):
         verdict, where = Verdict(), (bill.authority.code, months_of(bill.year)[-1])
         if fault := _fault(bill.text, bill.year, bill.total):

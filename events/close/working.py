@@ -1,11 +1,11 @@
 """Brings accounts up to date: the one job behind the close, approvals and corrections."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from accounts.models import Account
 from accounts.rules.state import TERMINATED
@@ -77,6 +77,16 @@ def settle(account_id: int, *, today: date) -> None:
     """Apply one account's due events and late news, without closing a new month."""
     rows = Progress.objects.filter(pk=account_id, wake_on__lte=today)
     bring_up_to_date(rows, target=Target(), author=Author.job("settle"), today=today)
+
+
+def lock_and_apply(account_ids: Collection[int], today: date, *, only: Q | None = None) -> None:
+    """Lock the accounts' groups, and apply the events and corrections that wait for a worker."""
+    if not account_ids:
+        return
+    rows = Progress.objects.filter(pk__among=account_locks.with_their_groups(account_ids))
+    account_locks.lock_all(rows)
+    waiting = rows.filter(only or Q(), wake_on__lte=today)
+    bring_up_to_date(waiting, target=Target(), author=Author.job("settle"), today=today)
 
 
 def reported_crash(group: list[ProgressValues], error: Exception, author: Author) -> Reason:

@@ -419,4 +419,13 @@ class Migration(migrations.Migration):
                 name="progress_shown_on",
             ),
         ),
+        migrations.SeparateDatabaseAndState(
+            state_operations=[
+                migrations.RemoveField("monthstate", "state"),
+                migrations.AddField("monthstate", "packed", models.TextField(db_column="state")),
+            ]
+        ),
+        migrations.AddField("monthstate", "base", common.fields.MonthField(null=True)),
+        migrations.AddField("progress", "unchecked_from", common.fields.MonthField(null=True)),
+        migrations.AddField("progress", "only_repriced", models.BooleanField(db_default=False)),
     ]

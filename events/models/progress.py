@@ -1,17 +1,21 @@
 """How far each account has been worked out, and what came of each month."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, link_to
-from accounts.rules.state import STATE
+from accounts.rules.packed_state import unpack
+from accounts.rules.state import State
 from billing.models import Bill
 from common.fields import HundredthsField, MonthField, StoredField
 from common.history import tracked
+from formats.months import Month
 from formats.reasons import REASON, REASONS, Reason
 
 
@@ -46,6 +50,8 @@ class Progress(models.Model):
     hold_code = models.CharField(max_length=64, default="")
     hold_text = models.TextField(default="")
     waits = models.BooleanField(default=False)  # held, and nothing has changed since
+    only_repriced = models.BooleanField(db_default=False)  # nothing but the rates has changed
+    unchecked_from = MonthField(null=True)  # the first month stored since the last nightly check
 
     class Meta:
         indexes = tuple(
@@ -72,8 +78,31 @@ def causes_in(lines: str) -> list[Reason]:
     return [REASON.loads(line) for line in dict.fromkeys(lines.split("\n")) if line]
 
 
+class Closed(NamedTuple):
+    account_id: int
+    month: Month
+    state: State
+    base: Month  # the month whose row holds the rest of the state: this one, or an earlier
+
+
+class MonthStates(models.QuerySet["MonthState"]):
+    def texts(self) -> Iterable[tuple[int, Month, date, Month | None, str, str | None]]:
+        """Each row with the text of its base: in one query, so that both are of one moment."""
+        bases = MonthState.objects.filter(account=OuterRef("account"), month=OuterRef("base"))
+        own = ("account", "month", "closed_on", "base", "packed")
+        return self.values_list(*own, Subquery(bases.values("packed")))
+
+    def unpacked(self) -> Iterator[Closed]:
+        for account, month, closed_on, base, text, base_text in self.texts():
+            yield Closed(account, month, unpack(text, base_text, month, closed_on), base or month)
+
+
 class MonthState(models.Model):
-    """The state at the end of a closed month. It can be rebuilt from the facts."""
+    """The state at the end of a closed month. It can be rebuilt from the facts.
+
+    Most months change only the record and the dials. Their rows hold just those, and name as their
+    `base` the account's earlier row that holds the rest.
+    """
 
     pk = models.CompositePrimaryKey("account_id", "month")
     account = link_to(Account, "month_states")
@@ -81,11 +110,20 @@ class MonthState(models.Model):
     closed_on = models.DateField()
     revision = models.IntegerField()  # of the rates
     release = models.CharField(max_length=32, null=True)  # that priced it; empty for 0.1.0
-    state = StoredField(STATE)
+    packed = models.TextField(db_column="state")  # see `accounts.rules.packed_state`
+    base = MonthField(null=True)
     notes = StoredField(REASONS, null=True)
+
+    objects = MonthStates.as_manager()
 
     def __str__(self) -> str:
         return f"{self.account_id} {self.month}"
+
+    @property
+    def state(self) -> State:
+        """It takes a query. For many rows, use `unpacked`."""
+        own = MonthState.objects.filter(account=self.account_id, month=self.month)
+        return next(own.unpacked()).state
 
 
 class Reclassification(models.Model):

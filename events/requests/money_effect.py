@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from accounts.models import Office
+from billing.issuing import usual_due_date
 from billing.rules.bill import Bill
 from events.close import posting
 from events.close.fee_charges import CHARGED, FeeCharges, changes_for
@@ -195,7 +196,7 @@ def _left_behind(
     who, books = Who(what_if.event.account_id, holder.owner), Rehearsal(approved.settled, today)
     if final is not None:
         blank = Entry(*who, BILL, ZERO, today, office_id)
-        due_on, closed = posting.usual_due_date(today), what_if.through[what_if.number] or 0
+        due_on, closed = usual_due_date(today), what_if.through[what_if.number] or 0
         books.post_revisions(
             [
                 Revision(

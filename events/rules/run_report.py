@@ -42,13 +42,13 @@ class Findings(Struct):
         self.count += 1
         self.listed.append(finding)
 
-    def merge(self, other: "Findings") -> None:
+    def merge(self, other: "Findings", most: int = MOST_LISTED) -> None:
         self.count += other.count
         seen: Counter[str] = Counter()
         both, self.listed = self.listed + other.listed, []
         for finding in both:
             seen[finding.reason.code] += 1
-            if seen[finding.reason.code] <= MOST_LISTED:
+            if seen[finding.reason.code] <= most:
                 self.listed.append(finding)
 
     def alike(self) -> list[list[Finding]]:

@@ -19,7 +19,7 @@ from billing.models.lighting import AreaPart, Authority, LightingBill
 from billing.rules.lighting import LAST_MONTH, fiscal_year_of, months_of
 from common import locks
 from common.history import Author
-from events.close.verifying import UNREADABLE
+from events.close.verifying_rows import UNREADABLE
 from events.models import Heartbeat, Task
 from events.worklist.opening import bring_in_line, end_causes, new_task
 from events.worklist.subjects import paired

@@ -6,12 +6,12 @@ from typing import Any
 
 from accounts.rules.columns import ACCOUNT
 from accounts.searching import find_accounts
+from events.close.working import lock_and_apply
 from faifa.imports.base import Importer, Row
 from formats.columns import Column
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.tables import REQUIRED
-from service.collecting.reviewing import lock_and_apply
 from service.models import WorkOrder
 from service.orders import results
 

@@ -36,6 +36,9 @@ PASSPHRASE_FILE = Option(
     metavar="FILE",
     help="holds the passphrase of an encrypted backup; or set FAIFA_BACKUP_PASSPHRASE",
 )
+WITH_WORKERS = Option(
+    "--with-workers", action="store_true", help="let running workers take a share"
+)
 REPLACE = Option("--replace", action="store_true", help="replace stored values that differ")
 
 

@@ -1,4 +1,4 @@
-"""The database refuses to change an entry of the ledger.
+"""The database refuses to change an entry of the ledger, or a layout that bills share.
 
 As with `0002_guards`, a later migration that rebuilds the table lifts and installs them.
 """
@@ -9,12 +9,14 @@ from typing import Any
 from django.db import migrations
 
 first = import_module("faifa.migrations.0002_guards")
-KEPT = "an entry of the ledger cannot be changed or deleted"
-GUARDS = (
-    ("ledger_entry", "update", "ROW", KEPT, "TRUE"),
-    ("ledger_entry", "delete", "ROW", KEPT, "TRUE"),
-    ("ledger_entry", "truncate", "STATEMENT", KEPT, "TRUE"),
-)
+GUARDS = [
+    (table, statement, each, f"{what} cannot be changed or deleted", "TRUE")
+    for table, what in (
+        ("ledger_entry", "an entry of the ledger"),
+        ("billing_billlayout", "a layout of bills"),
+    )
+    for statement, each in (("update", "ROW"), ("delete", "ROW"), ("truncate", "STATEMENT"))
+]
 
 
 def install(apps: Any, editor: Any) -> None:
@@ -38,5 +40,9 @@ def lift(apps: Any, editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("faifa", "0003_feed_and_signing_in"), ("ledger", "0001_initial")]
+    dependencies = [
+        ("faifa", "0003_feed_and_signing_in"),
+        ("billing", "0002_printing_remarks_and_shares"),
+        ("ledger", "0001_initial"),
+    ]
     operations = [migrations.RunPython(install, lift)]

@@ -9,9 +9,13 @@ from accounts.staff import job_access
 from common.jobs import files
 from common.jobs.kinds import kind_of
 from common.models import Job
+from events.close.loading import BEGINNING
+from events.close.verifying_runs import Nightly, Verification, checked_by, span_of
 from faifa.office.menu import Entry
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
+
+MOST_SHOWN = 100  # of each list of findings
 
 
 def find_job(request: OfficeRequest, **which: object) -> Job:
@@ -48,5 +52,34 @@ def job_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     return render(request, "office/jobs/job.html", context)
 
 
-urlpatterns = [path("jobs/", job_list, name="jobs"), path("jobs/<int:pk>/", job_page, name="job")]
+@staff_view
+def checked_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
+    """What a check of the stored figures found."""
+    job = find_job(request, pk=pk, kind__in=(Verification.code, Nightly.code))
+    checked = checked_by(job)
+    headings = (
+        gettext("Differences"),
+        gettext("Out of date or under correction"),
+        gettext("Priced by an earlier release's rules"),
+    )
+    context = {
+        "title": gettext(kind_of(job).label),
+        "job": job,
+        "span": span_of(job),
+        "checked": checked,
+        "beginning": BEGINNING,
+        "lists": [
+            (heading, findings.count, findings.listed[:MOST_SHOWN])
+            for heading, findings in zip(headings, checked.kinds, strict=True)
+            if findings.count
+        ],
+    }
+    return render(request, "office/jobs/checked.html", context)
+
+
+urlpatterns = [
+    path("jobs/", job_list, name="jobs"),
+    path("jobs/<int:pk>/", job_page, name="job"),
+    path("jobs/<int:pk>/checked/", checked_page, name="checked"),
+]
 MENU = [Entry(gettext_lazy("Jobs"), "office:jobs", "month")]

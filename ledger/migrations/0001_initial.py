@@ -549,6 +549,7 @@ class Migration(migrations.Migration):
                 ("guarantee", common.fields.HundredthsField(verbose_name="Guarantee")),
                 ("written_off", common.fields.HundredthsField(verbose_name="Written off")),
                 ("safe_through", models.DateField(null=True)),
+                ("changed_on", models.DateField(null=True)),
                 (
                     "account",
                     models.ForeignKey(

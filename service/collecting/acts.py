@@ -14,6 +14,7 @@ from accounts.staff.approvals import NEEDS_REASON
 from accounts.staff.authority import NEEDS_ROLE, reach_of
 from common import history
 from common.history import Author
+from events.close.working import lock_and_apply
 from events.rules.staff_work import DEFERRAL_FEE
 from events.worklist import fees
 from formats.reasons import Message, Reason, Refused
@@ -22,7 +23,7 @@ from ledger import posting
 from ledger.rules.entries import Who
 from service import making
 from service.collecting.brakes import Brakes
-from service.collecting.reviewing import lock_and_apply, review
+from service.collecting.reviewing import review
 from service.models import DebtWarning, Deferral, Dispute, WorkOrder
 from service.models.orders import DISCONNECT, OPEN
 from service.rules.days import A_DAY, working_day_from

@@ -14,6 +14,7 @@ from common import bulk
 from common.jobs import runner
 from common.jobs.kinds import JobKind, Work
 from common.models import Job
+from events.close.working import lock_and_apply
 from formats.reasons import Reason
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
@@ -21,7 +22,7 @@ from ledger.models import Debtor, Policy
 from service.collecting import brakes
 from service.collecting.brakes import Brakes
 from service.collecting.facts import Facts, circumstances
-from service.collecting.reviewing import Steps, lock_and_apply, review
+from service.collecting.reviewing import Steps, review
 from service.models import Cut, DebtWarning, Looked
 from service.rules import warnings as rules
 from service.rules.days import A_DAY

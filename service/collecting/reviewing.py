@@ -8,11 +8,6 @@ from typing import Any
 from msgspec import Struct
 
 from common import history
-from common.history import Author
-from events.close.account_locks import lock_all, with_their_groups
-from events.close.planning import Target
-from events.close.working import bring_up_to_date
-from events.models import Progress
 from formats.reasons import REASON, Message, Reason
 from formats.reasons import gettext_noop as _
 from ledger import posting
@@ -38,16 +33,6 @@ class Steps(Struct):
     protected: int = 0
     ended: int = 0
     failed: int = 0  # could not be worked out
-
-
-def lock_and_apply(account_ids: Collection[int], today: date) -> None:
-    """Lock the accounts' groups, and apply the events and corrections that wait for a worker."""
-    if not account_ids:
-        return
-    rows = Progress.objects.filter(pk__among=with_their_groups(account_ids))
-    lock_all(rows)
-    waiting = rows.filter(wake_on__lte=today)
-    bring_up_to_date(waiting, target=Target(), author=Author.job("settle"), today=today)
 
 
 def review(account_ids: Collection[int], today: date, *, daily: bool = False) -> Steps:

@@ -13,6 +13,7 @@ from accounts.rules.roles import MANAGER
 from accounts.staff.approvals import NEEDS_REASON
 from accounts.staff.authority import NOT_YOUR_ORDER, Reach, reach_of
 from common.history import Author
+from events.close.working import lock_and_apply
 from events.models import Task
 from events.rules import staff_work
 from formats.reasons import Message, Reason, Refused
@@ -22,7 +23,7 @@ from service import making
 from service.collecting.acts import DEFERRED
 from service.collecting.brakes import Brakes
 from service.collecting.facts import Facts, circumstances
-from service.collecting.reviewing import lock_and_apply, review
+from service.collecting.reviewing import review
 from service.models import Deferral, WorkOrder
 from service.models.orders import CONNECT, DISCONNECT, INSPECT, OPEN, READING, SWAP, TEST
 from service.orders.queues import repeatable

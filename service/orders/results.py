@@ -15,6 +15,7 @@ from billing.rules.readings import CUT, QUANTITIES, Reading, figures_in
 from common import history
 from common.history import Author
 from common.texts import say
+from events.close.working import lock_and_apply
 from events.models import Event
 from events.models.requests import WITH_CREW
 from events.readings import entering
@@ -29,7 +30,7 @@ from formats.records import Values, to_record
 from ledger import posting
 from service import making
 from service.collecting import after_cut
-from service.collecting.reviewing import lock_and_apply, review
+from service.collecting.reviewing import review
 from service.models import Cut, WorkOrder
 from service.models.orders import DONE, FAILED, OPEN, READING, SWAP, TEST
 from service.orders import dispatching, meter_tests

@@ -59,7 +59,14 @@ def test_a_bill_is_cancelled_once(billed):
 
 
 def test_bills_their_account_applied_events_and_history_stay(billed):
-    for table in ("billing_bill", "accounts_account", "events_event", "events_outcome", *HISTORY):
+    for table in (
+        "billing_bill",
+        "accounts_account",
+        "events_event",
+        "events_outcome",
+        "billing_billlayout",
+        *HISTORY,
+    ):
         refused(f"DELETE FROM {table}")
         if connection.vendor == "postgresql":
             connection.check_constraints()
@@ -108,7 +115,7 @@ def test_every_guard_outlives_the_later_migrations(db):
 
 
 def january_state():
-    return MonthState.objects.get(month="2024-01").state
+    return MonthState.objects.get(month="2024-01").packed
 
 
 ALTERATIONS = {
@@ -117,7 +124,7 @@ ALTERATIONS = {
     "bill cancelled": lambda: Bill.objects.filter(month="2024-02").update(
         cancelled_at=timezone.now()
     ),
-    "state": lambda: MonthState.objects.filter(month="2024-02").update(state=january_state()),
+    "state": lambda: MonthState.objects.filter(month="2024-02").update(packed=january_state()),
     "reading": lambda: Reading.objects.filter(month="2024-02").update(
         figures=Figures({"kwh": Decimal(60_001), "kw": Decimal(200)})
     ),

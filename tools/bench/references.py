@@ -11,6 +11,7 @@ from django.db.models.functions import Cast
 from django.utils import timezone
 
 from accounts.models import Account, Office
+from accounts.rules.packed_state import pack
 from billing.models import Bill, Reading
 from billing.rules.bill import FIGURES
 from common import bulk
@@ -39,7 +40,11 @@ def baseline(sample: int) -> float:
             state, bill = month.state, month.bill
             assert bill is not None and state.closed_on is not None
             MonthState.objects.create(
-                account=account, month=MONTH, closed_on=state.closed_on, revision=0, state=state
+                account=account,
+                month=MONTH,
+                closed_on=state.closed_on,
+                revision=0,
+                packed=pack(state, with_rest=True),
             )
             Bill.objects.create(
                 account=account,
@@ -84,7 +89,7 @@ def floor(part: int, parts: int) -> float:
         with bulk.without_collector():
             loading.progress_by_group(Progress.objects.filter(pk__among=chunk))
             states = MonthState.objects.filter(account__among=chunk, month=MONTH - 1)
-            texts = list(states.values_list("account", Cast("state", TextField())))
+            texts = [(row[0], row[4]) for row in states.texts()]
             readings = Reading.objects.filter(account__among=chunk, month__gt=MONTH - 1)
             list(readings.values_list("account", "month", "read_on", Cast("figures", TextField())))
             list(Event.objects.filter(account__among=chunk, on__gt=closed_on).values_list("pk"))

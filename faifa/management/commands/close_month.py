@@ -6,7 +6,7 @@ from accounts.staff.authority import office_by_code
 from common.history import Author
 from common.terminal import progress_bar
 from events.close import runs
-from faifa.management.base import AS_MONTH, OFFICE, FaifaCommand, Option, Purpose
+from faifa.management.base import AS_MONTH, OFFICE, WITH_WORKERS, FaifaCommand, Option, Purpose
 from faifa.management.run_report import describe
 from formats.reasons import Refused
 
@@ -21,7 +21,7 @@ class Command(FaifaCommand):
         Option("--account", action="append", default=[], help="only this account; may be repeated"),
         Option("--due", action="store_true", help="only accounts whose reading day has come"),
         Option("--trial", action="store_true", help="report, and issue nothing"),
-        Option("--with-workers", action="store_true", help="let running workers take a share"),
+        WITH_WORKERS,
     )
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -1,19 +1,20 @@
-from itertools import chain
 from typing import Any
 
 from django.core.management import CommandError
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
+from accounts.staff.authority import office_by_code
+from common.history import Author
+from common.jobs import runner
 from common.terminal import progress_bar
 from common.texts import say
 from events.close.loading import BEGINNING
-from events.close.verifying import verify
-from events.close.verifying_lighting import verify_lighting
-from events.models import Progress
-from events.rules.run_report import Finding, Findings
-from faifa.management.base import FaifaCommand, Purpose
-from ledger.verifying import verify_ledger
+from events.close.verifying_runs import Nightly, Verification, checked_by, options_for
+from events.rules.run_report import Findings
+from faifa.management.base import MONTHS, OFFICE, WITH_WORKERS, FaifaCommand, Option, Purpose
+from faifa.management.exporting import chosen_scope
+from formats.reasons import Refused
 
 
 class Command(FaifaCommand):
@@ -21,38 +22,61 @@ class Command(FaifaCommand):
         "Recompute every state, bill and balance from the stored facts; exit 1 on any difference."
     )
     purpose = Purpose.BILL
+    options = (
+        OFFICE,
+        *MONTHS,
+        Option("--nightly", action="store_true", help="only what changed, and a sample"),
+        WITH_WORKERS,
+    )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        total, accounts, months, differences, apart = Progress.objects.count(), 0, 0, 0, Findings()
-        by_rule = Findings()
+        chosen_scope(options)  # refuses months in the wrong order
+        code, months = options["office"], options_for(options["first"], options["last"])
+        if options["nightly"] and (code or months):
+            raise CommandError(_("--nightly cannot be narrowed by --office, --from or --to."))
+        job = runner.start(
+            Nightly if options["nightly"] else Verification,
+            Author.operator(),
+            office=office_by_code(code) if code else None,
+            options=months,
+            by_command=True,
+        )
         with progress_bar("verify") as progress:
-            for verdict in chain(verify(localdate()), verify_lighting()):
-                accounts, months = accounts + verdict.accounts, months + verdict.months
-                differences += len(verdict.differences)
-                for finding in verdict.differences:
-                    self._print(finding)
-                for finding in verdict.apart:
-                    apart.add(finding)
-                for finding in verdict.by_rule:
-                    by_rule.add(finding)
-                progress(accounts / max(total, accounts, 1))
-        for account, month, reason in verify_ledger(localdate()):
-            differences += 1
-            self._print(Finding(account, month or BEGINNING, reason))
+            shared = options["with_workers"]
+            runner.run_here(job, today=localdate(), progress=progress, with_workers=shared)
+        checked = checked_by(job)
+        self._print(checked.differences)
         for heading, findings in (
-            (_("Out of date or under correction, which is no difference: %(count)s"), apart),
-            (_("Priced by an earlier release's rules, which is no difference: %(count)s"), by_rule),
+            (
+                _("Out of date or under correction, which is no difference: %(count)s"),
+                checked.apart,
+            ),
+            (
+                _("Priced by an earlier release's rules, which is no difference: %(count)s"),
+                checked.by_rule,
+            ),
         ):
             if findings.count:
                 self.stdout.write(heading % {"count": findings.count})
-            for finding in findings.listed:
-                self._print(finding)
+            self._print(findings)
+        if job.failure:
+            raise Refused(job.failure)
         summary = _("Accounts: %(accounts)s. Months: %(months)s. Differences: %(differences)s.")
-        summary %= {"accounts": accounts, "months": months, "differences": differences}
+        differences = checked.differences.count
+        summary %= {
+            "accounts": checked.accounts,
+            "months": checked.months,
+            "differences": differences,
+        }
         if differences:
             raise CommandError(summary)
         self.stdout.write(summary)
 
-    def _print(self, finding: Finding) -> None:
-        month = _("(all months)") if finding.month == BEGINNING else finding.month
-        self.stdout.write(f"{finding.account} {month}: {say(finding.reason)}")
+    def _print(self, findings: Findings) -> None:
+        for finding in findings.listed:
+            month = _("(all months)") if finding.month == BEGINNING else finding.month
+            self.stdout.write(f"{finding.account} {month}: {say(finding.reason)}")
+        if more := findings.count - len(findings.listed):
+            self.stdout.write(
+                _("%(count)s more. Check one office at a time to see them.") % {"count": more}
+            )

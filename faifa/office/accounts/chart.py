@@ -64,7 +64,7 @@ def _points(account: Account, rates: Rates) -> dict[Month, Point]:
         past.month: Point(past.month, past.kwh, past.kw, style="past")
         for past in account.past_months.order_by("-month")[:MOST_MONTHS]
     }
-    for closed in account.month_states.order_by("-month")[:MOST_MONTHS]:
+    for closed in account.month_states.order_by("-month")[:MOST_MONTHS].unpacked():
         month, state = closed.month, closed.state
         if entry := next((entry for entry in state.record if entry.month == month), None):
             floor = floor_for(state, month, rates.terms(state.utility, month))

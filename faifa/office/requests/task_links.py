@@ -24,6 +24,7 @@ from billing.rules.doubts import CONFIRMABLE, PRECAUTIONS, SUDDEN_ZERO
 from billing.rules.findings import AVERAGE
 from common.texts import label
 from events.close.outcomes import ABOUT_OUTCOMES
+from events.close.verifying_runs import DIFFERENCES_FOUND
 from events.models import Correction, Event, Task
 from events.rules import findings, staff_work
 from events.rules.kinds.declared import KINDS
@@ -140,6 +141,8 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
         ]
     if task.code == staff_work.SEND_CORRECTIONS.code:
         return [Link(_("Bills"), f"{reverse('office:bills')}?month={figures['month']}")]
+    if task.code == DIFFERENCES_FOUND.code:
+        return [Link(_("Differences"), reverse("office:checked", args=[figures["number"]]))]
     if task.code in LETTERS:
         return [Link(_("Print the letter"), reverse("office:letter", args=[task.pk]))]
     if task.code in METERS:

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import call_command
 
+from accounts.rules.state import STATE
 from billing.rules import minimum
 from events.close import releases, storing, verifying
 from events.models import Correction, MonthState
@@ -38,7 +39,7 @@ def test_verify_lists_it_apart_and_still_checks_this_releases_months(world, fact
     assert "F1 2024-02: Priced by Faifa 0.0.9" in printed and "Differences: 0" in printed
 
     april = MonthState.objects.filter(month="2024-04")
-    april.update(state=MonthState.objects.get(month="2024-03").state)
+    april.update(packed=STATE.dumps(MonthState.objects.get(month="2024-03").state))
     assert {str(found.month) for found in world.differences()} == {"2024-04"}
 
 

@@ -1,0 +1,205 @@
+"""`verify` as jobs: of chosen offices and months, or each night of what changed and a sample."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.utils import timezone
+from msgspec import Struct, field
+
+from accounts.staff.authority import Tree, head_office
+from billing.models.lighting import LightingBill
+from billing.rules.lighting import months_of
+from common import bulk
+from common.jobs.kinds import JobKind, Work
+from common.models import DONE, Job
+from events.close.loading import BEGINNING
+from events.close.selection import Selection
+from events.close.verifying import Span, Verdict, verify
+from events.close.verifying_lighting import verify_lighting
+from events.models import Progress, Task
+from events.rules.run_report import Finding, Findings
+from events.worklist.opening import end_causes, new_task, open_shared_tasks
+from formats.months import Month
+from formats.reasons import Message
+from formats.reasons import gettext_noop as _
+from formats.records import Record
+from formats.stored import Codec
+from ledger.models import Debtor
+from ledger.verifying import verify_ledger
+
+MOST_LISTED = 5000  # of each cause
+NIGHT = range(1, 5)  # the hours in which the nightly check may start
+SAMPLE_NIGHTS = 100  # in so many nights the sample has gone round every account
+
+DIFFERENCES_FOUND = Message(
+    "nightly_differences",
+    "",
+    _(
+        "The nightly check (job {number}) found figures that are not what the facts give. "
+        "Tell the system's administrator."
+    ),
+)
+
+
+class Checked(Struct):
+    accounts: int = 0
+    months: int = 0
+    differences: Findings = field(default_factory=Findings)
+    apart: Findings = field(default_factory=Findings)
+    by_rule: Findings = field(default_factory=Findings)
+
+    @property
+    def kinds(self) -> tuple[Findings, Findings, Findings]:
+        return self.differences, self.apart, self.by_rule
+
+    @classmethod
+    def of(cls, verdicts: Iterable[Verdict]) -> "Checked":
+        whole = cls()
+        for each in verdicts:
+            whole.accounts, whole.months = (
+                whole.accounts + each.accounts,
+                whole.months + each.months,
+            )
+            lists = (each.differences, each.apart, each.by_rule)
+            for findings, more in zip(whole.kinds, lists, strict=True):
+                findings.count, findings.listed = findings.count + len(more), findings.listed + more
+        return whole
+
+
+def options_for(first: Month | None, last: Month | None) -> Record:
+    return {name: str(month) for name, month in (("from", first), ("to", last)) if month}
+
+
+def span_of(job: Job) -> Span:
+    first, last = (job.options.get(name) for name in ("from", "to"))
+    return Span(Month.parse(first) if first else BEGINNING, Month.parse(last) if last else None)
+
+
+class Verification(JobKind[Checked]):
+    """Each account's whole ledger is checked, whichever months are chosen."""
+
+    code, label, page = "verify", _("check of stored figures"), "office:checked"
+    codec: Codec[Checked] = Codec(Checked)
+
+    def rows(self, job: Job, today: date) -> QuerySet[Progress]:
+        return Selection().rows(job.office_id)
+
+    def lighting_bills(self, job: Job) -> QuerySet[LightingBill]:
+        first, last = span_of(job)
+        years = LightingBill.objects.values_list("year", flat=True).distinct()
+        ends = {year: months_of(year)[-1] for year in years}
+        chosen = [year for year, month in ends.items() if first <= month <= (last or month)]
+        return LightingBill.objects.filter(_of_authorities(job), year__in=chosen)
+
+    def apart_from_rows(self, work: Work) -> Checked:
+        """Public lighting, and money that belongs to no account."""
+        money = _of_money(work.today, Q(account=None) & _of_authorities(work.job))
+        return Checked.of([*verify_lighting(self.lighting_bills(work.job)), money])
+
+    def do(self, work: Work) -> None:
+        ids = list(work.within(self.rows(work.job, work.today)).values_list("pk", flat=True))
+        checked = _check({span_of(work.job): ids}, work.today)
+        with work.last_step():
+            work.add(checked)
+
+    def merged(self, whole: Checked, part: Checked) -> Checked:
+        whole.accounts, whole.months = whole.accounts + part.accounts, whole.months + part.months
+        for findings, more in zip(whole.kinds, part.kinds, strict=True):
+            findings.merge(more, MOST_LISTED)
+        return whole
+
+
+def _of_authorities(job: Job) -> Q:
+    return Q(authority__office__among=Tree().below(job.office_id)) if job.office_id else Q()
+
+
+def _check(accounts: dict[Span, list[int]], today: date) -> Checked:
+    verdicts = [
+        verdict
+        for span, ids in accounts.items()
+        for verdict in verify(today, Progress.objects.filter(pk__among=ids), span)
+    ]
+    every = [account for ids in accounts.values() for account in ids]
+    return Checked.of([*verdicts, _of_money(today, Q(account__among=every))])
+
+
+@bulk.without_collector()
+def _of_money(today: date, which: Q) -> Verdict:
+    found = verify_ledger(today, which)
+    return Verdict(differences=[Finding(who, month or BEGINNING, why) for who, month, why in found])
+
+
+class Nightly(Verification):
+    """Months stored and balances changed since the last one, and a sample from the beginning.
+
+    An account with a difference stays unchecked, so it is named each night until it is mended.
+    """
+
+    code, label = "nightly_check", _("nightly check")
+
+    def is_due(self, today: date) -> bool:
+        if timezone.localtime().hour not in NIGHT:
+            return False
+        latest = Job.objects.filter(kind=self.code).order_by("pk").last()
+        return latest is None or _day_of(latest) != today
+
+    def rows(self, job: Job, today: date) -> QuerySet[Progress]:
+        day = _day_of(job) if job.pk else today
+        before = Job.objects.filter(kind=self.code, status=DONE).order_by("pk").last()
+        since = min(_day_of(before), day) if before else date.min
+        money = Debtor.objects.filter(account=OuterRef("pk"), changed_on__gte=since)
+        return Progress.objects.alias(turn=F("pk") % SAMPLE_NIGHTS).filter(
+            Q(unchecked_from__isnull=False) | Q(turn=_turn_of(day)) | Exists(money)
+        )
+
+    def lighting_bills(self, job: Job) -> QuerySet[LightingBill]:
+        bills = LightingBill.objects.alias(turn=F("pk") % SAMPLE_NIGHTS)
+        return bills.filter(turn=_turn_of(_day_of(job)))
+
+    def apart_from_rows(self, work: Work) -> Checked:
+        earlier = Task.objects.filter(code=DIFFERENCES_FOUND.code, has_cause=True)
+        end_causes(list(earlier.values_list("pk", flat=True)), work.author)
+        return _reported(super().apart_from_rows(work), work)
+
+    def do(self, work: Work) -> None:
+        turn, accounts, read = _turn_of(_day_of(work.job)), defaultdict(list), {}
+        columns = ("pk", "account__number", "version", "unchecked_from", "next_month")
+        rows = work.within(self.rows(work.job, work.today)).values_list(*columns)
+        for account, number, version, unchecked_from, next_month in rows:
+            first = BEGINNING if account % SAMPLE_NIGHTS == turn else unchecked_from or next_month
+            accounts[Span(first or BEGINNING)].append(account)
+            read[account] = number, version, first or BEGINNING
+        checked = _check(accounts, work.today)
+        differing = {finding.account for finding in checked.differences.listed}
+        with work.last_step():
+            # It never waits for staff. What they have changed meanwhile is checked next time.
+            free = Progress.objects.filter(pk__among=read).select_for_update(skip_locked=True)
+            marks = {}
+            for account, version, mark in free.values_list("pk", "version", "unchecked_from"):
+                number, version_read, first = read[account]
+                wanted = first if number in differing else None
+                if version == version_read and mark != wanted:
+                    marks[account] = (wanted,)
+            bulk.update(Progress, ("unchecked_from",), marks)
+            work.add(_reported(checked, work))
+
+
+def _reported(checked: Checked, work: Work) -> Checked:
+    if checked.differences.count:
+        task = new_task(DIFFERENCES_FOUND(number=work.job.pk), head_office().pk)
+        open_shared_tasks([task], work.author)
+    return checked
+
+
+def _day_of(job: Job) -> date:
+    return timezone.localdate(job.started_at)
+
+
+def _turn_of(day: date) -> int:
+    return day.toordinal() % SAMPLE_NIGHTS
+
+
+def checked_by(job: Job) -> Checked:
+    return Verification().result_of(job) or Checked()

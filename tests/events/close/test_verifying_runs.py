@@ -1,0 +1,137 @@
+"""`verify` by office and months, and the nightly check."""
+
+import io
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.urls import reverse
+from django.utils import timezone
+
+from billing.models import Bill
+from common.jobs import runner
+from common.models import Job
+from events.close import verifying_runs
+from events.close.verifying_runs import Nightly, checked_by
+from events.models import Task
+from ledger.models import Debtor
+from tests.support.guards import guards_lifted
+from tools.product import BANGKOK
+
+NIGHT = datetime(2026, 12, 25, 2, tzinfo=BANGKOK)
+
+
+@pytest.fixture
+def two(world):
+    world.switch("has_ledger")
+    accounts = world.account("1", office="A01101"), world.account("2", office="A02101")
+    for account in accounts:
+        world.read(account, "2024-01", 200, 210, 220)
+    world.close("2024-03")
+    return accounts
+
+
+def spoil(account, month):
+    with guards_lifted():
+        Bill.objects.filter(account=account, month=month).update(kwh=Decimal(1))
+
+
+def verify(*arguments):
+    printed = io.StringIO()
+    try:
+        call_command("verify", *arguments, stdout=printed)
+    except CommandError as error:
+        printed.write(str(error))
+    return printed.getvalue().splitlines()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "summary"),
+    [
+        ((), "Accounts: 2. Months: 6. Differences: 1."),
+        (("--office", "A01101"), "Accounts: 1. Months: 3. Differences: 1."),
+        (("--office", "A02101"), "Accounts: 1. Months: 3. Differences: 0."),
+        (("--from", "2024-02"), "Accounts: 2. Months: 4. Differences: 1."),
+        (("--from", "2024-03"), "Accounts: 2. Months: 2. Differences: 0."),
+        (("--to", "2024-01"), "Accounts: 2. Months: 2. Differences: 0."),
+        (("--from", "2024-02", "--to", "2024-02"), "Accounts: 2. Months: 2. Differences: 1."),
+        (("--from", "2024-03", "--to", "2024-02"), "--to is before --from."),
+        (("--nightly", "--to", "2024-02"), "--nightly cannot be narrowed"),
+    ],
+)
+def test_it_checks_the_chosen_offices_and_months(two, arguments, summary):
+    spoil(two[0], "2024-02")
+    *named, last = verify(*arguments)
+    assert last.startswith(summary)
+    assert [line[:10] for line in named] == ["1 2024-02:"] * last.endswith("Differences: 1.")
+
+
+def test_parts_are_added_up_and_a_long_list_says_what_it_leaves_out(two, settings, monkeypatch):
+    settings.FAIFA_CHUNK_SIZE = 1
+    monkeypatch.setattr(verifying_runs, "MOST_LISTED", 1)
+    for account in two:
+        spoil(account, "2024-02")
+    assert verify()[1:] == [
+        "1 more. Check one office at a time to see them.",
+        "Accounts: 2. Months: 6. Differences: 2.",
+    ]
+
+
+@pytest.fixture
+def night(world, clock, monkeypatch):
+    """`night(n)` runs what is due on the nth night. No account is in its sample unless named."""
+
+    def run(number, sampled=None):
+        clock.move_to(NIGHT + timedelta(days=number))
+        world.today = timezone.localdate()
+        turn = sampled.pk % verifying_runs.SAMPLE_NIGHTS if sampled else -1
+        monkeypatch.setattr(verifying_runs, "_turn_of", lambda day: turn)
+        runner.start_due(timezone.localdate())
+        job = Job.objects.filter(kind=Nightly.code).latest("pk")
+        checked = checked_by(runner.run_here(job, today=timezone.localdate()))
+        return checked.accounts, checked.months, checked.differences.count
+
+    return run
+
+
+def test_the_nightly_check_is_due_once_a_night_and_never_by_day(world, clock, night):
+    assert not Nightly().is_due(timezone.localdate())
+    night(0)
+    assert not Nightly().is_due(timezone.localdate())
+    clock.move_to(NIGHT + timedelta(days=1))
+    assert Nightly().is_due(timezone.localdate())
+
+
+def test_it_checks_the_months_and_balances_that_changed(world, two, night):
+    assert [night(0), night(1)] == [(2, 6, 0), (0, 0, 0)]
+    world.read(two[0], "2024-04", 230)
+    world.close("2024-04")
+    assert night(2)[1:] == (1, 0)
+    assert night(3) == (0, 0, 0)
+    world.pay(two[1], 100)
+    Debtor.objects.filter(account=two[1]).update(balance=Decimal(1))
+    assert night(4) == (1, 0, 1)
+
+
+def test_the_sample_goes_round_every_account():
+    days = (NIGHT.date() + timedelta(days=n) for n in range(verifying_runs.SAMPLE_NIGHTS))
+    assert set(map(verifying_runs._turn_of, days)) == set(range(verifying_runs.SAMPLE_NIGHTS))
+
+
+def test_what_the_sample_finds_is_a_task_each_night_until_it_is_mended(world, two, night, client):
+    night(0)
+    spoil(two[0], "2024-01")
+    assert [night(1), night(2, sampled=two[0]), night(3)] == [(0, 0, 0), (1, 3, 1), (1, 3, 1)]
+    task = Task.objects.get(code="nightly_differences", closed_at=None)
+    client.force_login(
+        world.user("office_manager", "HQ"), "django.contrib.auth.backends.ModelBackend"
+    )
+    client.cookies["django_language"] = "en"
+    address = reverse("office:checked", args=[task.reason.figures["number"]])
+    assert address in client.get(reverse("office:task", args=[task.pk])).text
+    assert two[0].bills.get(month="2024-01").number in client.get(address).text
+    with guards_lifted():
+        two[0].bills.filter(month="2024-01").update(kwh=Decimal(200))
+    assert [night(4), night(5)] == [(1, 3, 0), (0, 0, 0)]
+    assert not Task.objects.filter(code="nightly_differences", closed_at=None).exists()
