@@ -427,5 +427,5 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField("monthstate", "base", common.fields.MonthField(null=True)),
         migrations.AddField("progress", "unchecked_from", common.fields.MonthField(null=True)),
-        migrations.AddField("progress", "only_repriced", models.BooleanField(db_default=False)),
+        migrations.AddField("progress", "only_repriced", models.BooleanField(default=False)),
     ]

@@ -50,7 +50,7 @@ class Progress(models.Model):
     hold_code = models.CharField(max_length=64, default="")
     hold_text = models.TextField(default="")
     waits = models.BooleanField(default=False)  # held, and nothing has changed since
-    only_repriced = models.BooleanField(db_default=False)  # nothing but the rates has changed
+    only_repriced = models.BooleanField(default=False)  # nothing but the rates has changed
     unchecked_from = MonthField(null=True)  # the first month stored since the last nightly check
 
     class Meta:

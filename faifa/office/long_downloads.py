@@ -18,6 +18,7 @@ from django.http import FileResponse, Http404, HttpRequest, QueryDict
 from django.urls import resolve
 from django.utils import translation
 
+from common import bulk
 from common.history import Author
 from common.jobs import files, runner
 from common.jobs.kinds import JobKind, Work
@@ -50,7 +51,8 @@ def leave_to_a_job_if_many(rows: QuerySet[Any, Any]) -> None:
 def few_or_in_a_job(rows: Iterable[Row]) -> Iterable[Row]:
     if IN_A_JOB.get():
         return rows
-    first = list(islice(rows, MOST_AT_ONCE + 1))
+    with bulk.stopping_early():
+        first = list(islice(rows, MOST_AT_ONCE + 1))
     if len(first) > MOST_AT_ONCE:
         raise LeftToJob
     return first

@@ -27,3 +27,17 @@ def test_a_text_in_a_list_matches_itself_alone(world, route):
         Account.objects.filter(pk=world.account(f"H{number}").pk).update(route=text)
     found = Account.objects.filter(route__among=[route, "other"])
     assert [account.number for account in found] == ["H2"]
+
+
+def test_an_update_gives_each_row_its_own_values_however_many_differ(db):
+    now, month = timezone.now(), Month(202401)
+    jobs = Job.objects.bulk_create(
+        Job(kind="close", started_at=now, progressed_at=now) for _each in range(3 * bulk.FEW)
+    )
+    ids = [job.pk for job in jobs]
+    wanted = {pk: (f'ก"\\{pk}', month + pk % 7, now) for pk in ids[: bulk.FEW + 1]}
+    wanted |= dict.fromkeys(ids[bulk.FEW + 1 : -1], ("alike", None, None))
+    fields = ("author", "month", "finished_at")
+    bulk.update(Job, fields, wanted)
+    stored = {pk: tuple(rest) for pk, *rest in Job.objects.values_list("pk", *fields)}
+    assert stored == wanted | {ids[-1]: ("", None, None)}

@@ -17,7 +17,7 @@ def main() -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
-        "parts", nargs="*", help="by default, all but office; they run in the order below"
+        "parts", nargs="*", help="by default, all but office and scale; they run in the order below"
     )
     parser.add_argument("--accounts", type=int, default=100_000, help=f"a multiple of {PATTERNS}")
     parser.add_argument("--payments", type=int, help="in each file; by default, one an account")
@@ -29,7 +29,9 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     with ExitStack() as stack:
         lab, parts = Lab(stack), PARTS | {"ledger": partial(ledger, payments=options.payments)}
-        for name in sorted(options.parts or PARTS.keys() - {"office"}, key=list(PARTS).index):
+        for name in sorted(
+            options.parts or PARTS.keys() - {"office", "scale"}, key=list(PARTS).index
+        ):
             parts[name](lab, options.accounts)
 
 

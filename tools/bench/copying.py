@@ -38,9 +38,7 @@ def grow(accounts: int) -> None:
     copies = accounts // PATTERNS
     number = _NUMBER.format(index=f"id - 1 + n * {PATTERNS}")
     with transaction.atomic(), connection.cursor() as cursor:
-        if connection.vendor == "postgresql":  # sort, and fill the search index, in memory
-            for setting in ("work_mem", "gin_pending_list_limit"):
-                cursor.execute(f"SET LOCAL {setting} = '256MB'")
+        put_back = _hurry(cursor) if connection.vendor == "postgresql" else []
         cursor.execute("CREATE TEMPORARY TABLE copies (n bigint)")
         cursor.executemany("INSERT INTO copies VALUES (%s)", [(n,) for n in range(1, copies)])
         own = {
@@ -71,11 +69,25 @@ def grow(accounts: int) -> None:
                 cursor.execute(
                     _copy(model, account, "n, account_id" + (", id" if model is Event else ""))
                 )
+        for statement in put_back:
+            cursor.execute(statement)
         if connection.vendor == "postgresql":
             cursor.execute(
                 "SELECT setval(pg_get_serial_sequence('accounts_account', 'id'), %s)", [accounts]
             )
     tidy()
+
+
+def _hurry(cursor: CursorWrapper) -> list[str]:
+    """Check no foreign key, and build the accounts' indexes afterwards. Returns how to do that."""
+    cursor.execute("SET LOCAL work_mem = '1GB'; SET LOCAL session_replication_role = replica")
+    cursor.execute(
+        "SELECT indexname, indexdef FROM pg_indexes WHERE tablename LIKE 'accounts%' "
+        "AND indexname NOT IN (SELECT conname FROM pg_constraint)"
+    )
+    indexes = dict(cursor.fetchall())
+    cursor.execute(f"DROP INDEX {', '.join(map(connection.ops.quote_name, indexes))}")
+    return list(indexes.values())
 
 
 def _copy_customers(cursor: CursorWrapper) -> None:

@@ -8,13 +8,15 @@ from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from tools.bench import mix, pages
 from tools.bench.site import Lab, Shape, inside, peak_megabytes, timed
 from tools.product import BANGKOK, Process, Product
 
-BASELINE_SAMPLE = 1000
+BASELINE_SAMPLE = 550
+ROUNDS = 3
 WORKERS = 2
 SMALL = 20_000  # for what needs every month stored
 # The day after the district's bills fall due, and the day after its warnings run out.
@@ -61,43 +63,86 @@ def _floor(lab: Lab, shape: Shape, processes: int) -> float:
     return rate
 
 
-def close(lab: Lab, accounts: int, *, sqlite: bool = False) -> None:
-    """The close through real workers, against the baseline and the floor."""
-    shape, engine = Shape(accounts, sqlite=sqlite), "SQLite" if sqlite else "PostgreSQL"
-    with lab.site(shape) as product:
-        baseline = BASELINE_SAMPLE / inside(product, "references.baseline", BASELINE_SAMPLE)
-    show(f"baseline, {engine}", f"{baseline:,.0f} a second")
-    for workers in (1,) if sqlite else (1, WORKERS):
-        floor = _floor(lab, shape, workers)
+def close(lab: Lab, accounts: int) -> None:
+    """The close with posting, `verify` and a corrected Ft, on workers: medians of three rounds."""
+    shape, rounds = Shape(accounts, ledger=True), []
+    for _round in range(ROUNDS):
+        baseline = _baseline(lab, shape)
         with lab.site(shape) as product:
-            before = 0 if sqlite else inside(product, "steps.stored_bytes")
-            rate = _close(product, f"{engine}, {workers} worker(s)", workers, 3 if sqlite else 0)
-            show(
-                "  against the baseline and the floor",
-                f"{rate / baseline:.0f} times, {rate / floor:.2f}",
-            )
-            if workers == WORKERS:
-                grown = inside(product, "steps.stored_bytes") - before
-                show(
-                    "  bytes added per account, for its state and bill", f"{grown / accounts:,.0f}"
-                )
+            before = inside(product, "steps.stored_bytes")
+            rate = _close(product, f"{WORKERS} workers", WORKERS)
+            grown = (inside(product, "steps.stored_bytes") - before) / accounts
+            verifying, replacing = _verify(product), _replace(product, accounts)
+        rounds.append((rate, rate / baseline, rate / verifying, replacing / rate, grown))
+    rate, against_baseline, verifying, replacing, grown = map(median, zip(*rounds, strict=True))
+    lab.close_rate = rate
+    show("median: close", f"{rate:,.0f} a second, {against_baseline:.0f} times the baseline")
+    show("median: time to verify a month, against closing it", f"{verifying:.2f} times")
+    show("median: rate of replacing bills, against the close's", f"{replacing:.2f} times")
+    show("median: bytes added per account, for its state and bill", f"{grown:,.0f}")
+    show("the close against the floor", f"{rate / _floor(lab, shape, WORKERS):.2f}")
+
+
+def _baseline(lab: Lab, shape: Shape) -> float:
+    with lab.site(shape) as product:
+        rate: float = 1 / inside(product, "references.baseline", BASELINE_SAMPLE)
+    show("baseline", f"{rate:,.0f} a second")
+    return rate
+
+
+def _verify(product: Product) -> float:
+    """Months of accounts a second."""
+    inside(product, "copying.tidy")
+    with _workers(product, *["close"] * WORKERS) as started:
+        done = inside(product, "steps.verify_by_workers")
+        megabytes = max(map(peak_megabytes, started))
+    rate: float = done["months"] / done["seconds"]
+    show(f"verify {done['months']:,} months", f"{rate:,.0f} a second, {megabytes} MB")
+    return rate
+
+
+def _replace(product: Product, accounts: int) -> float:
+    """Bills a second, from the import of a higher Ft to the last replacement."""
+    ft = dict.fromkeys(("from_month", "to_month"), mix.MONTH)
+    ft |= {"applies_to": "all", "baht_per_kwh": "0.25"}
+    path = mix.write(product.folder / "ft.csv", [ft], ft)
+    with _workers(product, *["close"] * WORKERS, "prompt") as started:
+        scheduler = product.scheduler()
+        done = inside(product, "steps.replace_by_workers", str(path), 5)
+        megabytes = max(map(peak_megabytes, started))
+        scheduler.kill()
+    if done["bills"] != accounts:
+        raise RuntimeError(f"{done['bills']} of {accounts} bills were replaced")
+    rate: float = accounts / done["seconds"]
+    show(f"replace {accounts:,} bills", f"{rate:,.0f} a second, {megabytes} MB")
+    show("  slowest approval during it, until applied", f"{done['approval_seconds']:.2f} s")
+    return rate
 
 
 def sqlite(lab: Lab, accounts: int) -> None:
-    """The same in embedded mode, with approvals during it."""
-    close(lab, accounts, sqlite=True)
+    """The close in embedded mode, with approvals during it."""
+    shape = Shape(accounts, sqlite=True, ledger=True)
+    baseline = _baseline(lab, shape)
+    with lab.site(shape) as product:
+        rate = _close(product, "SQLite, 1 worker", 1, approvals=3)
+    show("  against the baseline", f"{rate / baseline:.0f} times")
 
 
 def scale(lab: Lab, accounts: int) -> None:
-    """Ten times the accounts: the close, approvals during it, the pages, and an import."""
-    with lab.site(Shape(accounts)) as product:
-        small = _close(product, f"{WORKERS} workers", WORKERS)
-    with lab.site(Shape(accounts * 10), last_use=True) as product:
+    """The close of thirty times the accounts, with approvals during it."""
+    with lab.site(Shape(accounts * 30, ledger=True), last_use=True) as product:
         large = _close(product, f"{WORKERS} workers", WORKERS, approvals=10)
-        show("  time per account, against a tenth of them", f"{small / large:.2f} times")
-        inside(product, "copying.tidy")
-        _pages(product, accounts * 10)
-        _import(product, accounts * 10)
+    if not (small := lab.close_rate):
+        with lab.site(Shape(accounts, ledger=True)) as product:
+            small = _close(product, f"{WORKERS} workers", WORKERS)
+    show(f"  time per account, against {accounts:,}", f"{small / large:.2f} times")
+
+
+def partitions(lab: Lab, accounts: int) -> None:
+    """A table like that of the states with five years in it, plain and partitioned by month."""
+    with lab.site(Shape(mix.PATTERNS)) as product:
+        for way, figures in inside(product, "partitions.both_ways", accounts).items():
+            show(f"{way}, {accounts:,} accounts", figures)
 
 
 def _pages(product: Product, accounts: int) -> None:
@@ -161,6 +206,8 @@ def record(lab: Lab, accounts: int) -> None:
     for months in (12, 60):
         with lab.site(Shape(SMALL, past=0, closed=months), last_use=True) as product:
             rates.append(_close(product, f"{months} months stored, 1 worker", 1))
+            stored = inside(product, "steps.stored_bytes") / SMALL / (months + 1)
+            show("  bytes stored per account and month, state and bill", f"{stored:,.0f}")
     show("  time per account, 60 months against 12", f"{rates[0] / rates[1]:.2f} times")
 
 
@@ -210,7 +257,7 @@ def imports(lab: Lab, accounts: int) -> None:
 
 
 def commands(lab: Lab, accounts: int) -> None:
-    """The close as a command, the export, an audit, `verify`, and a correction of Ft."""
+    """The close as a command, the export, and an audit."""
 
     def command(title: str, *arguments: object, status: int = 0) -> float:
         seconds, megabytes = timed(product, *arguments, status=status)
@@ -230,16 +277,6 @@ def commands(lab: Lab, accounts: int) -> None:
             status=1,
         )
         show("  against the close", f"{audit / closing:.2f} times")
-        command("verify of two months", "verify")
-        ft = {
-            "from_month": mix.MONTH,
-            "to_month": mix.MONTH,
-            "applies_to": "all",
-            "baht_per_kwh": "0.1",
-        }
-        path = mix.write(product.folder / "ft.csv", [ft], ft)
-        command("import_ft --replace", "import_ft", path, "--replace")
-        command("  and replacing every bill", "close_month", mix.MONTH)
 
 
 def printing(lab: Lab, accounts: int) -> None:
@@ -267,7 +304,7 @@ def _spoiled(path: Path) -> Path:
 PARTS: dict[str, Callable[[Lab, int], None]] = {
     part.__name__: part
     for part in (
-        *(close, correction, imports, commands, printing, record, sqlite),
+        *(close, correction, imports, commands, printing, record, partitions, sqlite),
         *(ledger, collections, office, scale),
     )
 }

@@ -1,11 +1,13 @@
 """Steps of the benchmark that run inside the product."""
 
 import time
+from pathlib import Path
 from statistics import median
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.test import Client
 from django.utils import timezone
 from msgspec.structs import replace
@@ -14,14 +16,18 @@ from accounts.models import Account, Office, Post
 from billing.models import Bill
 from billing.rules.readings import Figures
 from common.history import Author
+from common.jobs import runner
 from common.models import Job
 from events.close import runs, working
 from events.close.planning import Target
+from events.close.repricing import Repricing
+from events.close.verifying_runs import Verification, checked_by
 from events.models import Event, Outcome, Progress
 from events.readings import entering
 from events.requests import event_requests
 from events.requests.event_requests import EVENTS
 from events.schedule import counting
+from faifa.imports.ft import FtImporter
 from tools.bench.mix import MONTH, number_of
 
 AUTHOR = Author("bench")
@@ -32,23 +38,58 @@ def _poll(done: Any, seconds: float = 0.1) -> None:
         time.sleep(seconds)
 
 
+def _finished(job: Job) -> Job:
+    _poll(Job.objects.filter(pk=job.pk, finished_at__isnull=False).exists)
+    job.refresh_from_db()
+    if job.failure:
+        raise RuntimeError(f"the job failed: {job.failure}")
+    return job
+
+
+def _approving_while(unfinished: QuerySet[Any], approvals: int) -> float:
+    """The longest time that an approval took until it was applied."""
+    waits: list[float] = []
+    while len(waits) < approvals and unfinished.exists():
+        time.sleep(1)
+        waits.append(_approval_seconds(Event.objects.filter(kind="details_correction").count()))
+    return max(waits, default=0)
+
+
+def verify_by_workers() -> dict[str, Any]:
+    started = time.perf_counter()
+    checked = checked_by(_finished(runner.start(Verification, AUTHOR)))
+    if checked.differences.count:
+        raise RuntimeError(f"verify found {checked.differences.listed[:3]}")
+    return {"months": checked.months, "seconds": time.perf_counter() - started}
+
+
+def replace_by_workers(path: str, approvals: int) -> dict[str, Any]:
+    """Import a corrected Ft, and wait until no account is out of date. Staff work meanwhile."""
+    today, started = timezone.localdate(), time.perf_counter()
+    if problems := FtImporter(author=AUTHOR, today=today, replace=True).run(Path(path)).problems:
+        raise RuntimeError(f"the Ft was refused: {problems}")
+    marking = Job.objects.filter(kind=Repricing.code, finished_at=None)
+    waiting = Progress.objects.filter(redo_from__isnull=False)
+    _poll(waiting.exists)
+    slowest = _approving_while(waiting, approvals)
+    _poll(lambda: not (marking.exists() or waiting.exists()), 0.25)
+    seconds = time.perf_counter() - started
+    bills = Bill.objects.in_force().filter(month=MONTH, replaces__isnull=False).count()
+    return {"bills": bills, "seconds": seconds, "approval_seconds": slowest}
+
+
 def close_by_workers(approvals: int) -> dict[str, Any]:
     """Start the close as the button does, and wait. Meanwhile, time approvals until applied."""
     bills = Bill.objects.in_force().filter(month=MONTH)
     before, today, started = bills.count(), timezone.localdate(), time.perf_counter()
     run = runs.start_close(month=MONTH, office=None, trial=False, author=AUTHOR, today=today)
-    unfinished = Job.objects.filter(pk=run.pk, finished_at=None)
-    waits: list[float] = []
-    while len(waits) < approvals and unfinished.exists():
-        time.sleep(1)
-        waits.append(_approval_seconds(len(waits)))
-    _poll(lambda: not unfinished.exists())
+    slowest = _approving_while(Job.objects.filter(pk=run.pk, finished_at=None), approvals)
+    _finished(run)
     seconds = time.perf_counter() - started
-    run.refresh_from_db()
     issued = bills.count() - before
     if not issued == runs.report_of(run).issued.bills == run.accounts:
         raise RuntimeError(f"{issued} bills for {run.accounts} accounts")
-    return {"accounts": issued, "seconds": seconds, "approval_seconds": max(waits, default=0)}
+    return {"accounts": issued, "seconds": seconds, "approval_seconds": slowest}
 
 
 def _staff(name: str, role: str, office: str) -> User:
@@ -95,8 +136,8 @@ def sessions(users: int) -> list[str]:
 
 
 def stored_bytes() -> int:
-    """Of the tables that grow every month, with their indexes."""
-    tables = ("billing_bill", "events_monthstate", "billing_reading")
+    """Of states and bills, with their indexes."""
+    tables = ("billing_bill", "billing_billlayout", "events_monthstate")
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT sum(pg_total_relation_size(name::regclass)) FROM unnest(%s::text[]) name",

@@ -3,14 +3,12 @@
 Each step is a job. That of a small file is run at once, in the request.
 """
 
-import shutil
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import FileResponse, Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -30,7 +28,16 @@ from common.jobs import files, runner
 from common.jobs.kinds import JobKind
 from common.models import RUNNING, Job
 from common.texts import say
-from faifa.imports.jobs import GONE, CheckFile, MarkErrors, StoreFile, UndoImport, Verdict, file_of
+from faifa.imports.jobs import (
+    GONE,
+    CheckFile,
+    MarkErrors,
+    StoreFile,
+    UndoImport,
+    Verdict,
+    file_of,
+    start_step,
+)
 from faifa.imports.kinds import IMPORTERS
 from faifa.imports.undo import OF_THE_LEDGER, UNDONE, can_undo, undo
 from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
@@ -146,7 +153,7 @@ def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
         file = form.cleaned_data.pop("file")
         options = {name: str(value) for name, value in form.cleaned_data.items() if value}
         options |= {"kind": kind, "name": file.name}
-        job = _start(request, CheckFile, file.size, options, upload=file.chunks())
+        job = _start(request, CheckFile, file.size, options, uploads=[file.chunks()])
     else:
         return _page(request, kind, form)
     if not job.is_done:
@@ -186,13 +193,8 @@ def _start(
     if "office" in options:  # a list of cards bears on every account there, however short it is
         offices = Tree().below(office_by_code(options["office"]).pk)
         small &= not Account.objects.filter(office__among=offices)[SMALL_ROWS:].exists()
-    with transaction.atomic():  # so a busy database leaves no job behind
-        job = runner.start(step, Author.of(request.user), options=options, by_command=small, **more)
-        try:
-            return runner.run_here(job, today=request.today) if small else job
-        except runner.DATABASE_AWAY:
-            shutil.rmtree(files.path_of(job, "input").parent)
-            raise
+    author = Author.of(request.user)
+    return start_step(step, author, at_once=small, today=request.today, options=options, **more)
 
 
 @staff_view

@@ -208,3 +208,21 @@ def test_undoing_an_import_does_not_go_round_an_approval(world):
         undo(author=Author.of(world.user("office_manager")), **act)
     undo(author=Author.of(world.user("department_director")), **act)
     assert Event.objects.get().status == "withdrawn"
+
+
+@pytest.mark.parametrize("rates_first", [True, False])
+def test_a_withdrawal_beside_a_change_of_rates_still_changes_what_is_shown(world, rates_first):
+    account = world.account()
+    world.read(account, "2024-01", 200)
+    world.close("2024-01")
+    event = world.happened(account, "2024-02-05", "route_change", route="7")
+    world.settle(account)
+    ft = {"from_month": "2024-01", "to_month": "2024-01", "applies_to": "all", "baht_per_kwh": 0.5}
+    steps = [
+        lambda: world.load("ft", [ft], replace=True),
+        lambda: EVENTS.withdraw(event, user=world.user("clerk"), today=world.today, comment="No"),
+    ]
+    for step in steps if rates_first else reversed(steps):
+        step()
+    world.settle(account)
+    assert (account.route, world.bills(account)["2024-01"].ft) == ("", 100)

@@ -7,7 +7,7 @@ from django.core.management import call_command
 
 from accounts.rules.state import STATE
 from billing.rules import minimum
-from events.close import releases, storing, verifying
+from events.close import releases, storing_states, verifying
 from events.models import Correction, MonthState
 from tests.support.world import FACTORY
 
@@ -20,7 +20,7 @@ def factory(world, monkeypatch):
     account, floor_for = world.account("F1", FACTORY), minimum.floor_for
     world.read(account, "2024-01", BUSY, IDLE, BUSY, IDLE)
     with monkeypatch.context() as earlier:
-        earlier.setattr(storing, "RELEASE", "0.0.9")
+        earlier.setattr(storing_states, "RELEASE", "0.0.9")
         earlier.setattr(minimum, "floor_for", lambda *given: floor_for(*given) + 1)
         world.close("2024-03")
     return account

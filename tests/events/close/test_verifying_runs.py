@@ -105,9 +105,10 @@ def test_the_nightly_check_is_due_once_a_night_and_never_by_day(world, clock, ni
 
 def test_it_checks_the_months_and_balances_that_changed(world, two, night):
     assert [night(0), night(1)] == [(2, 6, 0), (0, 0, 0)]
-    world.read(two[0], "2024-04", 230)
+    for account in two:
+        world.read(account, "2024-04", 230)
     world.close("2024-04")
-    assert night(2)[1:] == (1, 0)
+    assert night(2) == (2, 2, 0)
     assert night(3) == (0, 0, 0)
     world.pay(two[1], 100)
     Debtor.objects.filter(account=two[1]).update(balance=Decimal(1))
