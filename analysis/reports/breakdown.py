@@ -63,7 +63,7 @@ def _contract_months(bills: Sequence[Bill]) -> set[tuple[int, Month]]:
         for account, month, state, _base in states.unpacked()
         if (contract := state.running_contract)
         for each in (month, month + 1)
-        if contract.first_month <= each
+        if (contract.first_month or 0) <= each
     }
 
 

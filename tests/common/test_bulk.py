@@ -1,10 +1,13 @@
 """Looking rows up by a list of values."""
 
 import pytest
+from django.utils import timezone
 
 from accounts.models import Account
-from common import history
+from common import bulk, history
 from common.history import Author
+from common.models import Job
+from formats.months import Month
 
 
 def test_an_empty_list_matches_nothing_and_sends_no_query(world, django_assert_num_queries):

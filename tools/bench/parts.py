@@ -103,8 +103,12 @@ def _verify(product: Product) -> float:
 
 def _replace(product: Product, accounts: int) -> float:
     """Bills a second, from the import of a higher Ft to the last replacement."""
-    ft = dict.fromkeys(("from_month", "to_month"), mix.MONTH)
-    ft |= {"applies_to": "all", "baht_per_kwh": "0.25"}
+    ft = {
+        "from_month": mix.MONTH,
+        "to_month": mix.MONTH,
+        "applies_to": "all",
+        "baht_per_kwh": "0.25",
+    }
     path = mix.write(product.folder / "ft.csv", [ft], ft)
     with _workers(product, *["close"] * WORKERS, "prompt") as started:
         scheduler = product.scheduler()
