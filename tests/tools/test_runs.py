@@ -3,36 +3,37 @@
 import pytest
 
 from tests.support.selection import needs
-from tools.chaos.run import fault_run, quiet_run
+from tools.chaos import disk
+from tools.chaos.faults import NO_SPACE, TOO_LARGE
+from tools.chaos.run import fault_run
 from tools.chaos.script import Script
 from tools.services import Postgres, Redis
 
-SCRIPT = Script(seed=1, accounts=30, months=5)
 KILLS = {"worker killed", "close_month killed", "web process killed"}
+BUSINESS = {"payments", "refunds", "warnings", "crews' results", "looks at somebody ordered off"}
 
 
-@pytest.fixture(scope="module")
-def quiet(tmp_path_factory, run_or_copy):
-    return quiet_run(SCRIPT, tmp_path_factory.mktemp("quiet"), run=run_or_copy)
+def short_run(folder, run, **options):
+    return fault_run(Script(seed=1, accounts=20, months=3), folder, rounds=0, run=run, **options)
 
 
-@pytest.mark.parametrize(
-    ("mode", "own_faults"),
-    [("full", {"PostgreSQL crashed", "Redis killed"}), ("embedded", {"disk full"})],
-)
-def test_nothing_is_lost_or_doubled(mode, own_faults, quiet, tmp_path, run_or_copy):
+@pytest.mark.parametrize("mode", ["full", "embedded"])
+def test_nothing_is_lost_or_doubled(mode, tmp_path, run_or_copy):
     if mode == "full":
         needs(Postgres.programs(), "PostgreSQL", "postgresql")
         needs(Redis.program(), "Redis", "redis-server")
-    outcome = fault_run(SCRIPT, quiet, tmp_path, mode=mode, rounds=0, run=run_or_copy)
+    outcome = short_run(tmp_path, run_or_copy, mode=mode)
     assert outcome.problems == []
+    full_disk = TOO_LARGE if outcome.notes else NO_SPACE
+    own_faults = {"PostgreSQL crashed", "Redis killed"} if mode == "full" else {full_disk}
     assert KILLS | own_faults | {"days skipped", "message lost"} <= set(+outcome.injected)
-    assert outcome.figures["bills compared"] > 80 and outcome.figures["batches"] > 1
+    assert BUSINESS <= set(+outcome.figures)
+    assert outcome.figures["bills compared"] > 60 and outcome.figures["batches"] > 1
 
 
-def test_a_run_without_the_sweep_fails(quiet, tmp_path, run_or_copy):
-    outcome = fault_run(
-        SCRIPT, quiet, tmp_path, mode="embedded", rounds=0, without="sweep", run=run_or_copy
-    )
+def test_a_run_without_the_sweep_fails_and_needs_no_mount(tmp_path, run_or_copy, monkeypatch):
+    monkeypatch.setattr(disk, "MOUNT", ("sh", "-c", "echo permission denied >&2; exit 32"))
+    outcome = short_run(tmp_path, run_or_copy, mode="embedded", without="sweep")
     assert outcome.problems[0].startswith("never caught up")
     assert "'unfinished runs': 0" not in outcome.problems[0]
+    assert outcome.injected[TOO_LARGE] and "permission denied" in outcome.notes[0]

@@ -8,7 +8,8 @@ from threading import Thread
 from typing import Any
 
 from tools.bench.mix import columns_of, write
-from tools.chaos.script import FIRST_DAY, Act
+from tools.chaos.branch import Branch
+from tools.chaos.script import FIRST_DAY, Act, Script
 from tools.chaos.site import Driver, Site
 from tools.lives import Row
 from tools.product import BANGKOK
@@ -18,13 +19,13 @@ STATUS_AFTER = {"approve": "approved", "withdraw": "withdrawn"}
 
 
 class Clerk:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, script: Script) -> None:
         self.site, self.today = site, FIRST_DAY
-        self.driver = Driver(site)
+        self.driver, self.branch = Driver(site), Branch(self, script)
         self.waiting: deque[Act] = deque()  # the first is the one in hand
         self.accepted: dict[tuple[str, str, str], str] = {}  # each event's last known status
         self.batches: list[list[Row]] = []  # the files, as the cashiers got them
-        self.skips: list[bool] = []  # for each jump of the clock: was work in flight?
+        self.skips: list[set[str]] = []  # for each jump of the clock, the work in flight
         self.acts = self.retries = 0
         self.failure: Exception | None = None
         self._files, self._at_work = count(), False
@@ -39,6 +40,7 @@ class Clerk:
         self._at_work = False
         self.driver.kill()
         self._thread.join()
+        self.driver.hang_up()
 
     def _work(self) -> None:
         try:
@@ -47,7 +49,7 @@ class Clerk:
                     self.play(self.waiting[0])
                     self.waiting.popleft()
                 else:
-                    time.sleep(0.005)
+                    time.sleep(0.01)
         except Exception as error:
             self.failure = error
 
@@ -66,12 +68,13 @@ class Clerk:
             case "submit":
                 # The rules refuse a request that does not fit the facts that have come so far.
                 # From a file it is stored all the same, so that every run ends with the same facts.
-                if "refused" in self._answer(act):
+                if "refused" in self.answer(act):
                     self.load("requests", [act["row"]])
             case "approve" | "withdraw":
-                if (refusal := self._answer(act).get("refused")) not in (None, "already_decided"):
-                    raise RuntimeError(f"{act} was refused: {refusal}")
-                self._note(act["row"], STATUS_AFTER[act["do"]])
+                self.refusal(**act)
+                self.note(act["row"], STATUS_AFTER[act["do"]])
+            case "branch":
+                self.branch.play(act["step"])
             case "batch":
                 if file := self.ask(**act):
                     self.batches.append(file)
@@ -90,18 +93,25 @@ class Clerk:
         path = write(self.site.folder / f"{kind}-{next(self._files)}.csv", rows, columns_of(rows))
         self.ask("load", kind=kind, path=str(path))
         for row in rows if kind == "events" else ():
-            self._note(row, "approved")
+            self.note(row, "approved")
 
-    def _note(self, row: Row, status: str) -> None:
+    def note(self, row: Row, status: str) -> None:
         self.accepted[row["account"], row["date"], row["type"]] = status
 
     def ask(self, do: str, **arguments: Any) -> Any:
-        answer = self._answer({"do": do, **arguments})
+        answer = self.answer({"do": do, **arguments})
         if "refused" in answer:
             raise RuntimeError(f"{do} {arguments} was refused: {answer['refused']}")
         return answer["done"]
 
-    def _answer(self, act: Act) -> dict[str, Any]:
+    def refusal(self, do: str, *expected: str, **arguments: Any) -> str | None:
+        """For a decision, which a try that got no answer may have made already."""
+        code: str | None = self.answer({"do": do, **arguments}).get("refused")
+        if code not in (None, "already_decided", *expected):
+            raise RuntimeError(f"{do} {arguments} was refused: {code}")
+        return code if code in expected else None
+
+    def answer(self, act: Act) -> dict[str, Any]:
         deadline = time.monotonic() + PATIENCE_SECONDS
         while "unavailable" in (answer := self.driver.ask(act)):
             if time.monotonic() > deadline or not self._at_work:
@@ -111,6 +121,7 @@ class Clerk:
             if not self.driver.running and self._at_work:
                 if not self.driver.killed:
                     self.site.fell_over.append(f"driver: {self.driver.output[-300:]}")
+                self.driver.hang_up()
                 self.driver = Driver(self.site)
         if "crashed" in answer:
             raise RuntimeError(f"{act} crashed:\n{answer['crashed']}")

@@ -8,11 +8,13 @@ import sys
 import traceback
 from collections.abc import Callable
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import Sum
 from django.utils.timezone import localdate
 
 from accounts.models import Account, Office, Post
@@ -31,27 +33,36 @@ from events.readings import entering
 from events.requests import event_requests
 from events.requests.event_requests import EVENTS
 from events.rules.kinds.columns import COLUMN
-from faifa.imports.accounts import AccountsImporter
-from faifa.imports.events import EventsImporter
-from faifa.imports.ft import FtImporter
-from faifa.imports.readings import ReadingsImporter
+from events.schedule import due_work, switches
+from faifa.imports.kinds import IMPORTERS
 from formats.months import Month
 from formats.reasons import Refused
 from formats.records import from_record
-from tools.chaos import script
-from tools.chaos.probe import Probe
+from ledger import debtors, payments, requests
+from ledger.models import Debtor, MoneyRequest
+from ledger.rules.receipts import Payment
+from service import listing
+from service.collecting import acts as collecting
+from service.collecting.daily import DailyRun
+from service.models import Cut, DebtWarning, WorkOrder
+from service.orders import dispatching, results
+from tools.chaos import paid_up, script
+from tools.chaos.probe import BILLING, CREW, PAYMENT, REFUND, REQUEST, WARNINGS, Probe
 from tools.lives import Row
 
 OPERATOR = Author("system:fault run")
-IMPORTS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "accounts": (AccountsImporter, {}),
-    "readings": (ReadingsImporter, {}),
-    "events": (EventsImporter, {"approved": "PAPER"}),
-    "requests": (EventsImporter, {}),
-    "ft": (FtImporter, {"replace": True}),
+OPTIONS: dict[str, Row] = {"events": {"approved": "PAPER"}, "ft": {"replace": True}}
+# By the act, or the kind of file. Those that only read, or leave it to a job, are no work to hit.
+WORK_OF = {
+    **dict.fromkeys(("today", "look", "sheet", "backlog", "stored", "run_due"), 0),
+    **dict.fromkeys(("close", "batch"), BILLING),
+    **dict.fromkeys(("pay", "payments"), PAYMENT),
+    **dict.fromkeys(("ask_refund", "approve_refund", "drop_refund"), REFUND),
+    "approve_list": WARNINGS,
+    **dict.fromkeys(("start_work", "report", "orders"), CREW),
 }
 # Without those that the rules raise themselves, which nobody here approves.
-SENT_EVENTS = Event.objects.exclude(token__startswith="task:")
+SENT_EVENTS = Event.objects.exclude(token__startswith="task:").exclude(token__startswith="cut:")
 Function = TypeVar("Function", bound=Callable[..., Any])
 ACTS: dict[str, Callable[..., Any]] = {}
 
@@ -65,12 +76,13 @@ def serve(probe: Probe) -> None:
     probe.ready = True
     for line in sys.stdin:
         arguments = json.loads(line)
+        name = arguments.pop("do")
         try:
-            with probe.working():
-                answer = {"done": ACTS[arguments.pop("do")](**arguments)}
+            with probe.working(WORK_OF.get(arguments.get("kind", name), REQUEST)):
+                answer = {"done": ACTS[name](**arguments)}
         except Refused as refusal:
             answer = {"refused": refusal.reason.code}
-        except (OperationalError, InterfaceError) as error:
+        except (OperationalError, InterfaceError, OSError) as error:
             connection.close()
             answer = {"unavailable": str(error)}
         except Exception:
@@ -93,11 +105,13 @@ def today() -> date:
 
 @act
 def open_offices() -> None:
-    for code in (script.ON_SCHEDULE, script.BY_HAND):
-        automatic = code == script.ON_SCHEDULE
-        Office.objects.create(
-            code=code, name=code, parent=head_office(), closes_automatically=automatic
+    by: Row = {"on": True, "author": OPERATOR, "today": today()}
+    for code in (script.ON_SCHEDULE, script.BY_HAND, script.COLLECTING):
+        office = Office.objects.create(
+            code=code, name=code, parent=head_office(), closes_automatically=code != script.BY_HAND
         )
+        switches.turn(office=office, switch="has_ledger", **by)
+    switches.turn(office=office_by_code(script.COLLECTING), switch="collects", **by)
     for role in (CLERK, HEAD_OFFICE):
         user = User.objects.create(username=role, is_staff=True)
         Post.objects.create(user=user, office=head_office(), role=role)
@@ -105,8 +119,8 @@ def open_offices() -> None:
 
 @act
 def load(kind: str, path: str) -> None:
-    importer, options = IMPORTS[kind]
-    result = importer(author=OPERATOR, today=today(), **options).run(Path(path))
+    importer = IMPORTERS["events" if kind == "requests" else kind]
+    result = importer(author=OPERATOR, today=today(), **OPTIONS.get(kind, {})).run(Path(path))
     if result.problems:
         raise Refused(result.problems[0].reason)
 
@@ -168,11 +182,80 @@ def _file_of(made: Batch) -> list[Any]:
 
 
 @act
+def run_due() -> None:
+    """As the operator's command does, beside the workers."""
+    due_work.run_due(today=today())
+
+
+@act
+def pay(row: Row) -> None:
+    on, baht = date.fromisoformat(row["paid_on"]), Decimal(row["amount"])
+    payment = Payment(row["reference"], row["channel"], on, baht, row["account"])
+    payments.take_payment(payment=payment, user=_user(CLERK), today=today())
+
+
+@act
+def ask_refund(row: Row, token: str) -> None:
+    who = debtors.present_owner(Account.objects.get(number=row["account"]).pk, today())
+    request = requests.draft(
+        who=who, kind="refund", amount=Decimal(row["amount"]), reason=token, today=today()
+    )
+    requests.submit(request=request, user=_user(CLERK), today=today(), token=token)
+
+
+@act
+def approve_refund(token: str) -> None:
+    request = MoneyRequest.objects.get(reason=token)
+    requests.MONEY.approve(request, revision=1, user=_user(HEAD_OFFICE), today=today())
+
+
+@act
+def drop_refund(token: str) -> None:
+    for request in MoneyRequest.objects.filter(reason=token, status="pending"):
+        requests.MONEY.withdraw(request, user=_user(CLERK), today=today())
+
+
+@act
+def approve_list() -> None:
+    if ids := list(collecting.listed().values_list("pk", flat=True)):
+        collecting.approve(warning_ids=ids, author=Author.of(_user(HEAD_OFFICE)), today=today())
+
+
+@act
+def sheet() -> list[Row]:
+    rows = listing.orders(WorkOrder.objects.filter(status="open").order_by("pk"), today())
+    found = [dict(zip(listing.ORDER_COLUMNS, row, strict=True)) for row in rows]
+    return [row for row in found if not row["do_not_start"]]
+
+
+@act
+def start_work(order: str) -> None:
+    dispatching.start(order=results.order_numbered(order), user=_user(CLERK), today=today())
+
+
+@act
+def report(row: Row) -> None:
+    order, values = results.order_numbered(row["order"]), from_record(row, results.RESULT_COLUMN)
+    results.record(order=order, values=values, author=Author.of(_user(CLERK)), today=today())
+
+
+@act
+def look() -> dict[str, list[Any]]:
+    """In one snapshot, since workers are storing bills and warnings meanwhile."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        balances = Debtor.objects.values_list("account__number").annotate(Sum("balance"))
+        return {"balances": sorted(balances), "pursued": list(paid_up.pursued())}
+
+
+@act
 def backlog() -> dict[str, int]:
     """The run of a killed `close_month` is not in it: that is the operator's to repeat."""
     return {
         "accounts with news": Progress.objects.filter(wake_on__lte=today()).count(),
         "accounts due on schedule": runs.OnSchedule().rows(Job(), today()).count(),
+        "debtors not looked at": DailyRun().rows(Job(), today()).count(),
         "unfinished runs": Job.objects.filter(finished_at=None, by_command=False).count(),
     }
 
@@ -194,5 +277,11 @@ def stored() -> dict[str, list[Any]]:
         "readings": list(Reading.objects.values_list(*read)),
         "events": list(SENT_EVENTS.values_list(*sent)),
         "batches": [_file_of(made) for made in Batch.objects.order_by("number")],
+        "orders": [
+            (order.number, order.kind, order.status, (order.result or {}).get("result"))
+            for order in WorkOrder.objects.all()
+        ],
+        "warnings": list(DebtWarning.objects.values_list("pk")),
+        "cuts": list(Cut.objects.values_list("account__number", "cut_on")),
         "crashed": list(Task.objects.filter(code=CRASHED.code).values_list("account__number")),
     }

@@ -1,27 +1,30 @@
-"""The faults. Each returns whether it hit work in flight, or None if it could not be injected."""
+"""The faults. Each returns the work in flight that it hit, or None if it could not be injected."""
 
-import os
 import random
 import resource
 import signal
+import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 import redis
 
 from formats.months import Month
 from tools.chaos.clerk import Clerk
-from tools.chaos.probe import ANYWHERE, COMMITTED, FOLDED, WRITTEN
+from tools.chaos.disk import Disk
+from tools.chaos.probe import ANYWHERE, COMMITTED, FOLDED, WORK, WRITTEN
 from tools.chaos.script import Act, Script
 from tools.chaos.site import REDELIVERY_SECONDS, Part, Site
 from tools.lives import FIRST_MONTH
 from tools.services import Postgres, Redis
 
-Hit = bool | None
+Hit = set[str] | None
+NO_SPACE, TOO_LARGE = "disk full (no space left)", "disk full (file too large)"
+HARD = ("killed", "crashed", "restarted", "disk full")  # words in the names of the hard faults
 AIM_SECONDS = 0.5  # how long to wait for a job, once all are at work and the clerk has finished
-LONGEST_WAIT_SECONDS = 30
+LONGEST_WAIT_SECONDS, FULL_SECONDS = 30, 1.5
 
 
 def soon(predicate: Callable[[], object], seconds: float = LONGEST_WAIT_SECONDS) -> bool:
@@ -29,35 +32,36 @@ def soon(predicate: Callable[[], object], seconds: float = LONGEST_WAIT_SECONDS)
     while not predicate():
         if time.monotonic() > deadline:
             return False
-        time.sleep(0.004)
+        time.sleep(0.008)
     return True
 
 
 class Faults:
-    def __init__(self, site: Site, clerk: Clerk, script: Script) -> None:
-        self.site, self.clerk, self.script = site, clerk, script
+    def __init__(self, site: Site, clerk: Clerk, script: Script, disk: Disk) -> None:
+        self.site, self.clerk, self.script, self.disk = site, clerk, script, disk
         self.chance = random.Random(script.seed)
         self.due: list[Act] = []  # the acts that go with the next fault
 
     def deck(self) -> dict[str, tuple[Callable[[], Hit], int]]:
         """Each fault of this mode, with its weight."""
         both = {
-            "worker killed": (self.kill_worker, 8),
+            "worker killed": (self.kill_worker, 10),
             "close_month killed": (self.kill_close_month, 2),
             "scheduler killed": (self.kill_scheduler, 1),
-            "web process killed": (self.kill_driver, 2),
-            "job stalled between reading and writing": (self.stall_job, 8),
+            "web process killed": (self.kill_driver, 10),
+            "job stalled between reading and writing": (self.stall_job, 2),
         }
         if not self.site.servers:
             return both | {
-                "disk full": (self.fill_disk, 8),
-                "message folder emptied": (self.empty_folder, 3),
+                TOO_LARGE if self.disk.refusal else NO_SPACE: (self.fill_disk, 8),
+                "message folder emptied": (self.empty_folder, 2),
             }
         return both | {
-            "PostgreSQL crashed": (lambda: self.restart_postgres(crash=True), 2),
-            "PostgreSQL restarted": (lambda: self.restart_postgres(crash=False), 2),
-            "Redis killed": (self.kill_redis, 1),
-            "Redis emptied": (self.empty_redis, 4),
+            **({} if self.disk.refusal else {NO_SPACE: (self.fill_disk, 2)}),
+            "PostgreSQL crashed": (lambda: self.restart_postgres(crash=True), 3),
+            "PostgreSQL restarted": (lambda: self.restart_postgres(crash=False), 1),
+            "Redis killed": (self.kill_redis, 2),
+            "Redis emptied": (self.empty_redis, 2),
             "job outlasted the visibility timeout": (self.outlast_timeout, 1),
         }
 
@@ -80,6 +84,9 @@ class Faults:
     def _point(self) -> int:
         return self.chance.choice((ANYWHERE, FOLDED, WRITTEN, WRITTEN, COMMITTED))
 
+    def _web_point(self) -> int:
+        return self.chance.choice((ANYWHERE, WRITTEN, WRITTEN, COMMITTED, COMMITTED))
+
     @contextmanager
     def _aimed(
         self, parts: list[Part], point: int, *, close: bool = False
@@ -90,6 +97,7 @@ class Faults:
             return [p for p in parts if (p.probe.caught if point else p.probe.busy)]
 
         def nothing_coming() -> bool:
+            self.site.keep_database_up()
             starting = any(part.running and not part.probe.ready for part in parts)
             return not (starting or self.clerk.left() or self.site.work_in_flight())
 
@@ -111,25 +119,24 @@ class Faults:
             if victim:
                 victim.probe.trap = ANYWHERE
 
-    def _amid_work(self) -> Any:
+    def _amid_work(self, point: int | None = None) -> Any:
         """For a fault that hits everybody: one worker, or the web process, is caught at work."""
-        web = self.chance.random() < 0.3
+        web = self.chance.random() < 0.5
         parts = [self.clerk.driver] if web else self.site.named("worker")
-        return self._aimed([*parts], self._point())
+        return self._aimed([*parts], point or (self._web_point() if web else self._point()))
 
     def _kill(self, part: Part) -> Hit:
         if not part.running:
             return None
         part.kill()
-        return bool(part.probe.busy) if part.popen.returncode == -signal.SIGKILL else None
+        return {WORK[part.probe.busy]} - {""} if part.status == -signal.SIGKILL else None
 
     def kill_worker(self) -> Hit:
         with self._aimed(self.site.named("worker"), self._point()) as victim:
             return self._kill(victim) if victim else None
 
     def kill_driver(self) -> Hit:
-        point = self.chance.choice((ANYWHERE, WRITTEN, COMMITTED, COMMITTED))
-        with self._aimed([self.clerk.driver], point) as victim:
+        with self._aimed([self.clerk.driver], self._web_point()) as victim:
             return self._kill(victim) if victim else None
 
     def kill_scheduler(self) -> Hit:
@@ -161,7 +168,7 @@ class Faults:
             self._press_close()
             soon(lambda: not self.clerk.left(), 5)
             time.sleep(0.1)
-            return True
+            return {WORK[victim.probe.busy]}
 
     def restart_postgres(self, *, crash: bool) -> Hit:
         with self._amid_work():
@@ -174,7 +181,7 @@ class Faults:
         with self._amid_work():
             hit = self.site.work_in_flight()
             self.servers[1].stop(crash=True)
-        time.sleep(self.chance.uniform(0.1, 1))
+        time.sleep(self.chance.uniform(0.1, 0.5))
         self.servers[1].start()
         return hit
 
@@ -206,7 +213,7 @@ class Faults:
 
             if victim is None or not (taken := unanswered()):
                 return None
-            os.kill(victim.pid, signal.SIGSTOP)
+            victim.send(signal.SIGSTOP)
             self.let_staff_work()
             time.sleep(REDELIVERY_SECONDS)
             # A worker looks for overdue messages as it starts, and then only every 100 seconds.
@@ -216,23 +223,42 @@ class Faults:
                 redelivered = soon(lambda: not taken & unanswered(), 3)
                 soon(lambda: relief.probe.jobs, 0.5)
             finally:
-                os.kill(victim.pid, signal.SIGCONT)
+                victim.send(signal.SIGCONT)
                 relief.kill()
-            return True if redelivered else None
+            return {WORK[victim.probe.busy]} if redelivered else None
 
     def fill_disk(self) -> Hit:
-        """No process can write past some point of a file, so a write fails or is cut short."""
-        room = self.chance.choice((0, 300, 4096, 50_000))
-        unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
+        """It counts only if some process then fails to write for lack of room."""
+        site, room = self.site, self.chance.choice((0, 0, 4096, 16_384))
+        if not site.servers:
+            self._empty_sqlites_log()
+        before = site.total("found_no_room")
+        with ExitStack() as full:
+            with self._amid_work(None if site.servers else WRITTEN):
+                hit = site.work_in_flight()
+                full.enter_context(
+                    self._limited(room) if self.disk.refusal else self.disk.full(room)
+                )
+            if soon(lambda: site.total("found_no_room") > before, FULL_SECONDS):
+                time.sleep(self.chance.uniform(0, 0.2))
+        return hit if site.total("found_no_room") > before else None
 
-        def limit(parts: list[Part], size: int) -> None:
-            for part in parts:
+    def _empty_sqlites_log(self) -> None:
+        """SQLite writes over its old log, and would need no room for a long time."""
+        database = sqlite3.connect(self.site.home / "faifa.sqlite3", timeout=0.3)
+        with closing(database), suppress(sqlite3.OperationalError):
+            database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    @contextmanager
+    def _limited(self, room: int) -> Iterator[None]:
+        """With no disk of our own: no process can write past some point of a file."""
+        usual, parts = resource.getrlimit(resource.RLIMIT_FSIZE), self.site.alive()
+
+        def limit(size: int) -> None:
+            for part in (part for part in parts if part.running):
                 with suppress(ProcessLookupError):
-                    resource.prlimit(part.pid, resource.RLIMIT_FSIZE, (size, unlimited[1]))
+                    resource.prlimit(part.pid, resource.RLIMIT_FSIZE, (size, usual[1]))
 
-        with self._amid_work():
-            hit, parts = self.site.work_in_flight(), self.site.alive()
-            limit(parts, room)
-        time.sleep(self.chance.uniform(0.1, 0.4))
-        limit([part for part in parts if part.running], unlimited[0])
-        return hit
+        limit(room)
+        yield
+        limit(usual[0])

@@ -1,4 +1,4 @@
-"""Starts a command of the product with a probe in it. The product has no hook for tests."""
+"""Starts the product's commands with a probe in each. The product has no hook for tests."""
 
 import os
 import random
@@ -6,20 +6,44 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import django
 from celery import Celery, signals
+from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
+from django.db.utils import DatabaseErrorWrapper
+from django.utils import translation
 from kombu.exceptions import OperationalError
 
-from tools.chaos.probe import ALL_LOST, COMMITTED, FOLDED, SOME_MISHANDLED, WRITTEN, Probe
+from tools.chaos import nursery
+from tools.chaos.probe import (
+    ALL_LOST,
+    BILLING,
+    COMMITTED,
+    FOLDED,
+    SOME_MISHANDLED,
+    WARNINGS,
+    WRITTEN,
+    Probe,
+)
 
 JOBS = {f"faifa.celery_tasks.{name}" for name in ("settle", "catch_up", "run_part")}
-SHARE_OF_EACH_MISHAP = 0.1
+SHARE_OF_EACH_MISHAP = 0.2
+# In the words of the system, which PostgreSQL repeats, and of SQLite.
+NO_ROOM = ("No space left", "File too large", "disk is full", "disk I/O error")
+# What a process would import once it has started. The nursery does so for all of them.
+PRELOADED = (
+    *("faifa.cli", "faifa.commands", "faifa.failures", "faifa.celery", "faifa.celery_tasks"),
+    *(f"faifa.management.commands.{name}" for name in ("worker", "scheduler", "close_month")),
+    *("faifa.folder_broker", "faifa.redis_broker", "tools.chaos.driver"),
+    *(f"celery.{name}" for name in ("apps.worker", "apps.beat", "app.amqp", "concurrency.solo")),
+    *(f"celery.worker.{name}" for name in ("components", "consumer", "autoscale", "strategy")),
+)
 
 
 def wrap(owner: object, name: str, around: Callable[..., Any]) -> None:
@@ -28,17 +52,31 @@ def wrap(owner: object, name: str, around: Callable[..., Any]) -> None:
     setattr(owner, name, lambda *arguments, **options: around(original, *arguments, **options))
 
 
+def note_no_room(probe: Probe, error: BaseException | None) -> None:
+    if error and any(words in str(error) for words in NO_ROOM):
+        probe.found_no_room += 1
+
+
 def watch_work(probe: Probe) -> None:
     from events.close import working
+    from service.collecting.daily import DailyRun
 
-    def attempt(original: Any, *arguments: Any, **options: Any) -> Any:
-        with probe.working():
-            return original(*arguments, **options)
+    def doing(work: int) -> Callable[..., Any]:
+        def around(original: Any, *arguments: Any, **options: Any) -> Any:
+            with probe.working(work):
+                return original(*arguments, **options)
+
+        return around
 
     def plan(original: Any, *arguments: Any, **options: Any) -> Any:
         planned = original(*arguments, **options)
-        probe.reach(FOLDED)
+        if not connection.in_atomic_block:  # under a lock, nothing could overtake it
+            probe.reach(FOLDED)
         return planned
+
+    def query_ended(original: Any, wrapper: Any, kind: Any, error: Any, trace: Any) -> None:
+        note_no_room(probe, error)
+        original(wrapper, kind, error, trace)
 
     def commit(original: Any, connection: Any) -> None:
         probe.reach(WRITTEN)
@@ -52,7 +90,9 @@ def watch_work(probe: Probe) -> None:
         probe.sweeps += task.name == "faifa.celery_tasks.sweep"
         probe.jobs += task.name in JOBS
 
-    wrap(working._Job, "attempt", attempt)
+    wrap(working._Job, "attempt", doing(BILLING))
+    wrap(DailyRun, "_look_at", doing(WARNINGS))
+    wrap(DatabaseErrorWrapper, "__exit__", query_ended)
     wrap(working, "plan", plan)
     wrap(BaseDatabaseWrapper, "commit", commit)
     signals.worker_ready.connect(ready, weak=False)
@@ -82,7 +122,11 @@ def mishandle_messages(probe: Probe, chance: random.Random) -> None:
             timer.daemon = True
             timer.start()
         else:
-            original(app, task, *arguments, **options)
+            try:
+                original(app, task, *arguments, **options)
+            except Exception as error:
+                note_no_room(probe, error)
+                raise
             if mishap == "double":
                 original(app, task, *arguments, **options)
                 probe.doubled += 1
@@ -107,7 +151,12 @@ def turn_off(safeguard: str) -> None:
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "faifa.settings"
     django.setup()
-    path = Path(os.environ["CHAOS_PROBE"])
+    for module in PRELOADED:
+        import_module(module)
+    translation.activate("en")  # reads the catalogues
+    request = nursery.serve()
+    sys.dont_write_bytecode = True  # on a full disk, Python could leave half a .pyc file
+    sys.argv[1:], path = request["arguments"], Path(request["probe"])
     probe = Probe.open(path)
     watch_work(probe)
     mishandle_messages(probe, random.Random(os.environ["CHAOS_SEED"] + path.name))

@@ -15,6 +15,10 @@ from typing import Self
 ANYWHERE, FOLDED, WRITTEN, COMMITTED = range(4)
 # What happens to the messages that it sends.
 DELIVERED, SOME_MISHANDLED, ALL_LOST = range(3)
+# What it can be in the middle of. `Probe.busy` is a place here.
+WORK = ("", "billing", "request or file", "payment", "refund", "warnings and list", "crew's result")
+BILLING, REQUEST, PAYMENT, REFUND, WARNINGS, CREW = range(1, len(WORK))
+COUNTERS = ("sweeps", "jobs", "doubled", "delayed", "lost", "found_no_room")
 
 
 class Probe(ctypes.Structure):
@@ -22,7 +26,7 @@ class Probe(ctypes.Structure):
         (name, ctypes.c_int32)
         for name in (
             *("trap", "post"),  # the run sets these, and the process sets the others
-            *("ready", "busy", "caught", "sweeps", "jobs", "doubled", "delayed", "lost"),
+            *("ready", "busy", "caught", *COUNTERS),
         )
     ]
 
@@ -44,10 +48,11 @@ class Probe(ctypes.Structure):
         self.caught = False
 
     @contextmanager
-    def working(self) -> Iterator[None]:
+    def working(self, work: int) -> Iterator[None]:
         """In the process: a fault that comes now hits work in flight."""
-        self.busy = True
+        outer = self.busy
+        self.busy = outer or work
         try:
             yield
         finally:
-            self.busy = False
+            self.busy = outer

@@ -1,5 +1,6 @@
-"""One run: the quiet ending to aim for, the faults, the catching up, and the verdict."""
+"""One run: the faults, the catching up, a quiet run to compare with, and the verdict."""
 
+import shutil
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
@@ -10,89 +11,120 @@ from pathlib import Path
 from tools.chaos import checks
 from tools.chaos.checks import Ending
 from tools.chaos.clerk import PATIENCE_SECONDS, Clerk
-from tools.chaos.faults import Faults
+from tools.chaos.disk import Disk
+from tools.chaos.faults import HARD, Faults
 from tools.chaos.probe import ALL_LOST, DELIVERED, SOME_MISHANDLED
 from tools.chaos.script import BY_HAND, FIRST_DAY, Script
 from tools.chaos.site import Site
+from tools.lives import Row
 from tools.services import Postgres, Redis, wait_until
 
 MODES = ("full", "embedded")
 SAFEGUARDS = ("sweep", "locks")
 CHUNKS = 8
+DISK_MEGABYTES = {"full": 300, "embedded": 100}
 TRIES = 8  # for a fault that finds nothing to hit
 # With this many sweeps and seconds in which no job ran, what is left will never be done.
 IDLE_SWEEPS, IDLE_SECONDS = 12, 8
-Runner = Callable[[Site, str], object]  # runs `migrate`; the tests copy its result instead
+Runner = Callable[[Site, str], object]  # runs `migrate`, or copies its result
 
 
 @dataclass
 class Outcome:
     injected: Counter[str] = field(default_factory=Counter)
     in_flight: Counter[str] = field(default_factory=Counter)
-    figures: dict[str, int] = field(default_factory=dict)
+    hit: Counter[str] = field(default_factory=Counter)  # hard faults, by the work that they hit
+    figures: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
-    def count(self, fault: str, *, in_flight: bool, times: int = 1) -> None:
+    def count(self, fault: str, work: set[str], times: int = 1) -> None:
         self.injected[fault] += times
-        self.in_flight[fault] += times * in_flight
+        self.in_flight[fault] += times * bool(work)
+        self.hit.update(work if is_hard(fault) else ())
+
+    def add(self, other: "Outcome") -> None:
+        for name in ("injected", "in_flight", "hit", "figures"):
+            getattr(self, name).update(getattr(other, name))
+        self.notes += other.notes
+        self.problems += other.problems
+
+
+def is_hard(fault: str) -> bool:
+    return any(word in fault for word in HARD)
 
 
 @contextmanager
 def _opened(site: Site, script: Script, run: Runner) -> Iterator[Clerk]:
     with site:
         run(site, "migrate")
-        clerk = Clerk(site)
+        clerk = Clerk(site, script)
         clerk.start()
         try:
             clerk.move_clock(FIRST_DAY)
             clerk.ask("open_offices")
             clerk.load("accounts", script.accounts)
+            clerk.load("balances", script.balances)
             yield clerk
         finally:
             clerk.stop()
 
 
-def quiet_run(script: Script, folder: Path, *, run: Runner = Site.run) -> Ending:
+def quiet_run(script: Script, folder: Path, crews: dict[str, list[Row]], run: Runner) -> Ending:
     """On SQLite, with no worker: all the facts, none of the mistakes, and then one close."""
     with _opened(Site(folder, seed=script.seed), script, run) as clerk:
         clerk.move_clock(script.last_day)
         facts = {"ft": [*script.ft.values()], "readings": script.readings, "events": script.events}
         for kind, rows in facts.items():
-            if rows:
+            if rows := rows + crews.get(kind, []):
                 clerk.load(kind, rows)
-        clerk.site.run("close_month", script.last_month)
+        clerk.site.forked("close_month", script.last_month)
         return Ending.of(clerk)
 
 
 def fault_run(
     script: Script,
-    quiet: Ending,
     folder: Path,
     *,
     mode: str,
     rounds: int,
     without: str = "",
-    run: Runner = Site.run,
+    run: Runner,
 ) -> Outcome:
     """A round deals each fault as often as its weight. With no rounds, each comes once."""
     outcome = Outcome()
     with ExitStack() as stack:
+        disk = stack.enter_context(Disk(DISK_MEGABYTES[mode]))
+        if disk.refusal:
+            instead = "no disk is filled" if mode == "full" else "files are limited in size instead"
+            outcome.notes.append(f"No disk could be mounted, so {instead}: {disk.refusal}")
         servers = None
+        folder.mkdir(parents=True, exist_ok=True)
         if mode == "full":
             # Only processes crash here, never the machine, so syncing would add nothing.
-            servers = stack.enter_context(Postgres(durable=False)), stack.enter_context(Redis())
+            postgres = Postgres(durable=False, min_wal_size="32MB", max_wal_size="64MB")
+            postgres.data = disk.folder / "data"
+            disk.folder.chmod(0o1777)  # the server may run as another user
+            servers = stack.enter_context(postgres), stack.enter_context(Redis())
+            stack.callback(shutil.copy, postgres.folder / "log", folder / "postgres.log")
+        else:
+            (folder / "home").symlink_to(disk.folder)
         size = max(1, len(script.accounts) // CHUNKS)
         site = Site(folder, seed=script.seed, chunk_size=size, servers=servers, without=without)
         clerk = stack.enter_context(_opened(site, script, run))
         site.start_staff()
         wait_until(site.supervise, PATIENCE_SECONDS, "the workers to start")
-        _inject(Faults(site, clerk, script), rounds, outcome)
+        _inject(Faults(site, clerk, script, disk), rounds, outcome)
         outcome.problems += _catch_up(clerk, script)
         for hit in clerk.skips:
-            outcome.count("days skipped", in_flight=hit)
+            outcome.count("days skipped", hit)
         for mishap in ("doubled", "delayed", "lost"):
-            outcome.count(f"message {mishap}", in_flight=True, times=site.total(mishap))
-        _judge(clerk, quiet, outcome)
+            outcome.count(f"message {mishap}", {"message"}, times=site.total(mishap))
+        for part in site.staff:
+            part.kill()
+        _judge(clerk, quiet_run(script, folder / "quiet", clerk.branch.facts, run), outcome)
+        if outcome.problems:
+            shutil.copytree(disk.folder, folder / "disk", ignore_dangling_symlinks=True)
     return outcome
 
 
@@ -107,15 +139,21 @@ def _inject(faults: Faults, rounds: int, outcome: Outcome) -> None:
         share = -(-len(acts) // (len(cards) + 1))
         faults.due = [acts.popleft() for _ in range(share)]
         if (hit := deck[name][0]()) is not None:
-            outcome.count(name, in_flight=hit)
+            outcome.count(name, hit)
         elif tries > 1:
             cards.insert(min(1, len(cards)), (name, tries - 1))
         faults.let_staff_work()
-        site.supervise()
         # The faults must not run ahead of the staff, or they would be over before the work.
-        backlog = share if cards else 0
-        wait_until(lambda: clerk.left() <= backlog, 2 * PATIENCE_SECONDS, "the clerk")  # noqa: B023
+        _wait_for(clerk, backlog=share if cards else 0)
     site.set_post(DELIVERED)
+
+
+def _wait_for(clerk: Clerk, *, backlog: int) -> None:
+    def has_caught_up() -> bool:
+        clerk.site.supervise()
+        return clerk.left() <= backlog
+
+    wait_until(has_caught_up, 2 * PATIENCE_SECONDS, "the clerk")
 
 
 def _catch_up(clerk: Clerk, script: Script) -> Iterator[str]:
@@ -140,21 +178,26 @@ def _catch_up(clerk: Clerk, script: Script) -> Iterator[str]:
 
 
 def _judge(clerk: Clerk, quiet: Ending, outcome: Outcome) -> None:
-    site = clerk.site
-    for part in site.staff:
-        part.kill()
+    site, branch = clerk.site, clerk.branch
     clerk.play({"do": "batch"})
-    ending, verified = Ending.of(clerk), site.run("verify", check=False)
+    branch.look()
+    ending, verified = Ending.of(clerk), site.forked("verify", check=False)
+    failed = [log.name for log in site.folder.glob("*.log") if b"A job failed" in log.read_bytes()]
     outcome.problems += [
         *checks.against_quiet_run(ending, quiet),
         *checks.requests_kept(ending, clerk.accepted),
         *checks.numbers_used_once(ending),
         *checks.batches_add_up(ending, clerk.batches),
+        *checks.money_counted_once(ending, branch.money()),
+        *checks.journal_balances(ending),
+        *checks.results_kept(ending, branch.results, branch.facts["events"]),
+        *sorted(branch.wronged),
+        *(f"a job crashed: see {name}" for name in failed),
         *(f"a process ended by itself: {words}" for words in site.fell_over),
     ]
     if verified.returncode:
         outcome.problems.append(f"verify: {verified.stdout[:400]} {verified.stderr[-400:]}")
-    outcome.figures = {
+    figures = {
         "acts of staff": clerk.acts,
         "tries that got no answer": clerk.retries,
         "requests kept": len(ending.stored["events"]),
@@ -162,4 +205,10 @@ def _judge(clerk: Clerk, quiet: Ending, outcome: Outcome) -> None:
         "bills cancelled": sum(bill["status"] == "cancelled" for bill in ending.bills),
         "accounts held": len(ending.stored["holds"]),
         "batches": len(ending.stored["batches"]),
+        "entries in the journal": len({leg["entry"] for leg in ending.journal}),
+        "warnings": len(ending.stored["warnings"]),
+        "crews' results": len(branch.results),
     }
+    outcome.figures.update(figures | branch.counts)
+    outcome.figures.update(f"{kind}s" for kind, *_about in branch.money())
+    outcome.figures.update(f"orders to {o[1]}, {o[2]}" for o in ending.stored["orders"])

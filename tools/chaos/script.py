@@ -6,12 +6,19 @@ from datetime import date, timedelta
 from typing import Any
 
 from tools.lives import FIRST_MONTH, Lives, Row
+from tools.year import customers
 
-Act = dict[str, Any]  # "do" names a function of `driver`, and the rest are its arguments
+Act = dict[str, Any]  # "do" names a function of `driver` or `branch`; the rest are arguments
 ON_SCHEDULE, BY_HAND = "A01101", "A02101"  # two offices, by how their months are closed
+COLLECTING = "A03101"  # a third, which also follows up unpaid bills
 FIRST_DAY = FIRST_MONTH.day(1)
 NOTICE = {"requested_on": "2023-01-01"}  # in good time, whenever the request is keyed in
 SHARE_KEYED_IN = {"regular": 0.08, "cut": 0.3, "event": 0.5}  # the rest come in files
+BRANCH_DAY = (
+    *("bank_file", "counter", "approve_list", "crew_by_phone", "counter"),
+    *("crew_on_paper", "refund", "counter", "crew_by_phone"),
+)
+RUN_DUE_EVERY = 3  # of the days played. On the others the daily run is left to the scheduler
 
 
 class Script:
@@ -29,6 +36,7 @@ class Script:
         self.readings = [_as_text(row) for row in lives.readings]
         self.events = [_as_text(row) | NOTICE for row in lives.events]
         self.ft: dict[str, Row] = {}  # the last value for each month that was changed
+        self._add_customers(accounts // 2, months)
 
         self._days = [FIRST_DAY]
         while self._days[-1] < self.last_day:
@@ -39,6 +47,20 @@ class Script:
         self._plan_facts()
         self._plan_mistakes(accounts // 5)
         self.acts = [act for day in self._days for act in self._acts_on(day)]
+
+    def _add_customers(self, count: int, months: int) -> None:
+        """Households with no events but those that their debts bring. Each starts in arrears."""
+        made = customers.make(self._chance, count, FIRST_MONTH)
+        self.customers = {customer.number: customer for customer, _row in made}
+        self.accounts += [_as_text(row) | {"office": COLLECTING} for _customer, row in made]
+        unpaid = {"month": FIRST_MONTH - 1, "amount": 900, "due_on": FIRST_DAY - timedelta(days=1)}
+        self.balances = [unpaid | {"account": number} for number in self.customers]
+        self.readings += [
+            _as_text({"account": each.number, "month": month, "kind": "regular", "kwh": each.kwh})
+            | {"read_on": str(month.day(each.reading_day))}
+            for each in self.customers.values()
+            for month in (FIRST_MONTH + step for step in range(months))
+        ]
 
     def _arrival(self, earliest: date) -> date:
         late = self._chance.randint(0, 90) if self._chance.random() < 0.25 else 0
@@ -87,6 +109,12 @@ class Script:
             others.append({"do": "load", "kind": "ft", "rows": [self.ft[month]]})
         for act in others:
             acts.insert(chance.randint(0, len(acts)), act)
+        steps: list[Act] = [{"do": "branch", "step": step} for step in BRANCH_DAY]
+        if self._days.index(day) % RUN_DUE_EVERY == 0:
+            steps.insert(0, {"do": "run_due"})
+        places = sorted(chance.randint(0, len(acts)) for _step in steps)
+        for place, step in reversed(list(zip(places, steps, strict=True))):
+            acts.insert(place, step)
         return [{"do": "wait_for", "day": day}, *acts]
 
 

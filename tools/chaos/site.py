@@ -1,19 +1,21 @@
 """One throw-away installation, whose processes carry probes and come back when they end."""
 
-import io
 import json
+import os
+import signal
+import socket
 import subprocess
-import sys
+from collections import Counter
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from tools.chaos.probe import DELIVERED, Probe
-from tools.product import Process, Product
+from tools.chaos.nursery import Child, Nursery
+from tools.chaos.probe import COUNTERS, DELIVERED, WORK, Probe
+from tools.product import Product
 from tools.services import Postgres, Redis
 
-INSIDE = [sys.executable, "-m", "tools.chaos.inside"]
 REDELIVERY_SECONDS = 1
 STAFF = (
     ("worker", "--queue", "close"),
@@ -24,49 +26,48 @@ STAFF = (
 )
 
 
-class Part(Process):
-    """A worker, a scheduler or `close_month`."""
+class Part(Child):
+    """A worker, a scheduler or a command. `talk` is its input and output, if not its log."""
 
-    def __init__(self, site: "Site", *arguments: str, trap: int = 0) -> None:
+    def __init__(self, site: "Site", *arguments: str, trap: int = 0, talk: int | None = None):
         self.arguments, self.killed = arguments, False
-        self.probe, env, log = site.prepare(arguments[0])
-        self.probe.trap = trap
-        super().__init__([*INSIDE, *arguments], env=env, log=log)
-        site.processes.append(self)
+        self.log = site.folder / f"{next(site.numbers)}-{arguments[0]}.log"
+        self.probe = Probe.create(path := self.log.with_suffix(".probe"))
+        self.probe.trap, self.probe.post = trap, site.post
+        with self.log.open("wb") as log, Path(os.devnull).open("rb") as nothing:
+            streams = [talk or nothing.fileno(), talk or log.fileno(), log.fileno()]
+            super().__init__(site.nursery, {"arguments": arguments, "probe": str(path)}, streams)
+        site.parts.append(self)
+
+    @property
+    def output(self) -> str:
+        return self.log.read_text("utf-8", errors="replace")
 
     def kill(self) -> None:
         self.killed = True
-        super().kill()
+        self.send(signal.SIGKILL)
+        self.wait()
 
 
 class Driver(Part):
-    """See `driver`. It answers through a pipe, which a full disk leaves alone."""
+    """See `driver`. It answers through a socket, which a full disk leaves alone."""
 
     def __init__(self, site: "Site") -> None:
-        self.arguments, self.killed = ("driver",), False
-        self.probe, env, self.log = site.prepare("driver")
-        with self.log.open("wb") as errors:
-            self.popen = subprocess.Popen(
-                [*INSIDE, "driver"],
-                env=env,
-                cwd=site.folder,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                bufsize=0,
-                start_new_session=True,
-            )
-        self.pid = self.popen.pid
-        assert self.popen.stdout
-        self._answers = io.BufferedReader(self.popen.stdout)  # type: ignore[type-var]
-        site.processes.append(self)
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            super().__init__(site, "driver", talk=theirs.fileno())
+            self._line = ours.makefile("rwb", buffering=0)
 
     def ask(self, act: dict[str, Any]) -> dict[str, Any]:
-        assert self.popen.stdin
-        with suppress(BrokenPipeError):
-            self.popen.stdin.write(json.dumps(act).encode() + b"\n")
-        line = self._answers.readline()
-        return dict(json.loads(line)) if line.endswith(b"\n") else {"unavailable": "it has ended"}
+        answer = b""
+        with suppress(ConnectionError):
+            self._line.write(json.dumps(act).encode() + b"\n")
+            while not answer.endswith(b"\n") and (more := self._line.read(65_536)):
+                answer += more
+        return dict(json.loads(answer)) if answer.endswith(b"\n") else {"unavailable": "it ended"}
+
+    def hang_up(self) -> None:
+        self._line.close()
 
 
 class Site(Product):
@@ -90,46 +91,70 @@ class Site(Product):
             CHAOS_SEED=str(seed),
             CHAOS_WITHOUT=without,
         )
-        self.servers, self.post = servers, DELIVERED
-        self.probes: list[Probe] = []  # of ended processes too
+        self.servers, self.post, self.numbers = servers, DELIVERED, count()
+        self.parts: list[Part] = []
         self.staff: list[Part] = []
         self.fell_over: list[str] = []
-        self._numbers = count()
+        self._of_ended: Counter[str] = Counter()
+        self._nursery: Nursery | None = None
 
-    def prepare(self, name: str) -> tuple[Probe, dict[str, str], Path]:
-        stem = self.folder / f"{next(self._numbers)}-{name}"
-        probe = Probe.create(stem.with_suffix(".probe"))
-        probe.post = self.post
-        self.probes.append(probe)
-        # On a full disk, Python could leave half a .pyc file in the source tree.
-        extra = {"CHAOS_PROBE": f"{stem}.probe", "PYTHONDONTWRITEBYTECODE": "1"}
-        return probe, self.env | extra, stem.with_suffix(".log")
+    @property
+    def nursery(self) -> Nursery:
+        if self._nursery is None:
+            log = self.folder / "nursery.log"
+            self._nursery = Nursery("tools.chaos.inside", env=self.env, log=log)
+        return self._nursery
+
+    def __exit__(self, *exception: object) -> None:
+        if self._nursery:
+            self._nursery.close()
+
+    def forked(self, *arguments: object, check: bool = True) -> subprocess.CompletedProcess[str]:
+        """As `run`, without the time that Faifa takes to load."""
+        printed = self.folder / "printed"
+        with printed.open("w+b") as output:
+            part = Part(self, *map(str, arguments), talk=output.fileno())
+        if (status := part.wait()) is None or (status and check):
+            raise RuntimeError(f"{arguments} exited {status}:\n{part.output}")
+        return subprocess.CompletedProcess(
+            part.arguments, status, printed.read_text("utf-8"), part.output
+        )
 
     def set_post(self, post: int) -> None:
         self.post = post
-        for probe in self.probes:
-            probe.post = post
+        for part in self.alive():
+            part.probe.post = post
 
     def start_staff(self) -> None:
         self.staff = [Part(self, *arguments) for arguments in STAFF]
 
+    def keep_database_up(self) -> None:
+        """PostgreSQL shuts down if its disk is too full for it to recover."""
+        if self.servers:
+            self.servers[0].start()
+
     def supervise(self) -> bool:
         """Start again what has ended, as a service manager would. True if all are at work."""
+        self.keep_database_up()
         for index, part in enumerate(self.staff):
             if not part.running:
                 if part.probe.ready and not part.killed:
                     self.fell_over.append(f"{part.log.name}: {part.output[-300:]}")
                 self.staff[index] = Part(self, *part.arguments)
+        for part in [part for part in self.parts if part.status is not None]:
+            self._of_ended.update({name: getattr(part.probe, name) for name in COUNTERS})
+            self.parts.remove(part)
         return all(part.probe.ready for part in self.staff)
 
     def named(self, name: str) -> list[Part]:
         return [part for part in self.staff if part.arguments[0] == name]
 
     def alive(self) -> list[Part]:
-        return [each for each in self.processes if isinstance(each, Part) and each.running]
+        return [part for part in self.parts[:] if part.running]
 
-    def work_in_flight(self) -> bool:
-        return any(part.probe.busy for part in self.alive())
+    def work_in_flight(self) -> set[str]:
+        busy = [(part, part.probe.busy) for part in self.parts[:]]
+        return {WORK[work] for part, work in busy if work and part.running}
 
     def total(self, counter: str) -> int:
-        return sum(getattr(probe, counter) for probe in self.probes)
+        return self._of_ended[counter] + sum(getattr(part.probe, counter) for part in self.parts[:])

@@ -16,21 +16,31 @@ CLOCK_FILE = Path(os.environ["FAIFA_TEST_CLOCK"])
 _offset = float(CLOCK_FILE.read_text())
 _traveller = time_machine.travel(time.time() + _offset, tick=True).start()
 time.time()  # the ticking starts at the first reading
+_shifting = threading.Lock()  # a fork must not come between a shift and the note of it
+
+
+def _catch_up() -> None:
+    global _offset
+    with _shifting, contextlib.suppress(OSError):
+        if (offset := float(CLOCK_FILE.read_text())) != _offset:
+            _traveller.shift(offset - _offset)
+            _offset = offset
 
 
 def _follow() -> None:
-    global _offset
     while True:
         time.sleep(0.05)
-        with contextlib.suppress(OSError):
-            if (offset := float(CLOCK_FILE.read_text())) != _offset:
-                _traveller.shift(offset - _offset)
-                _offset = offset
+        _catch_up()
 
 
 def _start_following() -> None:
+    _shifting.release()
+    _catch_up()
     threading.Thread(target=_follow, daemon=True).start()
 
 
+_shifting.acquire()
 _start_following()
-os.register_at_fork(after_in_child=_start_following)
+os.register_at_fork(
+    before=_shifting.acquire, after_in_parent=_shifting.release, after_in_child=_start_following
+)

@@ -11,7 +11,8 @@ from typing import Any
 
 Row = dict[str, Any]
 Debt = dict[Any, Decimal]  # by month, or by a fee's entry
-CHARGES, MONEY = ("bill", "opening", "fee", "charge_moved"), ("payment", "reversal", "money_moved")
+CHARGES = ("bill", "opening", "fee", "charge_moved")
+MONEY = ("payment", "reversal", "money_moved", "refund")
 
 
 @dataclass
@@ -50,7 +51,11 @@ def unpaid(entries: list[Row]) -> list[Part]:
     for first, charge, baht in named:
         offered = min(baht, money[first])
         money[first] -= offered - _take(offered, [p for p in parts if p.charge == charge])
-    _take(sum(money.values(), Decimal()), parts)
+    if (purse := sum(money.values(), Decimal())) < 0:  # a refunded payment was then returned
+        out = [entry for entry in entries if entry["kind"] in MONEY and entry["amount"] > 0]
+        parts.append(Part(out[-1]["booked_on"], ("fee", out[0]["id"]), -purse, True))
+    else:
+        _take(purse, parts)
     return [part for part in parts if part.baht]
 
 

@@ -10,6 +10,10 @@ from django.apps import apps
 
 Row = dict[str, Any]
 CALENDARS = Path(__file__).resolve().parents[2] / "tariffs" / "data"
+ENTRY = (
+    *("owner", "kind", "amount", "month", "due_on"),
+    *("names_id", "undoes", "booked_on", "reference"),
+)
 
 
 def rows(model: str, *columns: str, **where: Any) -> list[Row]:
@@ -31,18 +35,7 @@ class Stored:
         self._last_entry = 0
 
     def refresh(self, today: date) -> None:
-        columns = [
-            "owner",
-            "kind",
-            "amount",
-            "month",
-            "due_on",
-            "names_id",
-            "undoes",
-            "booked_on",
-            "reference",
-        ]
-        for entry in rows("ledger.Entry", *columns, pk__gt=self._last_entry):
+        for entry in rows("ledger.Entry", *ENTRY, pk__gt=self._last_entry):
             self.entries[entry["account_id"], entry["owner"]].append(entry)
             self._last_entry = entry["id"]
         accounts = apps.get_model("accounts.Account").objects.values("id", "number", "opening")
