@@ -26,8 +26,8 @@ def test_nothing_is_lost_or_doubled(mode, tmp_path, run_or_copy):
     assert outcome.problems == []
     full_disk = TOO_LARGE if outcome.notes else NO_SPACE
     own_faults = {"PostgreSQL crashed", "Redis killed"} if mode == "full" else {full_disk}
-    assert KILLS | own_faults | {"days skipped", "message lost"} <= set(+outcome.injected)
-    assert BUSINESS <= set(+outcome.figures)
+    assert KILLS | own_faults | {"days skipped", "job's message lost"} <= set(+outcome.injected)
+    assert set(+outcome.figures) >= BUSINESS
     assert outcome.figures["bills compared"] > 60 and outcome.figures["batches"] > 1
 
 

@@ -9,27 +9,38 @@ import sys
 import tempfile
 import time
 import traceback
+from collections.abc import Iterator
 from functools import partial
-from itertools import product
+from itertools import count
 from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
 
 from tools.chaos.run import MODES, SAFEGUARDS, Outcome, fault_run, is_hard
 from tools.chaos.script import Script
 from tools.snapshots import run_or_copy
 
+ONE_HARD_IN = 5
+
 
 def options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m tools.chaos", description=__doc__)
     parser.add_argument("--seed", type=int, default=1, help="the first (default: 1)")
-    parser.add_argument("--seeds", type=int, default=4, help="a run for each, in each mode")
-    parser.add_argument("--at-once", type=int, default=4, help="runs side by side (default: 4)")
+    parser.add_argument(
+        "--faults",
+        type=int,
+        default=10_000,
+        help="go on with further seeds until there are so many, a fifth of them hard "
+        "(default: 10000; 0 for one seed)",
+    )
+    parser.add_argument("--at-once", type=int, default=6, help="runs side by side (default: 6)")
     parser.add_argument(
         "--mode", choices=MODES, help="full is PostgreSQL and Redis (default: both)"
     )
-    parser.add_argument("--accounts", type=int, default=60)
-    parser.add_argument("--months", type=int, default=8)
+    parser.add_argument("--accounts", type=int, default=30)
+    parser.add_argument("--months", type=int, default=4)
     parser.add_argument(
-        "--rounds", type=int, default=9, help="of about 35 faults; 0 for one of each (default: 9)"
+        "--rounds", type=int, default=6, help="of about 35 faults; 0 for one of each (default: 6)"
     )
     parser.add_argument(
         "--without", choices=SAFEGUARDS, default="", help="a control run, which must fail"
@@ -59,7 +70,7 @@ def one_run(
 ) -> tuple[str, Outcome]:
     (seed, mode), started = which, time.monotonic()
     script = Script(seed=seed, accounts=chosen.accounts, months=chosen.months)
-    how = {"mode": mode, "rounds": chosen.rounds, "without": chosen.without}
+    how: dict[str, Any] = {"mode": mode, "rounds": chosen.rounds, "without": chosen.without}
     try:
         outcome = fault_run(
             script, folder / f"{mode}-{seed}", run=partial(run_or_copy, folder), **how
@@ -72,20 +83,46 @@ def one_run(
     return mode, outcome
 
 
+def runs(
+    chosen: argparse.Namespace, folder: Path, modes: list[str]
+) -> Iterator[tuple[str, Outcome]]:
+    """Side by side, until those that have started should reach the goal, or one has failed."""
+    coming = ((seed, mode) for seed in count(chosen.seed) for mode in modes)
+    results: SimpleQueue[tuple[str, Outcome]] = SimpleQueue()
+    so_far, started, ended = Outcome(), 0, 0
+
+    def needs_another() -> bool:
+        if started < len(modes) or not ended:
+            return started < len(modes) or chosen.faults > 0
+        reached = min(so_far.injected.total(), ONE_HARD_IN * hard_faults(so_far))
+        return not so_far.problems and reached * started / ended < chosen.faults
+
+    # In a group of its own, each run is interrupted once, by the pool, and can then tidy up.
+    with multiprocessing.get_context("fork").Pool(chosen.at_once, os.setpgrp) as pool:
+        while needs_another() or ended < started:
+            if needs_another() and started - ended < chosen.at_once:
+                pool.apply_async(one_run, (chosen, folder, next(coming)), callback=results.put)
+                started += 1
+            else:
+                mode, outcome = results.get()
+                so_far.add(outcome)
+                ended += 1
+                yield mode, outcome
+        pool.close()
+        pool.join()
+
+
 def main() -> int:
     chosen = options()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped
     folder = Path(tempfile.mkdtemp(prefix="faifa-chaos-"))
     print(f"Data and logs are in {folder}, and stay if it fails.", flush=True)
-    totals = {mode: Outcome() for mode in ([chosen.mode] if chosen.mode else MODES)}
-    runs = product(range(chosen.seed, chosen.seed + chosen.seeds), totals)
-    # In a group of its own, each run is interrupted once, by the pool, and can then tidy up.
-    with multiprocessing.get_context("fork").Pool(chosen.at_once, os.setpgrp) as pool:
-        for mode, outcome in pool.imap_unordered(partial(one_run, chosen, folder), runs):
-            totals[mode].add(outcome)
-        pool.close()
-        pool.join()
-    whole = Outcome()
+    totals, whole = (
+        {mode: Outcome() for mode in ([chosen.mode] if chosen.mode else MODES)},
+        Outcome(),
+    )
+    for mode, outcome in runs(chosen, folder, list(totals)):
+        totals[mode].add(outcome)
     for mode, outcome in totals.items():
         show(mode, outcome)
         whole.add(outcome)

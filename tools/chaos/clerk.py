@@ -117,8 +117,9 @@ class Clerk:
             if time.monotonic() > deadline or not self._at_work:
                 raise RuntimeError(f"{act} got no answer: {answer}\n{self.driver.output[-2000:]}")
             self.retries += 1
-            time.sleep(0.05)
-            if not self.driver.running and self._at_work:
+            if self.driver.running:
+                time.sleep(0.1)
+            elif self._at_work:
                 if not self.driver.killed:
                     self.site.fell_over.append(f"driver: {self.driver.output[-300:]}")
                 self.driver.hang_up()

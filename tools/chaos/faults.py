@@ -14,7 +14,7 @@ import redis
 from formats.months import Month
 from tools.chaos.clerk import Clerk
 from tools.chaos.disk import Disk
-from tools.chaos.probe import ANYWHERE, COMMITTED, FOLDED, WORK, WRITTEN
+from tools.chaos.probe import ANYWHERE, COMMITTED, FOLDED, WARNINGS, WORK, WRITTEN
 from tools.chaos.script import Act, Script
 from tools.chaos.site import REDELIVERY_SECONDS, Part, Site
 from tools.lives import FIRST_MONTH
@@ -23,7 +23,7 @@ from tools.services import Postgres, Redis
 Hit = set[str] | None
 NO_SPACE, TOO_LARGE = "disk full (no space left)", "disk full (file too large)"
 HARD = ("killed", "crashed", "restarted", "disk full")  # words in the names of the hard faults
-AIM_SECONDS = 0.5  # how long to wait for a job, once all are at work and the clerk has finished
+AIM_SECONDS = 1  # how long to wait for a job, once all are at work and the clerk has finished
 LONGEST_WAIT_SECONDS, FULL_SECONDS = 30, 1.5
 
 
@@ -45,23 +45,23 @@ class Faults:
     def deck(self) -> dict[str, tuple[Callable[[], Hit], int]]:
         """Each fault of this mode, with its weight."""
         both = {
-            "worker killed": (self.kill_worker, 10),
+            "worker killed": (self.kill_worker, 8),
             "close_month killed": (self.kill_close_month, 2),
             "scheduler killed": (self.kill_scheduler, 1),
-            "web process killed": (self.kill_driver, 10),
-            "job stalled between reading and writing": (self.stall_job, 2),
+            "web process killed": (self.kill_driver, 11),
+            "job stalled between reading and writing": (self.stall_job, 1),
         }
         if not self.site.servers:
             return both | {
-                TOO_LARGE if self.disk.refusal else NO_SPACE: (self.fill_disk, 8),
-                "message folder emptied": (self.empty_folder, 2),
+                TOO_LARGE if self.disk.refusal else NO_SPACE: (self.fill_disk, 9),
+                "message folder emptied": (self.empty_folder, 1),
             }
         return both | {
             **({} if self.disk.refusal else {NO_SPACE: (self.fill_disk, 2)}),
             "PostgreSQL crashed": (lambda: self.restart_postgres(crash=True), 3),
             "PostgreSQL restarted": (lambda: self.restart_postgres(crash=False), 1),
-            "Redis killed": (self.kill_redis, 2),
-            "Redis emptied": (self.empty_redis, 2),
+            "Redis killed": (self.kill_redis, 3),
+            "Redis emptied": (self.empty_redis, 1),
             "job outlasted the visibility timeout": (self.outlast_timeout, 1),
         }
 
@@ -84,6 +84,11 @@ class Faults:
     def _point(self) -> int:
         return self.chance.choice((ANYWHERE, FOLDED, WRITTEN, WRITTEN, COMMITTED))
 
+    def _web(self) -> Part:
+        """The clerk starts another when a call to a killed one gets no answer."""
+        soon(lambda: self.clerk.driver.running or not self.clerk.left())
+        return self.clerk.driver
+
     def _web_point(self) -> int:
         return self.chance.choice((ANYWHERE, WRITTEN, WRITTEN, COMMITTED, COMMITTED))
 
@@ -103,12 +108,16 @@ class Faults:
 
         for part in parts:
             part.probe.trap = point
-        if self.chance.random() < 0.25 or close or not self.due:
-            self._press_close()
         if not close:
             self.let_staff_work()
-        soon(lambda: reached() or nothing_coming())
-        soon(reached, AIM_SECONDS)
+            soon(lambda: reached() or nothing_coming())
+        if not reached():
+            if self.clerk.driver in parts:
+                self.clerk.waiting.append({"do": "branch", "step": "counter"})
+            else:
+                self._press_close()
+            soon(lambda: reached() or nothing_coming())
+            soon(reached, AIM_SECONDS)
         victim = next(iter(reached()), None)
         for part in parts:
             if part is not victim:
@@ -122,7 +131,7 @@ class Faults:
     def _amid_work(self, point: int | None = None) -> Any:
         """For a fault that hits everybody: one worker, or the web process, is caught at work."""
         web = self.chance.random() < 0.5
-        parts = [self.clerk.driver] if web else self.site.named("worker")
+        parts = [self._web()] if web else self.site.named("worker")
         return self._aimed([*parts], point or (self._web_point() if web else self._point()))
 
     def _kill(self, part: Part) -> Hit:
@@ -136,7 +145,7 @@ class Faults:
             return self._kill(victim) if victim else None
 
     def kill_driver(self) -> Hit:
-        with self._aimed([self.clerk.driver], self._web_point()) as victim:
+        with self._aimed([self._web()], self._web_point()) as victim:
             return self._kill(victim) if victim else None
 
     def kill_scheduler(self) -> Hit:
@@ -157,6 +166,13 @@ class Faults:
         probe.trap = point
         time.sleep(0.01)
         soon(lambda: probe.caught or not command.running)
+        return self._kill(command)
+
+    def kill_daily_run(self) -> Hit:
+        """It has work only once a day, so this is not in the deck."""
+        point = self.chance.choice((WRITTEN, COMMITTED))
+        command = Part(self.site, "run_due", trap=point, only=WARNINGS)
+        soon(lambda: command.probe.caught or not command.running)
         return self._kill(command)
 
     def stall_job(self) -> Hit:

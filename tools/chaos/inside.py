@@ -13,6 +13,7 @@ from unittest.mock import patch
 
 import django
 from celery import Celery, signals
+from django.apps import apps
 from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
@@ -33,16 +34,22 @@ from tools.chaos.probe import (
 )
 
 JOBS = {f"faifa.celery_tasks.{name}" for name in ("settle", "catch_up", "run_part")}
-SHARE_OF_EACH_MISHAP = 0.2
+SHARES = {"lost": 0.3, "delayed": 0.3, "doubled": 0.2, "": 0.2}
 # In the words of the system, which PostgreSQL repeats, and of SQLite.
 NO_ROOM = ("No space left", "File too large", "disk is full", "disk I/O error")
 # What a process would import once it has started. The nursery does so for all of them.
 PRELOADED = (
     *("faifa.cli", "faifa.commands", "faifa.failures", "faifa.celery", "faifa.celery_tasks"),
-    *(f"faifa.management.commands.{name}" for name in ("worker", "scheduler", "close_month")),
+    *(
+        f"faifa.management.commands.{name}"
+        for name in ("worker", "scheduler", "close_month", "run_due")
+    ),
     *("faifa.folder_broker", "faifa.redis_broker", "tools.chaos.driver"),
     *(f"celery.{name}" for name in ("apps.worker", "apps.beat", "app.amqp", "concurrency.solo")),
     *(f"celery.worker.{name}" for name in ("components", "consumer", "autoscale", "strategy")),
+    *(f"celery.{name}" for name in ("app.control", "app.events", "app.log", "backends.base")),
+    *("celery.events.dispatcher", "billiard.pool", "django.db.models.sql.compiler"),
+    "encodings.idna",
 )
 
 
@@ -104,32 +111,32 @@ def mishandle_messages(probe: Probe, chance: random.Random) -> None:
     """A doubled or delayed message counts only once the broker has taken it."""
 
     def send(original: Any, app: Any, task: str, *arguments: Any, **options: Any) -> None:
-        def deliver_late() -> None:
-            with suppress(OperationalError, OSError):
-                original(app, task, *arguments, **options)
-                probe.delayed += 1
+        whose = "job's" if task in JOBS else "sweep's"
 
-        mishap = ""
-        if task in JOBS and probe.post == ALL_LOST:
-            mishap = "lose"
-        elif task in JOBS and probe.post == SOME_MISHANDLED:
-            weights = (*[SHARE_OF_EACH_MISHAP] * 3, 1 - 3 * SHARE_OF_EACH_MISHAP)
-            [mishap] = chance.choices(("lose", "delay", "double", ""), weights)
-        if mishap == "lose":
-            probe.lost += 1
-        elif mishap == "delay":
-            timer = threading.Timer(chance.uniform(0.2, 3), deliver_late)
-            timer.daemon = True
-            timer.start()
-        else:
+        def deliver(**options: Any) -> None:
             try:
                 original(app, task, *arguments, **options)
             except Exception as error:
                 note_no_room(probe, error)
                 raise
-            if mishap == "double":
-                original(app, task, *arguments, **options)
-                probe.doubled += 1
+
+        def deliver_late() -> None:
+            with suppress(OperationalError, OSError):
+                deliver(**options | {"producer": None})  # the sender's is not for two threads
+                probe.count(f"{whose} message delayed")
+
+        mishap = "lost" if probe.post == ALL_LOST else ""
+        if probe.post == SOME_MISHANDLED:
+            [mishap] = chance.choices(list(SHARES), list(SHARES.values()))
+        if mishap == "delayed":
+            timer = threading.Timer(chance.uniform(0.2, 3), deliver_late)
+            timer.daemon = True
+            timer.start()
+            return
+        for _copy in range({"lost": 0, "": 1, "doubled": 2}[mishap]):
+            deliver(**options)
+        if mishap:
+            probe.count(f"{whose} message {mishap}")
 
     wrap(Celery, "send_task", send)
 
@@ -148,12 +155,19 @@ def turn_off(safeguard: str) -> None:
         patch.object(working, "_changed_since_read", lambda groups: set()).start()
 
 
-def main() -> None:
+def preload() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "faifa.settings"
     django.setup()
     for module in PRELOADED:
         import_module(module)
+    import_module("common.jobs.kinds").every_kind()
     translation.activate("en")  # reads the catalogues
+    for model in apps.get_models():
+        model._meta.get_fields()  # Django works these out on first use, and keeps them
+
+
+def main() -> None:
+    preload()
     request = nursery.serve()
     sys.dont_write_bytecode = True  # on a full disk, Python could leave half a .pyc file
     sys.argv[1:], path = request["arguments"], Path(request["probe"])

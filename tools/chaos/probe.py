@@ -18,14 +18,18 @@ DELIVERED, SOME_MISHANDLED, ALL_LOST = range(3)
 # What it can be in the middle of. `Probe.busy` is a place here.
 WORK = ("", "billing", "request or file", "payment", "refund", "warnings and list", "crew's result")
 BILLING, REQUEST, PAYMENT, REFUND, WARNINGS, CREW = range(1, len(WORK))
-COUNTERS = ("sweeps", "jobs", "doubled", "delayed", "lost", "found_no_room")
+# Of a message that starts a job, and of the sweep's own: its call and its heartbeat.
+MISHAPS = [
+    f"{of} message {how}" for of in ("job's", "sweep's") for how in ("lost", "delayed", "doubled")
+]
+COUNTERS = ("sweeps", "jobs", "found_no_room", *MISHAPS)
 
 
 class Probe(ctypes.Structure):
     _fields_ = [
         (name, ctypes.c_int32)
         for name in (
-            *("trap", "post"),  # the run sets these, and the process sets the others
+            *("trap", "only", "post"),  # the run sets these, and the process sets the others
             *("ready", "busy", "caught", *COUNTERS),
         )
     ]
@@ -40,11 +44,14 @@ class Probe(ctypes.Structure):
         with path.open("r+b") as file:
             return cls.from_buffer(mmap.mmap(file.fileno(), 0))
 
+    def count(self, counter: str) -> None:
+        setattr(self, counter, getattr(self, counter) + 1)
+
     def reach(self, point: int) -> None:
-        """In the process: stay here for as long as the run wants."""
-        while self.busy and self.trap == point:
+        """In the process: stay here for as long as the run wants. `only` is a kind of work."""
+        while self.busy and self.trap == point and self.only in (0, self.busy):
             self.caught = True
-            time.sleep(0.005)
+            time.sleep(0.01)
         self.caught = False
 
     @contextmanager

@@ -13,7 +13,7 @@ from tools.chaos.checks import Ending
 from tools.chaos.clerk import PATIENCE_SECONDS, Clerk
 from tools.chaos.disk import Disk
 from tools.chaos.faults import HARD, Faults
-from tools.chaos.probe import ALL_LOST, DELIVERED, SOME_MISHANDLED
+from tools.chaos.probe import ALL_LOST, BILLING, CREW, DELIVERED, MISHAPS, SOME_MISHANDLED, WORK
 from tools.chaos.script import BY_HAND, FIRST_DAY, Script
 from tools.chaos.site import Site
 from tools.lives import Row
@@ -21,7 +21,9 @@ from tools.services import Postgres, Redis, wait_until
 
 MODES = ("full", "embedded")
 SAFEGUARDS = ("sweep", "locks")
+DAILY_RUN_KILLED = "run_due killed"
 CHUNKS = 8
+LONG_RUNS_SWEEP_SECONDS = 3  # every second, sweeps would take a third of its processor time
 DISK_MEGABYTES = {"full": 300, "embedded": 100}
 TRIES = 8  # for a fault that finds nothing to hit
 # With this many sweeps and seconds in which no job ran, what is left will never be done.
@@ -110,7 +112,14 @@ def fault_run(
         else:
             (folder / "home").symlink_to(disk.folder)
         size = max(1, len(script.accounts) // CHUNKS)
-        site = Site(folder, seed=script.seed, chunk_size=size, servers=servers, without=without)
+        site = Site(
+            folder,
+            seed=script.seed,
+            chunk_size=size,
+            sweep_seconds=LONG_RUNS_SWEEP_SECONDS if rounds else 1,
+            servers=servers,
+            without=without,
+        )
         clerk = stack.enter_context(_opened(site, script, run))
         site.start_staff()
         wait_until(site.supervise, PATIENCE_SECONDS, "the workers to start")
@@ -118,8 +127,9 @@ def fault_run(
         outcome.problems += _catch_up(clerk, script)
         for hit in clerk.skips:
             outcome.count("days skipped", hit)
-        for mishap in ("doubled", "delayed", "lost"):
-            outcome.count(f"message {mishap}", {"message"}, times=site.total(mishap))
+        for mishap in MISHAPS:
+            work = {WORK[BILLING]} if mishap.startswith("job") else set()
+            outcome.count(mishap, work, times=site.total(mishap))
         for part in site.staff:
             part.kill()
         _judge(clerk, quiet_run(script, folder / "quiet", clerk.branch.facts, run), outcome)
@@ -134,17 +144,24 @@ def _inject(faults: Faults, rounds: int, outcome: Outcome) -> None:
     faults.chance.shuffle(names)
     cards, acts = deque((name, TRIES) for name in names), deque(faults.script.acts)
     site.set_post(SOME_MISHANDLED)
+    day, again = clerk.today, False
     while cards:
+        if day != clerk.today and (rounds or not outcome.injected[DAILY_RUN_KILLED]):
+            day = clerk.today
+            if (hit := faults.kill_daily_run()) is not None:
+                outcome.count(DAILY_RUN_KILLED, hit)
         name, tries = cards.popleft()
-        share = -(-len(acts) // (len(cards) + 1))
+        share = 0 if again and cards else -(-len(acts) // (len(cards) + 1))
         faults.due = [acts.popleft() for _ in range(share)]
         if (hit := deck[name][0]()) is not None:
             outcome.count(name, hit)
         elif tries > 1:
             cards.insert(min(1, len(cards)), (name, tries - 1))
         faults.let_staff_work()
+        # Crews' results are few, so the try after a fault is often hit too.
+        again = WORK[CREW] in (hit or ()) and faults.chance.random() < 0.7
         # The faults must not run ahead of the staff, or they would be over before the work.
-        _wait_for(clerk, backlog=share if cards else 0)
+        _wait_for(clerk, backlog=max(share, again) if cards else 0)
     site.set_post(DELIVERED)
 
 
@@ -195,6 +212,8 @@ def _judge(clerk: Clerk, quiet: Ending, outcome: Outcome) -> None:
         *(f"a job crashed: see {name}" for name in failed),
         *(f"a process ended by itself: {words}" for words in site.fell_over),
     ]
+    if not quiet.in_force():
+        outcome.problems.append("the quiet run has no bills, so there was nothing to compare")
     if verified.returncode:
         outcome.problems.append(f"verify: {verified.stdout[:400]} {verified.stderr[-400:]}")
     figures = {

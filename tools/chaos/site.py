@@ -29,11 +29,13 @@ STAFF = (
 class Part(Child):
     """A worker, a scheduler or a command. `talk` is its input and output, if not its log."""
 
-    def __init__(self, site: "Site", *arguments: str, trap: int = 0, talk: int | None = None):
+    def __init__(
+        self, site: "Site", *arguments: str, trap: int = 0, only: int = 0, talk: int = 0
+    ) -> None:
         self.arguments, self.killed = arguments, False
         self.log = site.folder / f"{next(site.numbers)}-{arguments[0]}.log"
         self.probe = Probe.create(path := self.log.with_suffix(".probe"))
-        self.probe.trap, self.probe.post = trap, site.post
+        self.probe.trap, self.probe.only, self.probe.post = trap, only, site.post
         with self.log.open("wb") as log, Path(os.devnull).open("rb") as nothing:
             streams = [talk or nothing.fileno(), talk or log.fileno(), log.fileno()]
             super().__init__(site.nursery, {"arguments": arguments, "probe": str(path)}, streams)
@@ -79,6 +81,7 @@ class Site(Product):
         *,
         seed: int,
         chunk_size: int = 2000,
+        sweep_seconds: int = 1,
         servers: tuple[Postgres, Redis] | None = None,
         without: str = "",
     ) -> None:
@@ -87,6 +90,7 @@ class Site(Product):
             database_url=servers[0].create_database() if servers else "",
             redis_url=servers[1].url() if servers else "",
             FAIFA_CHUNK_SIZE=str(chunk_size),
+            FAIFA_SWEEP_SECONDS=str(sweep_seconds),
             FAIFA_REDELIVERY_SECONDS=str(REDELIVERY_SECONDS),
             CHAOS_SEED=str(seed),
             CHAOS_WITHOUT=without,
