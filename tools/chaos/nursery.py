@@ -30,7 +30,7 @@ class Nursery:
                 [sys.executable, "-m", module],
                 env=env,
                 cwd=log.parent,
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
@@ -78,7 +78,7 @@ class Child:
 def serve() -> dict[str, Any]:
     """The parent's end. It returns only in a child, with that child's request."""
     gc.freeze()  # or each child's collector would touch, and so copy, all the parent's memory
-    line, children = socket.socket(fileno=os.dup(0)), set()
+    line, children = socket.socket(fileno=os.dup(0)), set[int]()
     try:
         while (received := socket.recv_fds(line, LONGEST_REQUEST, STREAMS))[0]:
             request, streams = dict(json.loads(received[0])), received[1]

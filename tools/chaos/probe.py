@@ -26,6 +26,7 @@ COUNTERS = ("sweeps", "jobs", "found_no_room", *MISHAPS)
 
 
 class Probe(ctypes.Structure):
+    busy: int
     _fields_ = [
         (name, ctypes.c_int32)
         for name in (

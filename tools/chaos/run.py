@@ -22,8 +22,6 @@ from tools.services import Postgres, Redis, wait_until
 MODES = ("full", "embedded")
 SAFEGUARDS = ("sweep", "locks")
 DAILY_RUN_KILLED = "run_due killed"
-CHUNKS = 8
-LONG_RUNS_SWEEP_SECONDS = 3  # every second, sweeps would take a third of its processor time
 DISK_MEGABYTES = {"full": 300, "embedded": 100}
 TRIES = 8  # for a fault that finds nothing to hit
 # With this many sweeps and seconds in which no job ran, what is left will never be done.
@@ -111,12 +109,13 @@ def fault_run(
             stack.callback(shutil.copy, postgres.folder / "log", folder / "postgres.log")
         else:
             (folder / "home").symlink_to(disk.folder)
-        size = max(1, len(script.accounts) // CHUNKS)
+        # The short run is to be quick. In the long one, a sweep each second would cost too much.
+        chunks, sweep_seconds = (8, 3) if rounds else (3, 1)
         site = Site(
             folder,
             seed=script.seed,
-            chunk_size=size,
-            sweep_seconds=LONG_RUNS_SWEEP_SECONDS if rounds else 1,
+            chunk_size=-(-len(script.accounts) // chunks),
+            sweep_seconds=sweep_seconds,
             servers=servers,
             without=without,
         )

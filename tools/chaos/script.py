@@ -18,6 +18,7 @@ BRANCH_DAY = (
     *("bank_file", "counter", "approve_list", "crew_by_phone", "counter"),
     *("crew_on_paper", "refund", "counter", "crew_by_phone"),
 )
+FEWEST_CUSTOMERS = 10  # the first few are protected
 RUN_DUE_EVERY = 3  # of the days played. On the others the daily run is left to the scheduler
 
 
@@ -36,7 +37,7 @@ class Script:
         self.readings = [_as_text(row) for row in lives.readings]
         self.events = [_as_text(row) | NOTICE for row in lives.events]
         self.ft: dict[str, Row] = {}  # the last value for each month that was changed
-        self._add_customers(accounts // 2, months)
+        self._add_customers(max(FEWEST_CUSTOMERS, accounts // 2), months)
 
         self._days = [FIRST_DAY]
         while self._days[-1] < self.last_day:
