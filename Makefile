@@ -4,11 +4,12 @@ PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 # The tests start hundreds of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: generate help setup test lint install-check demo bench chaos year
+.PHONY: generate help setup test test-slow lint install-check demo bench chaos year
 
 help:
 	@echo "make demo    bill a made-up district and serve it"
-	@echo "make test    run the tests"
+	@echo "make test    run the quick tests"
+	@echo "make test-slow  run the rest: real processes, the browser, and PostgreSQL"
 	@echo "make lint    check style, types, layers and migrations"
 	@echo "make install-check   install the wheel and the git URL afresh, and bill with them"
 	@echo "make generate  rebuild the Thai catalogue and the tables in the docs"
@@ -30,7 +31,10 @@ setup: .venv/developing
 	@touch $@
 
 test: setup
-	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "not postgresql and not long_walk"
+	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "not slow"
+
+test-slow: setup
+	FAIFA_TEST_DATABASE=sqlite $(PYTEST) -m "slow and not postgresql and not long_walk"
 	@echo "On PostgreSQL: the tests that need it, and again those that use the database but are not of one page:"
 	FAIFA_TEST_DATABASE=postgres $(PYTEST) -m "postgresql or long_walk or (database and not browser and not office_page)"
 

@@ -1,4 +1,4 @@
-"""Marks the tests for the two passes of `make test`, and owns up to those that were left out."""
+"""Marks the tests for `make test` and `make test-slow`, and owns up to any left out."""
 
 import os
 from collections import Counter
@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 from django.db import connection
 
-# They walk the whole product, and take too long to run in both of `make test`'s passes.
+# They walk the whole product, and take too long to run on both databases.
 LONG_WALKS = {
     "test_api_live.py",
     "test_odd_input.py",
@@ -14,6 +14,17 @@ LONG_WALKS = {
     "test_year.py",
     "test_a_branchs_month.py",
 }
+# A test that asks for one of these starts the product or a server as a process of its own.
+PROCESS_FIXTURES = {
+    "new_product",
+    "empty",
+    "product",
+    "full_product",
+    "run_or_copy",
+    "postgres",
+    "redis",
+}
+SLOW = {"processes", "browser", "long_walk", "postgresql"}
 
 
 def needs(found, what, debian_package):
@@ -26,6 +37,8 @@ def needs(found, what, debian_package):
 def pytest_configure(config):
     config.addinivalue_line("markers", "database: uses Django's test database (set by itself)")
     config.addinivalue_line("markers", "browser: drives a browser (set by itself)")
+    config.addinivalue_line("markers", "processes: uses one of `PROCESS_FIXTURES` (set by itself)")
+    config.addinivalue_line("markers", "slow: has a marker in `SLOW` (set by itself)")
     config.addinivalue_line("markers", "long_walk: in `LONG_WALKS` (set by itself)")
     config.addinivalue_line("markers", "office_page: in tests/faifa/office (set by itself)")
     config.addinivalue_line("markers", "postgresql: that database must be PostgreSQL")
@@ -43,8 +56,18 @@ def pytest_collection_modifyitems(items):
             item.add_marker("office_page")
         if "browser" in fixtures:
             item.add_marker("browser")
+        if (fixtures | _products_named_by(item)) & PROCESS_FIXTURES:
+            item.add_marker("processes")
+        if any(map(item.get_closest_marker, SLOW)):
+            item.add_marker("slow")
         if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":
             item.add_marker(pytest.mark.skip(reason="needs FAIFA_TEST_DATABASE=postgres"))
+
+
+def _products_named_by(item):
+    """A parameter may name a fixture, which the test asks for as it runs."""
+    given = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    return {value for value in given if isinstance(value, str)} & {"product", "full_product"}
 
 
 @pytest.hookimpl(wrapper=True)
