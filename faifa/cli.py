@@ -3,6 +3,7 @@
 Django is imported inside `main`, so that Ctrl-C is handled from the start.
 """
 
+import gc
 import io
 import os
 import sys
@@ -37,10 +38,14 @@ def _set_up() -> None:
     from django.utils import translation
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "faifa.settings"
+    # What is loaded here lasts as long as the process, so the collector need never look at it.
+    gc.disable()
     try:
         django.setup()
     except ImproperlyConfigured as error:
         _stop(str(error))
+    gc.freeze()
+    gc.enable()
     translation.activate(settings.FAIFA_LANGUAGE)
 
 

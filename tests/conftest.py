@@ -1,5 +1,7 @@
 """What every test gets. tests/README.md lists the fixtures."""
 
+import gc
+
 import pytest
 import time_machine
 from django.conf import settings
@@ -25,6 +27,11 @@ _UNTIMED = {"deadline": None, "database": None, "suppress_health_check": [Health
 hypothesis_settings.register_profile("quick", max_examples=50, derandomize=True, **_UNTIMED)
 hypothesis_settings.register_profile("long", max_examples=2000, derandomize=False, **_UNTIMED)
 hypothesis_settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """All that is loaded by now stays to the end, so the collector can pass it over."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
