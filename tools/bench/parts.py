@@ -13,6 +13,7 @@ from typing import Any
 
 from tools.bench import mix, pages
 from tools.bench.site import Lab, Shape, inside, peak_megabytes, timed
+from tools.bench.upgrade import census, old_district, require_whole
 from tools.product import BANGKOK, Process, Product
 
 BASELINE_SAMPLE = 550
@@ -295,6 +296,17 @@ def printing(lab: Lab, accounts: int) -> None:
     show(f"print {bills:,} bills", f"{bills / seconds:.0f} a second, {megabytes} MB besides Typst")
 
 
+def upgrade(lab: Lab, accounts: int) -> None:
+    """`migrate` on a database of release 0.1.0, which comes from the repository's history."""
+    accounts = max(accounts, 2 * mix.PATTERNS)  # the check needs copies
+    with old_district(lab, accounts) as product:
+        before = census(product)
+        seconds, megabytes = timed(product, "migrate")
+        show(f"upgrade {accounts:,} accounts from 0.1.0", f"{seconds:.1f} s, {megabytes} MB")
+        require_whole(product, before)
+    show("  rows, and new bills against those of 0.1.0", "all agree")
+
+
 def _spoiled(path: Path) -> Path:
     with path.open(encoding="utf-8", newline="") as file:
         rows = (
@@ -308,7 +320,7 @@ def _spoiled(path: Path) -> Path:
 PARTS: dict[str, Callable[[Lab, int], None]] = {
     part.__name__: part
     for part in (
-        *(close, correction, imports, commands, printing, record, partitions, sqlite),
+        *(close, correction, imports, commands, printing, record, partitions, sqlite, upgrade),
         *(ledger, collections, office, scale),
     )
 }
