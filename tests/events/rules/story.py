@@ -4,6 +4,7 @@ Stories start with billing month 2024-01 and are read on the 20th. Their expecte
 model-computed from the published rates of May 2023, with the arithmetic shown.
 """
 
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 from accounts.rules.columns import ACCOUNT_COLUMN
@@ -69,6 +70,13 @@ class Story:
         members = [self.member, *(story.member for story in beside)]
         return Told(work_out(members, rates, JANUARY + (months - 1))[self.member.number])
 
+    def until(self, today, months=0, *, beside=()):
+        """Close so many months, and apply the later events up to that day."""
+        members = [self.member, *(story.member for story in beside)]
+        through = JANUARY + (months - 1) if months else None
+        results = work_out(members, RATES, through, date.fromisoformat(today))
+        return Told(results[self.member.number])
+
 
 class Told:
     def __init__(self, result):
@@ -76,7 +84,7 @@ class Told:
         self.months = {month.month - JANUARY + 1: month for month in result.closed}
         self.bills = {count: month.bill for count, month in self.months.items() if month.bill}
         self.hold = result.hold.reason.code if result.hold else None
-        outcomes = [outcome for month in result.closed for outcome in month.outcomes]
+        outcomes = [each for month in (*result.closed, *result.open) for each in month.outcomes]
         outcomes.sort(key=lambda outcome: outcome.event_id)
         self.refusals = [outcome.refusal and outcome.refusal.code for outcome in outcomes]
 

@@ -66,11 +66,6 @@ TABLE = {
 }
 
 
-@pytest.fixture(scope="module")
-def rates():
-    return shipped_rates()
-
-
 def plant(status, meter="tou", **changes):
     facts = {"name": "Plant", "office": "A01101", "use": "business", "reading_day": 20}
     facts |= {"tariff": "4.2", "first_month": FIRST, "voltage": "medium", "meter": meter}
@@ -83,17 +78,17 @@ def plant(status, meter="tou", **changes):
     return replace(state, disconnected_on=date(2026, 2, 5)) if status == "disconnected" else state
 
 
-def fold(state, rates, *events):
-    result = work_out([Member("P1", state, events)], rates, None, date(2026, 3, 21))["P1"]
+def fold(state, *events):
+    result = work_out([Member("P1", state, events)], shipped_rates(), None, date(2026, 3, 21))["P1"]
     return result.present, [outcome for month in result.open for outcome in month.outcomes]
 
 
 @pytest.mark.parametrize("status", STATES)
 @pytest.mark.parametrize("kind", TABLE)
-def test_each_kind_in_each_state(kind, status, rates):
+def test_each_kind_in_each_state(kind, status):
     allowed_in, leads_to, values, needs = TABLE[kind]
     state = plant(status, "unmetered" if kind == "unmetered_supply" else "tou", **needs)
-    after, (outcome,) = fold(state, rates, Event(1, kind, ON, values))
+    after, (outcome,) = fold(state, Event(1, kind, ON, values))
     if status in allowed_in.split():
         assert (outcome.refusal, after.status) == (None, leads_to or status)
     else:
@@ -101,16 +96,16 @@ def test_each_kind_in_each_state(kind, status, rates):
             "wrong_status",
             {"status": status},
         )
-        untouched = fold(state, rates)[0]
+        untouched = fold(state)[0]
         assert replace(after, month=None, closed_on=None) == replace(
             untouched, month=None, closed_on=None
         )
 
 
 @pytest.mark.parametrize("kind", ["meter_swap", "deposit_breach"])
-def test_on_deposit_these_need_the_meter_on_site(kind, rates):
+def test_on_deposit_these_need_the_meter_on_site(kind):
     state = replace(plant("on_deposit"), deposit=Deposit(date(2026, 1, 5), meter_removed=True))
-    after, (outcome,) = fold(state, rates, Event(1, kind, ON))
+    after, (outcome,) = fold(state, Event(1, kind, ON))
     assert (outcome.refusal.code, after.status) == ("no_meter_on_site", "on_deposit")
 
 
@@ -135,15 +130,15 @@ LIMITS = [
 
 
 @pytest.mark.parametrize(("kind", "values", "notice", "needs", "limit"), LIMITS)
-def test_a_limit_refuses_unless_it_is_an_exception(kind, values, notice, needs, limit, rates):
+def test_a_limit_refuses_unless_it_is_an_exception(kind, values, notice, needs, limit):
     state = plant("active", **needs)
-    (plain,) = fold(state, rates, Event(1, kind, ON, values, notice))[1]
-    (excepted,) = fold(state, rates, Event(1, kind, ON, values, notice, exception=True))[1]
+    (plain,) = fold(state, Event(1, kind, ON, values, notice))[1]
+    (excepted,) = fold(state, Event(1, kind, ON, values, notice, exception=True))[1]
     assert (plain.refusal and plain.refusal.code) == limit
     assert excepted.refusal is None
     assert [reason.code for reason in excepted.set_aside] == ([limit] if limit else [])
 
 
-def test_an_exception_never_sets_the_state_aside(rates):
-    (outcome,) = fold(plant("disconnected"), rates, Event(1, "deposit", ON, exception=True))[1]
+def test_an_exception_never_sets_the_state_aside():
+    (outcome,) = fold(plant("disconnected"), Event(1, "deposit", ON, exception=True))[1]
     assert outcome.refusal.code == "wrong_status"
