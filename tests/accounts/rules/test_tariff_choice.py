@@ -9,7 +9,7 @@ from accounts.rules import choice
 from accounts.rules.classification import classify
 from accounts.rules.meters import Meter
 from accounts.rules.opening import faults_in, opening_state
-from accounts.rules.record import highest_kw_of_year, run_before, with_entry
+from accounts.rules.record import emptied, highest_kw_of_year, run_before, with_entry
 from accounts.rules.state import Contract, Entry, Tou
 from formats.months import Month
 from tariffs.rules.rates import Terms
@@ -44,6 +44,7 @@ def classified(state, kw, on_tou_meter=False, on_deposit=False):
         ({}, 30, "3.2"),
         ({}, "999.99", "3.2"),
         (GOVERNMENT, 1000, "4.2"),
+        ({"use": "lodging"}, 1000, "5.1"),
         (MEA, 10, "2.1"),
         (MEA | GOVERNMENT, 1000, "6.1"),
         ({"use": "road_lighting"}, 1000, "2.1"),
@@ -130,6 +131,7 @@ LOW_YEAR = {"record": months(12)}
         ("1.1.2", {"record": months(3)}, 0, "1.1.2", ""),
         ("2.1", {"use": "small_only"}, 30, "2.1", ""),
         ("2.1", {"use": "road_lighting"}, 30, "2.1", ""),
+        ("2.1", {"meter": SMALL, "record": months(3)}, 1, "2.1", ""),
         ("2.1", {}, None, "2.1", ""),
         ("2.1", {"remembered": "3.1"}, 30, "3.1", ""),
         ("2.1", {"remembered": "3.1"}, 1000, "4.2", ""),
@@ -248,3 +250,13 @@ def test_what_each_meter_can_measure(kind, tariffs):
     assert [
         n for n in ("2.1", "3.1", "4.1", "2.2") if Meter(kind).can_measure(n)
     ] == tariffs.split()
+
+
+def test_imported_history_counts_as_the_family_that_is_billed():
+    facts = USUAL | {"tariff": "4.2", "first_month": NOW}
+    assert [opening_state(facts | {"meter": n}).family for n in ("tou", "demand")] == ["3.2", "3.1"]
+
+
+def test_an_emptied_record_restarts_the_months_on_tou():
+    state = account("2.2", record=months(3), family="3.1", tou=Tou(True, NOW - 20))
+    assert emptied(state) == account("2.2", tou=Tou(True))

@@ -4,10 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from billing.rules.readings import fault_in
+from billing.rules.readings import fault_in, slot
 from events.rules.estimates import estimate_from
 from formats.reasons import Refused
-from tests.events.rules.story import JANUARY, PLANT, RATES, Story
+from tests.events.rules.story import JANUARY, PLANT, RATES, Story, satang
 
 
 def shop(**facts):
@@ -73,6 +73,7 @@ def test_our_dials_win(given, notes):
 def test_a_quantity_moves_the_dial_past_an_estimate_and_around_its_end():
     story = shop(kwh_dial=9900, digits=4, multiplier=2).read(1, kwh=100, estimated="yes")
     assert billed(story.read(2, kwh=300).read(3, kwh_dial=130), 3) == [100, 300, 60]
+    assert story.through(2).result.present.dials == {"kwh": 100}
     assert billed(shop(kwh_dial=5).read(1, kwh=30).read(2, kwh_dial=50), 2) == [30, 15]
 
 
@@ -171,3 +172,55 @@ def test_only_the_month_that_waits_for_a_reading_can_be_estimated():
     assert estimate(Story("2.2", meter="tou", history=three), 1) == "no_average"
     assert estimate(shop(history=three).read(1, 2, kwh=100, estimated="yes"), 3) == {"kwh": 100}
     assert estimate(shop().read(1, 2, 3, kwh=100, estimated="yes"), 4) == "too_many_estimates"
+
+
+def test_a_dials_quantity_is_rounded_before_it_is_priced():
+    story = shop(kwh_dial=0, multiplier="2.5").read(1, kwh_dial="0.002")
+    assert story.through(1).bills[1].energy == satang("0.01", "3.2484")
+
+
+def test_a_multiplier_beside_quantities_is_ignored():
+    assert billed(shop(kwh_dial=0).read(1, kwh=10, multiplier=2)) == [10]
+
+
+def test_a_kw_dials_rollover_is_judged_by_earlier_kw():
+    story = shop(meter="demand", digits=3, kw_dial=900, history=[(5000, 50)])
+    assert billed(story.read(1, kwh=10, kw_dial=51)) == ["dial_went_back"]
+
+
+def test_a_real_quantity_ends_a_run_of_estimates():
+    story = shop(kwh_dial=0).read(1, kwh=100, estimated="yes").read(2, kwh=50).read(3, kwh_dial=140)
+    assert billed(story, 2) == [100, 50]
+
+
+def test_an_estimate_marks_its_bill_and_breaks_a_run_of_months():
+    story = Story("1.1.1", use="residential", amps=5).read(1, 3, 4, kwh=200)
+    bills = story.read(2, kwh=200, estimated="yes").through(4).bills
+    assert ([month for month in bills if bills[month].estimated], bills[4].tariff) == ([2], "1.1.1")
+
+
+def test_an_estimated_kw_reclassifies_nobody():
+    story = Story("2.1", meter="demand").read(1, kwh=10, kw=40, estimated="yes")
+    assert story.through(1).bills[1].tariff == "2.1.2"
+
+
+def test_the_share_to_estimate_counts_from_the_last_reading_of_the_month():
+    story = shop(history=[(300,)] * 2).read(1, on="2024-01-21", kwh=300)
+    for on in ("2024-01-21", "2024-01-31", "2024-02-10"):
+        story.read(2, on=on, kind="cut", kwh=0)
+    assert estimate(story, 2) == {"kwh": 100}  # 10 days of 30
+    assert estimate(story.read(2, on="2024-02-20", kind="cut", kwh=0), 2) == {"kwh": 0}
+    first = shop(history=[(310,)] * 3).read(1, on="2024-01-10", kind="cut", kwh=0)
+    assert estimate(first, 1) == {"kwh": 100}  # 10 days of 31
+
+
+def test_a_month_that_was_read_without_a_register_cannot_be_averaged_for_it():
+    assert estimate(Story("2.1", meter="tou").read(1, 2, 3, kwh=100), 4) == "no_average"
+
+
+def test_an_account_has_one_regular_reading_a_month_and_one_cut_reading_a_day():
+    story = shop()
+    for kind in ("regular", "cut"):
+        story.read(1, on="2024-01-19", kind=kind, kwh=1).read(1, kind=kind, kwh=1)
+    assert len({slot(reading) for reading in story.member.readings[:2]}) == 1
+    assert len({slot(reading) for reading in story.member.readings[2:]}) == 2

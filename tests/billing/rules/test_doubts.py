@@ -101,3 +101,24 @@ def test_a_dial_of_ten_times_the_bound_is_held_unless_confirmed_or_billed_alread
 )
 def test_a_doubtful_rollover_is_held_even_against_one_month(earlier, opening, dial, found):
     assert doubt(shop(*earlier, kwh_dial=opening, digits=6), kwh_dial=dial) == found
+
+
+def test_a_dial_that_stands_still_is_no_rollover():
+    story = shop(100, meter="demand", kvar_dial=7)
+    assert doubt(story, kwh=500, kvar_dial=7) is None
+
+
+@pytest.mark.parametrize(
+    ("earlier", "most", "beyond"),
+    [
+        ((100, 100, 100), 800, "far_above_usual"),
+        ((), BOUND / 32 * 63, "more_than_meter"),  # January's and February's days, and one more
+    ],
+)
+def test_a_dial_covers_an_unread_month_too(earlier, most, beyond):
+    def doubts(**figures):
+        told = shop(*earlier, kwh_dial=0).read(2, **figures).until("2024-02-20")
+        return [note.code for note in told.result.open[1].notes]
+
+    assert (doubts(kwh_dial=most), doubts(kwh_dial=most + CENT)) == ([], [beyond])
+    assert doubts(kwh=most) == [beyond]

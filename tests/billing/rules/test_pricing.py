@@ -13,6 +13,9 @@ from tests.events.rules.story import FT, JANUARY, PLANT, RATES, VAT, Story, sata
 
 DEMAND, PEAK, ENERGY, SERVICE = "196.26", "132.93", "3.1471", Decimal("312.24")  # at 22-33 kV
 FIRST_45_KWH = sum(map(satang, (15, 10, 10, 10), ("2.3488", "2.9882", "3.2405", "3.6237")))
+WITH_MEA = changed(  # whose Ft is not shipped
+    RATES, FtPeriod(first_month=Month(200201), last_month=Month(200412), baht_per_kwh=Decimal(0))
+)
 
 
 def factory(**facts):
@@ -28,12 +31,10 @@ def january(story, rates=RATES, **figures):
     return story.read(1, **figures).through(1, rates=rates).bills[1]
 
 
-def in_month(month, tariff, figures, **facts):
-    """One month's bill at another time. MEA's Ft is made up."""
-    ft = FtPeriod(first_month=Month(200201), last_month=Month(200412), baht_per_kwh=Decimal(0))
+def in_month(month, tariff, figures, reliefs=(), **facts):
     count = Month(month) - JANUARY + 1
     story = Story(tariff, first_month=Month(month), **facts).read(count, **figures)
-    return story.through(count, rates=changed(RATES, ft)).bills[count]
+    return story.through(count, rates=dataclasses.replace(WITH_MEA, reliefs=reliefs)).bills[count]
 
 
 @pytest.mark.parametrize(
@@ -132,15 +133,18 @@ def test_the_window_is_eleven_months_back_on_the_same_side_of_the_season(season,
 @pytest.mark.parametrize(("month", "minimum"), [(200209, False), (200210, True)])
 def test_mea_has_no_minimum_before_october_2002(month, minimum):
     count = Month(month) - JANUARY + 1
-    ft = FtPeriod(first_month=Month(200201), last_month=Month(200412), baht_per_kwh=Decimal(0))
     story = factory(utility="mea", first_month=Month(month) - 1)
     story.read(count - 1, kwh=0, kw=100).read(count, kwh=0, kw=0)
-    assert bool(story.through(count, rates=changed(RATES, ft)).bills[count].minimum) is minimum
+    assert bool(story.through(count, rates=WITH_MEA).bills[count].minimum) is minimum
 
 
 def test_mea_gives_no_concession_and_charges_no_power_factor_on_irrigation():
     mea = {"utility": "mea", "use": "residential", "amps": 5}
-    veteran = in_month(200301, "1.1", {"kwh": 10}, veteran="yes", **mea)
+    amounts = Decimal(0), None, Decimal(1), Decimal(1)
+    relief = Relief("Example", Month(200301), Month(200301), frozenset({"1.1.1"}), *amounts)
+    veteran = in_month(
+        200301, "1.1", {"kwh": 10}, (relief,), veteran="yes", history=[(9,)] * 2, **mea
+    )
     assert (veteran.discount, veteran.free) == (0, 0)
     plant = {"utility": "mea", "meter": "tou", "estate_from": "2003-01", **PLANT}
     figures = {"peak_kwh": 1, "off_peak_kwh": 1, "peak_kw": 100, "kvar": 100}
@@ -238,3 +242,55 @@ def test_a_bill_differs_by_its_lines_or_its_owner_but_not_by_a_corrected_name():
         *(True, False, False)
     ]
     assert (bill().holder.name, bill("transfer").holder.name) == ("Malee", "Malee")
+
+
+def lines_of(bill):
+    return [(line.code, line.quantity) for line in bill.detail.lines[:-2]]  # less Ft and VAT
+
+
+def test_a_bill_has_a_line_for_each_charge_that_applies_and_no_other():
+    """A bill is replaced when its lines differ (E12), so they must be stable."""
+    service = ("service", 1)
+    assert lines_of(january(home(), kwh=25)) == [("energy", 15), ("energy", 10), service]
+    assert lines_of(january(Story("8", use="temporary"), kwh=5)) == [("energy", 5)]
+    assert lines_of(january(factory(), kwh=0, kw=0)) == [("demand", 0), service]
+    tod = january(Story("4.1", meter="tod", **PLANT), kwh=0, peak_kw=0, partial_kw=0)
+    assert lines_of(tod) == [("peak_demand", 0), service]
+
+
+def test_an_outage_is_taken_off_all_the_demand_lines():
+    story = Story("4.1", meter="tod", **PLANT).event("2024-01-05", "outage", minutes=22_320)
+    bill = january(story, kwh=1000, peak_kw=100, partial_kw=300)
+    assert bill.outage == (satang(100, "285.05") + satang(200, "58.88")) / 2
+    assert bill.base_charge == bill.outage + satang(1000, ENERGY) + SERVICE
+
+
+def test_the_loss_is_rounded_before_it_is_priced():
+    story = Story("6.1", low_side="yes", **PLANT)
+    assert january(story, kwh="0.25").energy == satang("0.26", "3.5849")
+
+
+def test_tested_kw_is_the_highest_of_the_months_readings():
+    story = Story("2.1", meter="demand").read(1, on="2024-01-05", kind="cut", kwh=1, kw=30)
+    assert january(story, kwh=1, kw=5).tariff == "3.1.3"
+
+
+def test_a_provisional_edition_or_vat_marks_the_bill():
+    assert in_month(202301, "2.1", {"kwh": 1}).provisional
+    firm_ft = {key: dataclasses.replace(rate, provisional=False) for key, rate in RATES.ft.items()}
+    rates = dataclasses.replace(RATES, ft=firm_ft)
+    assert not january(Story("2.1"), rates, kwh=1).provisional
+    vat = {JANUARY: dataclasses.replace(RATES.vat[JANUARY], provisional=True)}
+    assert january(Story("2.1"), dataclasses.replace(rates, vat=vat), kwh=1).provisional
+
+
+def test_only_the_permanent_part_of_a_month_has_concessions_and_enters_the_record():
+    story = Story("8", use="temporary", veteran="yes").read(1, on="2024-01-05", kind="cut", kwh=200)
+    story.event("2024-01-02", "free_supply", ground="ceremony")
+    told = (
+        story.event("2024-01-05", "make_permanent", use="residential").read(1, kwh=100).through(1)
+    )
+    bill, state = told.bills[1], told.result.present
+    assert (bill.kwh, bill.discount, bill.ft) == (300, FIRST_45_KWH, satang(300 - 45, FT))
+    assert (state.record[-1].kwh, state.free_supply) == (100, None)
+    assert "collect_permanent_fees" in told.notes(1)

@@ -1,6 +1,7 @@
 """Standby and interruptible contracts, where the case folders do not go (K1 to K6)."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from msgspec.structs import replace
@@ -220,3 +221,140 @@ def test_a_review_is_due_after_five_years():
     state = interruptible().through(2).result.present  # its first month
     due = [standing_work(replace(state, month=state.month + n), date(2029, 2, 1)) for n in (58, 59)]
     assert [[task.code for task in tasks] for tasks in due] == [[], ["review_term"]]
+
+
+@pytest.mark.parametrize(
+    ("tariff", "voltage", "kw", "contract_kw", "refusal"),
+    [
+        ("4.2", "medium", 5000, 1000, None),
+        ("4.2", "medium", "4999.99", 1000, "interruptible_too_small"),
+        ("4.2", "medium", 5000, "999.99", "too_little_interruptible"),
+        ("4.2", "low", 5000, 1000, "contract_low_voltage"),
+        ("5.1", "medium", 5000, 1000, "contract_wrong_class"),
+    ],
+)
+def test_who_may_sign_an_interruptible_contract(tariff, voltage, kw, contract_kw, refusal):
+    story = Story(tariff, meter="tou", voltage=voltage).read_tou(1, kw=kw)
+    story.event("2024-01-10", "interruptible_start", contract_kw=contract_kw, option=1)
+    assert story.through(1).refusals == [refusal]
+
+
+def test_an_account_has_one_contract_and_only_its_kinds_events():
+    story = standby().read_tou(2, kw=400).event("2024-02-05", "standby_start", contract_kw=900)
+    assert call(story, "2024-02-06").through(2).refusals[1:] == [
+        "has_a_contract",
+        "no_such_contract",
+    ]
+
+
+def test_a_contract_that_follows_another_prices_from_the_next_month():
+    story = standby().read_tou(2, 3, kw=400).event("2024-02-05", "contract_end")
+    for kw in (700, 900):
+        story.event("2024-02-06", "standby_start", contract_kw=kw)
+    told = story.through(3)
+    assert told.refusals[2:] == [None, "has_a_contract"]
+    unused = [told.bills[month].demand - satang(400, PEAK) for month in (2, 3)]
+    assert unused == [satang(100, STANDBY), satang(300, STANDBY)]
+
+
+def test_a_contract_moves_3_1_to_tou_for_good():
+    story = Story("3.1", meter="tou", **PLANT).read_tou(1, 2, kw=400)
+    bills = story.event("2024-01-10", "standby_start", contract_kw=500).through(2).bills
+    assert [bill.tariff for bill in bills.values()] == ["3.1.2", "3.2.2"]
+
+
+def test_tod_rates_stand_in_only_until_the_tou_meter_is_in():
+    story = tod_standby().event("2024-02-05", "contract_end")
+    story.read(2, 3, kwh=1, peak_kw=1, partial_kw=1).event("2024-03-05", "meter_swap", meter="tou")
+    told = story.through(3)
+    assert (told.refusals[-1], told.bills[3].tariff) == (None, "4.1.2")
+    assert told.result.present.stand_in == ""
+
+
+def test_a_contract_that_lapses_at_connection_never_runs():
+    story = Story(meter="tou", **PLANT).event("2023-12-01", "standby_start", contract_kw=620)
+    told = story.event("2024-01-10", "connect").read_tou(1, kw=10).through(1)
+    assert told.result.present.contract is None
+
+
+def test_standby_is_still_priced_in_a_month_of_maintenance():
+    told = standby().read_tou(2, kw=0).event("2024-02-05", "maintenance").through(2)
+    assert told.bills[2].demand == satang(500, STANDBY)
+
+
+@pytest.mark.parametrize(
+    ("kwh", "waived", "minimum"), [(1000, False, "19690.30"), (8000, False, 0), (1000, True, 0)]
+)
+def test_the_standby_floor_counts_energy_and_can_be_waived(kwh, waived, minimum):
+    """1,000 kW at 52.71 baht, less 1,000 kW at 29.91 and the kWh at 3.1097."""
+    story = Story("4.1", meter="tod", **PLANT | {"voltage": "high"})
+    story.read(1, 2, kwh=kwh, peak_kw=0, partial_kw=1000)
+    story.event("2024-01-10", "standby_start", contract_kw=1000)
+    if waived:
+        story.event("2024-02-05", "minimum_waiver")
+    assert story.through(2).bills[2].minimum == Decimal(minimum)
+
+
+def test_only_standby_on_tod_rates_has_that_floor():
+    story = standby().read_tou(2, kw=0, kwh=0).event("2024-02-05", "outage", minutes=60)
+    assert story.through(2).bills[2].minimum == 0
+    tod = Story("4.1", meter="tod", **PLANT).read(1, kwh=0, peak_kw=5000, partial_kw=0)
+    tod.event("2024-01-10", "interruptible_start", contract_kw=5000, option=1)
+    assert tod.read(2, kwh=0, peak_kw=0, partial_kw=0).through(2).bills[2].minimum == 0
+
+
+def test_six_real_months_above_the_contract_raise_it_and_restart_the_count():
+    story = standby().read_tou(2, kw=500).read_tou(3, kw=900, estimated="yes")
+    story.read_tou(4, 5, 7, 8, 9, kw=510).read_tou(6, kw=600).read_tou(10, kw=700)
+    months = story.through(10).months
+    assert [months[month].state.contract.kw for month in (8, 9, 10)] == [500, 600, 600]
+
+
+@pytest.mark.parametrize(("more", "ends"), [(0, False), (1, True)])
+def test_standby_ends_above_a_load_factor_of_15_percent(more, ends):
+    """15% of 400 kW for 366 days is 527,040 kWh. The year starts in February."""
+    story = standby().read(2, peak_kwh=527_040, off_peak_kwh=more, peak_kw=400)
+    told = story.read_tou(*range(3, 14), kw=100, kwh=0).through(13)
+    assert [told.months[month].state.contract is None for month in (12, 13)] == [False, ends]
+
+
+def test_a_year_without_use_or_an_interruptible_one_ends_no_contract():
+    idle = standby().read_tou(*range(2, 14), kw=0, kwh=0)
+    busy = Story("4.2", meter="tou", **PLANT).read_tou(*range(1, 14), kw=6000, kwh=2_000_000)
+    busy.event("2024-01-10", "interruptible_start", contract_kw=2000, option=1)
+    assert idle.through(13).result.present.contract and busy.through(13).result.present.contract
+
+
+def test_breaches_cost_more_each_time_and_the_fourth_ends_the_contract():
+    story = call(interruptible(), "2024-02-06")
+    for on in ("03-05", "04-02", "05-02", "06-04", "06-05"):
+        call(story, f"2024-{on}", "no")
+    bills = story.through(7).bills
+    prices = [bills[month].demand - satang(4000, PEAK) for month in range(3, 8)]
+    assert prices == [satang(2000, PEAK, times) for times in ("1.5", 2, 3, 3, 1)]
+
+
+def test_a_call_with_no_time_is_tested_on_its_day():
+    story = interruptible().event("2024-02-10", "interruption", complied="no")  # a Saturday
+    assert story.through(2).refusals[1:] == ["call_off_peak"]
+
+
+def test_a_new_option_prices_from_the_next_month_and_changes_are_twelve_months_apart():
+    story = interruptible(months=25).event("2025-01-10", "interruptible_change", option=2)
+    for on in ("2025-12-10", "2026-01-10"):
+        story.event(on, "interruptible_change", contract_kw=1000)
+    told = story.through(25)
+    assert told.refusals[1:] == [None, "contract_change_too_soon", None]
+    assert [told.months[month].state.contract.option for month in (12, 13)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("low", "reviewed"), [((2, 4, 6), [6]), ((2, 3, 4), [3]), ((2, 4, 5), [5]), ((2, 4), [])]
+)
+def test_a_review_follows_two_low_months_running_or_three_in_a_year(low, reviewed):
+    story = Story("4.2", meter="tou", **PLANT)
+    for month in range(1, 7):
+        story.read_tou(month, kw=6000 - (month in low))
+    terms = {"contract_kw": 2000, "maximum_take": 4000, "option": 1}
+    told = story.event("2024-01-10", "interruptible_start", **terms).through(6)
+    assert [month for month in told.months if "review_low_demand" in told.notes(month)] == reviewed

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.events.rules.story import PLANT, Story, satang
+from tests.events.rules.story import JANUARY, PLANT, Story, satang
 
 DEMAND = "196.26"  # baht per kW on row 3.1.2
 FLOOR = satang(100, DEMAND, "0.7")
@@ -316,3 +316,179 @@ def test_use_without_supply_is_not_billed():
 def test_an_event_before_the_first_month_is_refused():
     told = Story("2.1").read(1, kwh=1).event("2023-12-20", "terminate").through(1)
     assert (told.refusals, list(told.bills)) == (["before_first_month"], [1])
+
+
+def test_only_a_month_on_deposit_without_its_meter_leaves_zeros_in_the_record():
+    def record(kind, **values):
+        story = Story("2.1").read(1, kwh=5).event("2024-01-20", kind, **values)
+        return [entry.kwh for entry in story.through(2).result.present.record]
+
+    assert (record("deposit", meter_removed="yes"), record("disconnect")) == ([5, 0], [5])
+
+
+def test_a_month_without_supply_is_not_classified():
+    story = factory(history=[(0, 10)] * 11).read(1, kwh=1, kw=10).event("2024-01-20", "disconnect")
+    assert story.through(2).result.present.tariff == "3.1"
+
+
+def test_a_removed_meter_closes_the_account_after_a_year_without_any_event():
+    story = Story("2.1").read(1, kwh=1).event("2024-01-20", "deposit", meter_removed="yes")
+    months = story.through(14).months
+    assert [months[month].state.status for month in (13, 14)] == ["on_deposit", "closed"]
+    assert months[14].state.deposit is None
+
+
+def test_termination_ends_a_deposit_an_export_contract_and_the_months():
+    story = Story("2.1").read(1, 2, kwh=1).event("2024-01-05", "export_start")
+    told = story.event("2024-01-20", "deposit").event("2024-02-20", "terminate").through(5)
+    state = told.result.present
+    assert (list(told.months), told.hold, state.deposit, state.export) == ([1, 2], None, None, None)
+
+
+@pytest.mark.parametrize("later", [{}, {"on": "2024-03-05", "kind": "cut"}])
+def test_use_after_termination_is_still_reported(later):
+    story = Story("2.1").read(1, kwh=1).event("2024-01-20", "terminate").read(3, kwh=9, **later)
+    told = story.through(5)
+    assert (list(told.months), told.notes(3)) == ([1, 2, 3], ["use_without_supply"])
+
+
+def test_a_connection_on_the_reading_day_makes_only_the_next_month_a_first_one():
+    story = Story(meter="demand", **PLANT).event("2024-01-20", "connect", expected_kw=100)
+    bills = story.read(2, 3, kwh=1, kw=100, kvar=100).through(3).bills
+    assert {month: bool(bill.power_factor) for month, bill in bills.items()} == {2: False, 3: True}
+
+
+def test_the_month_that_takes_carried_kwh_is_no_first_month():
+    story = Story(**PLANT).event("2024-01-15", "connect").read(1, kwh=1)
+    story.event("2024-01-20", "meter_swap", meter="demand").read(2, kwh=1, kw=100, kvar=100)
+    assert story.through(2).bills[2].power_factor == satang(38, "56.07")
+
+
+@pytest.mark.parametrize(("connected", "first"), [("01-10", 1), ("01-25", 2)])
+def test_a_new_accounts_first_month_is_that_of_its_earliest_fact(connected, first):
+    story = (
+        Story().event(f"2024-{connected}", "connect").read(3, on="2024-03-05", kind="cut", kwh=1)
+    )
+    assert story.through(3).result.hold.month == JANUARY + (first - 1)
+
+
+def test_an_event_on_the_reading_day_keeps_the_window_and_obeys_the_status():
+    story = idle_factory(2).event("2024-01-20", "transfer").event("2024-01-20", "resume")
+    told = story.through(2)
+    assert (told.bills[2].minimum, told.refusals) == (FLOOR, [None, "wrong_status"])
+
+
+def test_an_event_on_the_reading_day_sees_that_month_in_the_record():
+    story = Story("1.1.2", use="residential", history=[(200,), (200,)]).read(1, kwh=200)
+    assert (
+        story.event("2024-01-20", "meter_swap", amps=5).through(1).result.present.tariff == "1.1.2"
+    )
+
+
+def test_an_exit_from_tou_sees_its_own_month_in_the_record():
+    facts = {"use": "residential", "amps": 5, "tou_since": "2020-01", "history": [(200,), (200,)]}
+    story = Story("1.2", meter="tou", **facts).read_tou(1, kw=1, kwh=100)
+    assert story.event("2024-01-05", "tou_exit").through(1).result.present.tariff == "1.1.2"
+
+
+def test_an_event_on_the_day_that_supply_starts_needs_no_cut_reading():
+    story = Story(meter="demand").event("2024-01-05", "connect").read(1, kwh=1)
+    assert story.event("2024-01-05", "voltage_change", voltage="high").through(1).hold is None
+
+
+def test_a_cut_reading_from_before_the_first_month_is_not_billed():
+    story = Story("2.1").read(1, on="2023-12-20", kind="cut", kwh=900).read(1, kwh=1)
+    assert story.through(1).bills[1].kwh == 1
+
+
+def test_a_month_starts_where_the_last_one_ended_whatever_the_new_reading_day():
+    story = Story("2.1").read(1, kwh=1).event("2024-01-20", "disconnect")
+    story.event("2024-02-05", "reading_day_change", reading_day=10).event("2024-02-15", "transfer")
+    assert [len(month.outcomes) for month in story.through(3).months.values()] == [1, 2, 0]
+
+
+@pytest.mark.parametrize(("on_deposit", "day"), [(False, 25), (True, 20)])
+def test_a_swap_moves_the_reading_day_except_on_deposit(on_deposit, day):
+    story = Story("2.1")
+    if on_deposit:
+        story.event("2024-01-02", "deposit")
+    story.event("2024-01-05", "meter_swap", reading_day=25)
+    assert story.until("2024-01-05").result.present.reading_day == day
+
+
+@pytest.mark.parametrize(("old", "new"), [("demand", "demand"), ("tou", "tou")])
+def test_only_a_swap_from_demand_to_tou_scales_a_late_readings_kw(old, new):
+    story = Story("3.1", meter=old, **PLANT).read(1, on="2024-01-05", kind="cut", kwh=1, kw=100)
+    story.event("2024-01-05", "meter_swap", meter=new).read(1, on="2024-01-25", kwh=1, kw=100)
+    assert story.through(1).bills[1].demand == satang(100, DEMAND)
+
+
+def test_only_a_swap_from_tod_to_tou_needs_no_cut_reading():
+    story = Story("4.1", meter="tod").read(1, kwh=1, peak_kw=1, partial_kw=1)
+    assert story.event("2024-01-05", "meter_swap").through(1).hold == "no_cut_reading"
+
+
+def test_a_waiting_request_for_tou_allows_no_other_meter_that_cannot_measure():
+    story = (
+        factory()
+        .event("2024-01-02", "tou_request")
+        .event("2024-01-05", "meter_swap", meter="energy")
+    )
+    assert story.until("2024-01-05").refusals == [None, "cannot_measure"]
+
+
+def test_each_transformer_is_compared_with_the_one_before_it():
+    story = idle_factory(3).event("2024-01-20", "transformer_change", kva=4000)
+    bills = story.event("2024-02-20", "transformer_change", kva=3000).through(3).bills
+    assert [bills[month].minimum for month in (2, 3)] == [FLOOR, 0]
+    unknown = Story("2.1").event("2024-01-05", "transformer_change", kva=50)
+    assert unknown.until("2024-01-05").result.present.supply.kva == 50
+
+
+def test_a_ct_that_is_fitted_brings_irrigation_the_loss():
+    story = Story("7.1", low_side="yes").read(1, 2, kwh=100)
+    bills = story.event("2024-01-20", "metering_change", ct="yes").through(2).bills
+    assert [bill.kwh for bill in bills.values()] == [100, 102]
+
+
+def test_a_new_meter_does_not_settle_the_old_ones_estimates():
+    story = (
+        Story("2.1", kwh_dial=0).read(1, kwh=50, estimated="yes").event("2024-01-20", "disconnect")
+    )
+    story.event("2024-02-01", "reconnect", kwh_dial=10).read(2, kwh_dial=110)
+    assert story.through(2).bills[2].kwh == 100
+
+
+def test_a_meter_that_is_only_given_its_number_keeps_its_dials():
+    story = Story(kwh_dial=500).event("2024-01-05", "connect", meter_number="M1")
+    assert story.read(1, kwh_dial=600).through(1).bills[1].kwh == 100
+
+
+def test_a_waiver_lasts_one_month_unless_stated_and_a_later_one_runs_on():
+    story = idle_factory(5).event("2024-02-05", "minimum_waiver")
+    bills = story.event("2024-04-05", "minimum_waiver").through(5).bills
+    assert [bills[month].minimum for month in (2, 3, 4, 5)] == [0, FLOOR, 0, FLOOR]
+
+
+def test_a_tou_fee_is_waived_once_after_shrinking():
+    story = Story("3.1", meter="tou", history=[(0, 10)] * 11).read_tou(*range(1, 8), kw=10)
+    story.event("2024-01-05", "tou_request").event("2024-03-05", "tou_exit", exception="yes")
+    story.event("2024-04-05", "tou_request").event("2024-05-05", "tou_exit", exception="yes")
+    told = story.event("2024-06-05", "tou_request").through(6)
+    assert [month for month in told.months if "collect_tou_fee" in told.notes(month)] == [1, 6]
+
+
+@pytest.mark.parametrize(
+    ("events", "days"),
+    [
+        ({"01-05": "disconnect", "01-10": "reconnect"}, ["12-20", "01-20"]),
+        ({"01-05": "disconnect", "01-10": "terminate"}, ["12-20", "01-05"]),
+        ({"01-05": "deposit", "01-10": "terminate"}, ["12-20", "01-05"]),
+    ],
+)
+def test_a_bill_prints_its_days_of_supply(events, days):
+    story = Story("2.1").read(1, on="2024-01-05", kind="cut", kwh=1).read(1, kwh=0)
+    for on, kind in events.items():
+        story.event(f"2024-{on}", kind, meter_removed="yes")
+    detail = story.through(1).bills[1].detail
+    assert [f"{day:%m-%d}" for day in (detail.starts_on, detail.ends_on)] == days

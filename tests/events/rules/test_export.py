@@ -2,7 +2,10 @@
 
 from decimal import Decimal
 
-from tests.events.rules.story import Story
+from msgspec.structs import replace
+
+from accounts.rules.state import Export
+from tests.events.rules.story import JANUARY, Story
 
 
 def home(**facts):
@@ -43,3 +46,23 @@ def test_an_export_dial_with_no_earlier_one_starts_the_count_and_holds_no_bill()
     told = story.event("2024-01-05", "export_start").through(2)
     assert (told.hold, told.notes(1)) == (None, ["export_dial_unusable"])
     assert bought(told) == {2: (60, Decimal("2.20"))}
+
+
+def test_a_contract_runs_for_120_months_and_can_be_renewed_only_in_its_last():
+    def story(*events):
+        story = home().read(1, 2, kwh=300, export_kwh=50)
+        last_is_january = Export(Decimal(3), JANUARY - 119, JANUARY)
+        story.member = replace(
+            story.member, state=replace(story.member.state, export=last_is_january)
+        )
+        for kind in events:
+            story.event("2024-01-05", kind)
+        return story.through(2)
+
+    assert bought(story()) == {1: (50, 3)}
+    assert bought(story("export_start")) == {1: (50, 3), 2: (50, Decimal("2.20"))}
+    assert bought(story("export_start", "transfer")) == {}
+    twice = home().read(1, kwh=1).event("2024-01-05", "export_start")
+    told = twice.event("2024-01-06", "export_start").through(1)
+    assert told.refusals == [None, "export_has_contract"]
+    assert told.result.present.export.last_month == JANUARY + 120

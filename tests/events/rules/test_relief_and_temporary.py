@@ -100,3 +100,30 @@ def test_only_temporary_supply_falls_back_on_last_months_ft_and_only_once():
     assert (told.bills[1].ft, told.bills[1].provisional) == (satang(100, "0.2048"), True)
     assert (list(told.bills), told.hold) == ([1], "no_ft")
     assert home(100).through(1, rates=rates).hold == "no_ft"
+
+
+@pytest.mark.parametrize(("granted_on", "advances"), [("2024-01-05", [810]), ("2024-02-01", [])])
+def test_an_advance_is_asked_unless_that_month_is_free(granted_on, advances):
+    story = temporary(meter="unmetered").event(granted_on, "free_supply", ground="ceremony")
+    notes = (
+        story.event("2024-02-05", "unmetered_supply", watts=1500, days=3).through(2).months[2].notes
+    )
+    assert [Decimal(note.figures["baht"]) for note in notes] == advances
+
+
+def test_a_grant_frees_its_last_satang_and_only_the_governors_has_a_usual_limit():
+    def free(ground, kwh, **more):
+        story = (
+            temporary().read(1, kwh=kwh).event("2024-01-05", "free_supply", ground=ground, **more)
+        )
+        return story.through(1).bills[1].free
+
+    assert free("governor", 10, limit_baht="0.01") == Decimal("0.01")
+    assert free("ceremony", 5000, months=13) > 25_000
+
+
+@pytest.mark.parametrize(("ground", "months"), [("relief_unit", 1), ("ceremony", 2)])
+def test_a_relief_units_year_starts_anew_after_a_gap_or_another_ground(ground, months):
+    story = temporary().event("2024-01-05", "free_supply", ground=ground, months=months)
+    story.event("2024-03-05", "free_supply", ground="relief_unit", months=12)
+    assert story.until("2024-03-05").refusals == [None, None]

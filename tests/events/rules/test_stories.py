@@ -113,3 +113,12 @@ def test_carried_kwh_that_no_bill_takes_become_a_task():
     story = Story(use="residential").event("2024-01-15", "connect").read(1, kwh=12)
     told = story.event("2024-01-20", "disconnect").event("2024-02-10", "terminate").through(2)
     assert not told.bills and "carried_unbilled" in told.notes(2)
+
+
+def test_late_outages_are_credited_in_the_order_that_they_came_and_never_in_their_own_month():
+    story = factory(minimum_exempt="yes").read(1, 2, 3, kwh=0, kw=100)
+    for on, credit_month in (("2024-01-05", 3), ("2024-01-10", 1), ("2024-01-15", 3)):
+        late_outage(story, on, 31 * 1440, credit_month)
+    bills = story.through(3).bills
+    assert [bill.discount for bill in bills.values()] == [0, satang(100, DEMAND), 0]
+    assert "outage_credit" not in [line.code for line in bills[3].detail.lines]
