@@ -4,7 +4,7 @@ PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 # The tests start hundreds of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: generate help setup test test-slow lint install-check demo bench chaos year
+.PHONY: generate help setup test test-slow lint install-check demo bench chaos year mutation
 
 help:
 	@echo "make demo    bill a made-up district and serve it"
@@ -16,6 +16,7 @@ help:
 	@echo "make bench   measure the monthly close (options: ARGS=--help)"
 	@echo "make chaos   bill while things break (options: ARGS=--help)"
 	@echo "make year    check a made-up year's disconnections (options: ARGS=--help)"
+	@echo "make mutation  see which changes to the rules no test notices (options: ARGS=--help)"
 	@echo "make setup   only make .venv, which the others do by themselves"
 
 setup: .venv/developing
@@ -63,6 +64,9 @@ chaos: setup
 
 year: setup
 	$(BIN)/python -m tools.year $(ARGS)
+
+mutation: setup
+	$(BIN)/python -m tools.mutation $(ARGS)
 
 generate: export FAIFA_HOME := .venv/lint-home
 generate: setup
