@@ -9,7 +9,7 @@ from accounts import models
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.state import STATUSES
 from faifa.api.callers import Call
-from faifa.api.errors import Explanation, answers, explained
+from faifa.api.errors import Explanation, answers
 from faifa.api.paging import (
     AccountFilter,
     AccountNumber,
@@ -18,6 +18,8 @@ from faifa.api.paging import (
     FlagFilter,
     Page,
     TariffFilter,
+    Text,
+    filled,
     filter_on,
     under_tariff,
     where,
@@ -41,7 +43,7 @@ class Meter(BaseModel):
 
 
 class Hold(BaseModel):
-    month: str
+    month: Text
     reason: Explanation
 
 
@@ -58,7 +60,7 @@ class Account(BaseModel):
     reading_day: int
     master: str
     meter: Meter
-    closed_through: str | None
+    closed_through: Text | None
     hold: Hold | None
 
 
@@ -75,20 +77,19 @@ class AccountQuery(AccountPaging):
 _ROWS = models.Account.objects.select_related("office", "customer", "meter", "progress").defer(
     "opening", "first_opening", "search"
 )
-_AS_STORED = ("route", "status", "utility", "tariff", "use", "reading_day", "master")
 
 
 def _shown(account: models.Account) -> Account:
     progress, reason = account.progress, account.progress.hold
-    return Account(
+    return filled(
+        Account,
+        account,
         account=account.number,
         name=account.customer.name,
         address=account.customer.address,
         office=account.office.code,
-        meter=Meter.model_validate(account.meter, from_attributes=True),
-        closed_through=str(progress.closed_through) if progress.closed_through else None,
-        hold=Hold(month=str(progress.hold_month), reason=explained(reason)) if reason else None,
-        **{name: getattr(account, name) for name in _AS_STORED},
+        closed_through=progress.closed_through,
+        hold={"month": progress.hold_month, "reason": reason} if reason else None,
     )
 
 

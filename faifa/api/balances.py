@@ -10,8 +10,8 @@ from accounts.models import Account
 from billing.models import Bill
 from billing.models.bills import bill_number
 from faifa.api.callers import Call
-from faifa.api.errors import Explanation, answers, explained
-from faifa.api.paging import AccountNumber, Answer, Figure, Page, Paging
+from faifa.api.errors import Explanation, answers
+from faifa.api.paging import AccountNumber, Answer, Figure, Page, Paging, Text, filled
 from formats.months import Month
 from ledger import debtors, journal, models
 from ledger.rules.books import debited
@@ -51,7 +51,7 @@ class LedgerEntry(BaseModel):
     booked_on: date
     amount: Figure = Field(description="Positive is more to pay, or less security")
     balance_change: Figure = Field(description="These sum to the owner's balance")
-    month: str | None
+    month: Text | None
     bill: str | None
     due_on: date | None
     on: date | None = Field(description="When money was paid, or a fee's event happened")
@@ -107,19 +107,15 @@ def get_balance(request: Call, number: Path[AccountNumber]) -> Any:
 
 
 def _entry(entry: Entry, owner: Who, names: dict[Who, str]) -> LedgerEntry:
-    return LedgerEntry(
+    return filled(
+        LedgerEntry,
+        entry,
         name=names[entry.who],
         of_present_owner=entry.who == owner,
         balance_change=journal.baht(debited([entry], RECEIVABLES)),
-        month=str(entry.month) if entry.month else None,
         bill=journal.number_of(entry, entry.bill_id or entry.cancelled_id) or None,
         names=entry.names_id,
-        note=explained(entry.note) if entry.note else None,
-        **{name: getattr(entry, name) for name in _AS_STORED},
     )
-
-
-_AS_STORED = ("id", "kind", "booked_on", "amount", "due_on", "on", "channel", "reference")
 
 
 @router.get("/entries", response=answers(Page[LedgerEntry]), url_name="entries")

@@ -10,7 +10,17 @@ from billing import batches
 from billing.models import batches as models
 from faifa.api.callers import Call
 from faifa.api.errors import answers, not_found
-from faifa.api.paging import DateFilter, Figure, Id, OfficeFilter, Page, Paging, where
+from faifa.api.paging import (
+    DateFilter,
+    Figure,
+    Id,
+    OfficeFilter,
+    Page,
+    Paging,
+    Text,
+    filled,
+    where,
+)
 
 router = Router(tags=["Batches"])
 
@@ -32,7 +42,7 @@ class BatchRow(BaseModel):
     account: str = Field(description="A local authority's code on a lighting bill")
     name: str
     office: str
-    month: str
+    month: Text
     issued_on: date
     due_on: date
     cancelled_on: date | None
@@ -46,13 +56,12 @@ class BatchQuery(Paging):
     to_date: DateFilter = None
 
 
-def _shown(batch: models.Batch) -> dict[str, Any]:
-    values = {name: getattr(batch, name) for name in Batch.model_fields}
-    return values | {"office": batch.office.code}
+def _shown(batch: models.Batch) -> Batch:
+    return filled(Batch, batch, office=batch.office.code)
 
 
-def _row(row: batches.BatchRow) -> dict[str, Any]:
-    return row._asdict() | {"month": str(row.month), "replaces": row.replaces or None}
+def _row(row: batches.BatchRow) -> BatchRow:
+    return filled(BatchRow, row, replaces=row.replaces or None)
 
 
 def _numbered(request: Call, number: int) -> models.Batch:

@@ -9,7 +9,6 @@ from pydantic import BaseModel, Field
 
 from billing import models
 from billing.models import bill_id_of, bill_number
-from billing.rules.bill import FIGURES
 from faifa.api.callers import Call
 from faifa.api.errors import FAILURES, Errors, Explanation, answers, explained
 from faifa.api.paging import (
@@ -20,8 +19,11 @@ from faifa.api.paging import (
     MonthFilter,
     Page,
     TariffFilter,
+    Text,
+    filled,
     under_tariff,
     where,
+    with_account,
 )
 from faifa.office.bills.lookups import bill_pdf_response
 
@@ -32,8 +34,8 @@ Subtracted = Field(description="A positive number that is subtracted")
 class Bill(BaseModel):
     number: str
     status: Literal["issued", "cancelled"]
-    account: str
-    month: str
+    account: Text
+    month: Text
     office: str
     name: str
     address: str
@@ -86,22 +88,12 @@ class BillQuery(AccountPaging):
     status: Literal["issued", "cancelled", "all"] = "issued"
 
 
-_ROWS = models.Bill.objects.select_related("account", "office").defer(
-    "account__opening", "account__first_opening", "account__search"
-)
-_AS_STORED = (
-    *("number", "status", "name", "address", "route", "tariff", *FIGURES),
-    *("provisional", "estimated", "issued_on", "due_on", "cancelled_at"),
-)
+_ROWS = with_account(models.Bill.objects.select_related("office"))
 
 
-def _shown(bill: models.Bill) -> dict[str, Any]:
-    return {name: getattr(bill, name) for name in _AS_STORED} | {
-        "account": bill.account.number,
-        "month": str(bill.month),
-        "office": bill.office.code,
-        "replaces": bill_number(bill.replaces_id) if bill.replaces_id else None,
-    }
+def _shown(bill: models.Bill) -> Bill:
+    replaces = bill_number(bill.replaces_id) if bill.replaces_id else None
+    return filled(Bill, bill, office=bill.office.code, replaces=replaces)
 
 
 @router.get("/bills", response=answers(Page[Bill]), url_name="bills")
@@ -109,19 +101,16 @@ def list_bills(request: Call, query: Query[BillQuery]) -> Any:
     """To get every bill and cancellation exactly once, follow the changes instead."""
     rows = where(
         _ROWS.defer("detail").filter(under_tariff(query.tariff)),
-        account=request.auth.account(query.account, "account") if query.account else None,
         month=query.month,
         month__gte=query.from_month,
         month__lte=query.to_month,
         issued_on__gte=query.from_date,
         issued_on__lte=query.to_date,
-        office__code=query.office,
-        route=query.route,
         estimated=query.estimated,
         provisional=query.provisional,
         cancelled_at__isnull={"issued": True, "cancelled": False}.get(query.status),
     )
-    return query.page(request.auth.reach.restrict(rows, "account__office"), _shown)
+    return query.page(query.in_reach(request.auth, rows, via=""), _shown)
 
 
 def _numbered(request: Call, number: str) -> models.Bill:
@@ -145,21 +134,8 @@ def get_bill_pdf(request: Call, number: str) -> FileResponse:
 @router.get("/bills/{number}", response=answers(ExplainedBill), url_name="bill")
 def get_bill(request: Call, number: str) -> Any:
     bill = _numbered(request, number)
-    detail = bill.detail
     lines = [
-        Line(
-            **explained(line.reason).model_dump(),
-            part_of=line.kind.column,
-            quantity=line.quantity,
-            unit=line.kind.unit,
-            rate=line.rate,
-            amount=line.amount,
-        )
-        for line in detail.lines
+        filled(Line, line, **explained(line.reason), part_of=line.kind.column, unit=line.kind.unit)
+        for line in bill.detail.lines
     ]
-    return _shown(bill) | {
-        "starts_on": detail.starts_on,
-        "ends_on": detail.ends_on,
-        "lines": lines,
-        "notes": [explained(note) for note in detail.notes],
-    }
+    return filled(ExplainedBill, bill.detail, **dict(_shown(bill)), lines=lines)

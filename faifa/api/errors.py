@@ -6,7 +6,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from accounts.staff.authority import FORBIDDING
 from common.texts import say
@@ -29,6 +29,11 @@ class Explanation(BaseModel):
     rule: str = ""
     clause: str = Field(default="", description="Of PEA's practice manual")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _worded(cls, given: Any) -> Any:
+        return explained(given) if isinstance(given, Reason) else given
+
 
 class Error(Explanation):
     field: str = Field(default="", description="The value to blame, such as readings.3.kwh")
@@ -49,16 +54,15 @@ def answers(body: Any, status: int = 200) -> dict[Any, Any]:
     return {status: body, FAILURES: Errors}
 
 
-def explained(reason: Reason) -> Explanation:
+def explained(reason: Reason) -> dict[str, Any]:
+    """The fields of its `Explanation`."""
     rule = reason.rule
-    return Explanation(
-        code=reason.code, message=say(reason), rule=rule, clause=clause_of(rule) if rule else ""
-    )
+    return {"code": reason.code, "message": say(reason), "rule": rule, "clause": clause_of(rule)}
 
 
 def error(reason: Reason, field: str = "") -> Error:
     is_limit = isinstance(reason.message, Limit)
-    return Error(**explained(reason).model_dump(), field=field, exception_possible=is_limit)
+    return Error(**explained(reason), field=field, exception_possible=is_limit)
 
 
 class Failure(Exception):

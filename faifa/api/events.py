@@ -10,9 +10,9 @@ from events import models
 from events.models.requests import REQUEST_STATUSES
 from events.rules.kinds.declared import KINDS
 from faifa.api.callers import Call
-from faifa.api.errors import Explanation, answers, explained
+from faifa.api.errors import Explanation, answers
 from faifa.api.inputs import Cell
-from faifa.api.paging import AccountPaging, DateFilter, Id, Page, where
+from faifa.api.paging import AccountPaging, DateFilter, Id, Page, Text, filled, where
 from formats.columns import Column
 
 router = Router(tags=["Events"])
@@ -23,7 +23,7 @@ _STATUS = Column("status", "Status", "choice", choices=REQUEST_STATUSES)
 
 class Event(BaseModel):
     id: int
-    account: str
+    account: Text
     type: str
     date: datetime.date
     values: dict[str, str]
@@ -37,12 +37,12 @@ class Event(BaseModel):
     stage: str = Field(description="The status; once approved: scheduled, took_effect or refused")
     refusal: Explanation | None
     needed_role: str
-    requested_by: str | None
+    requested_by: Text | None
     recorded_at: datetime.datetime
-    decided_by: str | None
+    decided_by: Text | None
     decided_at: datetime.datetime | None
     comment: str
-    withdrawn_by: str | None
+    withdrawn_by: Text | None
     withdrawn_at: datetime.datetime | None
     withdrawal_reason: str | None
 
@@ -55,25 +55,17 @@ class EventQuery(AccountPaging):
 
 
 _ROWS = models.Event.objects.select_related("account", "requested_by", "decided_by", "withdrawn_by")
-_AS_STORED = (
-    *("id", "reason", "requested_on", "exception", "status", "stage", "needed_role"),
-    *("recorded_at", "decided_at", "comment", "withdrawn_at", "withdrawal_reason"),
-)
 
 
 def shown(event: models.Event) -> Event:
-    outcome = event.outcome
-    return Event(
-        account=event.account.number,
+    return filled(
+        Event,
+        event,
         type=event.kind,
         date=event.on,
         values=event.record,
         by_crew=bool(event.by_crew),
-        refusal=explained(outcome.refusal) if outcome and outcome.refusal else None,
-        requested_by=event.requested_by.get_username() if event.requested_by else None,
-        decided_by=event.decided_by.get_username() if event.decided_by else None,
-        withdrawn_by=event.withdrawn_by.get_username() if event.withdrawn_by else None,
-        **{name: getattr(event, name) for name in _AS_STORED},
+        refusal=outcome.refusal if (outcome := event.outcome) else None,
     )
 
 
@@ -81,15 +73,12 @@ def shown(event: models.Event) -> Event:
 def list_events(request: Call, query: Query[EventQuery]) -> Any:
     rows = where(
         _ROWS.prefetch_related("outcomes"),
-        account=request.auth.account(query.account, "account") if query.account else None,
-        account__office__code=query.office,
-        account__route=query.route,
         kind=query.type,
         status=query.status,
         on__gte=query.from_date,
         on__lte=query.to_date,
     )
-    return query.page(request.auth.reach.restrict(rows, "account__office"), shown)
+    return query.page(query.in_reach(request.auth, rows), shown)
 
 
 @router.get("/events/{id}", response=answers(Event), url_name="event")

@@ -3,9 +3,8 @@
 from pydantic import BaseModel, Field
 
 from events.requests import money_effect
-from events.rules.earlier_months import Adjustment
-from faifa.api.errors import Explanation, explained
-from faifa.api.paging import Figure
+from faifa.api.errors import Explanation
+from faifa.api.paging import Figure, Text, filled
 
 
 class MoneyStanding(BaseModel):
@@ -40,36 +39,23 @@ class MoneyEffect(BaseModel):
 
 
 class ImportedMonth(BaseModel):
-    month: str
+    month: Text
     as_read: Figure = Field(description="kWh")
     corrected: Figure = Field(description="kWh")
     before: Figure
     after: Figure
 
 
-def shown_month(month: Adjustment) -> ImportedMonth:
-    return ImportedMonth(month=str(month.month), **month.figures)
-
-
 def shown(effect: money_effect.MoneyEffect) -> MoneyEffect:
     left = effect.left_behind
-    return MoneyEffect(
-        balances=[_change(each) for each in effect.balances],
-        unpriced_fees=effect.unpriced_fees,
-        left_behind=LeftBehind(
-            name=left.name, has_final_bill=left.has_final_bill, **left.standing._asdict()
-        )
-        if left
-        else None,
+    return filled(
+        MoneyEffect,
+        effect,
+        balances=map(_change, effect.balances),
+        left_behind=left and filled(LeftBehind, left, **left.standing._asdict()),
     )
 
 
 def _change(change: money_effect.BalanceChange) -> BalanceChange:
-    return BalanceChange(
-        account=change.account,
-        name=change.name,
-        before=MoneyStanding(**change.before._asdict()),
-        after=MoneyStanding(**change.after._asdict()),
-        waived=change.waived,
-        fees=[FeeChange(amount=f.amount, reason=explained(f.note)) for f in change.fees if f.note],
-    )
+    fees = [filled(FeeChange, fee, reason=fee.note) for fee in change.fees if fee.note]
+    return filled(BalanceChange, change, fees=fees)

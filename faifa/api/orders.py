@@ -10,9 +10,17 @@ from pydantic import BaseModel, Field
 from accounts.searching import find_accounts
 from common.history import Author
 from faifa.api.callers import Call, Caller, Token
-from faifa.api.errors import Explanation, Failure, answers, error, explained, not_found
+from faifa.api.errors import Explanation, Failure, answers, error, not_found
 from faifa.api.inputs import Cell, schema_of
-from faifa.api.paging import AccountPaging, DateFilter, FlagFilter, Page, where
+from faifa.api.paging import (
+    AccountPaging,
+    DateFilter,
+    FlagFilter,
+    Page,
+    Text,
+    filled,
+    where,
+)
 from formats.columns import Column
 from formats.reasons import Reason, Refused
 from service.models import WorkOrder
@@ -44,14 +52,14 @@ class Order(BaseModel):
     cause: Explanation
     do_not_start: Explanation | None = Field(description="Why an open order must wait today")
     cancellation: Explanation | None
-    account: str
+    account: Text
     office: str
     route: str
     sequence: int | None = Field(description="The account's place along its route")
     name: str
     address: str
     meter_number: str = Field(description="Of the meter that is there now")
-    crew: str | None
+    crew: Text | None
     ordered_on: date
     due_on: date
     due_at: datetime | None = Field(description="Of a reconnection that is owed")
@@ -80,10 +88,6 @@ class OrderQuery(AccountPaging):
 _ROWS = WorkOrder.objects.select_related(
     "account__customer", "account__meter", "office", "crew", "event"
 )
-_AS_STORED = (
-    *("number", "kind", "status", "ordered_on", "due_on", "due_at"),
-    *("started_at", "done_on", "result"),
-)
 
 
 def _visible(caller: Caller) -> QuerySet[WorkOrder]:
@@ -104,21 +108,18 @@ def _find(caller: Caller, number: str) -> WorkOrder:
 
 def _shown(order: WorkOrder, hold: Reason | None) -> Order:
     account = order.account
-    return Order(
-        cause=explained(order.cause),
-        do_not_start=explained(hold) if hold else None,
-        cancellation=explained(order.cancellation) if order.cancellation else None,
-        account=account.number,
+    return filled(
+        Order,
+        order,
+        do_not_start=hold,
         office=order.office.code,
         route=account.route,
         sequence=account.sequence,
         name=account.customer.name,
         address=account.customer.address,
         meter_number=account.meter.number,
-        crew=order.crew.get_username() if order.crew else None,
         event=order.event_id,
         values=order.event.record if order.event else {},
-        **{name: getattr(order, name) for name in _AS_STORED},
     )
 
 
@@ -185,8 +186,5 @@ def send_result(request: Call, number: Path[OrderNumber], body: Result) -> Any:
         if field := results.column_to_blame(refusal.reason):
             raise Failure(422, error(refusal.reason, field)) from None
         raise
-    return ResultAnswer(
-        result="new" if found.is_new else "known",
-        order=_as_it_stands(caller, order),
-        warnings=[explained(warning) for warning in found.warnings],
-    )
+    result = "new" if found.is_new else "known"
+    return filled(ResultAnswer, found, result=result, order=_as_it_stands(caller, order))

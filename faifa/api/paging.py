@@ -7,16 +7,18 @@ from decimal import Decimal
 from typing import Annotated, Any, Generic, TypeVar
 
 from django.db.models import Model, Q, QuerySet
-from pydantic import BaseModel, Field, PlainSerializer, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, MONTH
 from events.rules.kinds.columns import DATE
+from faifa.api.callers import Caller
 from faifa.api.inputs import Cell
 from formats.columns import Column
 from formats.months import Month
 
 M = TypeVar("M", bound=Model)
 Item = TypeVar("Item")
+Shown = TypeVar("Shown", bound=BaseModel)
 
 MOST_ITEMS = 1000
 Id = Annotated[int, Field(ge=1, lt=2**63)]
@@ -26,6 +28,7 @@ Figure = Annotated[
     PlainSerializer(lambda number: f"{number:f}"),
     WithJsonSchema({"type": "string", "examples": ["1234.50"]}),
 ]
+Text = Annotated[str, BeforeValidator(str)]  # a month, an account's number or a user's name
 AccountNumber = Annotated[str, Cell(ACCOUNT)]
 
 
@@ -80,6 +83,23 @@ class AccountPaging(Paging):
     account: AccountFilter = None
     office: OfficeFilter = None
     route: RouteFilter = None
+
+    def in_reach(self, caller: Caller, rows: QuerySet[M], via: str = "account__") -> QuerySet[M]:
+        """By these filters. `via` leads from a row to its office and route."""
+        account = caller.account(self.account, "account") if self.account else None
+        place = {f"{via}office__code": self.office, f"{via}route": self.route}
+        return caller.reach.restrict(where(rows, account=account, **place), "account__office")
+
+
+def filled(schema: type[Shown], source: object, **others: object) -> Shown:
+    """A field that is not among `others` is the source's attribute of the same name."""
+    own = {name: getattr(source, name) for name in schema.model_fields if name not in others}
+    return schema.model_validate(own | others, from_attributes=True)
+
+
+def with_account(rows: QuerySet[M]) -> QuerySet[M]:
+    heavy = ("account__opening", "account__first_opening", "account__search")
+    return rows.select_related("account").defer(*heavy)
 
 
 def where(rows: QuerySet[M, Any], **filters: object) -> QuerySet[M, Any]:

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from common.history import Author
 from faifa.api.callers import Call
-from faifa.api.errors import Explanation, Failure, answers, error, explained
+from faifa.api.errors import Explanation, Failure, answers, error
 from faifa.api.inputs import schema_of
 from faifa.api.paging import Figure
 from formats.columns import Column
@@ -102,11 +102,8 @@ def send_payment(request: Call, body: Payment) -> Any:
     except Refused as refusal:
         raise _blamed(refusal) from None
     why = [receipt.first.note] if taken.unmatched and receipt.first.note else []
-    return PaymentAnswer(
-        result="known" if taken.known else "unmatched" if taken.unmatched else "new",
-        payment=_shown(receipt),
-        warnings=[explained(reason) for reason in (*why, *taken.warnings)],
-    )
+    result = "known" if taken.known else "unmatched" if taken.unmatched else "new"
+    return {"result": result, "payment": _shown(receipt), "warnings": [*why, *taken.warnings]}
 
 
 @router.post("/reversals", response=answers(ReversalAnswer), url_name="reversals")

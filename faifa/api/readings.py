@@ -14,7 +14,7 @@ from events.readings import entering
 from events.readings.checks import Checker, Given, refusal_of
 from faifa.api import retries
 from faifa.api.callers import Call, Caller
-from faifa.api.errors import Explanation, Failure, answers, error, explained
+from faifa.api.errors import Explanation, Failure, answers, error
 from faifa.api.inputs import Input, schema_of
 from faifa.api.paging import (
     AccountPaging,
@@ -24,8 +24,11 @@ from faifa.api.paging import (
     Id,
     MonthFilter,
     Page,
+    Text,
+    filled,
     filter_on,
     where,
+    with_account,
 )
 from formats.reasons import Refused
 
@@ -56,8 +59,8 @@ class Receipt(BaseModel):
 
 class StoredReading(BaseModel):
     id: int
-    account: str
-    month: str
+    account: Text
+    month: Text
     read_on: date
     kind: str
     figures: dict[str, Figure] = Field(description="As they were given, by their columns' names")
@@ -75,28 +78,18 @@ class ReadingQuery(AccountPaging):
     estimated: FlagFilter = None
 
 
-_ROWS = models.Reading.objects.select_related("account").defer(
-    "account__opening", "account__first_opening", "account__search"
-)
-_AS_STORED = ("id", "read_on", "kind", "estimated", "confirmed")
+_ROWS = with_account(models.Reading.objects.all())
 
 
-def shown(reading: models.Reading, account: str = "") -> StoredReading:
-    return StoredReading(
-        account=account or reading.account.number,
-        month=str(reading.month),
-        figures=reading.figures.columns(),
-        **{name: getattr(reading, name) for name in _AS_STORED},
-    )
+def shown(reading: models.Reading, account: Account | None = None) -> StoredReading:
+    figures = reading.figures.columns()
+    return filled(StoredReading, reading, account=account or reading.account, figures=figures)
 
 
 @router.get("/readings", response=answers(Page[StoredReading]), url_name="readings")
 def list_readings(request: Call, query: Query[ReadingQuery]) -> Any:
     rows = where(
         _ROWS,
-        account=request.auth.account(query.account, "account") if query.account else None,
-        account__office__code=query.office,
-        account__route=query.route,
         month=query.month,
         month__gte=query.from_month,
         month__lte=query.to_month,
@@ -105,7 +98,7 @@ def list_readings(request: Call, query: Query[ReadingQuery]) -> Any:
         kind=query.kind,
         estimated=query.estimated,
     )
-    return query.page(request.auth.reach.restrict(rows, "account__office"), shown)
+    return query.page(query.in_reach(request.auth, rows), shown)
 
 
 @router.get("/readings/{id}", response=answers(StoredReading), url_name="reading")
@@ -140,10 +133,10 @@ def _enter_all(caller: Caller, body: Readings, accounts: list[Account]) -> Recei
         raise Failure(422, *errors)
     checker = Checker(today=caller.today)
     entered = [
-        Entered(account=each.number, stored=stored, doubts=list(map(explained, warnings)))
+        {"account": each.number, "stored": stored, "doubts": warnings}
         for each, stored, warnings in zip(given, new, checker.warnings(given), strict=True)
     ]
-    return Receipt(readings=entered, warnings=list(map(explained, checker.about_all())))
+    return Receipt.model_validate({"readings": entered, "warnings": checker.about_all()})
 
 
 @router.post("/readings", response=answers(Receipt), url_name="readings")

@@ -25,9 +25,9 @@ from events.rules.kinds.declared import KINDS
 from events.rules.kinds.kind import Kind
 from faifa.api import events, money_previews, retries
 from faifa.api.callers import Call, Caller
-from faifa.api.errors import Explanation, Failure, answers, error, explained
+from faifa.api.errors import Explanation, Failure, answers, error
 from faifa.api.inputs import schema_of
-from faifa.api.paging import Figure
+from faifa.api.paging import Figure, Text, filled
 from faifa.imports.accounts import tidy_codes
 from formats.months import Month
 from tariffs.rules.utilities import UTILITIES
@@ -80,7 +80,7 @@ class Standing(BaseModel):
 
 class BillChange(BaseModel):
     account: str
-    month: str
+    month: Text
     number: str = Field(description="Of the bill in force; empty if the month has none")
     before: Figure | None
     after: Figure | None = Field(description="Null: cancelled with no replacement")
@@ -88,12 +88,12 @@ class BillChange(BaseModel):
 
 class HeldMonth(BaseModel):
     account: str
-    month: str
+    month: Text
     reason: Explanation
 
 
 class MinimumChange(BaseModel):
-    month: str
+    month: Text
     before: Figure
     after: Figure
 
@@ -143,9 +143,9 @@ def send_request(request: Call, body: Request, key: str = Header(..., **retries.
 
     def submit() -> Sent:
         event = _drafted(caller, body)
-        warnings = [explained(each) for each in preview(event=event, today=caller.today).warnings]
+        found = preview(event=event, today=caller.today)
         sent = event_requests.submit(event=event, user=caller.user, today=caller.today)
-        return Sent(**dict(events.shown(sent)), warnings=warnings)
+        return filled(Sent, events.shown(sent), warnings=found.warnings)
 
     return retries.once(request, key, submit, status=201)
 
@@ -165,30 +165,14 @@ def preview_request(request: Call, body: Request) -> Any:
     """What approving the request would do. Nothing is stored."""
     caller = request.auth
     found = preview(event=_drafted(caller, body), today=caller.today).within(caller.reach)
-    return Preview(
+    return filled(
+        Preview,
+        found,
         before=_standing(found.before),
         after=_standing(found.after),
-        refusal=explained(found.refusal) if found.refusal else None,
-        set_aside=[explained(limit) for limit in found.set_aside],
-        warnings=[explained(warning) for warning in found.warnings],
-        lacks_cut=found.lacks_cut,
-        cut_kwh=found.cut_kwh,
-        needed_role=found.needed_role,
-        bills=[
-            BillChange.model_validate(vars(bill) | {"month": str(bill.month)})
-            for bill in found.bills
-        ],
-        difference=found.difference,
-        holds=[
-            HeldMonth(account=number, month=str(hold.month), reason=explained(hold.reason))
-            for number, hold in found.holds.items()
-        ],
-        elsewhere=found.elsewhere,
-        credit=found.credit,
-        minimum_outlook=[
-            MinimumChange.model_validate(vars(m) | {"month": str(m.month)}) for m in found.outlook
-        ],
-        outlook_assumes=explained(found.assumes),
-        imported_months=[money_previews.shown_month(month) for month in found.imported],
+        holds=[filled(HeldMonth, hold, account=number) for number, hold in found.holds.items()],
+        minimum_outlook=found.outlook,
+        outlook_assumes=found.assumes,
+        imported_months=[{"month": each.month, **each.figures} for each in found.imported],
         money=money_previews.shown(found.money) if found.money else None,
     )

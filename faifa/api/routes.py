@@ -24,6 +24,8 @@ from faifa.api.paging import (
     Page,
     Paging,
     RouteFilter,
+    Text,
+    filled,
     filter_on,
     where,
 )
@@ -57,7 +59,7 @@ class Register(BaseModel):
 
 class MeterToRead(BaseModel):
     sequence: int | None
-    account: str
+    account: Text
     name: str
     address: str
     meter_number: str
@@ -116,18 +118,14 @@ def list_routes(request: Call, query: Query[RouteQuery]) -> Any:
 
 
 def _meter(row: SheetRow) -> MeterToRead:
-    return MeterToRead(
-        sequence=row.sequence,
-        account=row.account.number,
-        name=row.name,
-        address=row.address,
+    return filled(
+        MeterToRead,
+        row,
         meter_number=row.meter.number,
         multiplier=row.meter.multiplier,
         digits=row.meter.digits,
-        due_on=row.due_on,
         registers=[Register(name=name, last_dial=dial) for name, dial in row.dials_to_read],
-        last_read_on=row.last_read_on,
-        reading=readings.shown(row.reading, row.account.number) if row.reading else None,
+        reading=readings.shown(row.reading, row.account) if row.reading else None,
         remark=row.remark.code if row.remark else None,
     )
 
