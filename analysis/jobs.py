@@ -4,5 +4,3 @@ from analysis.audit.jobs import Audit
 from analysis.effect.studies import Study
 from analysis.reports.figures import Figures
 from analysis.reports.takings import Takings
-
-__all__ = ["Audit", "Figures", "Study", "Takings"]

@@ -16,6 +16,3 @@ class AuditFinding(models.Model):
     office_code = models.CharField(max_length=16)
     cause = models.CharField(max_length=32)
     finding = StoredField(FINDING)
-
-    def __str__(self) -> str:
-        return f"{self.job_id} {self.cause}"

@@ -68,6 +68,3 @@ class Part(models.Model):
     last_id = models.BigIntegerField(null=True)
     accounts = models.IntegerField(default=0)
     starts = models.IntegerField(default=0)
-
-    def __str__(self) -> str:
-        return f"{self.first_id}-{self.last_id}"

@@ -4,15 +4,3 @@ from events.close.repricing import Repricing
 from events.close.runs import CatchUp, Close, OnSchedule, Trial
 from events.close.verifying_runs import Nightly, Verification
 from events.requests.spreading import ApproveSpread, RequestSpread
-
-__all__ = [
-    "ApproveSpread",
-    "CatchUp",
-    "Close",
-    "Nightly",
-    "OnSchedule",
-    "Repricing",
-    "RequestSpread",
-    "Trial",
-    "Verification",
-]

@@ -5,8 +5,9 @@ import sqlite3
 import sys
 
 from django.db import InterfaceError, OperationalError
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 
+from common.texts import say
 from formats.reasons import Refused
 
 POSTGRES_DISK_FULL = "53100"
@@ -15,9 +16,7 @@ POSTGRES_DISK_FULL = "53100"
 def explain(error: Exception) -> str | None:
     """One line that says what to mend, or None if the error deserves its traceback."""
     if isinstance(error, Refused):
-        from formats.wording import word
-
-        return word(error.reason, translate=gettext, language=get_language() or "en")
+        return say(error.reason)
     if _is_full_disk(error) or _is_full_disk(error.__cause__):
         return gettext("The disk is full. Free some space, then run the command again.")
     if _is_database_trouble(error) or _is_database_trouble(error.__cause__):

@@ -4,13 +4,3 @@ from faifa.imports.jobs import CheckFile, MarkErrors, StoreFile, UndoImport
 from faifa.imports.profile_job import ReadProfile
 from faifa.office.long_downloads import Download
 from faifa.printing import PrintRoutes
-
-__all__ = [
-    "CheckFile",
-    "Download",
-    "MarkErrors",
-    "PrintRoutes",
-    "ReadProfile",
-    "StoreFile",
-    "UndoImport",
-]

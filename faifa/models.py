@@ -62,9 +62,6 @@ class SecondFactor(models.Model):
     failed_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
 
-    def __str__(self) -> str:
-        return str(self.user)
-
     @property
     def recovery_codes_left(self) -> int:
         return len(self.recovery_digests.split())
@@ -82,9 +79,6 @@ class ApiAnswer(models.Model):
     class Meta:
         constraints = (models.UniqueConstraint("user", "key", name="one_answer_a_key"),)
 
-    def __str__(self) -> str:
-        return self.key
-
 
 class ChangeNote(models.Model):
     """The same change to some records of one office. See `faifa.feed`."""
@@ -101,14 +95,8 @@ class ChangeNote(models.Model):
             models.Index(fields=("id",), condition=models.Q(position=None), name="note_unnumbered"),
         )
 
-    def __str__(self) -> str:
-        return f"{self.type} {self.change}"
-
 
 class LastUse(models.Model):
     """One row: when the database was last written to, by a clock that `faifa.clock` believed."""
 
     at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return str(self.at)

@@ -25,11 +25,9 @@ from formats.columns import Column
 from formats.headers import Headers, header_key, is_errors_header, is_loose_header, is_totals_row
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from formats.sheets import FilePath, HeaderRow, find_header, raw_rows, shown_name
+from formats.sheets import FilePath, HeaderRow, find_header, shown_name
 from formats.thai import tidy
 from formats.workbooks import WorkbookSheet
-
-__all__ = ["Problem", "Rows", "Table", "raw_rows", "read_table"]
 
 REQUIRED = Message("cell_required", "", _("This cell must not be empty."))
 EXTRA_CELLS = Message(

@@ -14,7 +14,7 @@ from xlsxwriter import Workbook
 
 from formats.cell_text import FORMULA_STARTS
 from formats.columns import Column
-from formats.headers import ERRORS_HEADER, THAI_HEADERS, is_errors_header
+from formats.headers import ERRORS_HEADER, is_errors_header
 from formats.labels import LABELS
 from formats.months import Month
 from formats.reasons import Reason
@@ -105,20 +105,17 @@ def write_problems(
     problems: Iterable[Problem],
     wording: Callable[[Reason], str],
     *,
-    columns: Sequence[Column] = (),
+    columns: Sequence[Column],
 ) -> None:
     """The whole table as `.xlsx`, with a first column of errors, to correct and send again.
 
-    A workbook, because Excel would drop the leading zeros of CSV. Pass the import's `columns`
-    to find the very header that the import found; otherwise the usual names are looked for.
+    A workbook, because Excel would drop the leading zeros of CSV. The import's `columns` find the
+    very header that the import found.
     """
     notes: dict[int, list[str]] = defaultdict(list)
-    names = set(THAI_HEADERS)
     for problem in problems:
         text = wording(problem.reason)
         notes[problem.row].append(f"{problem.column}: {text}" if problem.column else text)
-        names.add(problem.column)
-    columns = columns or [Column(name, name) for name in sorted(names) if name]
     header = find_header(source_path, columns, shown_name(source_path, ""))
     old_errors = {at for at, cell in enumerate(header.cells) if is_errors_header(cell)}
 

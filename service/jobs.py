@@ -3,5 +3,3 @@
 from service.collecting.daily import DailyRun
 from service.collecting.foresight import Foresight
 from service.collecting.printing import PrintWarnings
-
-__all__ = ["DailyRun", "Foresight", "PrintWarnings"]

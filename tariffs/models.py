@@ -89,9 +89,6 @@ class FtRate(MonthlyRate):
             models.UniqueConstraint(fields=("month", "applies_to"), name="one_ft_a_month"),
         )
 
-    def __str__(self) -> str:
-        return f"Ft {self.month} ({self.get_applies_to_display()})"
-
     def dated(self) -> DatedRate:
         provisional = self.standing == "provisional"
         return DatedRate(self.baht_per_kwh, self.first_month, self.last_month, provisional)
@@ -106,9 +103,6 @@ class VatRate(MonthlyRate):
         verbose_name_plural = _("VAT rates")
         ordering = ("month",)
         constraints = (models.UniqueConstraint(fields=("month",), name="one_vat_a_month"),)
-
-    def __str__(self) -> str:
-        return f"VAT {self.month}"
 
     def dated(self) -> DatedRate:
         provisional = self.standing == "provisional"
@@ -153,9 +147,6 @@ class Holiday(Sourced):
         ordering = ("falls_on",)
         constraints = (models.UniqueConstraint("calendar", "falls_on", name="one_holiday_a_day"),)
 
-    def __str__(self) -> str:
-        return self.falls_on.isoformat()
-
 
 class RateRevision(models.Model):
     """The one row that counts changes of rates.
@@ -169,6 +160,3 @@ class RateRevision(models.Model):
 
     class Meta:
         constraints = (models.CheckConstraint(condition=models.Q(id=1), name="one_rate_revision"),)
-
-    def __str__(self) -> str:
-        return str(self.number)

@@ -14,24 +14,3 @@ from accounts.models.contacts import ContactDetails, TaxIdReveal
 from accounts.models.rate_codes import RateCode
 from accounts.models.readers import RouteReader
 from accounts.models.tenure import Customer, Installation, Meter, Tenancy
-
-__all__ = [
-    "HEAD_OFFICE_CODE",
-    "Account",
-    "AccountHolder",
-    "AccountMeter",
-    "ContactDetails",
-    "Customer",
-    "Import",
-    "Installation",
-    "Meter",
-    "Office",
-    "PastMonth",
-    "Post",
-    "RateCode",
-    "Route",
-    "RouteReader",
-    "TaxIdReveal",
-    "Tenancy",
-    "link_to",
-]

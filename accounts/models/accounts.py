@@ -217,9 +217,6 @@ class PastMonth(models.Model):
         verbose_name, verbose_name_plural = _("earlier month"), _("earlier months")
         constraints = (models.UniqueConstraint("account", "month", name="one_past_month"),)
 
-    def __str__(self) -> str:
-        return str(self.month)
-
     @property
     def entry(self) -> Entry:
         return Entry(self.month, self.kwh, self.kw, self.demand_charge)

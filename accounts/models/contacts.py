@@ -29,9 +29,6 @@ class ContactDetails(models.Model):
         verbose_name = verbose_name_plural = _("contact details")
         indexes = (models.Index(fields=("tax_id",), name="contact_by_tax_id"),)
 
-    def __str__(self) -> str:
-        return str(self.tenancy_id)
-
     @property
     def shown(self) -> list[tuple[str, str]]:
         return Contact(*(getattr(self, name) for name in CONTACT_FIELDS)).shown
@@ -44,6 +41,3 @@ class TaxIdReveal(models.Model):
     name = models.CharField(_("Name"), max_length=200)  # the owner's
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     revealed_at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return f"{self.user}: {self.name}"

@@ -16,6 +16,3 @@ class RouteReader(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint("route", "user", name="route_given_once"),)
-
-    def __str__(self) -> str:
-        return f"{self.user}: {self.route}"

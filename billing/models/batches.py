@@ -45,9 +45,6 @@ class BatchShare(models.Model):
     class Meta:
         constraints = (models.UniqueConstraint("office_code", "batch", name="one_share_of_batch"),)
 
-    def __str__(self) -> str:
-        return f"{self.batch_id} {self.office_code}"
-
 
 class BatchEntry(models.Model):
     """A batch's claim on the issue, or on the cancellation, of one bill.
@@ -73,9 +70,6 @@ class BatchEntry(models.Model):
         )
         indexes = (models.Index(fields=("batch", "id"), name="entry_by_batch"),)
 
-    def __str__(self) -> str:
-        return f"{self.batch_id} {self.account_number}"
-
 
 class Unbatched(models.Model):
     """An issue or a cancellation that waits for a batch. It is stored in the same transaction."""
@@ -83,6 +77,3 @@ class Unbatched(models.Model):
     bill = link_to(Bill, "+")
     office = link_to(Office, "+", db_index=True)
     cancels = models.BooleanField()
-
-    def __str__(self) -> str:
-        return str(self.bill_id)

@@ -64,9 +64,6 @@ class AreaPart(Span):
             ),
         )
 
-    def __str__(self) -> str:
-        return self.route or str(self.account)
-
 
 class LightingMeter(Span):
     authority = models.ForeignKey(Authority, models.PROTECT, related_name="meters")
@@ -89,9 +86,6 @@ class LightingUse(models.Model):
     class Meta:
         constraints = (models.UniqueConstraint("meter", "month", name="one_lighting_use"),)
 
-    def __str__(self) -> str:
-        return f"{self.meter} {self.month}"
-
 
 class Lamps(models.Model):
     """How many unmetered lamps of one kind there are, from a month until the next count."""
@@ -106,9 +100,6 @@ class Lamps(models.Model):
         constraints = (
             models.UniqueConstraint("authority", "kind", "first_month", name="one_lamp_count"),
         )
-
-    def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.first_month}"
 
 
 class LightingBill(models.Model):

@@ -12,9 +12,6 @@ class PrintedBill(models.Model):
         Bill, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="printed"
     )
 
-    def __str__(self) -> str:
-        return str(self.bill_id)
-
 
 class PrintedRoute(models.Model):
     """The sum of a route's printed bills that are in force, so that a page need not count them."""
@@ -29,6 +26,3 @@ class PrintedRoute(models.Model):
         constraints = (
             models.UniqueConstraint("month", "office", "route", name="one_printed_route"),
         )
-
-    def __str__(self) -> str:
-        return self.route

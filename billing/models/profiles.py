@@ -21,6 +21,3 @@ class LoadProfile(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint("account", "month", name="one_load_profile"),)
-
-    def __str__(self) -> str:
-        return f"{self.account} {self.month}"

@@ -12,23 +12,3 @@ from events.models.requests import Attachment, Event, Outcome
 from events.models.sweep import Heartbeat, RouteCount
 from events.models.tasks import Fee, Task, TaskNote
 from events.models.trials import TrialResult
-
-__all__ = [
-    "AccountNote",
-    "Attachment",
-    "Correction",
-    "Event",
-    "Fee",
-    "Heartbeat",
-    "LateBill",
-    "ManualHold",
-    "MonthState",
-    "Outcome",
-    "Progress",
-    "Reclassification",
-    "RouteCount",
-    "Task",
-    "TaskNote",
-    "TrialResult",
-    "proposals",
-]

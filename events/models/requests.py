@@ -126,9 +126,6 @@ class Outcome(models.Model):
             ),
         )
 
-    def __str__(self) -> str:
-        return f"{self.event_id} {self.month}"
-
 
 class Attachment(models.Model):
     event = models.ForeignKey(Event, models.PROTECT, related_name="attachments")

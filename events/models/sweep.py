@@ -12,9 +12,6 @@ class Heartbeat(models.Model):
     part = models.CharField(max_length=32, primary_key=True)
     seen_at = models.DateTimeField()
 
-    def __str__(self) -> str:
-        return self.part
-
 
 class RouteCount(models.Model):
     """A route's accounts in a month, as the sweep last counted them."""
@@ -33,6 +30,3 @@ class RouteCount(models.Model):
     bills = models.IntegerField(default=0)  # in force
     baht = HundredthsField(default=0)
     counted_at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return f"{self.office_id} {self.route} {self.month}"

@@ -34,9 +34,6 @@ class TrialResult(models.Model):
             ),
         )
 
-    def __str__(self) -> str:
-        return f"{self.account_id} {self.month}"
-
     @property
     def hold(self) -> Reason | None:
         return REASON.loads(self.hold_text) if self.hold_text else None

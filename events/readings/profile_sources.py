@@ -14,7 +14,7 @@ from common.texts import say
 from events.readings.profile_parts import Part
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
-from formats.tables import raw_rows
+from formats.sheets import raw_rows
 from tariffs.rules.calendar import wall_clock
 
 MOST_FILES = 40  # a file for each day of a long month

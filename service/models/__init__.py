@@ -1,15 +1,3 @@
 from service.models.brakes import Channel, ListLength, Pause
 from service.models.orders import WorkOrder
 from service.models.warnings import Cut, DebtWarning, Deferral, Dispute, Looked
-
-__all__ = [
-    "Channel",
-    "Cut",
-    "DebtWarning",
-    "Deferral",
-    "Dispute",
-    "ListLength",
-    "Looked",
-    "Pause",
-    "WorkOrder",
-]

@@ -69,8 +69,8 @@ def test_a_row_that_lacks_them_is_noticed():
     assert not exists("`tests/docs/test_rules_page.py::test_that_is_gone`", "E5")
 
 
-def test_the_page_and_the_table_of_clauses_have_the_same_rules():
-    assert RULES.keys() == CLAUSES.keys()
+def test_every_rule_with_a_clause_or_an_interpretation_is_on_the_page():
+    assert RULES.keys() >= CLAUSES.keys()
     assert {row[0] for row in ROWS} == RULES.keys(), "an interpretation names an unknown rule"
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from formats.reasons import Refused
-from formats.tables import raw_rows
+from formats.sheets import raw_rows
 from tests.formats.test_workbooks import DAY, SERIAL, formatted_xls, formatted_xlsx, text, xlsx
 
 DATES = [

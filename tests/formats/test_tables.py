@@ -12,7 +12,8 @@ from formats import limits
 from formats.columns import Column
 from formats.months import Month
 from formats.reasons import Refused
-from formats.tables import raw_rows, read_table
+from formats.sheets import raw_rows
+from formats.tables import read_table
 from formats.wording import word
 
 COLUMNS = [

@@ -12,7 +12,8 @@ import xlwt
 from analysis.audit.columns import AUDIT_COLUMNS
 from formats.columns import Column
 from formats.reasons import Refused
-from formats.tables import raw_rows, read_table
+from formats.sheets import raw_rows
+from formats.tables import read_table
 
 COLUMNS = [Column("account", "Account", "account", required=True), Column("kvar", "kvar", "number")]
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"

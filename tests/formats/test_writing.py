@@ -75,11 +75,10 @@ def test_a_filled_in_template_reads_back(tmp_path):
     assert table.unused == table.problems == []
 
 
-@pytest.mark.parametrize("columns", [COLUMNS, ()])
-def test_the_file_of_errors_can_be_corrected_and_sent_again(tmp_path, columns):
+def test_the_file_of_errors_can_be_corrected_and_sent_again(tmp_path):
     def with_errors(source):
         found = read(source)[0].problems
-        write_problems(stream := io.BytesIO(), source, found, lambda r: r.code, columns=columns)
+        write_problems(stream := io.BytesIO(), source, found, lambda r: r.code, columns=COLUMNS)
         return openpyxl.load_workbook(stream)
 
     source = tmp_path / "sent.csv"
