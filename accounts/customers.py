@@ -131,10 +131,7 @@ def _join(joins: Mapping[int, int], author: Author, *why: Reason) -> None:
     moving = Tenancy.objects.filter(customer__among=joins).values_list("pk", "customer")
     bulk.update(Tenancy, ["customer"], {key: (joins[customer],) for key, customer in moving})
     history.record(_customers(set(joins.values())), history.CHANGED, author, *why)
-    if joins:
-        gone = _customers(joins)
-        history.record(gone, history.DELETED, author, *why)
-        gone._raw_delete(gone.db)  # `delete()` would write the history again, a row at a time
+    history.delete_all(_customers(joins), author, *why)
 
 
 def _customers(ids: Collection[int]) -> QuerySet[Customer]:

@@ -113,6 +113,11 @@ def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Re
         )
 
 
+def delete_all(rows: models.QuerySet[Any], author: Author, *reasons: Reason) -> None:
+    record(rows, DELETED, author, *reasons)
+    rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
+
+
 def record_each(model: Any, reasons: Mapping[int, Sequence[Reason]], author: Author) -> None:
     """Like `record`, for changed rows that each have their own reasons, by primary key."""
     changes.announce(model.objects.filter(pk__among=reasons), changes.CHANGED)

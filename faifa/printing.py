@@ -5,20 +5,19 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
-from zipfile import ZipFile
 
 from django.utils import translation
 
 from accounts.contacts import log_reveals
 from accounts.models import Office
 from billing.documents.printing import Order, Printout
+from billing.documents.routes import keep_as_one
 from billing.models import Bill
 from billing.printed import note_printed
 from common.history import Author
-from common.jobs import files, runner
+from common.jobs import runner
 from common.jobs.kinds import JobKind, Work
 from common.models import Job
-from formats.file_names import safe_name
 from formats.months import Month
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
@@ -44,14 +43,13 @@ def start_printing(
 def print_to_folder(
     order: Order, folder: Path, progress: Callable[[float], None], today: date
 ) -> Printout:
-    def keep(name: str, pdf: bytes) -> None:
-        draft = folder / f"{name}.part"
-        draft.write_bytes(pdf)
-        draft.replace(folder / name)
-
     piles = order.piles()
     folder.mkdir(parents=True, exist_ok=True)
-    printout = order.write(piles, keep, progress, partial(payables_of, today=today))
+    made, printout = order.typeset(piles, progress, partial(payables_of, today=today))
+    for pile, pdf in made:
+        draft = folder / f"{pile.name}.part"
+        draft.write_bytes(pdf)
+        draft.replace(folder / pile.name)
     for pile in piles:
         note_printed(pile.ids)
     return printout
@@ -65,24 +63,16 @@ class PrintRoutes(JobKind[Printout]):
         job, options = work.job, work.job.options
         routes, only_new = json.loads(options["routes"]), options["only_new"] == "yes"
         order = Order(job.office, job.month, routes, options["form"], only_new)
-        piles, output = order.piles(), files.path_of(job, "output")
-        payables = partial(payables_of, today=work.today)
+        piles, payables = order.piles(), partial(payables_of, today=work.today)
+        zip_name = f"bills_{job.month}_{job.office.code if job.office else ''}"
         with translation.override(options["language"]):
-            if len(piles) == 1:
-                name = piles[0].name
-                made = order.write(
-                    piles, lambda _name, pdf: output.write_bytes(pdf), work.progress, payables
-                )
-            else:
-                name = safe_name(f"bills_{job.month}_{job.office.code if job.office else ''}")
-                name += ".zip"
-                with ZipFile(output, "w") as archive:
-                    made = order.write(piles, archive.writestr, work.progress, payables)
+            made, printout = order.typeset(piles, work.progress, payables)
+            name = keep_as_one(job, made, len(piles), zip_name)
         with work.last_step():
             for pile in piles:
                 note_printed(pile.ids)
                 if job.user:  # a bill has its owner's whole tax id
                     bills = Bill.objects.filter(pk__among=list(pile.ids))
                     log_reveals(bills.values_list("account", "owner"), job.user)
-            work.add(made)
-            Job.objects.filter(pk=job.pk).update(options=options | {"download": name})
+            work.add(printout)
+            work.offer(name)

@@ -1,6 +1,7 @@
 """An order to print routes: which bills, and in what form."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from django.utils.translation import gettext
 from msgspec import Struct
@@ -8,7 +9,7 @@ from msgspec import Struct
 from accounts.models import Office
 from accounts.staff.authority import Tree
 from billing.documents.cautions import Cautions
-from billing.documents.routes import Payables, Pile, pdfs_of, piles_of
+from billing.documents.routes import Payables, Pile, piles_of, sheets_for, typeset
 from billing.models import Bill
 from billing.models.bills import BillQuerySet
 from formats.labels import labelled
@@ -60,18 +61,12 @@ class Order(Struct, frozen=True):
             bills = bills.filter(office__among=Tree().below(self.office.pk))
         return bills.filter(route__among=self.routes) if self.routes else bills
 
-    def write(
-        self,
-        piles: list[Pile],
-        keep: Callable[[str, bytes], object],
-        progress: Callable[[float], None],
-        payables: Payables,
-    ) -> Printout:
-        """Hands `keep` each file's name and content."""
+    def typeset(
+        self, piles: list[Pile], progress: Callable[[float], None], payables: Payables
+    ) -> tuple[Iterator[tuple[Pile, bytes]], Printout]:
+        """Each pile's PDF, in the active language. The printout is whole once all are taken."""
         cautions, halves = Cautions(), self.form == HALF_PAGE
-        for pile, pdf in pdfs_of(
-            piles, payables, halves=halves, cautions=cautions, progress=progress
-        ):
-            keep(pile.name, pdf)
+        sheets = partial(sheets_for, payables=payables, halves=halves, cautions=cautions)
         empty = sorted(set(self.routes) - {pile.route for pile in piles})
-        return Printout([(pile.name, len(pile.ids)) for pile in piles], empty, cautions)
+        printout = Printout([(pile.name, len(pile.ids)) for pile in piles], empty, cautions)
+        return typeset(piles, "bill", gettext("Electricity bill"), sheets, progress), printout

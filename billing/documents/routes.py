@@ -1,16 +1,15 @@
 """Writes bills or letters as a PDF for each route, in walking order."""
 
 from array import array
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from io import BytesIO
 from itertools import count, groupby
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 from django.db.models import F, QuerySet
-from django.utils.translation import gettext as _
 from pypdf import PdfWriter
 
 from billing.documents.bills import sheets_of
@@ -19,6 +18,8 @@ from billing.documents.render import Sheet, render_many
 from billing.models import Bill
 from billing.rules.payable import Payable
 from common import bulk
+from common.jobs import files
+from common.models import Job
 from formats.file_names import safe_name
 
 BILLS_AT_ONCE = 50  # Typst takes about 2 MB for each. An even number keeps half pages in pairs
@@ -60,17 +61,17 @@ def _unused(name: str, taken: set[str]) -> str:
     return free
 
 
-def pdfs_of(
-    piles: Sequence[Pile],
-    payables: Payables,
-    *,
-    halves: bool,
-    cautions: Cautions,
-    progress: Callable[[float], None],
-) -> Iterator[tuple[Pile, bytes]]:
-    """In the active language. What cannot be printed in full is added to `cautions`."""
-    sheets = partial(_sheets, payables=payables, halves=halves, cautions=cautions)
-    return typeset(piles, "bill", _("Electricity bill"), sheets, progress)
+def keep_as_one(job: Job, made: Iterable[tuple[Pile, bytes]], count: int, zip_name: str) -> str:
+    """The job's output is its one PDF, or else a zip of them all. Returns the name to give it."""
+    output = files.path_of(job, "output")
+    if count == 1:
+        ((pile, pdf),) = made
+        output.write_bytes(pdf)
+        return pile.name
+    with ZipFile(output, "w") as archive:
+        for pile, pdf in made:
+            archive.writestr(pile.name, pdf)
+    return f"{safe_name(zip_name)}.zip"
 
 
 def typeset(
@@ -96,7 +97,8 @@ def typeset(
         yield pile, pdf.getvalue()
 
 
-def _sheets(ids: list[int], payables: Payables, halves: bool, cautions: Cautions) -> list[Sheet]:
+def sheets_for(ids: list[int], payables: Payables, halves: bool, cautions: Cautions) -> list[Sheet]:
+    """What cannot be printed in full is added to `cautions`."""
     rows = Bill.objects.filter(pk__among=ids).select_related("account", "office")
     by_id = {bill.pk: bill for bill in rows}
     bills = [by_id[pk] for pk in ids]

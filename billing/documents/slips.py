@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from accounts.models import Office
@@ -27,31 +26,28 @@ def slip_pdf(
     rows: Sequence[tuple[object, object]] = (),
     paragraphs: Sequence[object] = (),
     signatures: Sequence[object] = (),
-    language: str | None = None,
     *,
     table: Table | None = None,
     closing: Sequence[object] = (),
 ) -> bytes:
     """Prints `rows` of (label, value), `paragraphs`, `table`, `closing` and lines to sign on.
 
-    An empty value prints as a line to write on. `language` is the active one unless given, and
-    lazy texts are worded in it.
+    An empty value prints as a line to write on. It is in the active language.
     """
-    with translation.override(language or translation.get_language()):
-        fields = [_texts(row) for row in rows]
-        sheet = {
-            "title": str(title),
-            "office": office.name,
-            "rows": fields,
-            "paragraphs": _texts(paragraphs),
-            "table": table and _table(table),
-            "closing": _texts(closing),
-            "signatures": _texts(signatures),
-            "date": _("Date"),
-            "name": "".join(value for _label, value in fields),  # checked against the fonts
-            "address": "",
-        }
-        return render("slip", str(title), [sheet])
+    fields = [_texts(row) for row in rows]
+    sheet = {
+        "title": str(title),
+        "office": office.name,
+        "rows": fields,
+        "paragraphs": _texts(paragraphs),
+        "table": table and _table(table),
+        "closing": _texts(closing),
+        "signatures": _texts(signatures),
+        "date": _("Date"),
+        "name": "".join(value for _label, value in fields),  # checked against the fonts
+        "address": "",
+    }
+    return render("slip", str(title), [sheet])
 
 
 def _table(table: Table) -> dict[str, object]:

@@ -115,6 +115,10 @@ class Work:
         job.progressed_at = timezone.now()
         job.save(update_fields=["stored_result", "progressed_at"])
 
+    def offer(self, name: str) -> None:
+        """In `last_step`: the file "output" may be downloaded under this name."""
+        Job.objects.filter(pk=self.job.pk).update(options=self.job.options | {"download": name})
+
     @contextmanager
     def last_step(self) -> Iterator[None]:
         """A transaction that ends the part. It commits once, however often the part is run."""

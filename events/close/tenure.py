@@ -100,8 +100,7 @@ def forget_tenure(account_ids: list[int], author: Author, cause: Reason) -> None
         routes.exclude(Exists(named.exclude(imported_in__in=going.values("imported_in")))),
     ):
         rows = unused.model.objects.filter(pk__among=list(unused.values_list("pk", flat=True)))
-        history.record(rows, history.DELETED, author, cause)
-        rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
+        history.delete_all(rows, author, cause)
 
 
 def _store_owners(

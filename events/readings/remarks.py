@@ -72,8 +72,7 @@ def store_remarks(
 
 def remove_remarks(rows: QuerySet[Remark], author: Author, cause: Reason) -> int:
     ids = list(rows.values_list("account", flat=True))
-    history.record(rows, history.DELETED, author, cause)
-    rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
+    history.delete_all(rows, author, cause)
     _end_tasks_without_remark(ids, author)
     return len(ids)
 

@@ -140,12 +140,12 @@ def _undo_facts(stored: Import, author: Author, cause: Reason, today: date) -> N
     remarks = Remark.objects.filter(imported_in=stored)  # a readings file may bring them
     accounts = Account.objects.filter(pk__in=rows.values(path).union(remarks.values("account")))
     _require_reach(accounts, stored, author, today)
-    if author.user:
-        if stored.kind == "events" and stored.user == author.user:
+    if author.user and stored.kind == "events":
+        if stored.user == author.user:
             _refuse_any(rows.exclude(decided_by=None), BUILT_UPON)
-        if stored.kind == "events":  # undoing an approval takes one who could have given it
-            for event in rows.filter(status=APPROVED).select_related("account"):
-                EVENTS.require_withdrawer(event, author.user, today)
+        # Undoing an approval takes one who could have given it.
+        for event in rows.filter(status=APPROVED).select_related("account"):
+            EVENTS.require_withdrawer(event, author.user, today)
     ids = list(accounts.order_by("pk").values_list("pk", flat=True))
     for batch in bulk.batches(ids, BATCH):
         list(locked(with_their_groups(batch)).values_list("pk"))
@@ -157,11 +157,6 @@ def _refuse_any(rows: QuerySet[Any], message: Message) -> None:
     number = rows.values_list("account__number", flat=True).first()
     if number is not None:
         raise Refused(message(account=number))
-
-
-def _delete(rows: QuerySet[Any], author: Author, cause: Reason) -> None:
-    history.record(rows, history.DELETED, author, cause)
-    rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
 
 
 def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
@@ -176,14 +171,14 @@ def _readings(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
         Exists(rows.filter(kind=CUT, account=OuterRef("account"), read_on=OuterRef("on")))
     )
     requests = list(overruled.select_related("account"))
-    _delete(rows, author, cause)
+    history.delete_all(rows, author, cause)
     for request in requests:  # their own cut readings count again
         cuts.follow_requests(request.account, request.on, cause, author, today)
 
 
 def _past_months(rows: Any, ids: list[int], author: Author, cause: Reason, today: date) -> None:
     _refuse_any(rows.filter(account__progress__closed_through__isnull=False), BILLED_FROM)
-    _delete(rows, author, cause)
+    history.delete_all(rows, author, cause)
     marking.mark_from_opening(ids, cause, today, quiet=True)
 
 
@@ -215,16 +210,16 @@ def _accounts(rows: Any, ids: list[int], author: Author, cause: Reason, today: d
     groups = Progress.objects.filter(account__in=rows, group__isnull=False).values("group")
     _refuse_any(Progress.objects.filter(group__in=groups).exclude(account__in=rows), BUILT_UPON)
     Outcome.objects.filter(event__in=events).delete()
-    _delete(events, author, cause)
+    history.delete_all(events, author, cause)
     Task.objects.filter(account__in=rows).delete()
-    _delete(ContactDetails.objects.filter(account__in=rows), author, cause)
+    history.delete_all(ContactDetails.objects.filter(account__in=rows), author, cause)
     for batch in bulk.batches(ids, BATCH):
         forget_tenure(batch, author, cause)
         trials.forget(batch)
     Progress.objects.filter(account__in=rows).delete()
     for part in (AccountHolder, AccountMeter):
-        _delete(part.objects.filter(account__in=rows), author, cause)
-    _delete(rows, author, cause)
+        history.delete_all(part.objects.filter(account__in=rows), author, cause)
+    history.delete_all(rows, author, cause)
 
 
 _KINDS: dict[str, tuple[Any, str, Any]] = {

@@ -87,9 +87,7 @@ class Download(JobKind[None]):
         ):
             shutil.copyfileobj(made, kept)
         with work.last_step():
-            Job.objects.filter(pk=job.pk).update(
-                options=job.options | {"download": answer.filename}
-            )
+            work.offer(answer.filename)
 
 
 def _ask_again(job: Job) -> Any:

@@ -82,7 +82,7 @@ class Foresight(JobKind[Sight]):
             write_workbook(output, name, header, _counted(work, job.office, sight))
         with work.last_step():
             work.add(sight)
-            Job.objects.filter(pk=job.pk).update(options=job.options | {"download": f"{name}.xlsx"})
+            work.offer(f"{name}.xlsx")
 
 
 def _counted(work: Work, office: Office, sight: Sight) -> Iterator[tuple[object, ...]]:

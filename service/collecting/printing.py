@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
-from zipfile import ZipFile
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -13,12 +12,11 @@ from msgspec import Struct
 
 from accounts.models import Office
 from accounts.staff.authority import Tree, reach_of
-from billing.documents.routes import piles_of, typeset
+from billing.documents.routes import keep_as_one, piles_of, typeset
 from common.history import Author
-from common.jobs import files, runner
+from common.jobs import runner
 from common.jobs.kinds import JobKind, Work
 from common.models import Job
-from formats.file_names import safe_name
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
@@ -61,20 +59,12 @@ class PrintWarnings(JobKind[Printout]):
         piles = piles_of(rows, f"warnings_{work.today}", via="account__")
         if not piles:
             raise Refused(NO_LETTERS())
-        sheets, output = partial(letters.sheets_of, today=work.today), files.path_of(job, "output")
+        sheets = partial(letters.sheets_of, today=work.today)
         with translation.override(options["language"]):
             made = typeset(piles, letters.LAYOUT, letters.title(), sheets, work.progress)
-            if len(piles) == 1:
-                ((pile, pdf),) = made
-                name = pile.name
-                output.write_bytes(pdf)
-            else:
-                name = safe_name(f"warnings_{work.today}_{job.office.code}") + ".zip"
-                with ZipFile(output, "w") as archive:
-                    for pile, pdf in made:
-                        archive.writestr(pile.name, pdf)
+            name = keep_as_one(job, made, len(piles), f"warnings_{work.today}_{job.office.code}")
         with work.last_step():
             for pile in piles:
                 note_printed(list(pile.ids), work.author, work.today)
             work.add(Printout([(pile.name, len(pile.ids)) for pile in piles]))
-            Job.objects.filter(pk=job.pk).update(options=options | {"download": name})
+            work.offer(name)

@@ -1,3 +1,5 @@
+from django.utils import translation
+
 from billing.documents.slips import Table, slip_pdf
 from tests.support.pdfs import pages_of
 
@@ -6,7 +8,8 @@ MARKUP = '#panic("x") *a* <b>c</b> $x$'
 
 def test_a_slip_is_one_page_and_keeps_text_as_text(world):
     rows = [("Name", MARKUP), ("Phone", "")]
-    pdf = slip_pdf("Request", world.offices["A"], rows, [MARKUP], ["Customer", "Clerk"], "th")
+    with translation.override("th"):
+        pdf = slip_pdf("Request", world.offices["A"], rows, [MARKUP], ["Customer", "Clerk"])
     (page,) = pages_of(pdf)
     assert page.count(MARKUP) == 2 and "Office A" in page and page.count("วันที่") == 2
 
