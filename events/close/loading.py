@@ -1,7 +1,7 @@
 """Reads accounts' states and facts from the database, as the fold takes them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -271,3 +271,10 @@ def _readings(states: dict[int, State]) -> dict[int, list[reading_rules.Reading]
         ):
             readings[account].append(reading_rules.Reading(*values))
     return readings
+
+
+def members_of(ids: Collection[int], month: Month) -> dict[int, tuple[ProgressValues, Member]]:
+    """These accounts, by id, loaded from that month. The rest of their groups is left out."""
+    groups, wanted = load(progress_by_group(Progress.objects.filter(pk__among=ids)), month), {*ids}
+    pairs = (pair for group in groups for pair in zip(group.progresses, group.members, strict=True))
+    return {pair[0].id: pair for pair in pairs if pair[0].id in wanted}

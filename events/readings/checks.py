@@ -21,7 +21,6 @@ from billing.rules.oddities import (
 )
 from billing.rules.readings import REGULAR, Figures, Reading, fault_in, slot
 from events.close import loading
-from events.models import Progress
 from events.rules.facts import Member
 from events.rules.foresight import months_ahead, notes_on, settings_around
 from formats.months import Month
@@ -159,11 +158,7 @@ def _members_with(by_account: dict[int, list[Reading]]) -> dict[int, Member]:
         since[min(r.month if r.kind == REGULAR else r.month - 1 for r in new)].append(account)
     members = {}
     for month, ids in since.items():
-        progresses = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
-        wanted = set(ids)
-        for group in loading.load(progresses, month):
-            for progress, member in zip(group.progresses, group.members, strict=True):
-                if progress.id in wanted:
-                    readings = {slot(r): r for r in (*member.readings, *by_account[progress.id])}
-                    members[progress.id] = replace(member, readings=list(readings.values()))
+        for account, (_progress, member) in loading.members_of(ids, month).items():
+            readings = {slot(r): r for r in (*member.readings, *by_account[account])}
+            members[account] = replace(member, readings=list(readings.values()))
     return members

@@ -147,8 +147,8 @@ def convert(
 
     `kvar` is the month's highest, as the user gives it; without it, the files' is taken.
     """
-    group, rates = loading.load_account(account.pk, month), current_rates()
-    member = group.member(account.pk)
+    progress, member = loading.members_of([account.pk], month)[account.pk]
+    rates = current_rates()
     parts = list(parts_of(member, month, rates, cuts))
     found = list(check_files(files, account, parts))
     if not parts:
@@ -161,10 +161,8 @@ def convert(
     whole = replace(joined([profile for profile, _reasons in given if profile]), notes=())
     conversion = Conversion(whole, _names(files, row), parts[-1].meter.kind, found)
 
-    closed = next(
-        progress.closed_through for progress in group.progresses if progress.id == account.pk
-    )
-    is_billed, stored = month <= (closed or 0), {entering.slot(old): old for old in member.readings}
+    is_billed = month <= (progress.closed_through or 0)
+    stored = {entering.slot(old): old for old in member.readings}
     follows_new = False
     for part, (profile, _reasons) in zip(parts, given, strict=True):
         reading = Reading(month, part.on, figures_in({}), part.kind)

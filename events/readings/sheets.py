@@ -12,7 +12,6 @@ from accounts.walking_order import accounts_on, places
 from billing.models import Reading, Remark
 from billing.rules.readings import CUT, REGULAR
 from events.close import loading
-from events.models import Progress
 from events.rules.facts import Member
 from events.rules.one_month import measure_month, month_holding
 from formats.months import Month
@@ -66,7 +65,7 @@ def rows_for(
 ) -> list[SheetRow]:
     """A row for each account, also for one that has nothing to read."""
     ids, rates = [account.pk for account in accounts], current_rates()
-    members = _members(ids, month)
+    members = loading.members_of(ids, month)
     regular = Reading.objects.filter(account__among=ids, kind=REGULAR, month__in=(month - 1, month))
     stored = {(reading.account_id, reading.month): reading for reading in regular}
     remarks = {r.account_id: r for r in Remark.objects.filter(account__among=ids, month=month)}
@@ -84,7 +83,7 @@ def rows_for(
 
 def cut_rows(accounts: Sequence[Account], on: date) -> list[SheetRow]:
     """For a cut reading on that day, each in its own account's billing month."""
-    members = _members([account.pk for account in accounts], Month.containing(on) - 1)
+    members = loading.members_of([account.pk for account in accounts], Month.containing(on) - 1)
     rates, rows = current_rates(), []
     for account in accounts:
         _progress, member = members[account.pk]
@@ -92,11 +91,6 @@ def cut_rows(accounts: Sequence[Account], on: date) -> list[SheetRow]:
         _describe(row, member, None, rates, on)
         rows.append(row)
     return rows
-
-
-def _members(ids: Sequence[int], month: Month) -> dict[int, tuple[loading.ProgressValues, Member]]:
-    groups = loading.load(loading.progress_by_group(Progress.objects.filter(pk__among=ids)), month)
-    return {p.id: (p, m) for g in groups for p, m in zip(g.progresses, g.members, strict=True)}
 
 
 def _describe(

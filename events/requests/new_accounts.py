@@ -163,7 +163,7 @@ def _open(
             )
             return event_requests.submit(event=request, user=user, today=today, token=token)
     except IntegrityError:
-        first = Event.objects.filter(token=f"{user.pk}:{token}").first() if token else None
+        first = event_requests.sent_before(user, token) if token else None
         if first is None:
             raise Refused(NUMBER_TAKEN(account=values["account"])) from None
         return first

@@ -77,15 +77,15 @@ class MinimumChange:
     after: Decimal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Preview:
     before: State  # on the event's date; for a correction, today
     after: State
-    refusal: Reason | None
-    set_aside: tuple[Reason, ...]  # the limits that the exception would set aside
-    warnings: list[Reason]
-    lacks_cut: bool
-    cut_kwh: Decimal | None  # what its cut reading gives
+    refusal: Reason | None = None
+    set_aside: tuple[Reason, ...] = ()  # the limits that the exception would set aside
+    warnings: Sequence[Reason] = ()
+    lacks_cut: bool = False
+    cut_kwh: Decimal | None = None  # what its cut reading gives
     needed_role: str
     bills: list[BillChange]  # of closed months, in the whole group
     holds: dict[str, Hold]  # by account: closed months that could then not be worked out
@@ -187,11 +187,6 @@ def _between(
     return Preview(
         before=what_if.up_to(before, day)[0],
         after=what_if.up_to(after, day)[0],
-        refusal=None,
-        set_aside=(),
-        warnings=[],
-        lacks_cut=False,
-        cut_kwh=None,
         needed_role=routing.needed_role(what_if, today),
         bills=_bill_changes(what_if, after, results),
         holds={number: result.hold for number, result in results.items() if result.hold},

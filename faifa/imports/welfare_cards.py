@@ -15,7 +15,7 @@ from accounts.staff.approvals import APPROVED
 from accounts.staff.authority import Tree, head_office
 from common import bulk, history
 from events.close import loading, marking
-from events.models import Event, Progress
+from events.models import Event
 from events.rules.cycle import Cycle
 from events.rules.facts import Member
 from events.rules.one_month import measure_month
@@ -72,7 +72,8 @@ class WelfareCardsImporter(Importer):
             raise Refused(EMPTY_LIST())
         self.rates = current_rates()
         for ids in bulk.batches(sorted(self.listed | self._ever_had_a_card()), FOLDED_AT_ONCE):
-            Event.objects.bulk_create(self._changes(ids))
+            members = loading.members_of(ids, self.month).values()
+            Event.objects.bulk_create(e for each in members for e in self._changes_of(*each))
         added = Event.objects.filter(imported_in=self.batch)
         dates = added.order_by("account").values_list("account", "on").iterator(BATCH)
         items = (marking.ChangedFact.dated(account, on) for account, on in dates)
@@ -92,14 +93,6 @@ class WelfareCardsImporter(Importer):
             office__among=self.office_ids,
         )
         return set(accounts.values_list("pk", flat=True))
-
-    def _changes(self, ids: list[int]) -> Iterator[Event]:
-        groups = loading.progress_by_group(Progress.objects.filter(pk__among=ids))
-        wanted = set(ids)
-        for group in loading.load(groups, self.month):
-            for progress, member in zip(group.progresses, group.members, strict=True):
-                if progress.id in wanted:
-                    yield from self._changes_of(progress, member)
 
     def _changes_of(self, progress: loading.ProgressValues, member: Member) -> Iterator[Event]:
         card, cycle = progress.id in self.listed, measure_month(member, self.month, self.rates)

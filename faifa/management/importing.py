@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, ClassVar
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
@@ -12,6 +12,7 @@ from common.output import whole_file
 from common.terminal import progress_bar
 from common.texts import say
 from faifa.imports.base import Importer, ImportResult
+from faifa.management.base import FaifaCommand
 from formats.reasons import Refused
 from formats.tables import Problem
 
@@ -21,9 +22,10 @@ def wording(problem: Problem) -> str:
     return f"{where % {'row': problem.row, 'column': problem.column}}: {say(problem.reason)}"
 
 
-class ImportCommand(BaseCommand):
+class ImportCommand(FaifaCommand):
+    """The importer is given the values of the command's own `options`."""
+
     importer: ClassVar[type[Importer]]
-    passes: ClassVar[tuple[str, ...]] = ()  # the options that the importer takes
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, help="CSV, .xlsx or .xls")
@@ -31,6 +33,7 @@ class ImportCommand(BaseCommand):
         parser.add_argument(
             "--errors", type=Path, metavar="FILE", help="write the table with its errors as .xlsx"
         )
+        self.passes = [parser.add_argument(*each.flags, **each.how).dest for each in self.options]
 
     def handle(self, *args: Any, **options: Any) -> None:
         path, given = options["file"], {name: options[name] for name in self.passes}

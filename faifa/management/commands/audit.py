@@ -4,7 +4,6 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
-from accounts.staff.authority import Tree, office_by_code
 from analysis.audit.auditor import Auditor
 from analysis.audit.columns import header_for, row_for
 from analysis.audit.scopes import AS_THE_FILE_SUGGESTS, SCOPES
@@ -14,6 +13,7 @@ from common.output import write_table
 from common.terminal import progress_bar, table
 from common.texts import say
 from faifa.management.base import OFFICE, OUTPUT, FaifaCommand, Option, Purpose
+from faifa.management.exporting import chosen_scope
 from faifa.management.importing import wording
 
 
@@ -33,11 +33,10 @@ class Command(FaifaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        path, output, code = options["file"], options["output"], options["office"]
+        path, output = options["file"], options["output"]
         if output and output.is_file() and path.is_file() and output.samefile(path):
             raise CommandError(_("The result cannot be written over the file itself."))
-        offices = Tree().below(office_by_code(code).pk) if code else None
-        with Auditor(offices=offices, scope=options["scope"]) as auditor:
+        with Auditor(offices=chosen_scope(options).offices, scope=options["scope"]) as auditor:
             with progress_bar(path.name) as auditor.progress:
                 auditor.run(path)
             if auditor.problems:

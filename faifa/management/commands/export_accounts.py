@@ -11,11 +11,10 @@ from accounts.models import Account, Office
 from accounts.rules.columns import PUBLISHED_TARIFFS
 from accounts.rules.state import STATUSES
 from accounts.searching import routes_meant
-from accounts.staff.authority import Tree, office_by_code
 from events.close.present_values import present_of
 from faifa.imports.accounts import AccountsImporter
 from faifa.management.base import OFFICE, Option
-from faifa.management.exporting import ExportCommand, Rows
+from faifa.management.exporting import ExportCommand, Rows, chosen_scope
 from formats.records import as_text
 
 AT_ONCE = 2000
@@ -36,9 +35,7 @@ class Command(ExportCommand):
             name: [options[name]] for name in ("status", "tariff") if options[name]
         }
         shown = Q(**{name: options[name] for name in wanted})
-        offices = None
-        if code := options["office"]:
-            offices = Tree().below(office_by_code(code).pk)
+        if offices := chosen_scope(options).offices:
             shown &= Q(office__among=offices)
             wanted["office"] = {o.code for o in Office.objects.filter(pk__among=offices)}
         if route := options["route"]:

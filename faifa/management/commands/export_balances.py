@@ -4,9 +4,8 @@ from django.db.models import Q
 from django.utils.timezone import localdate
 
 from accounts.searching import NO_SUCH_ACCOUNT
-from accounts.staff.authority import Tree, office_by_code
 from faifa.management.base import OFFICE, Option
-from faifa.management.exporting import ExportCommand, Rows
+from faifa.management.exporting import ExportCommand, Rows, chosen_scope
 from formats.cells import parse_cell
 from formats.reasons import Refused
 from ledger import journal, payments
@@ -26,7 +25,6 @@ class Command(ExportCommand):
             if (who := payments.holder_of(number)) is None:
                 raise Refused(NO_SUCH_ACCOUNT(account=number))
             rows = rows.filter(account=who.account_id, authority=who.authority_id)
-        if options["office"]:
-            offices = Tree().below(office_by_code(options["office"]).pk)
+        if offices := chosen_scope(options).offices:
             rows = rows.filter(Q(account__office__in=offices) | Q(authority__office__in=offices))
         return journal.balances(rows, localdate())

@@ -1,12 +1,11 @@
 from faifa.imports.events import EventsImporter
-from faifa.management.base import FaifaCommand, Option
+from faifa.management.base import Option
 from faifa.management.importing import ImportCommand
 
 
-class Command(FaifaCommand, ImportCommand):
+class Command(ImportCommand):
     help = "Import events, as requests or as already approved."
     importer = EventsImporter
-    passes = ("approved",)
     options = (
         Option(
             "--approved",

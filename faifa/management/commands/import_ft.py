@@ -3,15 +3,14 @@ from django.utils.translation import gettext as _
 from common.texts import say
 from faifa.imports.base import ImportResult
 from faifa.imports.ft import BILLS_TOUCHED, FtImporter
-from faifa.management.base import REPLACE, FaifaCommand, Option
+from faifa.management.base import REPLACE, Option
 from faifa.management.importing import ImportCommand
 from tariffs.rules.doubts import FT_IN_SATANG
 
 
-class Command(FaifaCommand, ImportCommand):
+class Command(ImportCommand):
     help = "Import Ft periods."
     importer = FtImporter
-    passes = ("replace", "confirmed")
     options = (
         REPLACE,
         Option(

@@ -1,10 +1,9 @@
 from faifa.imports.payments import PaymentsImporter
-from faifa.management.base import FaifaCommand, Option
+from faifa.management.base import Option
 from faifa.management.importing import ImportCommand
 
 
-class Command(FaifaCommand, ImportCommand):
+class Command(ImportCommand):
     help = "Import payments and reversals, from a table or a bank's file."
     importer = PaymentsImporter
-    passes = ("channel",)
     options = (Option("--channel", metavar="NAME", help="for rows that name none"),)

@@ -2,14 +2,13 @@ from typing import Any
 
 from accounts.staff.authority import office_by_code
 from faifa.imports.welfare_cards import WelfareCardsImporter
-from faifa.management.base import AS_MONTH, FaifaCommand, Option
+from faifa.management.base import AS_MONTH, Option
 from faifa.management.importing import ImportCommand
 
 
-class Command(FaifaCommand, ImportCommand):
+class Command(ImportCommand):
     help = "Import a month's list of verified welfare cards. Accounts not on it lose theirs."
     importer = WelfareCardsImporter
-    passes = ("month", "office")
     options = (
         Option("--month", required=True, **AS_MONTH),
         Option("--office", metavar="CODE", help="the list is for this office alone"),
