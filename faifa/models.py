@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import link_to_user
 from accounts.staff.people import access_ended
 from common.fields import StoredField
 from common.history import Author, save, tracked
@@ -20,9 +21,7 @@ CHANGED_RECORDS: Codec[list[tuple[int, int]]] = Codec(list[tuple[int, int]], "ch
 class ApiToken(models.Model):
     """Lets another system act as a user. The secret itself is shown once and never stored."""
 
-    user = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, related_name="api_tokens", verbose_name=_("User")
-    )
+    user = link_to_user(related_name="api_tokens", verbose_name=_("User"))
     name = models.CharField(_("Name"), max_length=100)
     digest = models.CharField(max_length=64, unique=True)  # SHA-256 of the secret
     created_at = models.DateTimeField(_("Created"))
@@ -70,7 +69,7 @@ class SecondFactor(models.Model):
 class ApiAnswer(models.Model):
     """The answer to a call that stored something, written in the same transaction as its work."""
 
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    user = link_to_user()
     key = models.CharField(max_length=100)  # the caller's Idempotency-Key
     digest = models.CharField(max_length=64)  # SHA-256 of the call's path and body
     body = models.TextField()

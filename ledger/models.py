@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Import, Office, link_to
+from accounts.models import Account, Import, Office, extension_of, link_to
 from accounts.staff.approvals import PENDING, Approvable
 from billing.models.lighting import Authority
 from common.fields import HundredthsField, MonthField, StoredField
@@ -116,9 +116,7 @@ class Debtor(OfDebtor):
 class Unmatched(models.Model):
     """Money, or a bank's debit, that waits for a clerk. The row goes once it is placed."""
 
-    entry = models.OneToOneField(
-        Entry, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="unmatched"
-    )
+    entry = extension_of(Entry, "unmatched")
     office = link_to(Office, db_index=True, verbose_name=_("Office"))
 
     def __str__(self) -> str:

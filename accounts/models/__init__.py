@@ -8,7 +8,9 @@ from accounts.models.accounts import (
     PastMonth,
     Post,
     Route,
+    extension_of,
     link_to,
+    link_to_user,
 )
 from accounts.models.contacts import ContactDetails, TaxIdReveal
 from accounts.models.rate_codes import RateCode

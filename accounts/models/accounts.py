@@ -24,6 +24,28 @@ from formats.records import RECORD, from_record
 HEAD_OFFICE_CODE = "HQ"
 
 
+def link_to(model: Any, related_name: str = "+", **options: Any) -> Any:
+    """A foreign key for tables that are written in bulk.
+
+    PostgreSQL checks a constraint row by row, at more cost than the insert itself. These rows
+    are written under their account's lock, and an account with bills cannot be deleted.
+    """
+    options = {"db_constraint": False, "db_index": False, **options}
+    return models.ForeignKey(model, models.DO_NOTHING, related_name=related_name, **options)
+
+
+def extension_of(model: Any, related_name: str) -> Any:
+    """The key of a row that adds to one row of `model`. Like `link_to`, it has no constraint."""
+    return models.OneToOneField(
+        model, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name=related_name
+    )
+
+
+def link_to_user(related_name: str = "+", **options: Any) -> Any:
+    user = settings.AUTH_USER_MODEL
+    return models.ForeignKey(user, models.PROTECT, related_name=related_name, **options)
+
+
 class Office(models.Model):
     code = models.CharField(_("Office code"), max_length=16, unique=True)
     name = models.CharField(_("Name"), max_length=200)
@@ -59,9 +81,7 @@ class Office(models.Model):
 class Post(models.Model):
     """A role that somebody holds at an office. With both dates, they act in it (A)."""
 
-    user = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, related_name="posts", verbose_name=_("User")
-    )
+    user = link_to_user(related_name="posts", verbose_name=_("User"))
     office = models.ForeignKey(
         Office, models.PROTECT, related_name="posts", verbose_name=_("Office")
     )
@@ -83,7 +103,7 @@ class Import(models.Model):
     kind = models.CharField(_("Kind"), max_length=32)
     file_name = models.CharField(_("File"), max_length=255)
     author = models.CharField(_("By"), max_length=200)
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    user = link_to_user(null=True)
     stored_at = models.DateTimeField(_("Stored"))
     added = models.IntegerField(_("Added"), default=0)
     replaced = models.IntegerField(_("Replaced"), default=0)
@@ -95,16 +115,6 @@ class Import(models.Model):
 
     def __str__(self) -> str:
         return f"{self.pk} {self.file_name}"
-
-
-def link_to(model: Any, related_name: str = "+", **options: Any) -> Any:
-    """A foreign key for tables that are written in bulk.
-
-    PostgreSQL checks a constraint row by row, at more cost than the insert itself. These rows
-    are written under their account's lock, and an account with bills cannot be deleted.
-    """
-    options = {"db_constraint": False, "db_index": False, **options}
-    return models.ForeignKey(model, models.DO_NOTHING, related_name=related_name, **options)
 
 
 class Account(models.Model):
@@ -144,9 +154,7 @@ class Account(models.Model):
 class AccountHolder(models.Model):
     """Whoever holds the account now; each owner, past or present, has a `Tenancy`."""
 
-    account = models.OneToOneField(
-        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="customer"
-    )
+    account = extension_of(Account, "customer")
     name = models.CharField(_("Name"), max_length=200)
     address = models.CharField(_("Address"), max_length=400, blank=True)
     juristic = models.BooleanField(_("Juristic person"))
@@ -163,9 +171,7 @@ class AccountHolder(models.Model):
 class AccountMeter(models.Model):
     """The account's present meter and its supply; each numbered meter has an `Installation`."""
 
-    account = models.OneToOneField(
-        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="meter"
-    )
+    account = extension_of(Account, "meter")
     number = models.CharField(_("Meter number"), max_length=32, blank=True)
     kind = models.CharField(_("Kind of meter"), max_length=16)
     amps = models.IntegerField(_("Meter size (A)"))

@@ -1,10 +1,9 @@
 """How to reach each owner of an account, and who has seen a tax id. See `accounts.contacts`."""
 
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models.accounts import Account, link_to
+from accounts.models.accounts import Account, extension_of, link_to, link_to_user
 from accounts.models.tenure import Tenancy
 from accounts.rules.contact import CONTACT_FIELDS, Contact
 from common.history import tracked
@@ -13,9 +12,7 @@ from common.history import tracked
 class ContactDetails(models.Model):
     """They belong to one tenancy, so a new owner starts with none. Many tenancies have no row."""
 
-    tenancy = models.OneToOneField(
-        Tenancy, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="contact"
-    )
+    tenancy = extension_of(Tenancy, "contact")
     account = link_to(Account, "contacts", db_index=True)
     mailing_address = models.CharField(_("Mailing address"), max_length=400, blank=True)
     tax_id = models.CharField(_("Tax id"), max_length=13, blank=True)  # show it `masked`
@@ -39,5 +36,5 @@ class TaxIdReveal(models.Model):
 
     account = link_to(Account, "reveals", db_index=True)
     name = models.CharField(_("Name"), max_length=200)  # the owner's
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    user = link_to_user()
     revealed_at = models.DateTimeField()

@@ -1,9 +1,8 @@
 """Who reads which route."""
 
-from django.conf import settings
 from django.db import models
 
-from accounts.models.accounts import Route
+from accounts.models.accounts import Route, link_to_user
 from common.history import tracked
 
 
@@ -11,7 +10,7 @@ class RouteReader(models.Model):
     """It counts only while the user holds a meter reader's post at the route's office."""
 
     route = models.ForeignKey(Route, models.CASCADE, related_name="readers")
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    user = link_to_user()
     history = tracked()
 
     class Meta:

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any, Generic, TypeVar
 
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import models, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
+from accounts.models import link_to_user
 from accounts.rules.roles import MANAGER, NOBODY, ROLES, highest
 from accounts.staff.authority import Reach, reach_of
 from common import history
@@ -42,22 +42,17 @@ CHANGED_SINCE = Message(
 )
 
 
-def _person(name: Any) -> Any:
-    user = settings.AUTH_USER_MODEL
-    return models.ForeignKey(user, models.PROTECT, null=True, related_name="+", verbose_name=name)
-
-
 class Approvable(models.Model):
     status = models.CharField(gettext_lazy("Status"), max_length=16, choices=choices(DECISIONS))
     needed_role = models.CharField(gettext_lazy("Approver"), max_length=32, blank=True)
     revision = models.IntegerField(default=1)  # an approval is for one revision
     reason = models.TextField(gettext_lazy("Reason"), blank=True)
-    requested_by = _person(gettext_lazy("Requested by"))
+    requested_by = link_to_user(null=True, verbose_name=gettext_lazy("Requested by"))
     recorded_at = models.DateTimeField(gettext_lazy("Recorded"))
-    decided_by = _person(gettext_lazy("Decided by"))
+    decided_by = link_to_user(null=True, verbose_name=gettext_lazy("Decided by"))
     decided_at = models.DateTimeField(gettext_lazy("Decided"), null=True)
     comment = models.TextField(gettext_lazy("Comment"), blank=True)
-    withdrawn_by = _person(gettext_lazy("Withdrawn by"))
+    withdrawn_by = link_to_user(null=True, verbose_name=gettext_lazy("Withdrawn by"))
     withdrawn_at = models.DateTimeField(gettext_lazy("Withdrawn"), null=True)
     withdrawal_reason = models.TextField(null=True)
 

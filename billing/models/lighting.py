@@ -1,11 +1,10 @@
 """Local authorities, the dated facts of their public lighting, and their yearly bills (P2)."""
 
-from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Office
+from accounts.models import Account, Office, link_to_user
 from billing.models.bills import NUMBER_DIGITS
 from billing.rules.lighting import LAMPS, SETTLEMENT
 from common.fields import HundredthsField, MonthField, StoredField
@@ -112,15 +111,13 @@ class LightingBill(models.Model):
     address = models.TextField(_("Address"))
     total = HundredthsField(_("Total"))
     settlement = StoredField(SETTLEMENT)
-    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    approved_by = link_to_user()
     issued_at = models.DateTimeField(_("Issued"))
     issued_on = models.DateField(_("Issue date"))
     due_on = models.DateField(_("Due date"))
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
     cancelled_at = models.DateTimeField(_("Cancelled"), null=True)
-    cancelled_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
-    )
+    cancelled_by = link_to_user(null=True)
 
     class Meta:
         constraints = (

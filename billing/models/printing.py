@@ -2,15 +2,13 @@
 
 from django.db import models
 
-from accounts.models import Office, link_to
+from accounts.models import Office, extension_of, link_to
 from billing.models.bills import Bill
 from common.fields import HundredthsField, MonthField
 
 
 class PrintedBill(models.Model):
-    bill = models.OneToOneField(
-        Bill, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="printed"
-    )
+    bill = extension_of(Bill, "printed")
 
 
 class PrintedRoute(models.Model):

@@ -1,10 +1,9 @@
 """What staff write down about an account."""
 
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, link_to
+from accounts.models import Account, link_to, link_to_user
 from events.models.tasks import Task
 
 
@@ -15,7 +14,7 @@ class AccountNote(models.Model):
     on = models.DateField(_("Date"))
     text = models.TextField(_("Note"))
     complaint = models.OneToOneField(Task, models.PROTECT, null=True, related_name="+")
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    user = link_to_user()
     written_at = models.DateTimeField(_("Recorded"))
 
     def __str__(self) -> str:

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Import, link_to
+from accounts.models import Account, Import, link_to, link_to_user
 from accounts.staff.approvals import APPROVED, DECISIONS, PENDING, RETURNED, Approvable
 from billing.rules.readings import Reading
 from common.fields import MonthField, StoredField
@@ -132,9 +131,7 @@ class Attachment(models.Model):
     name = models.CharField(_("File"), max_length=255)
     content_type = models.CharField(max_length=64)
     file = models.FileField(upload_to="attachments/%Y/%m")
-    added_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("By")
-    )
+    added_by = link_to_user(null=True, verbose_name=_("By"))
     added_at = models.DateTimeField(_("Recorded"))
 
     class Meta:

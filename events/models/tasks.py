@@ -1,18 +1,15 @@
 """Work for staff, and the fees that some of it collects."""
 
-from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Office, link_to
+from accounts.models import Account, Office, link_to, link_to_user
 from common.fields import HundredthsField, MonthField, StoredField
 from common.history import tracked
 from common.texts import choices, say
 from events.rules.staff_work import FEES
 from formats.reasons import REASON
-
-USER = settings.AUTH_USER_MODEL
 
 
 class Task(models.Model):
@@ -27,11 +24,9 @@ class Task(models.Model):
     has_cause = models.BooleanField(default=True)
     opened_at = models.DateTimeField(_("Opened"))
     due_on = models.DateField(_("Due date"), null=True)
-    assignee = models.ForeignKey(
-        USER, models.PROTECT, null=True, related_name="+", verbose_name=_("Assigned to")
-    )
+    assignee = link_to_user(null=True, verbose_name=_("Assigned to"))
     closed_at = models.DateTimeField(_("Closed"), null=True)
-    closed_by = models.ForeignKey(USER, models.PROTECT, null=True, related_name="+")
+    closed_by = link_to_user(null=True)
     history = tracked()
 
     class Meta:
@@ -53,7 +48,7 @@ class Task(models.Model):
 class TaskNote(models.Model):
     task = models.ForeignKey(Task, models.CASCADE, related_name="notes")
     text = models.TextField(_("Note"))
-    user = models.ForeignKey(USER, models.PROTECT, related_name="+")
+    user = link_to_user()
     written_at = models.DateTimeField(_("Recorded"))
 
     def __str__(self) -> str:

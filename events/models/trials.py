@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from accounts.models import Account
+from accounts.models import Account, extension_of
 from common.fields import HundredthsField, MonthField
 from formats.reasons import REASON, Reason
 
@@ -10,9 +10,7 @@ from formats.reasons import REASON, Reason
 class TrialResult(models.Model):
     """A release issues only what this shows. The account's next trial replaces it."""
 
-    account = models.OneToOneField(
-        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="tried"
-    )
+    account = extension_of(Account, "tried")
     month = MonthField()
     first_run = models.BigIntegerField()  # the trials from this one to `last_run` all found it
     last_run = models.BigIntegerField()

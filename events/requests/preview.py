@@ -1,7 +1,7 @@
 """What approving a request would do, through the real fold and writing nothing."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -83,7 +83,7 @@ class Preview:
     after: State
     refusal: Reason | None = None
     set_aside: tuple[Reason, ...] = ()  # the limits that the exception would set aside
-    warnings: Sequence[Reason] = ()
+    warnings: list[Reason] = field(default_factory=list)
     lacks_cut: bool = False
     cut_kwh: Decimal | None = None  # what its cut reading gives
     needed_role: str

@@ -4,13 +4,12 @@ import secrets
 from datetime import timedelta
 from decimal import ROUND_FLOOR, Decimal
 
-from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Import, Office, link_to
+from accounts.models import Account, Import, Office, link_to, link_to_user
 from common.fields import StoredField
 from common.history import tracked
 from common.texts import label
@@ -74,13 +73,7 @@ class WorkOrder(models.Model):
     reference = models.CharField(_("Paper reference"), max_length=200, blank=True)
     due_on = models.DateField(_("Due date"))
     due_at = models.DateTimeField(null=True)  # a reconnection has hours, not days
-    crew = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.PROTECT,
-        null=True,
-        related_name="+",
-        verbose_name=_("Crew"),
-    )
+    crew = link_to_user(null=True, verbose_name=_("Crew"))
     warning = link_to(DebtWarning, "orders", null=True)  # of a disconnection for debt
     cut = link_to(Cut, "orders", null=True)  # of the reconnection after one
     event = link_to(Event, "orders", null=True)  # the request that sent it, or what it recorded

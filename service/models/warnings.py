@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Office, link_to
+from accounts.models import Account, Office, extension_of, link_to
 from common.fields import HundredthsField, StoredField
 from common.history import tracked
 from common.texts import choices
@@ -101,9 +101,7 @@ class Cut(models.Model):
 class Looked(models.Model):
     """The daily run has looked at the account. Any change to it removes the row."""
 
-    account = models.OneToOneField(
-        Account, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="looked"
-    )
+    account = extension_of(Account, "looked")
     again_on = models.DateField()
 
     def __str__(self) -> str:
