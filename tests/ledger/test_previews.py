@@ -12,6 +12,7 @@ from events.requests.event_requests import EVENTS
 from events.requests.preview import preview, preview_withdrawal
 from events.worklist import fees
 from formats.months import Month
+from formats.records import to_record
 from ledger import debtors, models
 from ledger.rules.entries import FEES, WAIVED
 from tests.support.api import ApiClient
@@ -165,6 +166,9 @@ def test_a_fee_is_shown_once_and_so_is_its_cancelling(world):
     by = {"author": OPERATOR, "today": world.today}
     fees.set_fee(kind="tou_fee", from_on=date(2020, 1, 1), baht=Decimal(1000), **by)
     assert "Fee charged: <strong>1,070.00 baht" in page_of(world, waiting)
+    body = {"account": "H1", "type": "tou_request", "date": "2024-01-25"}
+    (row,) = ApiClient(world.user("clerk")).post("previews", body).json()["money"]["balances"]
+    assert [(f["amount"], f["reason"]["code"]) for f in row["fees"]] == [("1070.00", "fee_charged")]
     event, found = approved(world, account, "2024-01-25", "tou_request")
     assert found.money.balances[0].difference == 1070
     found = approved(world, account, "2026-12-24", "correct_reading", reading(202401, 301))[1]
@@ -179,6 +183,11 @@ def test_a_finding_shows_imported_months_in_the_preview_and_the_letter(world, la
     world.load("history", [{"account": "H1", "month": f"2024-0{m}", "kwh": 200} for m in (1, 2)])
     world.read(account, "2024-03", 200)
     world.close("2024-03")
+    values = to_record(finding(202401, last))
+    body = {"account": "H1", "type": "meter_fault", "date": "2024-03-25", "values": values}
+    shown = ApiClient(world.user("clerk")).post("previews", body | {"reason": "Tested"}).json()
+    months = [(each["month"], Decimal(each["corrected"])) for each in shown["imported_months"]]
+    assert months == [("2024-01", 250), ("2024-02", 250)]
     event, found = approved(world, account, "2024-03-25", "meter_fault", finding(202401, last))
     assert [(month.as_read, month.corrected) for month in found.imported] == [(200, 250)] * 2
     assert found.money.balances[0].difference == found.finding_difference > 0
