@@ -8,6 +8,7 @@ from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.dispatch import receiver
 
 from accounts.models import Account, Office
+from common.bulk import Many
 from common.jobs import messages
 from events.close.account_locks import lock_all
 from events.models import Progress
@@ -39,13 +40,14 @@ def _warned_masters(account_ids: Collection[int]) -> Iterable[int]:
 
 
 def _follow_debts(account_ids: Collection[int], today: date) -> None:
-    warned = DebtWarning.objects.filter(account__among=account_ids, ended_on=None)
-    cut = after_cut.followed(today).filter(account__among=account_ids)
+    ids = Many(account_ids)
+    warned = DebtWarning.objects.filter(account__among=ids, ended_on=None)
+    cut = after_cut.followed(today).filter(account__among=ids)
     both = warned.values_list("account").union(cut.values_list("account"))
     if followed := [account for (account,) in both]:
         lock_all(Progress.objects.filter(pk__among=followed))
         review(followed, today)
-    _look_again(Looked.objects.filter(pk__among=account_ids))
+    _look_again(Looked.objects.filter(pk__among=ids))
 
 
 def _look_again(rows: QuerySet[Looked]) -> None:

@@ -5,14 +5,16 @@ from collections.abc import Iterable
 from django.db import connection
 from django.db.models import QuerySet
 
-from common import locks
+from common import bulk, locks
 from events.models import Progress
 
 
 def locked(account_ids: Iterable[int]) -> QuerySet[Progress]:
     """Inside a transaction: these accounts' progress rows, locked when the query is run."""
     locks.lock(locks.RATES, shared=True)
-    return Progress.objects.filter(pk__among=account_ids).order_by("pk").select_for_update()
+    return (
+        Progress.objects.filter(pk__among=bulk.Many(account_ids)).order_by("pk").select_for_update()
+    )
 
 
 def lock_all(rows: QuerySet[Progress]) -> None:

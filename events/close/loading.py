@@ -18,6 +18,7 @@ from accounts.rules.strictness import NORMAL
 from accounts.staff.approvals import APPROVED
 from billing.models import Bill, Reading
 from billing.rules import readings as reading_rules
+from common.bulk import Many
 from events.models import Event, MonthState, Progress
 from events.rules import facts, findings
 from events.rules.facts import Member
@@ -187,7 +188,7 @@ def _states(groups: list[Group], bases: dict[int, Month]) -> dict[int, State]:
                 if progress.closed_through and group.start != BEGINNING:
                     wanted[min(group.start - 1, progress.closed_through)].append(progress.id)
         for month, ids in wanted.items():
-            rows = MonthState.objects.filter(account__among=ids, month=month)
+            rows = MonthState.objects.filter(account__among=Many(ids), month=month)
             for account, _month, state, base in rows.unpacked():
                 found[account], bases[account] = state, base
         new = [
@@ -243,7 +244,7 @@ def opening_states(account_ids: list[int]) -> dict[int, State]:
 def _events(states: dict[int, State]) -> dict[int, list[facts.Event]]:
     since = min((state.closed_on or date.min for state in states.values()), default=date.min)
     rows = Event.objects.filter(
-        account__among=states, on__gt=since, status=APPROVED, kind__in=FOLD_KINDS
+        account__among=Many(states), on__gt=since, status=APPROVED, kind__in=FOLD_KINDS
     ).values_list(
         "account", "pk", "kind", "on", "record", "requested_on", "exception", "credit_month"
     )
@@ -265,7 +266,7 @@ def _readings(states: dict[int, State]) -> dict[int, list[reading_rules.Reading]
     for month, ids in after.items():
         # A cut reading belongs to the month of its date, which may be later than the one it names.
         wanted = Q(month__gt=month) | Q(kind=reading_rules.CUT)
-        rows = Reading.objects.filter(wanted, account__among=ids, month__gt=month - 3)
+        rows = Reading.objects.filter(wanted, account__among=Many(ids), month__gt=month - 3)
         for account, *values in rows.values_list(
             "account", *reading_rules.Reading.__struct_fields__
         ):

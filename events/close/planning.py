@@ -14,6 +14,7 @@ from billing.models import Bill
 from billing.rules import bill as bill_rules
 from billing.rules.doubts import DOUBTS
 from billing.rules.readings import REGULAR, Reading
+from common.bulk import Many
 from events.close.loading import Group, ProgressValues
 from events.models import ManualHold
 from events.rules.facts import Hold, Member, MonthResult, Result
@@ -122,7 +123,7 @@ class Plan:
 
 def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> list[list[Plan]]:
     """A plan for each member of each group."""
-    ids = [progress.id for group in groups for progress in group.progresses]
+    ids = Many(progress.id for group in groups for progress in group.progresses)
     in_force = ManualHold.objects.filter(account__among=ids, released_at=None).select_related(
         "held_by"
     )

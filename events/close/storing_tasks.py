@@ -9,6 +9,7 @@ from accounts.staff.approvals import APPROVED, WITHDRAWN
 from billing.models import Reading
 from billing.rules.doubts import SUDDEN_ZERO
 from billing.rules.readings import CUT
+from common.bulk import Many
 from common.history import Author
 from events.close.outcomes import ABOUT_OUTCOMES
 from events.close.planning import Plan
@@ -50,7 +51,8 @@ def store_tasks(
             wanted.setdefault((account, REASON.dumps(reason)), task)
     current = Q(month=None) | Q(month__gt=min(plan.after for plan in plans)) | Q(closed_at=None)
     managed, gone, about_events, reported = [], [], {}, set()
-    for task in Task.objects.filter(current, account__among=by_id, has_cause=True).order_by("pk"):
+    stored = Task.objects.filter(current, account__among=Many(by_id), has_cause=True)
+    for task in stored.order_by("pk"):
         account = task.account_id or 0
         if task.code in ABOUT_OUTCOMES:
             if _overtaken(task, told.get(account, [])):

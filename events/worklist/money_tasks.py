@@ -7,6 +7,7 @@ from typing import Any
 from django.dispatch import receiver
 
 from accounts.models import Tenancy
+from common.bulk import Many
 from common.history import Author
 from events.models import Task
 from events.worklist.opening import end_causes, new_task, open_once
@@ -84,7 +85,9 @@ def follow_security(
 @receiver(signals.accounts_changed)
 def _end_what_is_repaid(account_ids: Collection[int], **signal: Any) -> None:
     """A task's `number` is its debtor's row."""
-    waiting = Task.objects.filter(code__in=REPAYING, has_cause=True, account__among=account_ids)
+    waiting = Task.objects.filter(
+        code__in=REPAYING, has_cause=True, account__among=Many(account_ids)
+    )
     gone = []
     for task in waiting:
         row = Debtor.objects.get(pk=task.reason.figures["number"])
