@@ -5,6 +5,7 @@ from pathlib import Path
 
 from django.apps import apps
 from django.db import connection
+from django.db.backends.utils import CursorWrapper
 
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -55,7 +56,16 @@ def _shipped() -> frozenset[tuple[str, str]]:
 
 def _applied() -> frozenset[tuple[str, str]]:
     with connection.cursor() as cursor:
-        if APPLIED not in connection.introspection.table_names(cursor):
+        if not _has_record(cursor):
             return frozenset()
         cursor.execute(f"SELECT app, name FROM {APPLIED}")
         return frozenset(cursor.fetchall())
+
+
+def _has_record(cursor: CursorWrapper) -> bool:
+    if connection.vendor != "postgresql":
+        return APPLIED in connection.introspection.table_names(cursor)
+    cursor.execute(
+        "SELECT to_regclass(%s)", [APPLIED]
+    )  # every page asks, and a list of all is slow
+    return cursor.fetchone()[0] is not None

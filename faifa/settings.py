@@ -108,6 +108,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "faifa.office.rendering.FormRenderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [NINJA_FOLDER / "static"]
 WHITENOISE_USE_FINDERS = True  # straight from the packages, with no collectstatic

@@ -119,7 +119,7 @@ class Import(models.Model):
 
 class Account(models.Model):
     number = models.CharField(_("Account number"), max_length=32, unique=True)
-    office = link_to(Office, "accounts", db_index=True, verbose_name=_("Office"))
+    office = link_to(Office, "accounts", verbose_name=_("Office"))
     status = models.CharField(_("Status"), max_length=16, choices=choices(STATUSES))
     utility = models.CharField(_("Utility"), max_length=8)
     tariff = models.CharField(_("Tariff"), max_length=8, blank=True)
@@ -134,10 +134,17 @@ class Account(models.Model):
     imported_in = link_to(Import, null=True, db_index=True)
     history = tracked("search", "sequence")
 
+    HEAVY = ("opening", "first_opening", "search")  # no list shows them
+
     class Meta:
         verbose_name, verbose_name_plural = _("account"), _("accounts")
         indexes = (
-            models.Index(fields=("route", "office"), name="account_by_route"),
+            # Their last columns let a page count and order accounts without reading their rows.
+            models.Index(fields=("office", "id"), name="account_by_office"),
+            models.Index(fields=("office", "number"), name="account_by_office_number"),
+            models.Index(
+                fields=("route", "office", "status", "reading_day", "id"), name="account_by_route"
+            ),
             models.Index(
                 fields=("utility",), name="account_mea", condition=~models.Q(utility="pea")
             ),

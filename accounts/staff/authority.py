@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
@@ -36,7 +37,9 @@ class Tree:
     """The offices, read once. There are about a thousand."""
 
     def __init__(self) -> None:
-        self.parent: dict[int, int | None] = dict(Office.objects.values_list("pk", "parent"))
+        offices = list(Office.objects.values_list("pk", "parent", "has_ledger"))
+        self.parent: dict[int, int | None] = {office: parent for office, parent, _keeps in offices}
+        self.with_ledger = {office for office, _parent, keeps in offices if keeps}
         self._children: dict[int | None, list[int]] = defaultdict(list)
         for office, parent in self.parent.items():
             self._children[parent].append(office)
@@ -84,12 +87,18 @@ class Reach:
     user: User
     roles: dict[int, str]
     everywhere: bool
+    tree: Tree = field(compare=False)
     reads_for: frozenset[int] = frozenset()  # the offices where they are a meter reader
     crews_for: frozenset[int] = frozenset()  # the offices whose orders they may be given
 
     @property
     def only_in_field(self) -> bool:
         return bool(self.reads_for or self.crews_for) and not self.roles
+
+    @cached_property
+    def office_rows(self) -> list[Office]:
+        """By their codes."""
+        return list(Office.objects.filter(pk__among=self.roles))
 
     def routes(self) -> QuerySet[Route]:
         """Those that they were given as a meter reader."""
@@ -139,7 +148,7 @@ def reach_of(user: User, today: date) -> Reach:
             for below in tree.below(office):
                 roles[below] = highest(role, roles.get(below, NOBODY))
     everywhere = len(roles) == len(tree.parent)
-    return Reach(user, roles, everywhere, frozenset(reads_for), frozenset(crews_for))
+    return Reach(user, roles, everywhere, tree, frozenset(reads_for), frozenset(crews_for))
 
 
 def nearest_holders(

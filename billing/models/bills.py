@@ -82,7 +82,7 @@ class Bill(models.Model):
                 fields=("replaces",), condition=Q(replaces__isnull=False), name="replaced_once"
             ),
         )
-        indexes = (models.Index(fields=("month", "office"), name="bill_by_month"),)
+        indexes = (models.Index(fields=("month", "office", "route"), name="bill_by_month"),)
 
     def __str__(self) -> str:
         return self.number

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from accounts.models import Account, Route
 from accounts.rules.meters import EXPORT, REGISTERS_OF, Meter, Registers
 from accounts.rules.state import State
 from accounts.walking_order import accounts_on, places
 from billing.models import Reading, Remark
-from billing.rules.readings import CUT, REGULAR
+from billing.rules.readings import CUT, REGULAR, Figures
+from common.bulk import without_collector
 from events.close import loading
 from events.rules.facts import Member
 from events.rules.one_month import measure_month, month_holding
@@ -51,9 +53,17 @@ class SheetRow:
         return [(name, self.last_dials.get(name)) for name in self.registers]
 
 
+class _Last(NamedTuple):
+    """Last month's reading."""
+
+    read_on: date
+    figures: Figures
+
+
+@without_collector()
 def sheet(route: Route, month: Month) -> list[SheetRow]:
     """The route's meters that are to be read in that month, in walking order."""
-    accounts = list(accounts_on(route))
+    accounts = list(accounts_on(route).defer(*Account.HEAVY))
     rows = rows_for(accounts, month)
     for row, place in zip(rows, places(each.sequence for each in accounts), strict=True):
         row.sequence = place
@@ -66,8 +76,10 @@ def rows_for(
     """A row for each account, also for one that has nothing to read."""
     ids, rates = [account.pk for account in accounts], current_rates()
     members = loading.members_of(ids, month)
-    regular = Reading.objects.filter(account__among=ids, kind=REGULAR, month__in=(month - 1, month))
-    stored = {(reading.account_id, reading.month): reading for reading in regular}
+    regular = Reading.objects.filter(account__among=ids, kind=REGULAR)
+    stored = {} if cut_on else {each.account_id: each for each in regular.filter(month=month)}
+    before = regular.filter(month=month - 1).values_list("account", "read_on", "figures")
+    last = {account: _Last(read_on, figures) for account, read_on, figures in before}
     remarks = {r.account_id: r for r in Remark.objects.filter(account__among=ids, month=month)}
     rows = []
     for account in accounts:
@@ -75,8 +87,8 @@ def rows_for(
         row = SheetRow(account, month, CUT if cut_on else REGULAR, account.sequence)
         row.closed = (progress.closed_through or 0) >= month
         if not cut_on:
-            row.reading, row.remark = stored.get((account.pk, month)), remarks.get(account.pk)
-        _describe(row, member, stored.get((account.pk, month - 1)), rates, cut_on)
+            row.reading, row.remark = stored.get(account.pk), remarks.get(account.pk)
+        _describe(row, member, last.get(account.pk), rates, cut_on)
         rows.append(row)
     return rows
 
@@ -94,7 +106,7 @@ def cut_rows(accounts: Sequence[Account], on: date) -> list[SheetRow]:
 
 
 def _describe(
-    row: SheetRow, member: Member, last: Reading | None, rates: Rates, cut_on: date | None
+    row: SheetRow, member: Member, last: _Last | None, rates: Rates, cut_on: date | None
 ) -> None:
     row.name, row.address = member.state.holder.name, member.state.holder.address
     cycle = measure_month(member, row.month, rates)

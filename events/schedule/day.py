@@ -154,16 +154,13 @@ def look_closely(routes: Sequence[RouteDay], office: Office, month: Month, today
         total = total_of(shares)
         for name in (*_OF_ACCOUNTS, "tried", "last_trial"):
             setattr(by_code[code], name, getattr(total, name))
-    batched = Q(Exists(BatchEntry.objects.filter(bill=OuterRef("pk"), cancels=False)))
+    batched = Exists(BatchEntry.objects.filter(bill=OuterRef("pk"), cancels=False))
     bills = Bill.objects.in_force().filter(month=month, office=office, route__in=list(by_code))
-    for code, count, baht, in_batch, baht_in_batch in bills.values_list("route").annotate(
-        Count("pk"),
-        Sum("total"),
-        in_batch=Count("pk", filter=batched),
-        baht_in_batch=Sum("total", filter=batched),
-    ):
-        by_code[code].released = Tally(count, baht)
-        by_code[code].batched = Tally(in_batch, baht_in_batch or ZERO)
+    sums = bills.values_list("route", batched).annotate(Count("pk"), Sum("total"))
+    tallies = {(code, is_batched): Tally(count, baht) for code, is_batched, count, baht in sums}
+    for code in {code for code, _is_batched in tallies}:
+        by_code[code].batched = tallies.get((code, True), Tally())
+        by_code[code].released = by_code[code].batched + tallies.get((code, False), Tally())
 
 
 def _share_of_route(alike: dict[str, Any]) -> RouteDay:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts.models import Office, Post
+from accounts.models import Post
 from accounts.rules import roles
 from accounts.rules.roles import CLERK
 from accounts.staff.authority import Reach
@@ -76,7 +76,7 @@ def has_a_post(reach: Reach) -> bool:
 
 
 def keeps_ledger(reach: Reach) -> bool:
-    return reach.restrict(Office.objects.filter(has_ledger=True), "pk").exists()
+    return not reach.tree.with_ledger.isdisjoint(reach.roles)
 
 
 def sends_crews(reach: Reach) -> bool:

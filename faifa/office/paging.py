@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 PAGE_SIZE = 50
 COUNT_CAP = 1000
@@ -45,6 +46,10 @@ class Page(Generic[T]):
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def of(self, rows: list[R]) -> "Page[R]":
+        """The same page, with the rows that its keys stand for."""
+        return Page(rows, self.number, self.size, self.count)
 
     @property
     def first(self) -> int:

@@ -37,6 +37,12 @@ class DebtWarning(models.Model):
         constraints = (models.UniqueConstraint("account", condition=OPEN, name="one_open_warning"),)
         indexes = (
             models.Index(fields=("stage", "last_day"), condition=OPEN, name="warning_by_stage"),
+            models.Index(
+                fields=("office", "stage", "last_day", "id"),
+                condition=OPEN,
+                name="warning_by_office",
+            ),
+            models.Index(fields=("last_day", "id"), condition=OPEN, name="warning_by_age"),
             models.Index(fields=("warned_on", "office"), name="warning_by_day"),
         )
 

@@ -14,7 +14,7 @@ from tools.bench.site import inside
 from tools.product import Process, Product
 from tools.services import LOOPBACK, free_port
 
-USERS, PAUSE_SECONDS, ROUNDS = 20, 2, 2
+USERS, PAUSE_SECONDS, ROUNDS = 20, 3, 2
 WEB_WORKERS = 3
 WARMING_USERS = 2 * WEB_WORKERS  # so that each process has most likely served each page
 

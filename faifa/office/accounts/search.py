@@ -49,12 +49,13 @@ def search(request: OfficeRequest) -> HttpResponseBase:
     )
     for rank, ids in enumerate(best_first):
         ranks = dict.fromkeys(ids, rank) | ranks
-    rows = _listed(accounts.filter(pk__among=ranks))
-    found = sorted(rows, key=lambda account: (ranks[account.pk], account.number))[:MOST_FOUND]
+    numbers = dict(accounts.filter(pk__among=ranks).values_list("pk", "number"))
+    page = paged(request, sorted(numbers, key=lambda pk: (ranks[pk], numbers[pk]))[:MOST_FOUND])
+    shown = {each.pk: each for each in _listed(Account.objects.filter(pk__among=page.rows))}
     context = {
         "title": _("Search"),
         "search_text": text,
-        "page": paged(request, found),
+        "page": page.of([shown[pk] for pk in page if pk in shown]),
         "exact": {account for ids in exact.values() for account in ids},
         "former_owners": former,
         "removed_meters": removed,
@@ -67,7 +68,7 @@ def search(request: OfficeRequest) -> HttpResponseBase:
 
 def _listed(accounts: QuerySet[Account]) -> QuerySet[Account]:
     rows = accounts.select_related("customer", "meter", "office")
-    return rows.defer("opening", "first_opening", "search")
+    return rows.defer(*Account.HEAVY)
 
 
 def _workbook(accounts: QuerySet[Account]) -> FileResponse:

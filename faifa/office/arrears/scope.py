@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import Account, Office
-from accounts.staff.authority import Tree
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.offices_in_reach import office_field
 from faifa.office.views import OfficeRequest
@@ -49,7 +48,9 @@ class Scope(OfficeForm):
         is_valid = self.is_valid()
         self.office: Office | None = self.cleaned_data.get("office")
         self.route: str = self.cleaned_data.get("route") or ""
-        offices = Tree().below(self.office.pk) if self.office else list(request.reach.roles)
+        offices = (
+            request.reach.tree.below(self.office.pk) if self.office else list(request.reach.roles)
+        )
         self.office_ids = offices if is_valid else []
 
     def narrow(self, rows: QuerySet[M], via: str = "account__") -> QuerySet[M]:
@@ -60,7 +61,7 @@ class Scope(OfficeForm):
     def warnings(self, stage: str = "") -> QuerySet[DebtWarning]:
         """The open ones, oldest first. Accounts are read only for the rows that are fetched."""
         rows = open_warnings().filter(office__among=self.office_ids)
-        accounts = Account.objects.select_related("customer", "office")
+        accounts = Account.objects.select_related("customer", "office").defer(*Account.HEAVY)
         rows = self.narrow(rows) if self.route else rows
         rows = rows.prefetch_related(Prefetch("account", accounts))
         return (rows.filter(stage=stage) if stage else rows).order_by("last_day", "pk")

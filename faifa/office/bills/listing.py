@@ -10,7 +10,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from accounts.searching import find_accounts
-from accounts.staff.authority import Reach, Tree
+from accounts.staff.authority import Reach
 from billing import exporting
 from billing.documents.bills import under_correction
 from billing.models import Bill
@@ -55,7 +55,7 @@ class Filters(OfficeForm):
         given = self.cleaned_data
         wanted = {name: given[name] for name in ("month", "route") if given[name]}
         if given["office"]:
-            wanted["office__among"] = Tree().below(given["office"].pk)
+            wanted["office__among"] = self.reach.tree.below(given["office"].pk)
         if given["account"]:
             wanted["account__in"] = [
                 found.id for found in find_accounts({given["account"]}).values()
@@ -74,7 +74,7 @@ def bills(request: OfficeRequest) -> HttpResponseBase:
         leave_to_a_job_if_many(found)
         return workbook_response("bills", exporting.COLUMNS, exporting.rows_of(found))
     # Each of these orders is that of an index.
-    order = ("office_id", "pk") if form.cleaned_data.get("month") else ("-pk",)
+    order = ("office_id", "route", "pk") if form.cleaned_data.get("month") else ("-pk",)
     page = paged(
         request, found.select_related("account", "office").defer("detail").order_by(*order)
     )

@@ -8,7 +8,6 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from accounts.staff.authority import Tree
 from analysis.reports.breakdown import BreakdownRow, breakdown_rows, rows_for
 from analysis.reports.concessions import concession_rows
 from billing.models import Bill
@@ -46,7 +45,7 @@ class Period(OfficeForm):
         given = self.cleaned_data
         found = Bill.objects.in_force().filter(month__gte=given["first"], month__lte=given["last"])
         if given["office"]:
-            found = found.filter(office__among=Tree().below(given["office"].pk))
+            found = found.filter(office__among=self.reach.tree.below(given["office"].pk))
         return self.reach.restrict(found)
 
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts import searching
 from accounts.contacts import masked
-from accounts.models import Customer, Tenancy
+from accounts.models import Account, Customer, Tenancy
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.state import STATUSES
 from faifa.office.lists.columns import Listed, page_of
@@ -21,8 +21,7 @@ from faifa.office.views import OfficeRequest
 from formats.columns import Column
 from formats.reasons import gettext_noop
 
-HEAVY = ("opening", "first_opening", "search")  # of an account; no list shows them
-ACCOUNTS_HEAVY = tuple(f"account__{name}" for name in HEAVY)
+ACCOUNTS_HEAVY = tuple(f"account__{name}" for name in Account.HEAVY)
 OF_ITS_ACCOUNT = {"office": "account__office", "route": "account__route"}
 TARIFF = Column("tariff", "Tariff", length=16)
 
@@ -76,7 +75,7 @@ class AccountList(ReadOnlyList):
     )
 
     def with_details(self, request: OfficeRequest, rows: QuerySet[Any]) -> QuerySet[Any]:
-        return rows.select_related("customer", "meter", "office").defer(*HEAVY)
+        return rows.select_related("customer", "meter", "office").defer(*Account.HEAVY)
 
     def having(self, request: OfficeRequest, text: str) -> Q:
         return Q(pk__in=searching.matching(self.get_queryset(request), text))
@@ -134,9 +133,19 @@ class CustomerList(ListWithVersions):
         theirs = self._tenancies(request).filter(customer=OuterRef("pk"))
         return Customer.objects.filter(Exists(theirs))
 
-    def found(self, request: OfficeRequest, form: Filters) -> QuerySet[Any]:
-        tenancies = self.narrowed(request, self._tenancies(request), form)
-        return Customer.objects.filter(pk__in=tenancies.values("customer"))
+    def matches(self, request: OfficeRequest, form: Filters) -> QuerySet[Any]:
+        return self.narrowed(request, self._tenancies(request), form)
+
+    def rows_of(self, matches: QuerySet[Any]) -> QuerySet[Any]:
+        return Customer.objects.filter(pk__in=matches.values("customer"))
+
+    def some_ids(self, matches: QuerySet[Any], most: int) -> list[int]:
+        """From the tenancies. Asked for customers, the database walks past other offices' too."""
+        asked = most + most // 4  # some customers have several
+        held = list(matches.order_by().values_list("customer", flat=True)[:asked])
+        if len(ids := list(set(held))) >= most or len(held) < asked:
+            return ids[:most]
+        return super().some_ids(matches, most)
 
     def with_details(self, request: OfficeRequest, rows: QuerySet[Any]) -> QuerySet[Any]:
         held = self._tenancies(request).select_related("account__office", "contact")
@@ -156,7 +165,7 @@ class MeterFilters(Filters):
 class MeterList(ReadOnlyList):
     """A row is one meter's stay on one account, so a meter's history is its rows."""
 
-    slug, title, filters, ordering = "meters", _("Meters"), MeterFilters, ("pk",)
+    slug, title, filters, ordering = "meters", _("Meters"), MeterFilters, ("account_id", "pk")
     sums_by: ClassVar = {"account__office__code": ITS_OFFICE, "kind": METER_KIND}
     parts: ClassVar = {
         _("Still fitted"): Q(removed_on=None),

@@ -68,7 +68,7 @@ class BillList(ReadOnlyList):
     """A bill never changes. Its history is the bills of its account and month."""
 
     slug, title, filters = "bills", _("Bills"), BillFilters
-    office_path, ordering = "office", ("-month", "-office_id", "-pk")
+    office_path, ordering = "office", ("-month", "-office_id", "-route", "-pk")
     sums_by: ClassVar = {"month": _MONTH, "office__code": accounts.OFFICE}
     parts: ClassVar = {_("Bills in force"): IN_FORCE, _("Cancelled bills"): ~IN_FORCE}
     columns = (

@@ -6,7 +6,6 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.staff.authority import Tree
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.offices_in_reach import office_field
 from faifa.office.views import OfficeRequest
@@ -32,7 +31,7 @@ class Filters(OfficeForm):
     def __init__(self, request: OfficeRequest) -> None:
         asked = request.GET.keys() & self.base_fields.keys()
         super().__init__(request.GET if asked else self.usual(request))
-        self.fields["office"] = office_field(request.reach)
+        self.tree, self.fields["office"] = request.reach.tree, office_field(request.reach)
 
     def usual(self, request: OfficeRequest) -> dict[str, str]:
         """What the list opens with."""
@@ -54,7 +53,7 @@ class Filters(OfficeForm):
 
     def by_office(self, office: Any) -> Q:
         """An office stands for itself and all under it."""
-        return Q(**{f"{self.lookups.get('office', 'office')}__among": Tree().below(office.pk)})
+        return Q(**{f"{self.lookups.get('office', 'office')}__among": self.tree.below(office.pk)})
 
     def by_route(self, route: str) -> Q:
         return Q(**{f"{self.lookups.get('route', 'route')}__in": {route, route.upper()}})

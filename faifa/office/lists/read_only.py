@@ -5,9 +5,10 @@ from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.contrib.admin.views.main import ChangeList
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum, Value
 from django.http import FileResponse, HttpResponseBase
 from django.urls import URLPattern, path, reverse
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 from django_stubs_ext import StrOrPromise
@@ -21,6 +22,7 @@ from faifa.office.lists.paging import page_beside
 from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.menu import has_a_post
 from faifa.office.paging import PAGE_SIZE
+from faifa.office.rendering import escaped
 from faifa.office.views import OfficeRequest, staff_view
 
 MOST_SUMMED = 2000  # rows that a page adds up itself: more than a route has
@@ -33,11 +35,12 @@ class Results(ChangeList):
 
     def get_queryset(self, request: Any, exclude_parameters: Any = None) -> QuerySet[Any]:
         self.form = self.model_admin.filters(request)
-        return self.model_admin.found(request, self.form)
+        self.matches = self.model_admin.matches(request, self.form)
+        return self.model_admin.rows_of(self.matches)
 
     def get_results(self, request: Any) -> None:
         listing, rows = self.model_admin, self.queryset
-        ids = list(rows.order_by().values_list("pk", flat=True)[: MOST_SUMMED + 1])
+        ids = listing.some_ids(self.matches, MOST_SUMMED + 1)
         self.result_count, self.is_many = min(len(ids), MOST_SUMMED), len(ids) > MOST_SUMMED
         if not self.is_many:  # so that a rare value is searched for only once
             rows = self.model._default_manager.filter(pk__among=ids)
@@ -58,11 +61,12 @@ class Results(ChangeList):
         columns = self.model_admin.list_display
         return [(each.short_description, "num" * (each.style == "num")) for each in columns]
 
-    def table(self) -> Iterator[tuple[list[tuple[str, str]], str]]:
-        """Each row's cells with their classes, and the address of its history."""
+    def table(self) -> Iterator[tuple[SafeString, str]]:
+        """Each row's cells, and the address of its history."""
+        columns = self.model_admin.list_display
         for row in self.result_list:
-            cells = [(column(row), column.style) for column in self.model_admin.list_display]
-            yield cells, self.model_admin.history_address(row)
+            cells = [f'<td class="{each.style}">{escaped(each(row))}</td>' for each in columns]
+            yield SafeString("".join(cells)), self.model_admin.history_address(row)
 
 
 class ReadOnlyList(admin.ModelAdmin[Any]):
@@ -123,8 +127,16 @@ class ReadOnlyList(admin.ModelAdmin[Any]):
         rows: QuerySet[Any] = request.reach.restrict(self.model.objects.all(), self.office_path)
         return rows
 
-    def found(self, request: OfficeRequest, form: Filters) -> QuerySet[Any]:
+    def matches(self, request: OfficeRequest, form: Filters) -> QuerySet[Any]:
+        """What the filters find, which in most lists are the rows themselves."""
         return self.narrowed(request, self.get_queryset(request), form)
+
+    def rows_of(self, matches: QuerySet[Any]) -> QuerySet[Any]:
+        return matches
+
+    def some_ids(self, matches: QuerySet[Any], most: int) -> list[int]:
+        """Of any `most` rows, or of all if there are fewer."""
+        return list(self.rows_of(matches).order_by().values_list("pk", flat=True)[:most])
 
     def narrowed(self, request: OfficeRequest, rows: QuerySet[Any], form: Filters) -> QuerySet[Any]:
         if not form.is_valid():
@@ -143,7 +155,7 @@ class ReadOnlyList(admin.ModelAdmin[Any]):
         if (wants_sums or wants_workbook(request)) and self.has_view_permission(request):
             form = self.filters(request)
             if form.is_valid():
-                rows = self.found(request, form)
+                rows = self.rows_of(self.matches(request, form))
                 leave_to_a_job_if_many(rows)
                 return self._sums(rows) if wants_sums else self._workbook(request, rows)
         tabs = self.admin_site._registry.values()
@@ -174,14 +186,15 @@ class ReadOnlyList(admin.ModelAdmin[Any]):
     def totals_on_page(self, rows: QuerySet[Any]) -> Iterator[tuple[StrOrPromise, int, list[str]]]:
         """Each part that has rows: its name, its count, and a text under each further column."""
         summed = [column for column in self.list_display if column.summed]
-        for name, part in self.parts.items():
-            found = rows.filter(part).aggregate(**_aggregates(summed))
-            if found["rows"]:
+        parts = {f"part{at}": part or Value(True) for at, part in enumerate(self.parts.values())}
+        found = list(rows.order_by().values(**parts).annotate(**_aggregates(summed)))
+        for key, name in zip(parts, self.parts, strict=True):
+            for totals in (each for each in found if each[key] and each["rows"]):
                 sums = [
-                    as_text(found[f"sum_{column.source}"]) if column.summed else ""
+                    as_text(totals[f"sum_{column.source}"]) if column.summed else ""
                     for column in self.list_display
                 ]
-                yield name, found["rows"], sums[2:]
+                yield name, totals["rows"], sums[2:]
 
 
 def _aggregates(summed: Sequence[Listed]) -> dict[str, Any]:

@@ -54,7 +54,7 @@ class PageDate(OfficeForm):
 def reading_grid(request: OfficeRequest) -> HttpResponseBase:
     scope, given_as = scope_of(request), request.GET.get("as", "")
     routes, route, accounts = _routes_and_accounts(scope, request.GET.get("route"))
-    page = paged(request, accounts.order_by("office", *WALKING_ORDER))
+    page = paged(request, accounts.defer(*Account.HEAVY).order_by("office", *WALKING_ORDER))
     sheets = rows_for(page.rows, scope.month)
     # No meter is read in the future, so a route that is read early is offered today's date.
     days = {

@@ -13,10 +13,9 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Office
 from accounts.rules.columns import MONTH
-from accounts.staff.authority import Tree
 from events.models import Progress
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.offices_in_reach import LongSelect, offices_of
+from faifa.office.offices_in_reach import offices_of
 from faifa.office.views import OfficeRequest
 from formats.months import Month
 
@@ -24,7 +23,7 @@ SAMPLE = 2000  # accounts that are asked which month the office is working on
 
 
 class ScopeForm(OfficeForm):
-    office = forms.ChoiceField(label=_("Office"), widget=LongSelect)
+    office = forms.ChoiceField(label=_("Office"))
     month = ColumnField(MONTH)
 
     def __init__(self, data: Any, offices: list[Office]) -> None:
@@ -61,7 +60,7 @@ def scope_of(
     office = next((o for o in offices if code in ("", o.code)), None)
     if office is None:
         raise Http404
-    ids = Tree().below(office.pk) if office.parent_id else None
+    ids = request.reach.tree.below(office.pk) if office.parent_id else None
     form = ScopeForm({"office": office.code, "month": request.GET.get("month", "")}, offices)
     scope = Scope(office, Month.containing(request.today), ids, form)
     scope.month = form.cleaned_data["month"] if form.is_valid() else _month_in_hand(scope)

@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Office
-from accounts.staff.authority import Tree
 from billing.jobs import MakeBatch
 from common.history import Author
 from common.models import RUNNING, Job
@@ -48,7 +47,7 @@ def today_page(request: OfficeRequest) -> HttpResponseBase:
     days.look_closely(page.rows, office, month, request.today)
     own = Job.objects.filter(office=office).select_related("office").order_by("-pk")
     last_run = own.filter(kind__in=runs.RUNS, month=month).first()
-    busy = Job.objects.filter(Q(office__among=Tree().above(office.pk)) | Q(office=None))
+    busy = Job.objects.filter(Q(office__among=request.reach.tree.above(office.pk)) | Q(office=None))
     busy = busy.filter(kind__in=(runs.Trial.code, runs.Close.code, MakeBatch.code), status=RUNNING)
     context = {
         "scope": scope,

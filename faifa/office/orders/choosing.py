@@ -17,7 +17,6 @@ from accounts.staff.authority import Reach, Tree, posts_on
 from common.texts import label
 from faifa.office.filters import person
 from faifa.office.forms import ColumnField
-from faifa.office.offices_in_reach import LongSelect
 from faifa.office.paging import capped_count
 from faifa.office.requests.lists import ALL, OfficeFilter
 from faifa.office.views import OfficeRequest
@@ -69,7 +68,7 @@ def crews_at(office_ids: Iterable[int], today: date) -> QuerySet[User]:
 def crew_list(crews: Iterable[User], first: tuple[str, Any], **options: Any) -> forms.ChoiceField:
     """It cleans to a user's id as text, or to `NO_CREW`."""
     named = [first, *((str(crew.pk), person(crew)) for crew in crews), (NO_CREW, _("No crew"))]
-    return forms.ChoiceField(label=_("Crew"), choices=named, widget=LongSelect, **options)
+    return forms.ChoiceField(label=_("Crew"), choices=named, **options)
 
 
 def kind_choices(kinds: Iterable[str]) -> list[tuple[str, str]]:

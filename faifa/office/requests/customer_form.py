@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from accounts.contacts import read_detail
-from accounts.models import Office, Route
+from accounts.models import Route
 from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
 from accounts.rules.contact import CONTACT_COLUMNS, CONTACT_FIELDS
 from accounts.rules.meters import Meter, Supply
@@ -51,7 +51,7 @@ class CustomerForm(SendingForm):
     def __init__(self, request: OfficeRequest, amending: Event | None = None) -> None:
         super().__init__(request)
         self.amending = amending
-        offices = request.reach.restrict(Office.objects.all(), "id")
+        offices = request.reach.office_rows
         meter, supply = Meter(), Supply()
         self.initial = {"meter": meter.kind, "amps": meter.amps, "phases": meter.phases}
         self.initial |= {"multiplier": meter.multiplier, "voltage": supply.voltage}

@@ -17,7 +17,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.staff.approvals import APPROVED
-from accounts.staff.authority import Tree
 from common.texts import choices, label
 from events.models import Event, Outcome
 from events.models.requests import REQUEST_STATUSES
@@ -59,13 +58,13 @@ class OfficeFilter(OfficeForm):
 
     def __init__(self, request: OfficeRequest, **usual: str) -> None:
         super().__init__(usual | request.GET.dict())
-        self.fields["office"] = office_field(request.reach)
+        self.tree, self.fields["office"] = request.reach.tree, office_field(request.reach)
 
     def in_office(self, rows: QuerySet[M], path: str) -> QuerySet[M]:
         if not self.is_valid():
             return rows.none()
         office = self.cleaned_data["office"]
-        return rows.filter(**{f"{path}__among": Tree().below(office.pk)}) if office else rows
+        return rows.filter(**{f"{path}__among": self.tree.below(office.pk)}) if office else rows
 
 
 class RegisterFilter(OfficeFilter):

@@ -7,7 +7,6 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from django import forms
-from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -76,7 +75,7 @@ def crew_field() -> ColumnField:
     return ColumnField(BY_CREW, checkbox=True, help_text=hint)
 
 
-def office_list(offices: QuerySet[Office]) -> forms.Select:
+def office_list(offices: Iterable[Office]) -> forms.Select:
     return forms.Select(choices=[("", "—"), *((office.code, str(office)) for office in offices)])
 
 

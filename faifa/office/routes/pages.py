@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts import walking_order
-from accounts.models import Route
+from accounts.models import Account, Route
 from accounts.rules.columns import ACCOUNT_COLUMN, MONTH
 from accounts.walking_order import SEQUENCE, accounts_on, places
 from billing.rules.remarks import OTHER_REMARK, REMARKS
@@ -29,6 +29,10 @@ from formats.reasons import Refused
 
 ROUTES_A_PAGE = 30  # their accounts are counted in the request
 ACCOUNTS_A_PAGE = 100
+_SHOWN = (
+    *("number", "reading_day", "customer__name", "customer__address"),
+    *("meter__number", "progress__next_month"),
+)
 _MOVE = "to-"  # and the account's number
 
 
@@ -88,7 +92,7 @@ def route_page(request: OfficeRequest, pk: int) -> HttpResponse:
     order = list(accounts_on(route).values_list("pk", "sequence"))
     numbered = zip(order, places(sequence for _key, sequence in order), strict=True)
     page = paged(request, [(key, place) for (key, _old), place in numbered], ACCOUNTS_A_PAGE)
-    accounts = accounts_on(route).select_related("customer", "meter", "progress").defer("opening")
+    accounts = Account.objects.select_related("customer", "meter", "progress").only(*_SHOWN)
     shown = {a.pk: a for a in accounts.filter(pk__among=[key for key, _place in page])}
     rows = [
         (place, account, name, request.POST.get(name, ""), moves.errors.get(name))
