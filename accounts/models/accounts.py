@@ -119,7 +119,7 @@ class Import(models.Model):
 
 class Account(models.Model):
     number = models.CharField(_("Account number"), max_length=32, unique=True)
-    office = link_to(Office, "accounts", verbose_name=_("Office"))
+    office = link_to(Office, "accounts", db_index=True, verbose_name=_("Office"))
     status = models.CharField(_("Status"), max_length=16, choices=choices(STATUSES))
     utility = models.CharField(_("Utility"), max_length=8)
     tariff = models.CharField(_("Tariff"), max_length=8, blank=True)

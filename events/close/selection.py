@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from msgspec import Struct
 
-from accounts.models import Office
+from accounts.models import AccountMeter, Office
 from accounts.rules.state import TERMINATED
 from accounts.searching import find_accounts, routes_meant
 from accounts.staff.authority import Tree
@@ -23,6 +23,8 @@ from formats.thai import ascii_digits
 
 NO_ROUTE = "-"  # stands for the accounts that have none
 LAST_READING_DAY = 31
+# For `Progress`. Unlike a join, it is looked up only for the rows whose answer depends on it.
+UNMETERED = Q(Exists(AccountMeter.objects.filter(pk=OuterRef("pk"), kind="unmetered")))
 
 UNKNOWN_ROUTE = Message(
     "run_unknown_route", "", _("There is no route {route} in the chosen offices.")
@@ -109,5 +111,5 @@ def is_waiting(month: Month, today: date) -> Q:
     read = Reading.objects.filter(
         account=OuterRef("pk"), month=month, kind=REGULAR, read_on__lte=today
     )
-    needs_none = Q(account__status=TERMINATED) | Q(account__meter__kind="unmetered")
+    needs_none = Q(account__status=TERMINATED) | UNMETERED
     return ~is_due(month, today) & ~needs_none & ~Q(Exists(read))

@@ -109,7 +109,7 @@ def _describe(
     row: SheetRow, member: Member, last: _Last | None, rates: Rates, cut_on: date | None
 ) -> None:
     row.name, row.address = member.state.holder.name, member.state.holder.address
-    cycle = measure_month(member, row.month, rates)
+    cycle = measure_month(member, row.month, rates, date.min)  # only for its last day
     if cycle is None:
         return
     on = cut_on or cycle.ends_on

@@ -17,13 +17,14 @@ from accounts.rules.state import ACTIVE, ON_DEPOSIT
 from billing.models import Bill, Reading
 from billing.rules.readings import REGULAR
 from common import locks
+from events.close.selection import UNMETERED
 from events.models import MonthState, Progress, RouteCount
 from formats.months import Month
 
 MANY_ACCOUNTS = 20_000  # counting more would keep a page waiting
 COUNTS = ("accounts", "read", "unread", "closed", "held", "behind", "bills", "baht")
 OPEN_MONTHS_COUNTED, MONTHS_KEPT = 2, 12
-METERED = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~Q(account__meter__kind="unmetered")
+METERED = Q(account__status__in=(ACTIVE, ON_DEPOSIT)) & ~UNMETERED
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _by_route(
     """Each row has the field `office` under `name`. A bill counts on the route that it prints."""
     of_month = {"account": OuterRef("pk"), "month": month}
     still_open = Q(finished=False, next_month__lte=month)
-    unread = still_open & METERED & ~Q(Exists(Reading.objects.filter(kind=REGULAR, **of_month)))
+    unread = still_open & ~Q(Exists(Reading.objects.filter(kind=REGULAR, **of_month))) & METERED
     due = rows.filter(still_open | Q(Exists(MonthState.objects.filter(**of_month))))
     counted: Any = due.values(
         route=F("account__route"), **{name: F(f"account__{office}")}

@@ -136,7 +136,7 @@ def look_closely(routes: Sequence[RouteDay], office: Office, month: Month, today
     alike: Any = rows.values(
         code=F("account__route"),
         is_open=is_open,
-        is_unread=is_open & METERED & ~Q(Exists(reading)),
+        is_unread=is_open & ~Q(Exists(reading)) & METERED,
         is_waiting=is_open & selection.is_waiting(month, today),
         is_held=Q(hold_month__lte=month, waits=True),
         is_as_tried=is_tried & trials.still_true(),

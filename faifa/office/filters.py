@@ -19,6 +19,7 @@ from common.models import Job
 from events.models import Progress
 from events.rules.kinds.declared import KINDS
 from faifa.office import forms
+from faifa.office.rendering import address_of
 from faifa.office.shipped_sources import show_source
 from formats import thai
 from formats.clauses import clause_of
@@ -46,6 +47,7 @@ _MANUAL_PARTS = {
 }
 
 register.filter("typed", forms.typed)
+register.filter("address", address_of)
 register.filter("source", show_source)
 
 

@@ -81,4 +81,5 @@ def paged(
     else:
         count = Count(len(rows), capped=False)
     number = min(number, max(1, -(-count.number // size)))
-    return Page(list(rows[(number - 1) * size : number * size]), number, size, count)
+    shown = list(rows[(number - 1) * size : number * size]) if count else []
+    return Page(shown, number, size, count)

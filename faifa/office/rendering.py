@@ -1,21 +1,34 @@
-"""HTML made without templates, for what a page has hundreds of: inputs, options and cells."""
+"""Quick HTML for what a page has hundreds of: inputs, options, cells and links."""
 
 from collections.abc import Mapping
+from functools import cache
 from html import escape
 from typing import Any
 
 from django.forms.renderers import DjangoTemplates
+from django.urls import get_script_prefix, reverse
 
 _INPUTS = {
     f"django/forms/widgets/{kind}.html" for kind in ("text", "number", "hidden", "checkbox", "file")
 }
 _SELECT = "django/forms/widgets/select.html"
+_STAND_IN = 987654321  # for an id
 
 
 def escaped(value: object) -> str:
     """As `conditional_escape`, in less time."""
     text = str(value)
     return text if hasattr(text, "__html__") else escape(text)
+
+
+def address_of(pk: int, route: str) -> str:
+    """As `reverse`, in less time, for a route whose one argument is an id."""
+    return str(int(pk)).join(_around_id(route, get_script_prefix()))
+
+
+@cache
+def _around_id(route: str, _prefix: str) -> list[str]:
+    return reverse(route, args=[_STAND_IN]).rsplit(str(_STAND_IN), 1)
 
 
 class FormRenderer(DjangoTemplates):

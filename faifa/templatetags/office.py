@@ -1,11 +1,12 @@
 """`{% load office %}`: the filters, and the menu."""
 
+from functools import cache
 from typing import Any
 
 from django import template
 from django.contrib.auth.models import User
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 from django.utils import timezone
 
 from accounts.staff.authority import reach_of
@@ -17,13 +18,19 @@ register = template.Library()
 register.filters.update(filters.register.filters)
 
 
+@cache
+def _addresses(_prefix: str) -> dict[str, str]:
+    return {entry.route: reverse(entry.route) for entry in MENU}
+
+
 @register.inclusion_tag("office/menu.html")
 def menu(request: HttpRequest) -> dict[str, Any]:
     assert isinstance(request.user, User)
     reach = getattr(request, "reach", None) or reach_of(request.user, timezone.localdate())
     passed = {test for test in {entry.shown for entry in MENU} if test(reach)}  # each asked once
-    links = [(entry, reverse(entry.route)) for entry in MENU if entry.shown in passed]
-    home = reverse("office:home")
+    addresses = _addresses(get_script_prefix())
+    links = [(entry, addresses[entry.route]) for entry in MENU if entry.shown in passed]
+    home = addresses["office:home"]
     # The longest address that this page lies under is the one to mark.
     under = [url for _, url in links if request.path.startswith(url) and url != home]
     current = max(under, key=len, default=request.path)

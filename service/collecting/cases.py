@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, QuerySet, Subquery
@@ -83,12 +84,12 @@ class Case:
     printed_on: date | None
     deferred_through: date | None
 
-    @property
+    @cached_property
     def unpaid(self) -> Decimal:
         """Of the amount warned of."""
         return still_unpaid(self.warning.fact, self.settled)
 
-    @property
+    @cached_property
     def overdue(self) -> Decimal:
         return self.settled.overdue(self.today)
 

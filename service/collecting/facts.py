@@ -49,7 +49,7 @@ class Facts:
 
     def __init__(self, account_ids: Collection[int], today: date) -> None:
         rows = Account.objects.filter(pk__among=account_ids).order_by("pk")
-        self.accounts = {row.pk: row for row in rows.defer("opening", "first_opening", "search")}
+        self.accounts = {row.pk: row for row in rows.defer(*Account.HEAVY)}
         self.today, self._owners = today, debtors.Owners(account_ids)
         self._settled = debtors.settlements([Who(account) for account in account_ids], today)
         self._collecting = set(Office.objects.filter(collects=True).values_list("pk", flat=True))
@@ -100,6 +100,8 @@ def circumstances(accounts: Mapping[int, Account]) -> dict[int, Circumstances]:
 
 def _masters_with_supply(groups: Collection[int]) -> set[str]:
     """An approved event that a worker has yet to apply may be about to give one supply."""
+    if not groups:
+        return set()
     members = Account.objects.filter(progress__group__among=groups)
     coming = Event.objects.filter(
         ~Exists(_IN_FORCE),

@@ -63,6 +63,7 @@ def home(request: OfficeRequest) -> HttpResponse:
     right = [name for name in right if name not in left]
     cards = {*left, *right}
     lists = {name: rows for name, rows in _lists(reach, cards).items() if name in cards}
+    counts = {name: capped_count(rows) for name, rows in lists.items()}
     context = {
         "title": _("Home page"),
         "columns": [[f"office/home/{name}.html" for name in side] for side in (left, right)],
@@ -71,8 +72,8 @@ def home(request: OfficeRequest) -> HttpResponse:
         "may_change_rates": proposals.may_change_rates(reach),
         "unmatched": menu.keeps_ledger(reach) and capped_count(unmatched.waiting(reach)),
         "lighting_years": _lighting_years(reach),
-        "counts": {name: capped_count(rows) for name, rows in lists.items()},
-        **{name: _first(rows) for name, rows in lists.items()},
+        "counts": counts,
+        **{name: _first(rows) if counts[name] else [] for name, rows in lists.items()},
         **_set_up(reach),
     }
     if cards & {"day", "district"}:

@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 from urllib.parse import urlencode
 
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts import searching
@@ -17,6 +16,7 @@ from faifa.office.lists.columns import Listed, page_of
 from faifa.office.lists.filtering import Filters, optional
 from faifa.office.lists.read_only import ReadOnlyList
 from faifa.office.lists.versions import ListWithVersions
+from faifa.office.rendering import address_of
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
 from formats.reasons import gettext_noop
@@ -104,7 +104,7 @@ def _contact(name: str, shown: Callable[[str], str] = str) -> Callable[[Any], st
 
 def _record_of(customer: Any) -> str:
     latest = customer.held[-1]
-    return f"{reverse('office:account_customer', args=[latest.account_id])}?owner={latest.pk}"
+    return f"{address_of(latest.account_id, 'office:account_customer')}?owner={latest.pk}"
 
 
 class CustomerList(ListWithVersions):

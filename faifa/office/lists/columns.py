@@ -7,7 +7,6 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django_stubs_ext import StrOrPromise
@@ -15,6 +14,7 @@ from django_stubs_ext import StrOrPromise
 from common.texts import label
 from faifa.office import filters as show
 from faifa.office.forms import typed
+from faifa.office.rendering import address_of
 from formats.months import Month
 
 
@@ -61,4 +61,4 @@ def as_text(value: Any) -> str:
 
 def page_of(route: str, key: str = "pk") -> Callable[[Any], str]:
     """A link to one of the office's pages."""
-    return lambda row: reverse(f"office:{route}", args=[attrgetter(key)(row)])
+    return lambda row: address_of(getattr(row, key), f"office:{route}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django import forms
@@ -15,7 +16,7 @@ from msgspec.structs import replace
 
 from billing import models
 from billing.rules.readings import READING_COLUMN, Reading, reading_in
-from common.texts import label, say
+from common.texts import label, language, say
 from events.readings import entering
 from events.readings.checks import Checker, Given, refusal_of
 from events.readings.remarks import REMARKS, note_remark
@@ -40,6 +41,19 @@ def _columns(sheet: SheetRow, given_as: str) -> Iterator[str]:
             yield f"{name}_previous"
         as_dial = given_as == DIALS or (dial is not None and given_as != QUANTITIES)
         yield f"{name}_dial" if as_dial else name
+
+
+def _remark_options(remark: models.Remark | None) -> SafeString:
+    options = [
+        (code, " selected", remark) if remark and remark.code == code else (code, "", label(code))
+        for code in REMARKS
+    ]
+    return format_html_join("", '<option value="{}"{}>{}</option>', [("", "", "—"), *options])
+
+
+@cache
+def _plain_remark_options(_language: str) -> SafeString:
+    return _remark_options(None)
 
 
 class ReadingForm(OfficeForm):
@@ -90,13 +104,7 @@ class ReadingForm(OfficeForm):
 
     def remark_options(self) -> SafeString:
         remark = self.sheet.remark
-        options = [
-            (code, " selected", remark)
-            if remark and remark.code == code
-            else (code, "", label(code))
-            for code in REMARKS
-        ]
-        return format_html_join("", '<option value="{}"{}>{}</option>', [("", "", "—"), *options])
+        return _remark_options(remark) if remark else _plain_remark_options(language())
 
     def save_remark(self, data: Any, user: User, today: date) -> bool:
         """Only if the clerk changed it, so that a page left open cannot undo a reader's."""

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Office
+from accounts.models import Account, Office
 from accounts.rules.columns import MONTH
 from events.models import Progress
 from faifa.office.forms import ColumnField, OfficeForm
@@ -70,6 +70,8 @@ def scope_of(
 
 
 def _month_in_hand(scope: Scope) -> Month:
-    rows = scope.within(Progress.objects.filter(finished=False, next_month__isnull=False))
+    rows = Progress.objects.filter(finished=False, next_month__isnull=False)
+    if scope.office_ids is not None:  # or the database may walk past other offices' accounts
+        rows = rows.filter(pk__in=scope.within(Account.objects.all(), "office")[:SAMPLE])
     months = Counter(rows.values_list("next_month", flat=True)[:SAMPLE])
     return min([scope.month, *(month for month, _count in months.most_common(1))])

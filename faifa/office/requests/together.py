@@ -65,6 +65,8 @@ def loaded(rows: Iterable[dict[str, Any]]) -> list[Event | ListedMoney]:
     events = Event.objects.filter(pk__in=[pk for is_money, pk in keys if not is_money])
     money = MoneyRequest.objects.filter(pk__in=[pk for is_money, pk in keys if is_money])
     found: dict[tuple[bool, int], Event | ListedMoney] = {}
-    found |= {(False, event.pk): event for event in for_a_list(events)}
-    found |= {(True, each.money.pk): each for each in listed(money)}
+    if not all(is_money for is_money, _pk in keys):
+        found |= {(False, event.pk): event for event in for_a_list(events)}
+    if any(is_money for is_money, _pk in keys):
+        found |= {(True, each.money.pk): each for each in listed(money)}
     return [found[key] for key in keys]
