@@ -12,7 +12,7 @@ from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
 from accounts import searching
-from accounts.models import ContactDetails, Customer
+from accounts.models import ContactDetails, Customer, Tenancy
 from events.requests.event_requests import EVENTS
 from faifa.office import long_downloads
 from faifa.office.lists import read_only
@@ -188,7 +188,9 @@ def many(world, monkeypatch):
     monkeypatch.setattr(read_only, "MOST_SUMMED", 4)
     monkeypatch.setattr(long_downloads, "MOST_AT_ONCE", 5)
     usual = HOME | {"name": "Customer", "first_month": "2024-01", "reading_day": 20}
-    accounts = [{"account": f"H{n}", "office": f"A0110{1 + n % 2}"} for n in range(7)]
+    accounts = [
+        {"account": f"H{n}", "office": f"A0110{1 + n % 2}", "route": f"R{n % 3}"} for n in range(7)
+    ]
     world.load("accounts", [usual | each | {"meter_number": each["account"]} for each in accounts])
     months = [{"month": m, "read_on": f"{m}-20", "kwh": 200} for m in ("2024-01", "2024-02")]
     world.load("readings", [{"account": a["account"]} | m for a in accounts for m in months])
@@ -214,6 +216,12 @@ def test_pages_lead_through_every_row_and_back_with_no_count_or_offset(many, cle
     assert back[::-1] == [page for _query, page in forward]
     for odd in ("after=x", "before=²", "after=" + "9" * 30, "o=2&p=9&all=", "name__gt=a"):
         assert listed(clerk.get(f"/admin/lists/{slug}/?q=&{odd}")) == forward[0][1]
+
+
+def test_a_customer_of_many_accounts_hides_no_other_from_the_total(many, clerk):
+    *firsts, _last = Tenancy.objects.order_by("pk")
+    Tenancy.objects.filter(pk__in=[each.pk for each in firsts]).update(customer=firsts[0].customer)
+    assert "Total: 2" in clerk.get("/admin/lists/customers/").text
 
 
 @pytest.mark.parametrize(("kind", "rows"), [("xlsx", 14), ("sums", 5)])
