@@ -1,6 +1,8 @@
 """Answers a page or an API call with 503 when the database is busy, or must not be written to."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import wraps
 from typing import Any
 
 from django.conf import settings
@@ -27,6 +29,23 @@ UNCHECKED = {
 # Staff may still sign in and read while the clock is wrong.
 SIGNING = {"admin:login", "admin:logout", "office:second_factor_code"}
 
+ProcessView = Callable[..., HttpResponse | None]
+
+
+def or_unavailable(process_view: ProcessView) -> ProcessView:
+    """For a middleware's `process_view`, whose errors Django gives to no `process_exception`."""
+
+    @wraps(process_view)
+    def answering(middleware: object, request: HttpRequest, *view: object) -> HttpResponse | None:
+        try:
+            return process_view(middleware, request, *view)
+        except Refused as refused:
+            return _answer(request, refused.reason)
+        except (OperationalError, InterfaceError) as error:
+            return _answer(request, busy_or_down(error))
+
+    return answering
+
 
 class WhenUnavailable:
     """Middleware. It limits each view's wait for a lock, so that no thread is held for long."""
@@ -38,22 +57,17 @@ class WhenUnavailable:
         with ExitStack() as request.until_answered:
             return self.get_response(request)
 
-    def process_view(self, request: Any, *view: object) -> HttpResponse | None:
+    @or_unavailable
+    def process_view(self, request: Any, *view: object) -> None:
         name = request.resolver_match.view_name
         if name in UNCHECKED:
-            return None
-        try:
-            request.until_answered.enter_context(locks.at_most(settings.FAIFA_LOCK_WAIT_SECONDS))
-            if request.method not in READING and name not in SIGNING:
-                require_ready_to_write()
-            else:
-                require_current_schema()
-                _warn_of_clock(request)
-        except Refused as refused:
-            return _answer(request, refused.reason)
-        except (OperationalError, InterfaceError) as error:
-            return _answer(request, busy_or_down(error))
-        return None
+            return
+        request.until_answered.enter_context(locks.at_most(settings.FAIFA_LOCK_WAIT_SECONDS))
+        if request.method not in READING and name not in SIGNING:
+            require_ready_to_write()
+        else:
+            require_current_schema()
+            _warn_of_clock(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return _answer(request, BUSY()) if locks.is_busy(error) else None

@@ -1,5 +1,6 @@
 """A database that is unfit, or busy."""
 
+import sqlite3
 import threading
 from contextlib import contextmanager
 
@@ -7,13 +8,13 @@ import psycopg
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.urls import reverse
 
 from common import locks
 from events.models import Heartbeat
-from faifa import celery_tasks
+from faifa import celery_tasks, second_factor
 from faifa.celery import app
 from faifa.commands import Commands
 from faifa.readiness import has_wal_reset_bug
@@ -54,6 +55,18 @@ def test_postgresql_that_does_not_know_thai(postgres, tmp_path, encoding, status
     done = Product(tmp_path, database_url=postgres.url(name)).run("migrate", check=False)
     assert done.returncode == status
     assert said in done.stderr and said not in done.stdout
+
+
+def test_a_page_says_busy_when_the_second_factor_cannot_be_looked_up(world, monkeypatch):
+    def waited_too_long(user):
+        busy = sqlite3.OperationalError("database is locked")
+        busy.sqlite_errorcode = sqlite3.SQLITE_BUSY
+        raise OperationalError from busy
+
+    browser = signed_in(world.user("clerk"))
+    monkeypatch.setattr(second_factor, "factor_of", waited_too_long)
+    page = browser.get(reverse("office:home"))
+    assert page.status_code == 503 and "Faifa is busy" in page.text
 
 
 @contextmanager
