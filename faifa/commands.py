@@ -80,7 +80,7 @@ def _check_before(name: str, options: dict[str, Any]) -> None:
 
 def _only_reads(name: str, options: dict[str, Any]) -> bool:
     return (
-        name in ONLY_READ
+        (name in ONLY_READ and not options.get("nightly"))  # that one dates tasks and marks
         or name.startswith("export_")
         or bool(options.get("check"))
         or options.get("action") == "list"

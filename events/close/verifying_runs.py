@@ -147,20 +147,31 @@ class Nightly(Verification):
 
     def rows(self, job: Job, today: date) -> QuerySet[Progress]:
         day = _day_of(job) if job.pk else today
-        before = Job.objects.filter(kind=self.code, status=DONE).order_by("pk").last()
-        since = min(_day_of(before), day) if before else date.min
-        money = Debtor.objects.filter(account=OuterRef("pk"), changed_on__gte=since)
+        money = Debtor.objects.filter(account=OuterRef("pk"), changed_on__gte=self._since(day))
         return Progress.objects.alias(turn=F("pk") % SAMPLE_NIGHTS).filter(
             Q(unchecked_from__isnull=False) | Q(turn=_turn_of(day)) | Exists(money)
         )
 
     def lighting_bills(self, job: Job) -> QuerySet[LightingBill]:
-        bills = LightingBill.objects.alias(turn=F("pk") % SAMPLE_NIGHTS)
-        return bills.filter(turn=_turn_of(_day_of(job)))
+        day, before = _day_of(job), self._last_done()
+        named = {each.account for each in checked_by(before).differences.listed} if before else ()
+        return LightingBill.objects.alias(turn=F("pk") % SAMPLE_NIGHTS).filter(
+            Q(issued_on__gte=self._since(day))
+            | Q(turn=_turn_of(day))
+            | Q(authority__code__among=named)
+        )
+
+    def _last_done(self) -> Job | None:
+        done = Job.objects.filter(kind=self.code, status=DONE)
+        return done.defer("stored_result").order_by("pk").last()
+
+    def _since(self, day: date) -> date:
+        return min(_day_of(before), day) if (before := self._last_done()) else date.min
 
     def apart_from_rows(self, work: Work) -> Checked:
-        earlier = Task.objects.filter(code=DIFFERENCES_FOUND.code, has_cause=True)
-        end_causes(list(earlier.values_list("pk", flat=True)), work.author)
+        tasks = Task.objects.filter(code=DIFFERENCES_FOUND.code, has_cause=True)
+        own = DIFFERENCES_FOUND(number=work.job.pk)  # this step may run twice, and end late
+        end_causes([task.pk for task in tasks if task.reason != own], work.author)
         return _reported(super().apart_from_rows(work), work)
 
     def do(self, work: Work) -> None:
@@ -179,8 +190,10 @@ class Nightly(Verification):
             marks = {}
             for account, version, mark in free.values_list("pk", "version", "unchecked_from"):
                 number, version_read, first = read[account]
-                wanted = first if number in differing else None
-                if version == version_read and mark != wanted:
+                wanted = None if version == version_read else mark
+                if number in differing:
+                    wanted = min(first, wanted or first)
+                if mark != wanted:
                     marks[account] = (wanted,)
             bulk.update(Progress, ("unchecked_from",), marks)
             work.add(_reported(checked, work))

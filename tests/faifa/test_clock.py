@@ -89,7 +89,11 @@ def test_a_rehearsal_does_not_make_the_true_time_look_wrong(clock, settings):
 
 
 @pytest.mark.parametrize(
-    "command", ["close_month 2026-11", "make_batch", "import_events x.csv", "scheduler", "migrate"]
+    "command",
+    [
+        *("close_month 2026-11", "make_batch", "import_events x.csv"),
+        *("scheduler", "migrate", "verify --nightly"),
+    ],
 )
 def test_a_command_that_writes_stops(clock, command):
     clock.move_to(datetime(2001, 1, 1, tzinfo=UTC))

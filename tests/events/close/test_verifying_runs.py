@@ -10,13 +10,16 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.models import Bill
+from billing.models.lighting import LightingBill
 from common.jobs import runner
-from common.models import Job
-from events.close import verifying_runs
+from common.jobs.kinds import Work
+from common.models import Job, Part
+from events.close import marking, verifying, verifying_runs
 from events.close.verifying_runs import Nightly, checked_by
 from events.models import Task
 from ledger.models import Debtor
 from tests.support.guards import guards_lifted
+from tests.support.lighting import approve, village
 from tools.product import BANGKOK
 
 NIGHT = datetime(2026, 12, 25, 2, tzinfo=BANGKOK)
@@ -136,3 +139,45 @@ def test_what_the_sample_finds_is_a_task_each_night_until_it_is_mended(world, tw
         two[0].bills.filter(month="2024-01").update(kwh=Decimal(200))
     assert [night(4), night(5)] == [(1, 3, 0), (0, 0, 0)]
     assert not Task.objects.filter(code="nightly_differences", closed_at=None).exists()
+
+
+def test_a_difference_is_kept_for_an_account_that_changed_during_the_check(
+    world, two, night, monkeypatch
+):
+    def changing_meanwhile(accounts, today, check=verifying_runs._check):
+        checked = check(accounts, today)
+        marking.wake([two[0].pk], today)
+        return checked
+
+    night(0)
+    spoil(two[0], "2024-01")
+    monkeypatch.setattr(verifying_runs, "_check", changing_meanwhile)
+    assert [night(1, sampled=two[0]), night(2)] == [(1, 3, 1), (1, 3, 1)]
+
+
+def test_a_first_step_that_is_run_again_keeps_its_own_nights_task(world, two, night):
+    spoil(two[0], "2024-01")
+    night(0)
+    job = Job.objects.get(kind=Nightly.code)
+    Nightly().apart_from_rows(Work(job, Part(job=job), world.today, lambda share: None))
+    assert Task.objects.get(code="nightly_differences").closed_at is None
+
+
+def test_a_new_lighting_bill_is_checked_and_then_each_night_until_it_is_mended(world, night):
+    bill = approve(world, village(world))
+    with guards_lifted():
+        LightingBill.objects.update(total=bill.total + 1)
+    assert [night(0)[-1], night(1)[-1]] == [1, 1]
+    with guards_lifted():
+        LightingBill.objects.update(total=bill.total)
+    assert night(2)[-1] == 0
+
+
+def test_no_choice_of_months_finds_a_difference_where_findings_reach_back(world):
+    world.load_cases("findings")
+    world.close("2026-11")
+    months = sorted(set(Bill.objects.values_list("month", flat=True)))
+    assert len(months) > 3
+    for month in months[::3]:
+        verdicts = list(verifying.verify(world.today, span=verifying.Span(month, month)))
+        assert verdicts and [each for v in verdicts for each in v.differences] == []
