@@ -85,7 +85,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "faifa.unavailable.WhenUnavailable",
-    "faifa.office.second_factor.gate.Gate",
+    "faifa.unavailable.SecondFactorGate",
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
 ]

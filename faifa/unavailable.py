@@ -16,6 +16,7 @@ from common.texts import say
 from faifa import clock
 from faifa.database_trouble import BUSY, busy_or_down
 from faifa.language import View
+from faifa.office.second_factor.gate import Gate
 from faifa.readiness import require_ready_to_write
 from faifa.schema import require_current_schema
 from formats.reasons import Reason, Refused
@@ -32,7 +33,7 @@ SIGNING = {"admin:login", "admin:logout", "office:second_factor_code"}
 ProcessView = Callable[..., HttpResponse | None]
 
 
-def or_unavailable(process_view: ProcessView) -> ProcessView:
+def _or_unavailable(process_view: ProcessView) -> ProcessView:
     """For a middleware's `process_view`, whose errors Django gives to no `process_exception`."""
 
     @wraps(process_view)
@@ -57,7 +58,7 @@ class WhenUnavailable:
         with ExitStack() as request.until_answered:
             return self.get_response(request)
 
-    @or_unavailable
+    @_or_unavailable
     def process_view(self, request: Any, *view: object) -> None:
         name = request.resolver_match.view_name
         if name in UNCHECKED:
@@ -71,6 +72,12 @@ class WhenUnavailable:
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return _answer(request, BUSY()) if locks.is_busy(error) else None
+
+
+class SecondFactorGate(Gate):
+    """Middleware. The gate reads the database too, so it may also find it busy."""
+
+    process_view = _or_unavailable(Gate.process_view)
 
 
 def _warn_of_clock(request: HttpRequest) -> None:

@@ -10,7 +10,6 @@ from django.utils.deprecation import MiddlewareMixin
 
 from faifa import second_factor
 from faifa.models import SecondFactor
-from faifa.unavailable import or_unavailable
 
 CODE_PAGE, ENROL_PAGE = "office:second_factor_code", "office:second_factor_enrol"
 # These are open to a stranger too.
@@ -30,7 +29,6 @@ def let_through(request: HttpRequest, factor: SecondFactor) -> None:
 class Gate(MiddlewareMixin):
     """Middleware. It asks afresh for each page, so that a promotion counts at once."""
 
-    @or_unavailable
     def process_view(self, request: Any, *view: object) -> HttpResponse | None:
         match = request.resolver_match
         # The API takes tokens, and never a session.
