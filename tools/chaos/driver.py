@@ -95,7 +95,7 @@ def _user(role: str) -> User:
 
 
 def _event(row: Row) -> Event:
-    return SENT_EVENTS.get(account__number=row["account"], on=row["date"])
+    return SENT_EVENTS.get(account__number=row["account"], on=row["date"], kind=row["type"])
 
 
 @act
