@@ -142,3 +142,20 @@ def test_an_undone_credit_counts_until_the_day_that_it_was_undone():
     debtor.keep(debtor.add(kinds.CREDIT, -120).opposite(day("04-15")))
     debtor.pay(120, on="04-15")
     assert debtor.settled("04-21").running_plan == plan
+
+
+def test_a_charge_takes_the_rest_of_the_part_that_the_one_before_began():
+    debtor = two_bills()
+    debtor.bill(3, 300, "03-06")
+    debtor.plan({1: 100, 2: 200, 3: 300}, {"04-10": 300, "05-10": 300})
+    debtor.bill(2, -200, "04-05")
+    assert debtor.owed() == [("04-10", 1, 100), ("05-10", 3, 300)]
+
+
+def test_a_plan_that_was_paid_early_lends_no_dates_to_the_next():
+    debtor, _plan = planned()
+    debtor.pay(100, 1)
+    debtor.pay(200, 2)
+    debtor.bill(3, 50, "03-20")
+    debtor.plan({3: 50}, {"04-01": 50})
+    assert debtor.owed() == [("04-01", 3, 50)]

@@ -266,3 +266,9 @@ def test_what_was_waived_is_not_written_off():
     debtor.add(kinds.WAIVED, -10, 1)
     debtor.add(kinds.WRITTEN_OFF, -30, 2)
     assert debtor.settled().written_off == 30
+
+
+def test_money_that_moved_away_settles_nothing():
+    debtor = two_bills()
+    debtor.add(kinds.MONEY_MOVED, 30, 2, names_id=debtor.pay(30).id)
+    assert debtor.owed() == [("02-05", 1, 100), ("03-05", 2, 200)]
