@@ -57,10 +57,12 @@ class Mutant:
             for module in _modules():
                 if vars(module).get(name) is old:
                     setattr(module, name, getattr(self.module, name))
-        for inner in _codes_in(code):
-            for function in _functions().get(_place_of(inner), ()):
-                if function.__code__.co_freevars == inner.co_freevars:  # or Python refuses
-                    function.__code__ = inner
+        found = [(f, own) for own in _codes_in(code) for f in _functions().get(_place_of(own), ())]
+        if isinstance(self.statement, ast.FunctionDef) and not found:
+            raise LookupError(f"No function in memory holds {self.name}")
+        for function, own in found:
+            if function.__code__.co_freevars == own.co_freevars:  # or Python refuses
+                function.__code__ = own
         forget_cached()
 
 
@@ -156,9 +158,11 @@ def _cached_functions() -> list[Any]:
 def _functions() -> dict[tuple[str, int, str], list[FunctionType]]:
     """Every function in memory, also those that only a declaration or a property holds."""
     found = defaultdict(list)
+    gc.unfreeze()  # or it would not list what the tests' set-up has frozen
     for each in gc.get_objects():
         if type(each) is FunctionType:
             found[_place_of(each.__code__)].append(each)
+    gc.freeze()
     return found
 
 
