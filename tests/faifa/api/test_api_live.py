@@ -1,51 +1,84 @@
 """The API on a real server: generated calls, and its pages in a browser."""
 
+import json
 import subprocess
 import sys
 
 from billing.batches import make_batch
-from events.models import Event
 from tests.support.api import token_of
+from tests.support.arrears import visit
 from tests.support.pages import axe_violations, sign_in_browser
 from tests.support.world import FACTORY, OPERATOR
 
-# Two calls in three get a real account and date, so that their other values reach the rules.
+# Two calls in three get a real record and date, so that their other values reach the rules.
 HOOKS = """
-import itertools
+import itertools, json, pathlib
 import schemathesis
 
-turns = itertools.count()
+turns, real = itertools.count(), json.loads(pathlib.Path("real.json").read_text())
+
+@schemathesis.hook
+def after_call(context, case, response):
+    if response.status_code < 300:
+        with open("accepted.txt", "a") as file:
+            print(case.operation.label, file=file)
 
 @schemathesis.hook
 def before_call(context, case, kwargs):
     turn, body = next(turns), case.body
-    if turn % 3 == 0 or not isinstance(body, dict):
+    if turn % 3 == 0:
+        return
+    for name in case.path_parameters or ():
+        case.path_parameters[name] = real.get(case.path) or real[case.path.split("/")[3]]
+    if not isinstance(body, dict):
         return
     case.headers["Idempotency-Key"] = f"call-{turn}"
     account, month = ("H1", "F1")[turn % 2], f"2024-{turn % 5 + 1:02d}"
+    if "reverses" in body:
+        body.update(reverses="R1", channel="bank", account=None, amount=None)
+    elif "amount" in body:
+        body.update(account=account, reference=f"R{turn}", paid_on=f"{month}-10")
+    if case.path.endswith("result") and turn % 4 == 0:
+        case.body = {"result": "failed", "reason": "Dog"}
+    for row in body["remarks"] if isinstance(body.get("remarks"), list) else ():
+        if isinstance(row, dict):
+            row.update(account=account, month=month)
     if "type" in body:
         if turn % 4 == 0:  # one that the rules allow, whatever was generated
             body.clear()
             body.update(type="outage", values={"minutes": 30})
         body.update(account=account, date=f"{month}-10", requested_on="2023-01-01", reason="Why")
+    if "readings" in body and "type" not in body and turn % 4 == 0:
+        body["readings"] = [{"kwh": 100}]
     for row in body["readings"] if isinstance(body.get("readings"), list) else ():
         if isinstance(row, dict):
             row.update(account=account, month=month, read_on=f"{month}-20")
 """
 
 
-def test_generated_calls_find_no_server_error(live_server, world, tmp_path, settings):
+def test_generated_calls_find_no_server_error(live_server, world, tmp_path, settings, client):
     settings.FAIFA_API_CALLS_A_MINUTE = 100_000
-    world.read(world.account(), "2024-01", 200)
+    world.switch("has_ledger")
+    world.read(home := world.account(route="R1"), "2024-01", 200)
     world.read(world.account("F1", FACTORY), "2024-01", {"kwh": 50_000, "kw": 200})
     world.close("2024-01")
-    make_batch(office=world.offices["A01101"], author=OPERATOR, today=world.today)
+    batch = make_batch(office=world.offices["A01101"], author=OPERATOR, today=world.today)
+    paid = {"account": "H1", "amount": 10, "paid_on": world.today, "reference": "R1"}
+    world.load("payments", [paid | {"channel": "bank"}])
+    real = {"accounts": "H1", "balances": "H1", "routes": "R1", "orders": visit(world, home).number}
+    real |= {"bills": home.bills.get().number, "batches": batch.number}
+    real["/api/v1/orders/{number}/result"] = visit(world, home, "test").number
+    real["readings"] = home.readings.get().pk
+    real["events"] = world.happened(home, "2024-02-05", "outage", minutes=30).pk
+    (tmp_path / "real.json").write_text(json.dumps(real))
+    schema = client.get("/api/v1/openapi.json")
+    (tmp_path / "openapi.json").write_bytes(schema.content)
     (tmp_path / "hooks.py").write_text(HOOKS)
     (tmp_path / "schemathesis.toml").write_text('hooks = "hooks"')
     done = subprocess.run(
         [
             *(sys.executable, "-m", "schemathesis.cli", "run"),
-            f"{live_server.url}/api/v1/openapi.json",
+            *("openapi.json", "--url", live_server.url, "--request-timeout", "60"),
             *("--header", f"Authorization: Bearer {token_of(world.user('clerk'))}"),
             *("--checks", "not_a_server_error,response_schema_conformance"),
             *("--phases", "fuzzing", "--max-examples", "30", "--seed", "1"),
@@ -56,7 +89,9 @@ def test_generated_calls_find_no_server_error(live_server, world, tmp_path, sett
         text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert Event.objects.exists(), done.stdout  # some calls went all the way
+    paths = schema.json()["paths"]
+    every = {f"{method.upper()} {path}" for path, methods in paths.items() for method in methods}
+    assert every - set((tmp_path / "accepted.txt").read_text().splitlines()) == set(), done.stdout
 
 
 def test_a_token_from_the_page_works_in_the_reference(page, live_server, world):
