@@ -214,5 +214,9 @@ def _turn_of(day: date) -> int:
     return day.toordinal() % SAMPLE_NIGHTS
 
 
+def open_tasks() -> QuerySet[Task]:
+    return Task.objects.filter(code=DIFFERENCES_FOUND.code, has_cause=True, closed_at=None)
+
+
 def checked_by(job: Job) -> Checked:
     return Verification().result_of(job) or Checked()

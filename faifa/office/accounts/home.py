@@ -15,6 +15,7 @@ from accounts.staff.approvals import PENDING, REJECTED, RETURNED
 from accounts.staff.authority import Reach
 from billing.lighting import settling
 from billing.models import Bill
+from events.close import verifying_runs
 from events.models import Event, Progress, Task
 from events.models.proposals import Proposal
 from events.rates import proposals
@@ -72,6 +73,7 @@ def home(request: OfficeRequest) -> HttpResponse:
         "may_change_rates": proposals.may_change_rates(reach),
         "unmatched": menu.keeps_ledger(reach) and capped_count(unmatched.waiting(reach)),
         "lighting_years": _lighting_years(reach),
+        "differences": reach.everywhere and verifying_runs.open_tasks()[:1],
         "counts": counts,
         **{name: _first(rows) if counts[name] else [] for name, rows in lists.items()},
         **_set_up(reach),

@@ -99,6 +99,15 @@ def test_the_packed_forms_stay_as_they_are_stored():
     assert detail.recent == [(MONTH - 2, 98), (MONTH - 1, Decimal("99.5"))]
 
 
+def test_packing_knows_every_field():
+    """It names them one by one, so a new field must be added there, and then here."""
+    assert [" ".join(kind.__struct_fields__) for kind in (Entry, Line, Detail)] == [
+        "month kwh kw demand_charge estimated",
+        "code amount quantity rate row figures",
+        "starts_on ends_on edition ft_period voltage meter_number lines readings recent notes",
+    ]
+
+
 def test_a_later_version_is_refused():
     whole = STATE.dumps(State("active", Holder("ก", "A"), "residential", 20))
     with pytest.raises(UnknownVersion):

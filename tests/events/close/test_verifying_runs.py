@@ -134,6 +134,7 @@ def test_what_the_sample_finds_is_a_task_each_night_until_it_is_mended(world, tw
     client.cookies["django_language"] = "en"
     address = reverse("office:checked", args=[task.reason.figures["number"]])
     assert address in client.get(reverse("office:task", args=[task.pk])).text
+    assert address in client.get(reverse("office:home")).text
     assert two[0].bills.get(month="2024-01").number in client.get(address).text
     with guards_lifted():
         two[0].bills.filter(month="2024-01").update(kwh=Decimal(200))
