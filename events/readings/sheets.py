@@ -109,12 +109,19 @@ def _describe(
     row: SheetRow, member: Member, last: _Last | None, rates: Rates, cut_on: date | None
 ) -> None:
     row.name, row.address = member.state.holder.name, member.state.holder.address
-    cycle = measure_month(member, row.month, rates, date.min)  # only for its last day
+    cycle = measure_month(member, row.month, rates, date.min)  # as it begins
     if cycle is None:
         return
     on = cut_on or cycle.ends_on
-    # On the reading's eve: an event of its own day, such as a swap, comes after it.
-    eve = measure_month(member, row.month, rates, on - timedelta(days=1)) or cycle
+    eve = cycle
+    if (
+        cut_on
+        or member.events
+        or cycle.state.deposit
+        or any(r.kind == CUT for r in member.readings)
+    ):
+        # On the reading's eve: an event of its own day, such as a swap, comes after it.
+        eve = measure_month(member, row.month, rates, on - timedelta(days=1)) or cycle
     state = row.state = eve.state
     row.name, row.address = state.holder.name, state.holder.address
     row.meter = eve.old_meter or state.meter

@@ -26,6 +26,7 @@ from faifa.office.views import OfficeRequest, staff_view
 from formats.reasons import Refused
 
 ROUTES_SHOWN = 12
+ACCOUNTS_SHOWN = 6000  # they are counted afresh, so long routes come fewer to a page
 
 
 @staff_view
@@ -43,7 +44,7 @@ def today_page(request: OfficeRequest) -> HttpResponseBase:
             messages.error(request, say(refusal.reason))
         return redirect(f"{reverse('office:today')}?{request.GET.urlencode()}")
     day = days.day_of(office, month, request.today)
-    page = paged(request, day.in_hand, ROUTES_SHOWN)
+    page = paged(request, day.in_hand, _routes_to_a_page(day))
     days.look_closely(page.rows, office, month, request.today)
     own = Job.objects.filter(office=office).select_related("office").order_by("-pk")
     last_run = own.filter(kind__in=runs.RUNS, month=month).first()
@@ -67,6 +68,12 @@ def today_page(request: OfficeRequest) -> HttpResponseBase:
         "is_being_tried": busy.filter(kind=runs.Trial.code, month=month).exists(),
     }
     return render(request, "office/month/today.html", context)
+
+
+def _routes_to_a_page(day: days.Day) -> int:
+    accounts = sum(route.accounts for route in day.in_hand)
+    fitting = ACCOUNTS_SHOWN * len(day.in_hand) // accounts if accounts else ROUTES_SHOWN
+    return min(max(fitting, 2), ROUTES_SHOWN)
 
 
 def _first_with_accounts(request: OfficeRequest) -> Office | None:
