@@ -1,9 +1,10 @@
 """`verify` as jobs: of chosen offices and months, or each night of what changed and a sample."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
+from django.conf import settings
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 from msgspec import Struct, field
@@ -94,9 +95,20 @@ class Verification(JobKind[Checked]):
         return LightingBill.objects.filter(_of_authorities(job), year__in=chosen)
 
     def apart_from_rows(self, work: Work) -> Checked:
+        return self._apart_from_accounts(work.job, work.today)
+
+    def _apart_from_accounts(self, job: Job, today: date) -> Checked:
         """Public lighting, and money that belongs to no account."""
-        money = _of_money(work.today, Q(account=None) & _of_authorities(work.job))
-        return Checked.of([*verify_lighting(self.lighting_bills(work.job)), money])
+        money = _of_money(today, Q(account=None) & _of_authorities(job))
+        return Checked.of([*verify_lighting(self.lighting_bills(job)), money])
+
+    def without_writing(self, job: Job, today: date) -> Iterator[Checked]:
+        """The parts of a job that is never stored, so it also works on a full or read-only disk."""
+        rows, after = self.rows(job, today).order_by("pk").values_list("pk", flat=True), 0
+        while ids := list(rows.filter(pk__gt=after)[: settings.FAIFA_CHUNK_SIZE]):
+            after = ids[-1]
+            yield _check({span_of(job): ids}, today)
+        yield self._apart_from_accounts(job, today)
 
     def do(self, work: Work) -> None:
         ids = list(work.within(self.rows(work.job, work.today)).values_list("pk", flat=True))

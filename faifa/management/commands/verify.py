@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django.core.management import CommandError
@@ -7,10 +8,11 @@ from django.utils.translation import gettext as _
 from accounts.staff.authority import office_by_code
 from common.history import Author
 from common.jobs import runner
+from common.models import Job
 from common.terminal import progress_bar
 from common.texts import say
 from events.close.loading import BEGINNING
-from events.close.verifying_runs import Nightly, Verification, checked_by, options_for
+from events.close.verifying_runs import Checked, Nightly, Verification, checked_by, options_for
 from events.rules.run_report import Findings
 from faifa.management.base import MONTHS, OFFICE, WITH_WORKERS, FaifaCommand, Option, Purpose
 from faifa.management.exporting import chosen_scope
@@ -34,18 +36,20 @@ class Command(FaifaCommand):
         code, months = options["office"], options_for(options["first"], options["last"])
         if options["nightly"] and (code or months):
             raise CommandError(_("--nightly cannot be narrowed by --office, --from or --to."))
-        job = runner.start(
-            Nightly if options["nightly"] else Verification,
-            Author.operator(),
-            office=office_by_code(code) if code else None,
-            options=months,
-            by_command=True,
-        )
+        which: dict[str, Any] = {
+            "office": office_by_code(code) if code else None,
+            "options": months,
+        }
         with progress_bar("verify") as progress:
-            shared = options["with_workers"]
-            runner.run_here(job, today=localdate(), progress=progress, with_workers=shared)
-        checked = checked_by(job)
-        self._print(checked.differences)
+            if options["nightly"] or options["with_workers"]:
+                kind = Nightly if options["nightly"] else Verification
+                job = runner.start(kind, Author.operator(), by_command=True, **which)
+                shared = options["with_workers"]
+                runner.run_here(job, today=localdate(), progress=progress, with_workers=shared)
+                checked = checked_by(job)
+                self._print(checked.differences)
+            else:
+                checked = self._check_here(job := Job(**which), progress)
         for heading, findings in (
             (
                 _("Out of date or under correction, which is no difference: %(count)s"),
@@ -71,6 +75,14 @@ class Command(FaifaCommand):
         if differences:
             raise CommandError(summary)
         self.stdout.write(summary)
+
+    def _check_here(self, job: Job, progress: Callable[[float], None]) -> Checked:
+        kind, whole = Verification(), Checked()
+        total = kind.rows(job, localdate()).count()
+        for part in kind.without_writing(job, localdate()):
+            self._print(part.differences)
+            progress(kind.merged(whole, part).accounts / max(total, whole.accounts, 1))
+        return whole
 
     def _print(self, findings: Findings) -> None:
         for finding in findings.listed:

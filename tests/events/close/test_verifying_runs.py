@@ -1,11 +1,14 @@
 """`verify` by office and months, and the nightly check."""
 
 import io
+import re
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
@@ -75,10 +78,19 @@ def test_parts_are_added_up_and_a_long_list_says_what_it_leaves_out(two, setting
     monkeypatch.setattr(verifying_runs, "MOST_LISTED", 1)
     for account in two:
         spoil(account, "2024-02")
-    assert verify()[1:] == [
+    assert verify("--with-workers")[1:] == [
         "1 more. Check one office at a time to see them.",
         "Accounts: 2. Months: 6. Differences: 2.",
     ]
+
+
+def test_by_itself_it_writes_nothing_and_names_every_difference(two, monkeypatch):
+    monkeypatch.setattr(verifying_runs, "MOST_LISTED", 1)
+    for account in two:
+        spoil(account, "2024-02")
+    with CaptureQueriesContext(connection) as queries:
+        assert [line[:10] for line in verify()[:-1]] == ["1 2024-02:", "2 2024-02:"]
+    assert not [q for q in queries if re.search(r"\b(INSERT|UPDATE|DELETE)\b", q["sql"])]
 
 
 @pytest.fixture

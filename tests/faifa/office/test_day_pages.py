@@ -262,3 +262,11 @@ def test_a_days_trial_stands_beside_the_same_accounts_last_month(world, clerk):
     run = clerk.get(TODAY).context["last_run"]
     now, before = clerk.get(reverse("office:run", args=[run.pk])).context["sums"]
     assert (now.kwh, before.kwh) == (200, 200)
+
+
+def test_long_routes_come_fewer_to_a_page(world, clerk, monkeypatch):
+    for number in range(4):
+        world.account(f"H{number}", route=f"R{number}", first_month="2026-12")
+    assert len(routes(clerk)) == 4
+    monkeypatch.setattr("faifa.office.month.today.ACCOUNTS_SHOWN", 3)
+    assert list(routes(clerk)) == ["R0", "R1", "R2"]
