@@ -28,6 +28,15 @@ def write_what_is_left(path: str) -> int:
     return balances.count()
 
 
+def pass_over_payers() -> None:
+    """Quicker than paying, for the pages' sake: the daily run takes these accounts for paid."""
+    Debtor.objects.alias(turn=F("account") % NEVER_PAYS).exclude(turn=0).update(safe_through=None)
+
+
+def open_warnings() -> int:
+    return DebtWarning.objects.filter(ended_on=None).count()
+
+
 def run_by_workers() -> float:
     """Seconds, from asking whether the daily run is due, as the sweep does, to its end."""
     started = time.perf_counter()

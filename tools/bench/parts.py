@@ -157,8 +157,12 @@ def _pages(product: Product, accounts: int) -> None:
 
 
 def office(lab: Lab, accounts: int) -> None:
-    """The pages alone, in offices that keep the ledger."""
-    _pages(lab.district(accounts), accounts)
+    """The pages, in offices that keep the ledger and have 5% of their accounts listed."""
+    product = lab.district(accounts)
+    if not inside(product, "arrears.open_warnings"):
+        inside(product, "arrears.pass_over_payers")
+        _warn_and_list(product, accounts)
+    _pages(product, accounts)
 
 
 def ledger(lab: Lab, accounts: int, payments: int | None = None) -> None:
@@ -189,7 +193,14 @@ def collections(lab: Lab, accounts: int) -> None:
     product.set_clock(WARNS_AT)  # first, so that the new bills are not overdue too
     inside(product, "copying.tidy")
     closing = accounts / _close(product, f"posting, {WORKERS} workers", WORKERS)
+    for stage, seconds in _warn_and_list(product, accounts).items():
+        show(f"  time until {stage}, against the close", f"{seconds / closing:.2f} times")
+
+
+def _warn_and_list(product: Product, accounts: int) -> dict[str, float]:
+    """The seconds of the daily run that reaches each stage."""
     product.run("switch", "collections", "on", timeout=None)
+    took = {}
     for moment, stage in ((WARNS_AT, "warned"), (LISTS_AT, "listed")):
         product.set_clock(moment)
         inside(product, "copying.tidy")
@@ -202,7 +213,8 @@ def collections(lab: Lab, accounts: int) -> None:
         count = inside(product, "arrears.at_stage", stage)
         title = f"daily run, {count:,} of {accounts:,} {stage} ({count / accounts:.1%})"
         show(title, f"{seconds:.1f} s, {megabytes} MB")
-        show("  time against the close of them all", f"{seconds / closing:.2f} times")
+        took[stage] = seconds
+    return took
 
 
 def record(lab: Lab, accounts: int) -> None:
