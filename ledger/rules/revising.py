@@ -78,7 +78,7 @@ def _moved(entry: Entry, former: Who, theirs: Settlement) -> Iterator[Entry]:
         yield _about(entry, CHARGE_MOVED, whole, due_on=entry.due_on)
     if forgiven[WAIVED]:
         yield _about(entry, WAIVED, -forgiven[WAIVED])
-    paid_on = {each.root_id: each.on for each in theirs.entries if each.amount < 0}
+    paid_on = {e.root_id: e.on for e in reversed(theirs.entries)}  # its first, not a reversal's
     for source, paid, amount in theirs.shares:
         if paid == charge:
             for side, change in ((leaving, amount), (entry, -amount)):

@@ -1,10 +1,12 @@
 """What goes with a change to a charge (L2, L4, L5, L12), through a rehearsal of its posting."""
 
 import pytest
+from msgspec.structs import replace
 
 from ledger.rules import entries as kinds
 from ledger.rules.rehearsing import Rehearsal
 from ledger.rules.revising import Revision
+from ledger.rules.settling import paid_by, settle
 from tests.ledger.rules.debtor import BUYER, OWNER, Debtor, charge, day, entry, two_bills
 
 OLD = -36  # December 2022, which is 37 months before January 2026
@@ -113,3 +115,32 @@ def test_a_rehearsal_numbers_its_entries_on_from_the_last():
     for amount in (10, 20, 30):
         rehearsal.post([entry(kinds.FEE, amount, due="02-05")])
     assert [each.id for each in rehearsal.added] == [1, 2, 3]
+
+
+def test_moved_money_keeps_its_day_of_payment_after_a_reversal_was_undone():
+    debtor = two_bills()
+    paid = debtor.pay(200, 2, on="01-20")
+    returned = paid.opposite(day("02-10"), kind=kinds.REVERSAL, undoes=False, on=day("02-10"))
+    debtor.keep(debtor.keep(returned).opposite(day("02-11")))
+    replaced(rehearsal := rehearsal_of(debtor), 2, 0, to=BUYER)
+    assert [e.on for e in rehearsal.added if e.kind == kinds.MONEY_MOVED] == [day("01-20")] * 2
+    that_evening = paid_by(rehearsal.of(BUYER).entries, day("01-20"))
+    assert settle(that_evening, day("01-20")).balance == 0
+
+
+def test_satang_that_moved_away_and_back_stay_on_their_bill():
+    debtor = two_bills()
+    debtor.pay("100.50")
+    replaced(rehearsal := rehearsal_of(debtor), 2, 0, to=BUYER)
+    rehearsal.post_revisions([Revision(entry(kinds.BILL, 0, 2, due="06-05"), BUYER)])
+    rehearsal.post([entry(kinds.OPENING, 500, 0, due="01-05")])
+    assert rehearsal.of(OWNER).unpaid(charge(2)) == 199.5
+
+
+def test_a_recovery_is_booked_at_the_office_of_the_money_that_made_it():
+    debtor = two_bills()
+    debtor.add(kinds.WRITTEN_OFF, -100, 1)
+    rehearsal = rehearsal_of(debtor)
+    rehearsal.post([replace(entry(kinds.PAYMENT, -230), office_id=2)])
+    recovered = rehearsal.added[-1]
+    assert (recovered.kind, recovered.amount, recovered.office_id) == (kinds.RECOVERY, 30, 2)
