@@ -7,6 +7,8 @@ model-computed from the published rates of May 2023, with the arithmetic shown.
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
+from msgspec.structs import replace
+
 from accounts.rules.columns import ACCOUNT_COLUMN
 from accounts.rules.opening import opening_state
 from accounts.rules.state import Entry
@@ -64,6 +66,11 @@ class Story:
     def event(self, on, kind, **values):
         events = self.member.events
         events.append(event_of(len(events), _record({"date": on, "type": kind, **values})))
+        return self
+
+    def resumed(self, state):
+        """Go on from a month that has been closed, as the monthly close does."""
+        self.member = replace(self.member, state=state)
         return self
 
     def through(self, months, *, rates=RATES, beside=()):

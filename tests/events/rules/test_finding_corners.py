@@ -70,3 +70,33 @@ def test_an_export_contract_is_renewed_on_a_reading_day_with_no_gap():
     story.event("2024-01-05", "export_start").event("2024-02-20", "export_end")
     told = story.event("2024-02-20", "export_start", price="1.68").through(3)
     assert (told.refusals, prices(told)) == ([None] * 3, [2.2, 1.68])
+
+
+def test_a_reconnection_on_the_day_of_the_cut_reading_may_name_the_same_meter():
+    story = home(meter_number="M1").read(1, on="2024-01-10", kind="cut", kwh=30).read(1, kwh=10)
+    story.event("2024-01-10", "disconnect").event("2024-01-10", "reconnect", meter_number="M1")
+    assert kwh_of(found(story, "2024-01-20", 1, 1, **HALF_SPEED).through(1)) == [80]
+
+
+def test_a_tod_meter_stays_beside_its_successor_whatever_meter_came_before_it():
+    story = Story("3.1", meter="demand", **PLANT)
+    story.read(1, on="2024-01-10", kind="cut", kwh=100, kw=50)
+    story.event("2024-01-10", "meter_swap", meter="tod")
+    story.event("2024-01-10", "meter_swap", meter="tou")
+    story.read(1, kwh=10, peak_kw=50, partial_kw=50).read_tou(2, kw=50)
+    assert kwh_of(found(story, "2024-02-20", 1, 2, **HALF_SPEED).through(2)) == [110, 4000]
+
+
+def test_an_average_needs_no_earlier_kvar():
+    story = Story("3.1", meter="demand", **PLANT).read(1, 2, 3, kwh=300, kw=40)
+    story.read(4, kwh=0, kw=0, kvar=7)
+    [reading] = found(story, "2024-04-20", 4, 4, "average").through(4).bills[4].detail.readings
+    assert (reading.kwh, reading.kw, reading.kvar) == (300, 40, 7)
+
+
+def test_going_on_from_a_closed_month_does_not_take_it_for_one_billed_elsewhere():
+    story = home().read(1, 2, kwh=100).event("2024-01-05", "transfer", name="Buyer")
+    found(story, "2024-02-20", 1, 2, **HALF_SPEED)
+    told = story.resumed(story.through(1).result.present).through(2)
+    assert (kwh_of(told), told.refusals) == ([200], [None])
+    assert told.months[2].outcomes[0].adjustments == ()

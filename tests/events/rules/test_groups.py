@@ -1,12 +1,14 @@
 """Master meters (S1, S2): sharing, joining and leaving, and that no kWh is lost."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.events.rules.story import PLANT, Story, satang
+from events.rules.fold import work_out
+from tests.events.rules.story import JANUARY, PLANT, RATES, Story, satang
 
 KWH = st.decimals(0, 5000, places=2)
 
@@ -187,3 +189,33 @@ def test_a_sub_meters_whole_month_is_priced_at_the_masters_last_voltage():
     plant.event("2024-01-05", "voltage_change", voltage="medium")
     bill = bills_of(plant, shop.event("2024-01-10", "voltage_change", voltage="high"))[1]
     assert (bill.energy, bill.detail.voltage) == (satang(20, "3.9086"), "medium")
+
+
+def test_a_group_that_used_nothing_is_billed_for_nothing():
+    assert kwh_of(master(0), meter("1", "sub", 0)) == [0, 0]
+
+
+def test_a_share_is_added_in_the_month_of_a_swap_to_tou():
+    swapped = meter("1", "separate").read(1, on="2024-01-10", kind="cut", kwh=100)
+    swapped.event("2024-01-10", "meter_swap", meter="tou").read_tou(1, kw=5, kwh=50)
+    assert kwh_of(master(260), swapped) == [None, 260]
+
+
+def test_a_master_is_billed_itself_until_its_separate_meters_first_month():
+    late = Story(number="1", master="M", link="separate").event("2024-01-25", "connect")
+    group = master(100, months=2), late.read(2, kwh=60)
+    assert (kwh_of(*group), kwh_of(*group, month=2)) == ([100, None], [None, 100])
+
+
+def test_a_closed_sub_meter_does_not_bring_its_masters_later_events_forward():
+    closed = meter("1", "sub", 10).event("2024-01-20", "terminate")
+    members = [master(100).event("2024-03-01", "disconnect").member, closed.member]
+    results = work_out(members, RATES, {"M": JANUARY, "1": JANUARY + 2}, date(2024, 2, 25))
+    assert results["M"].present.status == "active"
+
+
+def test_a_master_that_was_never_billed_on_tou_cannot_leave_it_yet():
+    checking = master(100, months=2, meter="tou").event("2024-01-05", "tou_request")
+    checking.event("2024-02-05", "tou_exit")
+    told = checking.through(2, beside=[meter("1", "separate", 100, 100)])
+    assert told.refusals == [None, "exit_too_soon"]

@@ -1,10 +1,13 @@
 """Months in which rules meet that seldom do. Figures are model-computed."""
 
 import dataclasses
+from datetime import date
 from decimal import Decimal
 
 import pytest
+from msgspec.structs import replace
 
+from accounts.rules.state import FreeSupply
 from formats.months import Month
 from tests.billing.rules.test_pricing import WITH_MEA
 from tests.events.rules.story import JANUARY, PLANT, RATES, Story, satang
@@ -144,3 +147,96 @@ def test_only_a_tou_meter_leaves_the_tod_meter_in_place_and_until_its_last_readi
     story = tod().read(1, **TOD).read(1, on="2024-01-10", kind="cut", **TOD).read_tou(2, kw=50)
     story.event("2024-01-02", "tou_request").event("2024-01-05", "meter_swap", meter="tou")
     assert kwh_of(found(story, "2024-02-20", 1, 2, **HALF_SPEED).through(2)) == [200, 4000]
+
+
+def test_a_month_whose_reading_day_has_passed_before_it_starts_lasts_one_day():
+    story = home().read(1, on="2024-02-25", kwh=1).event("2024-02-25", "disconnect")
+    told = story.through(2)
+    assert (told.hold, told.result.present.closed_on) == (None, date(2024, 2, 26))
+
+
+def test_a_month_held_for_a_reading_out_of_order_runs_to_its_reading_day():
+    told = home().read(1, kwh=1).read(2, on="2024-01-15", kwh=1).through(2)
+    assert (told.hold, told.result.present.closed_on) == ("reading_out_of_order", date(2024, 2, 20))
+
+
+def test_use_that_a_cut_reading_showed_a_month_before_the_connection_is_not_billed():
+    story = Story(kwh_dial=0).read(1, on="2024-01-10", kind="cut", kwh_dial=10)
+    assert kwh_of(story.event("2024-01-25", "connect").read(2, kwh_dial=100).through(2)) == [90]
+
+
+def swapped(story, on, meter, **values):
+    """At 310 kW, so that each day of a month of 31 is 10 kW."""
+    figures = {"kwh": 2, "peak_kwh": 1, "off_peak_kwh": 1, "peak_kw": 310}
+    return story.read(1, on=on, kind="cut", **figures).event(
+        on, "meter_swap", meter=meter, **values
+    )
+
+
+def test_a_second_swap_to_tou_is_late_by_the_reading_day_that_the_first_one_moved():
+    story = swapped(Story("3.1", meter="demand", **PLANT), "2024-01-05", "tou", reading_day=25)
+    swapped(swapped(story, "2024-01-06", "demand"), "2024-01-07", "tou")
+    bill = story.read_tou(1, on="2024-01-25", kw=310).through(1).bills[1]
+    assert bill.demand == satang(360, "196.26")  # 36 days of 31
+
+
+def test_a_swap_to_tou_delays_nothing_in_a_last_month_that_has_no_regular_reading():
+    story = Story("3.1", meter="demand", **PLANT)
+    swapped(story.event("2024-01-02", "reading_day_change", reading_day=10), "2024-01-05", "tou")
+    story.read_tou(1, on="2024-01-15", kind="cut", kw=310).event("2024-01-15", "terminate")
+    assert story.through(1).bills[1].demand == satang(260, "196.26")  # 26 days of 31
+
+
+def test_a_month_with_no_reading_is_billed_on_the_tod_meter_that_still_stood():
+    story = tod().read(1, **TOD).event("2024-01-20", "disconnect").event("2024-02-05", "reconnect")
+    story.event("2024-02-05", "tou_request").event("2024-02-05", "meter_swap", meter="tou")
+    assert story.event("2024-02-05", "disconnect").through(2).bills[2].tariff == "4.1.2"
+
+
+def test_an_exit_from_tou_lapses_when_a_change_of_use_picks_another_tariff():
+    story = Story("2.2", meter="tou").read_tou(1, 2, kw=5)
+    story.event("2024-01-05", "tou_exit", exception="yes")
+    told = story.event("2024-01-10", "use_change", use="irrigation").through(2)
+    assert (told.refusals, told.bills[2].tariff[:3]) == ([None, None], "7.1")
+
+
+def test_free_temporary_supply_does_not_follow_the_account_to_another_tariff():
+    story = Story("8", use="temporary").read(1, 2, kwh=100)
+    story.event("2024-01-05", "free_supply", ground="relief_unit", months=3)
+    told = story.event("2024-01-20", "transfer", name="Buyer", documented="yes", use="business")
+    first, second = told.through(2).bills.values()
+    assert (first.total, second.tariff[:3], second.free) == (0, "2.1", 0)
+
+
+@pytest.mark.parametrize(("months", "refusal"), [(11, None), (12, "free_too_long")])
+def test_a_relief_units_grant_with_no_known_start_counts_as_one_month(months, refusal):
+    story = Story("8", use="temporary").read(1, kwh=1)
+    story.resumed(replace(story.member.state, free_supply=FreeSupply("relief_unit", JANUARY - 1)))
+    story.event("2024-01-05", "free_supply", ground="relief_unit", months=months)
+    assert story.through(1).refusals == [refusal]
+
+
+def test_a_contract_signed_days_before_the_connection_prices_the_first_month():
+    story = Story(meter="tou", **PLANT).event("2023-12-21", "standby_start", contract_kw=500)
+    story.event("2023-12-21", "connect", expected_kw=400).read_tou(1, kw=190)
+    unused, used = 300, "183.87"  # 310 and 190 kW, for 30 days of 31
+    assert story.through(1).bills[1].demand == satang(used, "132.93") + satang(unused, "58.88")
+
+
+def test_a_month_without_supply_adds_its_days_and_no_use_to_the_contract_year():
+    told = standby().event("2024-01-20", "disconnect").through(2)
+    year = told.result.present.contract.year
+    assert (list(told.bills), year.days, year.kwh) == ([1], 31, 0)
+
+
+def test_an_interruptible_contract_that_is_ended_before_it_runs_prices_nothing():
+    told = interruptible(months=2).event("2024-01-15", "contract_end").through(2)
+    assert told.bills[2].demand == satang(6000, "132.93")
+
+
+def test_standby_on_tou_has_no_minimum_even_where_rounding_leaves_it_under_the_floor():
+    story = standby().read_tou(2, on="2024-02-19", kind="cut", kw=0, kwh=0)
+    story.event("2024-02-19", "transformer_change", kva=3000).read_tou(2, kw="0.15", kwh=0)
+    bill = story.through(2).bills[2]
+    unused = satang("483.87", "58.88") + satang("16.12", "58.88")  # 500 x 30/31, 499.85 x 1/31
+    assert (bill.demand, bill.minimum) == (unused, 0)

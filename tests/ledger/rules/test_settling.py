@@ -272,3 +272,12 @@ def test_money_that_moved_away_settles_nothing():
     debtor = two_bills()
     debtor.add(kinds.MONEY_MOVED, 30, 2, names_id=debtor.pay(30).id)
     assert debtor.owed() == [("02-05", 1, 100), ("03-05", 2, 200)]
+
+
+def test_a_refund_is_owed_back_from_the_reversal_also_after_the_payments_import_is_undone():
+    debtor = Debtor()
+    paid = debtor.pay(100)
+    refund = debtor.add(kinds.REFUND, 100, booked="01-15")
+    debtor.reverse(paid, booked="02-10")
+    debtor.add(kinds.PAYMENT, 0, booked="03-01", names_id=paid.id, undoes=True)
+    assert debtor.owed() == [("02-10", f"#{refund.id}", 100)]
