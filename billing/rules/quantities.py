@@ -109,5 +109,6 @@ def full_days(period: Period) -> int:
     """
     scheduled = period.scheduled_on
     if scheduled and (period.ends_on - scheduled).days > LATE_READING_DAYS:
-        return max(1, (scheduled - period.starts_on).days)
+        # With no day before the scheduled one, it was last month's late reading that put it off.
+        return max(0, (scheduled - period.starts_on).days) or period.cycle_days
     return period.cycle_days

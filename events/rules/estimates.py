@@ -10,7 +10,7 @@ from billing.rules.quantities import highest
 from billing.rules.readings import Figures, Reading
 from events.rules.facts import Member
 from events.rules.fold import work_out
-from events.rules.measuring import NO_READING
+from events.rules.measuring import NO_READING, READING_OUT_OF_ORDER
 from formats.money import ZERO, hundredths
 from formats.months import Month
 from formats.reasons import Message, Refused
@@ -45,9 +45,11 @@ def estimate_from(members: Sequence[Member], number: str, rates: Rates, month: M
         raise Refused(TOO_MANY_ESTIMATES(most=MOST_ESTIMATES_IN_A_ROW, on=on))
     read = {m.month: m.bill.detail.readings for m in result.closed if m.bill}
     started_on = before.closed_on or (month - 1).day(before.reading_day)
+    if on <= started_on:
+        raise Refused(READING_OUT_OF_ORDER(month=month, on=on, start=started_on))
     cuts = [r.read_on for r in member.readings if started_on < r.read_on <= on]
     # After a cut reading, only the rest of the month is unread.
-    share = Decimal((on - max(cuts, default=started_on)).days) / max(1, (on - started_on).days)
+    share = Decimal((on - max(cuts, default=started_on)).days) / (on - started_on).days
     used: Registers = {}
     for name in REGISTERS_OF[result.present.meter.kind]:
         if name != "kvar" and not name.startswith("holiday"):

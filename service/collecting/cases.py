@@ -1,6 +1,6 @@
 """All that staff should know about open warnings, read afresh for a page or a letter."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -101,9 +101,12 @@ class Case:
     def last_payment(self) -> tuple[date, Decimal] | None:
         """The last that was not taken back or moved away."""
         entries: Sequence[Entry] = self.settled.entries
-        gone = {entry.names_id for entry in entries if entry.amount > 0}
-        paid = (e for e in entries if e.kind in (PAYMENT, MONEY_MOVED) and e.root_id not in gone)
-        return max(((e.on or e.booked_on, -e.amount) for e in paid if e.amount < 0), default=None)
+        left: dict[int, Decimal] = defaultdict(Decimal)
+        for entry in entries:
+            left[entry.root_id] -= entry.amount
+        paid = (e for e in entries if e.kind in (PAYMENT, MONEY_MOVED) and e.amount < 0)
+        kept = ((e.on or e.booked_on, -e.amount) for e in paid if left[e.root_id] >= -e.amount)
+        return max(kept, default=None)
 
 
 def cases_of(warnings: Sequence[DebtWarning], today: date) -> list[Case]:

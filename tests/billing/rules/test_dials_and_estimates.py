@@ -224,3 +224,8 @@ def test_an_account_has_one_regular_reading_a_month_and_one_cut_reading_a_day():
         story.read(1, on="2024-01-19", kind=kind, kwh=1).read(1, kind=kind, kwh=1)
     assert len({slot(reading) for reading in story.member.readings[:2]}) == 1
     assert len({slot(reading) for reading in story.member.readings[2:]}) == 2
+
+
+def test_a_month_that_begins_after_its_reading_day_gets_no_estimate():
+    story = shop(history=[(100, 0)] * 3).read(1, on="2024-02-25", kwh=100)
+    assert estimate(story, 2) == "reading_out_of_order"

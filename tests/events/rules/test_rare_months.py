@@ -240,3 +240,9 @@ def test_standby_on_tou_has_no_minimum_even_where_rounding_leaves_it_under_the_f
     bill = story.through(2).bills[2]
     unused = satang("483.87", "58.88") + satang("16.12", "58.88")  # 500 x 30/31, 499.85 x 1/31
     assert (bill.demand, bill.minimum) == (unused, 0)
+
+
+def test_a_swap_to_tou_delays_nothing_if_last_month_was_read_on_the_scheduled_day():
+    story = Story("3.1", meter="demand", **PLANT).read(1, on="2024-02-20", kwh=1, kw=100)
+    swapped(story, "2024-02-25", "tou").read_tou(2, on="2024-03-10", kw=100)
+    assert story.through(2).bills[2].demand == satang(310, "196.26")  # the cut reading's, unscaled
