@@ -38,18 +38,22 @@ def may_be_overdue(today: date) -> QuerySet[Debtor]:
     return Debtor.objects.filter(safe_through__lt=today, balance__gte=least).exclude(account=None)
 
 
+def _to_follow(today: date, which: Q) -> QuerySet[Account]:
+    offices = list(Office.objects.filter(collects=True).values_list("pk", flat=True))
+    following = [model.objects.filter(which, ended_on=None) for model in (DebtWarning, Cut)]
+    overdue = may_be_overdue(today).filter(which, account__office__among=offices)
+    ids = overdue.values("account").union(*(rows.values("account") for rows in following))
+    return Brakes(today).free(Account.objects.filter(pk__in=ids))
+
+
 class DailyRun(JobKind[Steps]):
     code, label, codec = "collections", _("follow-up of unpaid bills"), Codec(Steps)
     page = "office:unpaid_run"
 
     def rows(self, job: Job, today: date) -> QuerySet[Account]:
-        offices = list(Office.objects.filter(collects=True).values_list("pk", flat=True))
-        following = [model.objects.filter(ended_on=None) for model in (DebtWarning, Cut)]
-        overdue = may_be_overdue(today).filter(account__office__among=offices)
-        ids = overdue.values("account").union(*(rows.values("account") for rows in following))
         unseen = Q(looked=None) | Q(looked__again_on__lte=today)
         unseen |= Q(looked__again_on__gt=today + A_DAY)  # the clock was ahead
-        return Brakes(today).free(Account.objects.filter(unseen, pk__in=ids))
+        return _to_follow(today, Q()).filter(unseen)
 
     def is_due(self, today: date) -> bool:
         return self.rows(Job(), today).exists() or not brakes.managers_know(today)
@@ -59,10 +63,11 @@ class DailyRun(JobKind[Steps]):
         return Steps()
 
     def do(self, work: Work) -> None:
-        ids = (
-            work.within(self.rows(work.job, work.today)).order_by("pk").values_list("pk", flat=True)
-        )
-        for batch in bulk.batches(list(ids), AT_ONCE):
+        # Two queries. `Looked` fills up during the run, so a join is planned for an empty table.
+        own = Q(account__gte=work.part.first_id, account__lte=work.part.last_id)
+        ids = set(_to_follow(work.today, own).values_list("pk", flat=True))
+        seen = Looked.objects.filter(own, again_on=work.today + A_DAY).values_list("pk", flat=True)
+        for batch in bulk.batches(sorted(ids.difference(seen)), AT_ONCE):
             runner.narrowing_faults(
                 batch,
                 lambda some: self._look_at(some, work),
