@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from msgspec.structs import astuple
 
 from accounts.models import Account, Office
@@ -38,6 +38,11 @@ def may_be_overdue(today: date) -> QuerySet[Debtor]:
     return Debtor.objects.filter(safe_through__lt=today, balance__gte=least).exclude(account=None)
 
 
+def _seen(today: date) -> QuerySet[Looked]:
+    """A later day than tomorrow means that the clock was ahead."""
+    return Looked.objects.filter(again_on=today + A_DAY)
+
+
 def _to_follow(today: date, which: Q) -> QuerySet[Account]:
     offices = list(Office.objects.filter(collects=True).values_list("pk", flat=True))
     following = [model.objects.filter(which, ended_on=None) for model in (DebtWarning, Cut)]
@@ -51,9 +56,8 @@ class DailyRun(JobKind[Steps]):
     page = "office:unpaid_run"
 
     def rows(self, job: Job, today: date) -> QuerySet[Account]:
-        unseen = Q(looked=None) | Q(looked__again_on__lte=today)
-        unseen |= Q(looked__again_on__gt=today + A_DAY)  # the clock was ahead
-        return _to_follow(today, Q()).filter(unseen)
+        # Not a join: PostgreSQL expects one row of that, and then takes hours over a million.
+        return _to_follow(today, Q()).filter(~Exists(_seen(today).filter(pk=OuterRef("pk"))))
 
     def is_due(self, today: date) -> bool:
         return self.rows(Job(), today).exists() or not brakes.managers_know(today)
@@ -63,10 +67,10 @@ class DailyRun(JobKind[Steps]):
         return Steps()
 
     def do(self, work: Work) -> None:
-        # Two queries. `Looked` fills up during the run, so a join is planned for an empty table.
+        # Two queries, as `Looked` fills up during the run and its statistics lag behind.
         own = Q(account__gte=work.part.first_id, account__lte=work.part.last_id)
         ids = set(_to_follow(work.today, own).values_list("pk", flat=True))
-        seen = Looked.objects.filter(own, again_on=work.today + A_DAY).values_list("pk", flat=True)
+        seen = _seen(work.today).filter(own).values_list("pk", flat=True)
         for batch in bulk.batches(sorted(ids.difference(seen)), AT_ONCE):
             runner.narrowing_faults(
                 batch,
