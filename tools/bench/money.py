@@ -40,7 +40,8 @@ def open_ledger(accounts: int) -> None:
     with transaction.atomic():
         Office.objects.update(has_ledger=True)
         for ids in bulk.batches(range(1, accounts + 1), 50_000):
-            posting.post_first_bills(bills, ids, today)
+            own = bills.filter(account__gte=ids[0], account__lte=ids[-1])
+            posting.post_first_bills(own, ids, today)
 
 
 def close_both_ways(accounts: int) -> dict[str, float]:
