@@ -87,8 +87,14 @@ def _plain(file: IO[bytes], path: Path, passphrase: str | None) -> IO[bytes]:
     return encryption.decrypted(file, passphrase)
 
 
+def _after_a_step(action: str, *about: Any) -> None:
+    """PostgreSQL alters no table while a check on rows that a migration added is put off."""
+    if action == "apply_success" and connection.vendor == "postgresql":
+        connection.check_constraints()
+
+
 def _load(zipped: zipfile.ZipFile, manifest: Manifest, progress: Callable[[float], None]) -> None:
-    executor, recorded = MigrationExecutor(connection), set(manifest.migrations)
+    executor, recorded = MigrationExecutor(connection, _after_a_step), set(manifest.migrations)
     graph = executor.loader.graph
     if not recorded <= graph.nodes.keys():
         raise Refused(archive.TOO_NEW())
