@@ -76,6 +76,6 @@ def test_unmatched_money_is_stored_by_one_writer_at_a_time(world, monkeypatch):
     """Even when it names an account, whose lock is all that its caller takes."""
     monkeypatch.setattr(races, "PATIENCE_SECONDS", 1)
     both = (partial(world.pay, world.account(n), 10, reference=n) for n in ("H1", "H2"))
-    race(*both, posting, "_last_id")
+    race(*both, posting.bulk, "last_id")
     stored = models.Unmatched.objects.order_by("pk").values_list("entry__reference", flat=True)
     assert list(stored) == ["H1", "H2"]
