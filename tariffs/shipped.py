@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 import msgspec
 
@@ -50,16 +49,11 @@ def shipped_editions() -> list[EditionEntry]:
 
 
 def shipped_ft() -> list[FtPeriod]:
-    return [
-        FtPeriod(
-            applies_to=row["applies_to"], baht_per_kwh=Decimal(row["baht_per_kwh"]), **_period(row)
-        )
-        for row in _rows("ft.csv")
-    ]
+    return msgspec.convert(_periods("ft.csv"), list[FtPeriod], dec_hook=_month)
 
 
 def shipped_vat() -> list[VatPeriod]:
-    return [VatPeriod(percent=Decimal(row["percent"]), **_period(row)) for row in _rows("vat.csv")]
+    return msgspec.convert(_periods("vat.csv"), list[VatPeriod], dec_hook=_month)
 
 
 def shipped_holidays() -> list[HolidayChange]:
@@ -91,13 +85,9 @@ def shipped_breakdown() -> Breakdown:
     return Breakdown("pea", Month.of(2015, 11), parts)
 
 
-def _period(row: dict[str, str]) -> dict[str, Any]:
-    return {
-        "first_month": Month.parse(row["from_month"]),
-        "last_month": Month.parse(row["to_month"]),
-        "standing": row["standing"],
-        "source": row["source"],
-    }
+def _periods(name: str) -> list[dict[str, str]]:
+    rows = _rows(name)
+    return [row | {"first_month": row["from_month"], "last_month": row["to_month"]} for row in rows]
 
 
 def _month(kind: type, text: str) -> Month:

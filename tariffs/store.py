@@ -224,13 +224,6 @@ def _month_row(period: FtPeriod | VatPeriod, month: Month, rate: DatedRate) -> V
 
 
 def _holiday_rows(change: HolidayChange) -> list[Values]:
-    return [
-        {
-            "calendar": change.calendar,
-            "falls_on": day,
-            "removed": day in change.removed,
-            "standing": change.standing,
-            "source": change.source,
-        }
-        for day in (*change.added, *change.removed)
-    ]
+    shared = {"calendar": change.calendar, "standing": change.standing, "source": change.source}
+    days = (*change.added, *change.removed)
+    return [shared | {"falls_on": day, "removed": day in change.removed} for day in days]

@@ -156,7 +156,8 @@ class Auditor:
                 if progress.id in wanted:
                     result = results[progress.number]
                     due = {m: bill for m, bill in bills_in(result).items() if m >= self._first}
-                    hold = _earlier(result.hold, holds.get(progress.id))
+                    both = filter(None, (result.hold, holds.get(progress.id)))
+                    hold = min(both, key=lambda each: each.month, default=None)
                     theirs = billed.get(progress.id, {})
                     if found := list(mismatches(theirs, due, hold, _first_month(member))):
                         differing[progress.id] = found
@@ -219,7 +220,3 @@ def _holds_by_choice(ids: list[int]) -> dict[int, Hold]:
         account: Hold(month, REASON.loads(text))
         for account, month, text in held.values_list("pk", "hold_month", "hold_text")
     }
-
-
-def _earlier(one: Hold | None, other: Hold | None) -> Hold | None:
-    return other if one is None or (other and other.month < one.month) else one

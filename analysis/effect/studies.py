@@ -37,27 +37,18 @@ from tariffs.store import current_rates
 
 MOST_MONTHS = 12
 
-
 ALREADY_DECIDED = Message("proposal_decided", "", _("This proposal is no longer waiting."))
-
-
 NOTHING_BILLED = Message(
     "study_nothing_billed", "", _("No bill has been issued yet, so there is nothing to compare.")
 )
-
-
 BAD_MONTHS = Message(
     "study_bad_months",
     "",
     _("Choose from 1 to {most} months in a row, ending no later than {latest:month}."),
 )
-
-
 NO_BILLED_MONTH = Message(
     "study_no_billed_month", "", _("This change touches no month that has been billed.")
 )
-
-
 STUDY_REPLACED = Message("study_replaced", "", _("It was stopped, since another was started."))
 RATES_MOVED = Message(
     "study_rates_moved", "", _("The rates changed before the effect was worked out.")

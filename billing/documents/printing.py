@@ -1,21 +1,25 @@
 """An order to print routes: which bills, and in what form."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from django.utils.translation import gettext
 from msgspec import Struct
 
 from accounts.models import Office
 from accounts.staff.authority import Tree
+from billing.documents.bills import sheets_of
 from billing.documents.cautions import Cautions
-from billing.documents.routes import Payables, Pile, piles_of, sheets_for, typeset
+from billing.documents.render import Sheet
+from billing.documents.routes import Pile, piles_of, typeset
 from billing.models import Bill
 from billing.models.bills import BillQuerySet
+from billing.rules.payable import Payable
 from formats.labels import labelled
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
+
+Payables = Callable[[Sequence[Bill]], Mapping[int, Payable]]  # asks the ledger, which is above us
 
 FORMS = labelled(
     full_page=_("a whole page for each bill"), half_page=_("half a page for each home")
@@ -65,8 +69,15 @@ class Order(Struct, frozen=True):
         self, piles: list[Pile], progress: Callable[[float], None], payables: Payables
     ) -> tuple[Iterator[tuple[Pile, bytes]], Printout]:
         """Each pile's PDF, in the active language. The printout is whole once all are taken."""
-        cautions, halves = Cautions(), self.form == HALF_PAGE
-        sheets = partial(sheets_for, payables=payables, halves=halves, cautions=cautions)
+        cautions = Cautions()
+
+        def sheets(ids: list[int]) -> list[Sheet]:
+            by_id = Bill.objects.select_related("account", "office").in_bulk(ids)
+            bills = [by_id[pk] for pk in ids]
+            left = payables(bills)
+            cautions.look_at(bills, left)
+            return sheets_of(bills, left, halves=self.form == HALF_PAGE)
+
         empty = sorted(set(self.routes) - {pile.route for pile in piles})
         printout = Printout([(pile.name, len(pile.ids)) for pile in piles], empty, cautions)
         return typeset(piles, "bill", gettext("Electricity bill"), sheets, progress), printout

@@ -1,7 +1,7 @@
 """Writes bills or letters as a PDF for each route, in walking order."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from itertools import count, groupby
@@ -12,11 +12,7 @@ from zipfile import ZipFile
 from django.db.models import F, QuerySet
 from pypdf import PdfWriter
 
-from billing.documents.bills import sheets_of
-from billing.documents.cautions import Cautions
 from billing.documents.render import Sheet, render_many
-from billing.models import Bill
-from billing.rules.payable import Payable
 from common import bulk
 from common.jobs import files
 from common.models import Job
@@ -24,8 +20,6 @@ from formats.file_names import safe_name
 
 BILLS_AT_ONCE = 50  # Typst takes about 2 MB for each. An even number keeps half pages in pairs
 BILLS_IN_A_FILE = 3000  # a file is put together in memory
-
-Payables = Callable[[Sequence[Bill]], Mapping[int, Payable]]  # asks the ledger, which is above us
 
 
 @dataclass(frozen=True)
@@ -95,13 +89,3 @@ def typeset(
             progress(done / whole)
         writer.write(pdf := BytesIO())
         yield pile, pdf.getvalue()
-
-
-def sheets_for(ids: list[int], payables: Payables, halves: bool, cautions: Cautions) -> list[Sheet]:
-    """What cannot be printed in full is added to `cautions`."""
-    rows = Bill.objects.filter(pk__among=ids).select_related("account", "office")
-    by_id = {bill.pk: bill for bill in rows}
-    bills = [by_id[pk] for pk in ids]
-    left = payables(bills)
-    cautions.look_at(bills, left)
-    return sheets_of(bills, left, halves=halves)

@@ -11,11 +11,12 @@ from accounts.contacts import contacts_of, masked
 from accounts.models import Account, Tenancy
 from billing.documents.bills import under_correction
 from billing.documents.slips import Table, slip_pdf
+from billing.lighting.report import show_year
 from billing.models import Bill
-from common.texts import language, say_date, say_month
+from common.texts import say_date, say_month
 from formats.money import ZERO
 from formats.months import Month
-from formats.thai import BUDDHIST_ERA, show_baht
+from formats.thai import show_baht
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,6 @@ def owners_of(account: Account) -> list[Tenancy]:
     """The present or last owner first."""
     latest = F("starts_on").desc(nulls_last=True)
     return list(account.tenancies.filter(withdrawn=False).order_by(latest, "-pk"))
-
-
-def shown_year(year: int) -> int:
-    return year + BUDDHIST_ERA * (language() == "th")
 
 
 class Statement:
@@ -100,7 +97,7 @@ class Statement:
             "a receipt or a tax invoice."
         )
         return slip_pdf(
-            _("Statement of electricity bills for %(year)s") % {"year": shown_year(self.year)},
+            _("Statement of electricity bills for %(year)s") % {"year": show_year(self.year)},
             account.office,
             [(name, value) for name, value in fields if value],
             table=self.table(),

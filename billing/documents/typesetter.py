@@ -9,10 +9,6 @@ import sys
 import typst
 
 
-def typeset(layout: str, data: str, fonts: typst.Fonts, tags: bool) -> bytes:
-    return typst.compile(layout, font_paths=fonts, sys_inputs={"data": data}, pdf_tags=tags)
-
-
 def lacking(characters: str, fonts: typst.Fonts) -> str:
     """Those that no font has. PDF/A forbids the box that would be printed for them."""
     try:
@@ -34,7 +30,9 @@ def main() -> None:
     job = json.load(sys.stdin.buffer)
     fonts = typst.Fonts(include_system_fonts=job["system_fonts"], font_paths=[job["fonts"]])
     if "layout" in job:
-        sys.stdout.buffer.write(typeset(job["layout"], job["data"], fonts, job["tags"]))
+        data = {"data": job["data"]}
+        pdf = typst.compile(job["layout"], font_paths=fonts, sys_inputs=data, pdf_tags=job["tags"])
+        sys.stdout.buffer.write(pdf)
     else:
         sys.stdout.buffer.write(lacking(job["characters"], fonts).encode())
 

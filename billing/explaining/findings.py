@@ -13,21 +13,12 @@ from formats.thai import show_number
 
 def workings(note: Reason) -> list[str]:
     """A sentence for each register of a `CORRECTED` note."""
-    figures, text = (
-        note.figures,
-        _("%(register)s: read as %(read)s, corrected to %(sum)s = %(now)s"),
-    )
-    lists = (figures[name] for name in ("registers", "as_read", "corrected"))
-    return [
-        text
-        % {
-            "register": label(register),
-            "read": _shown(read),
-            "sum": _sum(note, register, read, corrected),
-            "now": _shown(corrected),
-        }
-        for register, read, corrected in zip(*lists, strict=True)
-    ]
+    text, found = _("%(register)s: read as %(read)s, corrected to %(sum)s = %(now)s"), []
+    lists = (note.figures[name] for name in ("registers", "as_read", "corrected"))
+    for register, read, corrected in zip(*lists, strict=True):
+        figures = {"register": label(register), "read": _shown(read), "now": _shown(corrected)}
+        found.append(text % (figures | {"sum": _sum(note, register, read, corrected)}))
+    return found
 
 
 def _sum(note: Reason, register: str, read: str, corrected: str) -> str:
@@ -43,9 +34,8 @@ def _sum(note: Reason, register: str, read: str, corrected: str) -> str:
     if Decimal(corrected) == 0 and kwh:  # a cut reading: the month's last one has its share
         return "0"
     share = (kwh - Decimal(corrected)) / max(months - 1, 1)
-    if (
-        months > 1 and Decimal(read) and share != Decimal(corrected)
-    ):  # the last month takes the rounding
+    # The last month takes the rounding.
+    if months > 1 and Decimal(read) and share != Decimal(corrected):
         return f"{show_number(kwh)} − {months - 1} × {show_number(share)}"
     return f"{show_number(kwh)} ÷ {months}"
 

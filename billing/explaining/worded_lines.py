@@ -47,12 +47,8 @@ class WordedLine:
     workings: tuple[str, ...] = ()
 
     @property
-    def sign(self) -> str:
-        return "−" if self.amount < 0 else ""
-
-    @property
     def baht(self) -> str:
-        return self.sign + show_baht(abs(self.amount))
+        return ("−" if self.amount < 0 else "") + show_baht(abs(self.amount))
 
 
 @dataclass(frozen=True)

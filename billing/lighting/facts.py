@@ -1,6 +1,6 @@
 """Stores the facts of an authority's lighting, for both the import and the page."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django.db.models import Model, Q, QuerySet
@@ -113,12 +113,18 @@ def record(
     authority = Authority.objects.select_for_update().filter(code=values["authority"]).first()
     if authority and reach:
         reach.require(authority.office_id)
-    if values["record"] == "authority":
+    if (kind := values["record"]) == "authority":
         model, key, said = _authority(values, reach)
     elif authority is None:
         raise WrongValue("authority", NO_AUTHORITY(code=values["authority"]))
+    elif kind == "area":
+        model, key, said = _area(authority, values, reach, warnings)
+    elif kind == "lighting_meter":
+        model, key, said = _meter(authority, values, reach, warnings)
+    elif kind == "lighting_use":
+        model, key, said = _use(authority, values, warnings)
     else:
-        model, key, said = _FACTS[values["record"]](authority, values, reach, warnings)
+        model, key, said = _lamps(authority, values)
     row = model._default_manager.filter(**key).first()
     outcome = REPLACED if row else ADDED
     if row and all(getattr(row, name) == value for name, value in said.items()):
@@ -244,7 +250,7 @@ def _meter(
     return LightingMeter, {"authority": authority, "number": number}, span
 
 
-def _use(authority: Authority, values: Values, reach: Reach | None, warnings: list[Reason]) -> Fact:
+def _use(authority: Authority, values: Values, warnings: list[Reason]) -> Fact:
     number, month = _meter_number(authority, values, warnings), values["month"]
     meter = authority.meters.filter(number=number).first()
     if meter is None or not meter.covers(month):
@@ -252,16 +258,6 @@ def _use(authority: Authority, values: Values, reach: Reach | None, warnings: li
     return LightingUse, {"meter": meter, "month": month}, {"kwh": values["kwh"]}
 
 
-def _lamps(
-    authority: Authority, values: Values, reach: Reach | None, warnings: list[Reason]
-) -> Fact:
+def _lamps(authority: Authority, values: Values) -> Fact:
     key = {"authority": authority, "kind": values["lamp"], "first_month": values["first_month"]}
     return Lamps, key, {"count": values["count"]}
-
-
-_FACTS: dict[str, Callable[[Authority, Values, Reach | None, list[Reason]], Fact]] = {
-    "area": _area,
-    "lighting_meter": _meter,
-    "lighting_use": _use,
-    "lamps": _lamps,
-}

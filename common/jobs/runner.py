@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
 
@@ -135,22 +135,15 @@ def run_part(
 
 
 def _do(work: Work) -> None:
-    kind = kind_of(work.job)
-    if work.part.first_id is not None:
-        kind.do(work)
-        _end(work)
-    elif (rows := kind.rows(work.job, work.today)) is not None:
+    kind, is_whole = kind_of(work.job), work.part.first_id is None
+    if is_whole and (rows := kind.rows(work.job, work.today)) is not None:
         _cut_into_parts(work, rows)
-    else:
-        with _alone(work):
-            kind.do(work)
-            _end(work)
-
-
-def _end(work: Work) -> None:
-    if not work.is_over:
-        with work.last_step():
-            pass
+        return
+    with _alone(work) if is_whole else nullcontext():
+        kind.do(work)
+        if not work.is_over:
+            with work.last_step():
+                pass
 
 
 def _alone(work: Work) -> ExitStack:

@@ -152,10 +152,14 @@ def _send_for_approval(event: Event, user: User, today: date) -> None:
     if outcome and outcome.refusal:
         raise Refused(outcome.refusal)
     event.status, event.needed_role = PENDING, routing.needed_role(what_if, today)
+    _store(event, Author.of(user), today)
+
+
+def _store(event: Event, author: Author, today: date, *why: Reason) -> None:
     if event.needed_role == NOBODY:
-        _take_effect(event, Author.of(user), today)
+        _take_effect(event, author, today)
     else:
-        history.save(event, Author.of(user))
+        history.save(event, author, *why)
         announce([event.account_id], today, of_state=True)
 
 
@@ -188,11 +192,7 @@ def raise_for_rules(
         )
         event.token, event.recorded_at = token, timezone.now()
         event.needed_role = highest(role, routing.role_for(event))
-        if event.needed_role == NOBODY:
-            _take_effect(event, author, today)
-        else:
-            history.save(event, author, cause)
-            announce([account.pk], today, of_state=True)
+        _store(event, author, today, cause)
     return event
 
 

@@ -30,10 +30,6 @@ class FinalAmount:
         return sum((bill.total for bill in self.bills), ZERO)
 
     @property
-    def known_bills(self) -> list[Bill] | None:
-        return None if self.obstacles else self.bills
-
-    @property
     def lacks_rate(self) -> bool:
         return any(reason.message in MISSING_RATES for reason in self.obstacles)
 

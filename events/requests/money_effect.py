@@ -197,15 +197,8 @@ def _left_behind(
     if final is not None:
         blank = Entry(*who, BILL, ZERO, today, office_id)
         due_on, closed = usual_due_date(today), what_if.through[what_if.number] or 0
-        books.post_revisions(
-            [
-                Revision(
-                    blank.follow_up(BILL, b.total, today, month=b.month, due_on=due_on),
-                    limited=False,
-                )
-                for b in final
-                if b.month > closed and b.holder.owner == holder.owner
-            ]
-        )
+        own = [b for b in final if b.month > closed and b.holder.owner == holder.owner]
+        charges = [blank.follow_up(BILL, b.total, today, month=b.month, due_on=due_on) for b in own]
+        books.post_revisions([Revision(charge, limited=False) for charge in charges])
         books.post(security.at_contracts_end(books.settled, [who], [], today))
     return LeftBehind(holder.name, Standing.of(books.of(who)), final is not None)

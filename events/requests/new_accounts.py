@@ -114,38 +114,27 @@ def open_account(
 
     With no number it takes the next one, and with no reading day its route's.
     """
-    clashes_left = MOST_CLASHES
+    request = {"on": connect_on, "values": {"expected_kw": expected_kw}, "by_crew": by_crew}
+    clashes_left = 1 if values.get("account") else MOST_CLASHES
     while True:
         number = values.get("account") or next_number(values["office"])
         if number is None:
             raise Refused(NO_NEXT_NUMBER())
         try:
             with transaction.atomic():
-                numbered = {**values, "account": number}
-                event = _open(numbered, connect_on, expected_kw, by_crew, user, today, token)
+                event = _open({**values, "account": number}, request, user, today, token)
                 if contact:
                     tenancy = event.account.tenancies.get()
                     change_contact(tenancy=tenancy, details=contact, user=user, today=today)
                 return event
         except Refused as refused:
             clashes_left -= 1  # another clerk may have stored that number a moment ago
-            if (
-                refused.reason.message is not NUMBER_TAKEN
-                or values.get("account")
-                or not clashes_left
-            ):
+            if refused.reason.message is not NUMBER_TAKEN or not clashes_left:
                 raise
 
 
-def _open(
-    values: Values,
-    connect_on: date,
-    expected_kw: Any,
-    by_crew: bool,
-    user: User,
-    today: date,
-    token: str,
-) -> Event:
+def _open(values: Values, request: dict[str, Any], user: User, today: date, token: str) -> Event:
+    """`request` has the connection's arguments for `draft`."""
     values, office = _checked(values, user, today)
     try:
         with transaction.atomic():
@@ -153,15 +142,8 @@ def _open(
             account = Account.objects.get(number=values["account"])
             if "master" in values:
                 put_under_master(masters.master_named(values["master"]), [account], today)
-            request = event_requests.draft(
-                account=account,
-                kind="connect",
-                on=connect_on,
-                values={"expected_kw": expected_kw},
-                today=today,
-                by_crew=by_crew,
-            )
-            return event_requests.submit(event=request, user=user, today=today, token=token)
+            event = event_requests.draft(account=account, kind="connect", today=today, **request)
+            return event_requests.submit(event=event, user=user, today=today, token=token)
     except IntegrityError:
         first = event_requests.sent_before(user, token) if token else None
         if first is None:

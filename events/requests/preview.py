@@ -113,12 +113,9 @@ class Preview:
         )
 
     @property
-    def touches_bills(self) -> bool:
-        return bool(self.bills or self.holds or self.credit or self.elsewhere)
-
-    @property
     def touches_money(self) -> bool:
-        return self.touches_bills or bool(self.money and self.money.matters)
+        touches_bills = self.bills or self.holds or self.credit or self.elsewhere
+        return bool(touches_bills or (self.money and self.money.matters))
 
     @property
     def is_plain(self) -> bool:
@@ -147,7 +144,7 @@ def preview(*, event: Event, today: date) -> Preview:
     refusal = outcome.refusal if outcome else None
     final = final_amount(what_if, today) if event.kind == "terminate" and not refusal else None
     crew_brings = [NO_DIAL.code] * event.awaits_crew
-    last_bills = final.known_bills if final else None
+    last_bills = final.bills if final and not final.obstacles else None
     return replace(
         found,
         refusal=refusal,
@@ -269,9 +266,7 @@ def _bill_changes(
 def _outlook(
     what_if: WhatIf, old: list[Member], new: list[Member], day: date
 ) -> list[MinimumChange]:
-    progress = next(
-        progress for progress in what_if.group.progresses if progress.number == what_if.number
-    )
+    progress = next(each for each in what_if.group.progresses if each.number == what_if.number)
     first = progress.next_month or Month.containing(day)
     # A slip in the year must not make the preview work out centuries.
     last = min(max(first, Month.containing(day)), first + MOST_MONTHS_AHEAD) + (OUTLOOK_MONTHS - 1)

@@ -86,7 +86,8 @@ class ApproveSpread(_ForEachAccount):
         return Event.objects.filter(pk__among=[e.event for e in asked if e.event], status=PENDING)
 
     def do(self, work: Work) -> None:
-        refused, user = [], _user_of(work)
+        refused, user = [], work.job.user
+        assert user
         for event in work.within(self.rows(work.job, work.today)).select_related("account"):
             try:  # as first sent: one that was amended since is not what the page showed
                 EVENTS.approve(event, revision=1, user=user, today=work.today)
@@ -119,13 +120,9 @@ def approve_all(*, job: Job, user: User, today: date) -> Job:
     return runner.start(ApproveSpread, Author.of(user), subject=job.pk, office_id=job.office_id)
 
 
-def _user_of(work: Work) -> User:
-    assert work.job.user is not None
-    return work.job.user
-
-
 def _request(work: Work, account: Account) -> Entry:
-    job, user, token = work.job, _user_of(work), f"spread {work.job.pk} {account.pk}"
+    job, user, token = work.job, work.job.user, f"spread {work.job.pk} {account.pk}"
+    assert user
     months = {"from_month": Month.parse(job.options["first"]), "to_month": job.month}
     try:
         with transaction.atomic():

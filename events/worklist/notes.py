@@ -54,9 +54,8 @@ def open_task(
     user: User,
     today: date,
 ) -> Task:
-    account, office_id = (
-        (about, about.office_id) if isinstance(about, Account) else (None, about.pk)
-    )
+    account = about if isinstance(about, Account) else None
+    office_id = account.office_id if account else about.pk
     reach_of(user, today).require(office_id)
     if due_on and due_on < today:
         raise Refused(DUE_IN_THE_PAST())

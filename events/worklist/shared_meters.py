@@ -31,10 +31,8 @@ def review_meters(
     shared = these.filter(Exists(others)).values_list("meter", "account__office", "account")
     wanted = [new_task(ON_TWO_ACCOUNTS(meter=m), office, account) for m, office, account in shared]
     if account_ids:
-        keys, accounts = (
-            {t.key for t in wanted},
-            {*account_ids, *these.values_list("account", flat=True)},
-        )
+        keys = {task.key for task in wanted}
+        accounts = {*account_ids, *these.values_list("account", flat=True)}
         tasks = Task.objects.filter(
             code=ON_TWO_ACCOUNTS.code, has_cause=True, account__among=accounts
         )

@@ -16,7 +16,8 @@ from formats.columns import Column
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
-from tariffs.rules.changes import changed, check, ft_conflicts
+from tariffs.rules.changes import changed, ft_conflicts
+from tariffs.rules.checks import check
 from tariffs.rules.compare import compare, ft_runs
 from tariffs.rules.doubts import ft_doubts
 from tariffs.rules.entries import FT_GROUPS, FtPeriod, months_from

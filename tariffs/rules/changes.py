@@ -1,4 +1,4 @@
-"""A change of rates: whether it makes sense, what it gives, and from when bills can differ."""
+"""A change of rates: what it gives, and from when bills can differ."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,8 +8,8 @@ from formats.months import Month
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
 from formats.stored import Codec
-from tariffs.rules import checks
 from tariffs.rules.calendar import TOU_CALENDAR
+from tariffs.rules.checks import check
 from tariffs.rules.compare import compare, ft_runs
 from tariffs.rules.entries import (
     EditionEntry,
@@ -45,24 +45,6 @@ RELIEF_NAME_TAKEN = Message(
 )
 
 
-def check(change: RateChange) -> None:
-    """Raise `Refused` for a change that no utility could mean."""
-    checks.check_origin(change)
-    match change:
-        case FtPeriod():
-            checks.check_ft(change)
-        case VatPeriod():
-            checks.check_vat(change)
-        case EditionEntry():
-            checks.check_edition(change)
-        case ReliefEntry():
-            checks.check_relief(change)
-        case ReliefRemoval():
-            checks.check_name(change.name)
-        case HolidayChange():
-            checks.check_holidays(change)
-
-
 def changed(rates: Rates, change: RateChange) -> Rates:
     """The rates as they would be after the change, which is checked first."""
     check(change)
@@ -84,14 +66,9 @@ def changed(rates: Rates, change: RateChange) -> Rates:
                 reliefs.append(change.relief())
             return replace(rates, reliefs=reliefs_in_order(reliefs))
         case HolidayChange():
-            is_tou = change.calendar == TOU_CALENDAR
-            days = rates.holidays if is_tou else rates.government_holidays
-            days = days.union(change.added).difference(change.removed)
-            return (
-                replace(rates, holidays=days)
-                if is_tou
-                else replace(rates, government_holidays=days)
-            )
+            field = "holidays" if change.calendar == TOU_CALENDAR else "government_holidays"
+            days = getattr(rates, field).union(change.added).difference(change.removed)
+            return replace(rates, **{field: days})
 
 
 def relief_replaced(rates: Rates, change: ReliefEntry | ReliefRemoval) -> str:

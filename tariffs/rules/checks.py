@@ -1,4 +1,4 @@
-"""What makes a change of rates nonsense. `changes.check` is the way in."""
+"""What makes a change of rates nonsense."""
 
 from collections import Counter
 from decimal import Decimal
@@ -18,6 +18,7 @@ from tariffs.rules.entries import (
     FtPeriod,
     HolidayChange,
     ReliefEntry,
+    ReliefRemoval,
     VatPeriod,
 )
 from tariffs.rules.kinds import (
@@ -118,25 +119,31 @@ MIXED_ROWS = Message(
 )
 
 
-def check_origin(entry: Entry) -> None:
-    _choice(entry.standing, STANDINGS)
-    if entry.source:
-        _text("rate_source", entry.source, LONGEST_SOURCE)
+def check(change: Entry) -> None:
+    """Raise `Refused` for a change that no utility could mean."""
+    _choice(change.standing, STANDINGS)
+    if change.source:
+        _text("rate_source", change.source, LONGEST_SOURCE)
+    match change:
+        case FtPeriod():
+            _period(change.first_month, change.last_month)
+            _choice(change.applies_to, FT_GROUPS)
+            _figure("rate_ft", change.baht_per_kwh, low=-HIGHEST_FT, high=HIGHEST_FT)
+        case VatPeriod():
+            _period(change.first_month, change.last_month)
+            _figure("rate_vat", change.percent, high=100, places=2)
+        case EditionEntry():
+            _edition(change)
+        case ReliefEntry():
+            _relief(change)
+        case ReliefRemoval():
+            _text("rate_name", change.name, LONGEST_NAME)
+        case HolidayChange():
+            _holidays(change)
 
 
-def check_ft(period: FtPeriod) -> None:
-    _period(period.first_month, period.last_month)
-    _choice(period.applies_to, FT_GROUPS)
-    _figure("rate_ft", period.baht_per_kwh, low=-HIGHEST_FT, high=HIGHEST_FT)
-
-
-def check_vat(period: VatPeriod) -> None:
-    _period(period.first_month, period.last_month)
-    _figure("rate_vat", period.percent, high=100, places=2)
-
-
-def check_relief(relief: ReliefEntry) -> None:
-    check_name(relief.name)
+def _relief(relief: ReliefEntry) -> None:
+    _text("rate_name", relief.name, LONGEST_NAME)
     _period(relief.first_month, relief.last_month)
     if not relief.tariffs:
         raise Refused(NO_TARIFFS())
@@ -151,11 +158,7 @@ def check_relief(relief: ReliefEntry) -> None:
         raise Refused(NO_DISCOUNT())
 
 
-def check_name(name: str) -> None:
-    _text("rate_name", name, LONGEST_NAME)
-
-
-def check_holidays(change: HolidayChange) -> None:
+def _holidays(change: HolidayChange) -> None:
     _choice(change.calendar, CALENDARS)
     if not (change.added or change.removed):
         raise Refused(NO_DAYS())
@@ -165,7 +168,7 @@ def check_holidays(change: HolidayChange) -> None:
         raise Refused(ADDED_AND_REMOVED(day=min(both)))
 
 
-def check_edition(entry: EditionEntry) -> None:
+def _edition(entry: EditionEntry) -> None:
     _choice(entry.utility, tuple(UTILITIES))
     _period(entry.first_month, entry.last_month or entry.first_month)
     _terms(entry.terms)

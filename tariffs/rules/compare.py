@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import asdict
 
@@ -108,8 +108,8 @@ class Run(NamedTuple):
 
 
 def compare(old: Rates, new: Rates) -> list[Difference]:
-    parts = (_editions, _ft, _vat, _reliefs, _holidays)
-    return list(chain.from_iterable(part(old, new) for part in parts))
+    vat = (_dated(run, VAT_DIFFERS, "rate_vat", 100) for run in _runs(old.vat, new.vat))
+    return [*_editions(old, new), *_ft(old, new), *vat, *_reliefs(old, new), *_holidays(old, new)]
 
 
 def ft_runs(old: Rates, new: Rates) -> list[Run]:
@@ -166,10 +166,6 @@ def _set_apart(old: Rates, new: Rates, tariff_class: str) -> dict[Month, DatedRa
     }
 
 
-def _vat(old: Rates, new: Rates) -> Iterator[Difference]:
-    return (_dated(run, VAT_DIFFERS, "rate_vat", 100) for run in _runs(old.vat, new.vat))
-
-
 def _dated(run: Run, message: Message, what: str, scale: int) -> Difference:
     period = {"first": run.first, "last": run.last}
     if run.old and run.new and run.old.rate == run.new.rate:
@@ -217,18 +213,17 @@ def _rows(old: Edition, new: Edition) -> Iterator[Reason]:
         if before and after and before.name != after.name:
             yield ROW_RENAMED(tariff=tariff, voltage=voltage, old=before.name, new=after.name)
         where = {"row": (after or old.rows[key]).name, "voltage": voltage}
-        was, now = (dict(row.blocks) if row else {} for row in (before, after))
-        for above in sorted({*was, *now}):
-            if was.get(above) != now.get(above):
-                yield BLOCK_DIFFERS(
-                    above=above, old=was.get(above, ABSENT), new=now.get(above, ABSENT), **where
-                )
-        had, has = (row.charges if row else {} for row in (before, after))
-        for charge in sorted({*had, *has}):
-            if had.get(charge) != has.get(charge):
-                yield CHARGE_DIFFERS(
-                    charge=charge, old=had.get(charge, ABSENT), new=has.get(charge, ABSENT), **where
-                )
+        blocks = (dict(row.blocks) if row else {} for row in (before, after))
+        for above, was, now in _unequal(*blocks):
+            yield BLOCK_DIFFERS(above=above, old=was, new=now, **where)
+        charges = (row.charges if row else {} for row in (before, after))
+        for charge, was, now in _unequal(*charges):
+            yield CHARGE_DIFFERS(charge=charge, old=was, new=now, **where)
+
+
+def _unequal(old: Mapping[Any, Decimal], new: Mapping[Any, Decimal]) -> list[tuple[Any, ...]]:
+    keys = sorted(key for key in {*old, *new} if old.get(key) != new.get(key))
+    return [(key, old.get(key, ABSENT), new.get(key, ABSENT)) for key in keys]
 
 
 def _terms(old: Edition, new: Edition) -> Iterator[Reason]:
@@ -272,15 +267,13 @@ def _relief(message: Message, relief: Relief) -> Difference:
 
 
 def _holidays(old: Rates, new: Rates) -> Iterator[Difference]:
-    for day in sorted(old.holidays ^ new.holidays):
-        message = HOLIDAY_ADDED if day in new.holidays else HOLIDAY_REMOVED
-        # A weekend is off-peak anyway. A weekday can belong to the billing month before its
-        # own, when that month was read late (T5).
-        month = Month.containing(day) - 1 if is_working_day(day, ()) else None
-        yield Difference(month, message(day=day))
+    calendars = [(old.holidays, new.holidays, HOLIDAY_ADDED, HOLIDAY_REMOVED)]
     # The first list comes with an upgrade, which must not work out every old month again.
-    if old.government_holidays:
-        for day in sorted(old.government_holidays ^ new.government_holidays):
-            message = DAY_OFF_ADDED if day in new.government_holidays else DAY_OFF_REMOVED
+    if before := old.government_holidays:
+        calendars.append((before, new.government_holidays, DAY_OFF_ADDED, DAY_OFF_REMOVED))
+    for before, after, added, removed in calendars:
+        for day in sorted(before ^ after):
+            # A weekend is off-peak anyway. A weekday can belong to the billing month before its
+            # own, when that month was read late (T5).
             month = Month.containing(day) - 1 if is_working_day(day, ()) else None
-            yield Difference(month, message(day=day))
+            yield Difference(month, (added if day in after else removed)(day=day))

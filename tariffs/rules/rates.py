@@ -10,6 +10,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from formats.labels import labelled
+from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -123,20 +124,13 @@ def rows_of(lines: Iterable[RateLine]) -> dict[tuple[str, str], Row]:
     grouped: dict[tuple[str, str], list[RateLine]] = {}
     for line in lines:
         grouped.setdefault((line.tariff, line.voltage), []).append(line)
-    return {
-        key: Row(
-            name=group[0].row or group[0].tariff,
-            charges={line.charge: line.baht for line in group if line.charge != "energy"},
-            blocks=tuple(
-                sorted(
-                    (line.above_kwh or Decimal(0), line.baht)
-                    for line in group
-                    if line.charge == "energy"
-                )
-            ),
-        )
-        for key, group in grouped.items()
-    }
+    return {key: _row_of(group) for key, group in grouped.items()}
+
+
+def _row_of(lines: list[RateLine]) -> Row:
+    charges = {line.charge: line.baht for line in lines if line.charge != "energy"}
+    blocks = [(line.above_kwh or ZERO, line.baht) for line in lines if line.charge == "energy"]
+    return Row(lines[0].row or lines[0].tariff, charges, tuple(sorted(blocks)))
 
 
 def ft_group(tariff_class: str) -> str:

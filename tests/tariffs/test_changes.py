@@ -11,11 +11,11 @@ from formats.wording import word
 from tariffs.rules.changes import (
     CHANGE,
     changed,
-    check,
     differences,
     first_month_affected,
     ft_conflicts,
 )
+from tariffs.rules.checks import check
 from tariffs.rules.entries import HolidayChange, ReliefRemoval, VatPeriod
 from tariffs.rules.rates import RateLine, Terms
 from tariffs.shipped import shipped_rates

@@ -8,7 +8,7 @@ from formats.months import Month
 from formats.reasons import Refused
 from tariffs import shipped
 from tariffs.rules.calendar import tod_period, tou_period, within_tou_peak
-from tariffs.rules.changes import check
+from tariffs.rules.checks import check
 from tariffs.rules.entries import months_from
 
 RATES = shipped.shipped_rates()

@@ -129,10 +129,8 @@ def layout_of(heading: list[list[str]], data: list[Row], column: str, unit: Unit
         layout.notes += [COLUMN_NOT_NEEDED(header=column)] if column else []
         others = {p: text for p, text in others.items() if not _TOTAL.match(text)}
     if export:
-        layout.export, layout.export_unit = (
-            export,
-            min(_units_named([headers[export]]), default=None),
-        )
+        layout.export = export
+        layout.export_unit = min(_units_named([headers[export]]), default=None)
     if not layout.kvar:
         _take_kvar(layout, {place: headers[place] for place in reactive}, data)
     for row in data:

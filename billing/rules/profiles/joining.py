@@ -38,8 +38,7 @@ def joined(profiles: Sequence[Profile]) -> Profile:
     whole, *others = profiles
     for other in others:
         grid = _grid(whole, other)
-        own = [series(whole, grid) for series in (_values, _kvar, _export)]
-        more = [series(other, grid) for series in (_values, _kvar, _export)]
+        own, more = _series(whole, grid), _series(other, grid)
         filled = list(map(_filled, own, more))
         if filled != own:
             rates = zip(own[0], _rates(whole, grid), _rates(other, grid), strict=True)
@@ -60,12 +59,9 @@ def disagreement(one: Profile, other: Profile) -> Disagreement | None:
     grid = _grid(one, other)
     allowed = ROUNDING * grid.minutes / min(one.minutes, other.minutes)
     unit, per_kwh = ("kWh", 1) if grid.unit == "kwh" else ("kW", 60 // grid.minutes)
-    for name, series, limit in (
-        (unit, _values, allowed * per_kwh),
-        ("kvar", _kvar, allowed * 4),
-        ("kW", _export, allowed * 4),
-    ):
-        pairs = enumerate(zip(series(one, grid), series(other, grid), strict=True))
+    limits = [(unit, allowed * per_kwh), ("kvar", allowed * 4), ("kW", allowed * 4)]
+    for (name, limit), *both in zip(limits, _series(one, grid), _series(other, grid), strict=True):
+        pairs = enumerate(zip(*both, strict=True))
         differing = [
             (index, ours, theirs)
             for index, (ours, theirs) in pairs
@@ -100,20 +96,14 @@ def _sums(profile: Profile, series: Sequence[Decimal | int | None], grid: _Grid)
     return [Decimal(sum(part)) if len(part) == needed else None for part in parts]
 
 
-def _values(profile: Profile, grid: _Grid) -> Series:
+def _series(profile: Profile, grid: _Grid) -> list[Series]:
+    """Its values, its kvar and its export, on the grid."""
     times, over = Decimal(1).scaleb(-profile.places), 1
     if grid.unit == "kw":
         times, over = times * (60 if profile.unit == "kwh" else profile.minutes), grid.minutes
     totals = _sums(profile, profile.values, grid)
-    return [None if total is None else total * times / over for total in totals]
-
-
-def _kvar(profile: Profile, grid: _Grid) -> Series:
-    return _averaged(profile, profile.kvar, grid)
-
-
-def _export(profile: Profile, grid: _Grid) -> Series:
-    return _averaged(profile, profile.export, grid)
+    values = [None if total is None else total * times / over for total in totals]
+    return [values, *(_averaged(profile, each, grid) for each in (profile.kvar, profile.export))]
 
 
 def _averaged(profile: Profile, series: Sequence[Decimal | None], grid: _Grid) -> Series:

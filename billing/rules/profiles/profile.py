@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from accounts.rules.meters import KW_REGISTERS, KWH_REGISTERS, REGISTERS_OF
 from formats.money import hundredths
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
@@ -21,13 +22,6 @@ DEMAND_MINUTES = 15  # demand is the highest average over a quarter of an hour
 RATE_LETTERS = {"peak": "A", "off_peak": "B", "holiday": "C"}
 NO_RATE = "-"
 _FINEST = Decimal("0.000001")
-KWH_REGISTERS = {"tou": ("peak_kwh", "off_peak_kwh", "holiday_kwh")}
-KW_REGISTERS = {
-    "energy": (),
-    "demand": ("kw",),
-    "tod": ("peak_kw", "partial_kw", "off_peak_kw"),
-    "tou": ("peak_kw", "off_peak_kw", "holiday_kw"),
-}
 
 NOT_COVERED = Message(
     "profile_not_covered",
@@ -93,7 +87,8 @@ class Profile(Struct, frozen=True, kw_only=True):
 
     def index(self, moment: datetime) -> int:
         """The first interval to start at that moment or later, even outside the profile."""
-        return -((self.starts_at - _in_bangkok(moment)) // timedelta(minutes=self.minutes))
+        moment = wall_clock(moment).replace(tzinfo=BANGKOK)
+        return -((self.starts_at - moment) // timedelta(minutes=self.minutes))
 
     def between(self, start: datetime, end: datetime) -> "Profile":
         first, last = max(self.index(start), 0), max(self.index(end), 0)
@@ -192,15 +187,15 @@ def registers(
         if index >= first:
             quarters[kw_register][_quarter(moment)] += value or 0
 
-    # Rounded as running totals, like dials, so that the parts of a cut add up to the whole.
-    found = {
-        name: hundredths(profile.kwh(before[name] + within[name]))
-        - hundredths(profile.kwh(before[name]))
-        for name in KWH_REGISTERS.get(meter, ("kwh",))
-    }
-    for name in KW_REGISTERS[meter] if gives_kw else ():
-        highest = max(quarters[name].values(), default=0)
-        found[name] = hundredths(profile.kwh(highest * 60) / DEMAND_MINUTES)
+    found = {}
+    for name in REGISTERS_OF[meter]:
+        if name in KWH_REGISTERS:
+            # Rounded as running totals, like dials, so that the parts of a cut add up to the whole.
+            at_end = hundredths(profile.kwh(before[name] + within[name]))
+            found[name] = at_end - hundredths(profile.kwh(before[name]))
+        elif name in KW_REGISTERS and gives_kw:
+            highest = max(quarters[name].values(), default=0)
+            found[name] = hundredths(profile.kwh(highest * 60) / DEMAND_MINUTES)
     if any(kw is not None for kw in profile.export[first:last]):
         found["export_kwh"] = _exported(profile, last) - _exported(profile, first)
     return found
@@ -291,7 +286,3 @@ def about_span(message: Message, start: datetime, end: datetime) -> Reason:
     return message(
         day=start.date(), time=f"{start:%H:%M}", last_day=end.date(), last_time=f"{end:%H:%M}"
     )
-
-
-def _in_bangkok(moment: datetime) -> datetime:
-    return wall_clock(moment).replace(tzinfo=BANGKOK)

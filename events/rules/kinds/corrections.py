@@ -1,16 +1,11 @@
 """Requests that replace a stored fact (E12). `events.requests.corrections` carries them out."""
 
-from typing import Any
-
 from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMNS
-from accounts.rules.state import STATUSES
 from billing.rules.readings import READING_COLUMNS
 from events.rules.kinds.columns import columns
-from events.rules.kinds.kind import CORRECTIONS, Correction
+from events.rules.kinds.kind import Correction
 from formats.columns import Column
 from formats.reasons import gettext_noop as _
-
-_ALIKE: dict[str, Any] = {"group": CORRECTIONS, "allowed_in": STATUSES, "needs_reason": True}
 
 
 def _names(declared: tuple[Column, ...]) -> str:
@@ -25,7 +20,6 @@ OF_READING = Correction(
     columns=columns(
         _names(READING_COLUMNS).replace("month read_on", "month! read_on!") + " removed"
     ),
-    **_ALIKE,
 )
 OF_OPENING = Correction(
     "correct_opening",
@@ -34,7 +28,6 @@ OF_OPENING = Correction(
     "E12",
     columns=columns(_names(ACCOUNT_COLUMNS) + " cleared"),
     needs_a_value=True,
-    **_ALIKE,
 )
 OF_HISTORY = Correction(
     "correct_history",
@@ -42,5 +35,4 @@ OF_HISTORY = Correction(
     _("A month that was billed elsewhere. It counts toward the tariff and the minimum charge."),
     "E12",
     columns=columns("month! kwh kw demand_charge total"),
-    **_ALIKE,
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from accounts.rules.roles import MANAGER
-from accounts.rules.state import ACTIVE, APPLIED, DISCONNECTED, ON_DEPOSIT, State
+from accounts.rules.state import ACTIVE, APPLIED, DISCONNECTED, ON_DEPOSIT, STATUSES, State
 from events.rules.cycle import Cycle
 from events.rules.facts import Event
 from formats.columns import Column
@@ -98,8 +98,13 @@ class Kind:
         return faults
 
 
+@dataclass(frozen=True)
 class Correction(Kind):
     """No step in the account's life: its approval replaces a stored fact."""
+
+    group: str = CORRECTIONS
+    allowed_in: tuple[str, ...] = STATUSES
+    needs_reason: bool = True
 
 
 KINDS: dict[str, Kind] = {}

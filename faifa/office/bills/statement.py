@@ -6,7 +6,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
-from billing.documents.statements import Statement, owners_of, shown_year
+from billing.documents.statements import Statement, owners_of
+from billing.lighting.report import show_year
 from faifa.office.downloads import pdf_response
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 
@@ -35,7 +36,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "owners": owners,
         "statement": statement,
         "table": statement.table(),
-        "years": [(str(each), str(shown_year(each))) for each in statement.years],
+        "years": [(str(each), show_year(each)) for each in statement.years],
         "year": str(statement.year),
     }
     return render(request, "office/bills/statement.html", context)

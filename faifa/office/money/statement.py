@@ -10,7 +10,7 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from accounts.models import Import
-from billing.documents.statements import shown_year
+from billing.lighting.report import show_year
 from common.texts import label, say, say_date
 from events.models import Correction, LateBill
 from faifa.office import filters as show
@@ -82,7 +82,7 @@ class Statement:
     def years(self) -> list[tuple[str, str]]:
         """Each as an address gives it, and as the reader counts it."""
         years = sorted({entry.booked_on.year for entry in self.settled.entries}, reverse=True)
-        return [(str(year), str(shown_year(year))) for year in years]
+        return [(str(year), show_year(year)) for year in years]
 
     def covers(self, entry: Entry) -> bool:
         return self.first <= entry.booked_on <= self.last
