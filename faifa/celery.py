@@ -56,17 +56,13 @@ sys.path[:] = _path  # Celery adds the working folder, whose files could hide ou
 app.autodiscover_tasks(["faifa"], "celery_tasks")
 
 
+@setup_logging.connect  # type: ignore[untyped-decorator]
 def _keep_django_logging(**kwargs: object) -> None:
     """Celery replaces the logging settings unless this signal has a receiver."""
 
 
-setup_logging.connect(_keep_django_logging)
-
-
+@task_prerun.connect  # type: ignore[untyped-decorator]
 def _check_connection(task: Task, **kwargs: object) -> None:
     """Workers keep their connection between tasks, so one that has broken must be let go."""
     if not task.request.is_eager:  # an eager task shares its caller's transaction
         close_old_connections()
-
-
-task_prerun.connect(_check_connection)

@@ -36,10 +36,6 @@ def refuse_later_schema() -> None:
         raise Refused(TOO_NEW())
 
 
-def is_current() -> bool:
-    return _applied() == _shipped()
-
-
 def pending_migrations() -> frozenset[tuple[str, str]]:
     return _shipped() - _applied()
 

@@ -10,9 +10,8 @@ from accounts.models import Account
 from billing.models import bill_number
 from faifa import feed
 from faifa.api.callers import Call
-from faifa.api.errors import Failure, answers, error
+from faifa.api.errors import answers
 from faifa.api.paging import MOST_ITEMS, Answer
-from formats.reasons import Refused
 
 router = Router(tags=["Changes"])
 
@@ -49,12 +48,7 @@ def list_changes(request: Call, query: Query[ChangeQuery]) -> Any:
     now = query.cursor == "now"
     cursor = feed.latest() if now else feed.Cursor(*map(int, query.cursor.split("-")))
     types = [query.type] if query.type else list(feed.TYPES.values())
-    try:
-        batch = feed.read(
-            cursor, limit=query.limit, offices=request.auth.reach.offices(), types=types
-        )
-    except Refused as refusal:
-        raise Failure(409, error(refusal.reason, "cursor")) from None
+    batch = feed.read(cursor, limit=query.limit, offices=request.auth.reach.offices(), types=types)
     numbers = _numbers_of({change.account for change in batch.changes})
     return {
         "items": [_shown(change, numbers[change.account]) for change in batch.changes],

@@ -12,9 +12,13 @@ from accounts.staff.authority import FORBIDDING
 from common.texts import say
 from events.rules.cycle import Limit
 from faifa.database_trouble import busy_or_down
+from faifa.feed import UNKNOWN_CURSOR
 from formats.clauses import clause_of
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from ledger import mending, payments
+from ledger.rules import receipts
+from service.orders.results import OTHER_RESULT
 
 NO_TOKEN = Message(
     "api_no_token", "", _("Send a token that is in force, as “Authorization: Bearer TOKEN”.")
@@ -47,6 +51,17 @@ class Errors(BaseModel):
 
 
 FAILURES = frozenset({400, 401, 403, 404, 409, 413, 422, 429, 503})
+# The status of a refusal, and the field to blame. Any other is a 422 that blames no field.
+_BLAMED: dict[Message, tuple[int, str]] = {
+    **dict.fromkeys(FORBIDDING, (403, "")),
+    receipts.NOTHING_PAID: (422, "amount"),
+    receipts.PAID_AHEAD: (422, "paid_on"),
+    payments.OTHER_PAYMENT: (409, "reference"),
+    mending.NO_SUCH_PAYMENT: (404, "reverses"),
+    mending.ALREADY_REVERSED: (409, "reverses"),
+    OTHER_RESULT: (409, ""),
+    UNKNOWN_CURSOR: (409, "cursor"),
+}
 
 
 def answers(body: Any, status: int = 200) -> dict[Any, Any]:
@@ -88,8 +103,8 @@ def _as_failure(raised: Exception) -> Failure:
         case Failure():
             return raised
         case Refused(reason=reason):
-            forbidden = reason.message in FORBIDDING
-            return Failure(403 if forbidden else 422, error(reason))
+            status, field = _BLAMED.get(reason.message, (422, ""))
+            return Failure(status, error(reason, field))
         case ValidationError():
             return Failure(422, *map(_invalid, raised.errors))
         case AuthenticationError():

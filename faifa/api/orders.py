@@ -1,7 +1,7 @@
 """Work orders for the crews' own devices: fetch them, ask to start one, and send its result."""
 
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from django.db.models import QuerySet
 from ninja import Path, Query, Router
@@ -38,11 +38,7 @@ OrderNumber = Annotated[str, Cell(results.RESULT_COLUMN["order"])]
 _KIND = Column("kind", "Kind of work", "choice", choices=ORDER_KINDS)
 _STATUS = Column("status", "Status", "choice", choices=ORDER_STATUSES)
 _CREW = Column("crew", "The crew's user name", length=150)
-
-if TYPE_CHECKING:
-    Result = Any
-else:
-    Result = schema_of("OrderResult", (c for c in results.RESULT_COLUMNS if c.name != "order"))
+Result: Any = schema_of("OrderResult", (c for c in results.RESULT_COLUMNS if c.name != "order"))
 
 
 class Order(BaseModel):
@@ -181,8 +177,6 @@ def send_result(request: Call, number: Path[OrderNumber], body: Result) -> Any:
     try:
         found = results.record(order=order, values=body.given(), author=author, today=caller.today)
     except Refused as refusal:
-        if refusal.reason.message is results.OTHER_RESULT:
-            raise Failure(409, error(refusal.reason)) from None
         if field := results.column_to_blame(refusal.reason):
             raise Failure(422, error(refusal.reason, field)) from None
         raise

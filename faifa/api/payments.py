@@ -2,19 +2,18 @@
 
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from ninja import Router
 from pydantic import BaseModel, Field
 
 from common.history import Author
 from faifa.api.callers import Call
-from faifa.api.errors import Explanation, Failure, answers, error
+from faifa.api.errors import Explanation, answers
 from faifa.api.inputs import schema_of
 from faifa.api.paging import Figure
 from formats.columns import Column
 from formats.money import ZERO
-from formats.reasons import Message, Refused
 from ledger import mending, payments, posting
 from ledger.rules import receipts
 from ledger.rules.entries import NO_DEBTOR
@@ -22,29 +21,16 @@ from ledger.rules.receipts import NEEDED, PAYMENT_COLUMN, Receipt, channel_named
 
 router = Router(tags=["Ledger"])
 
-# The status and the field of a refusal. The others are answered as in any call.
-_BLAMED: dict[Message, tuple[int, str]] = {
-    receipts.NOTHING_PAID: (422, "amount"),
-    receipts.PAID_AHEAD: (422, "paid_on"),
-    payments.OTHER_PAYMENT: (409, "reference"),
-    mending.NO_SUCH_PAYMENT: (404, "reverses"),
-    mending.ALREADY_REVERSED: (409, "reverses"),
-}
-
 
 def _columns(required: tuple[str, ...], others: tuple[str, ...]) -> list[Column]:
     return [replace(PAYMENT_COLUMN[n], required=n in required) for n in (*required, *others)]
 
 
-if TYPE_CHECKING:
-    Payment = Any
-    Reversal = Any
-else:
-    Payment = schema_of("Payment", _columns(NEEDED, ("channel", "bill")))
-    Reversal = schema_of(
-        "Reversal",
-        [*_columns(("reverses",), (*NEEDED, "channel")), Column("reason", "Reason", length=500)],
-    )
+Payment: Any = schema_of("Payment", _columns(NEEDED, ("channel", "bill")))
+Reversal: Any = schema_of(
+    "Reversal",
+    [*_columns(("reverses",), (*NEEDED, "channel")), Column("reason", "Reason", length=500)],
+)
 
 
 class StoredPayment(BaseModel):
@@ -83,24 +69,14 @@ def _shown(receipt: Receipt) -> StoredPayment:
     )
 
 
-def _blamed(refusal: Refused) -> Exception:
-    if refusal.reason.message not in _BLAMED:
-        return refusal
-    status, field = _BLAMED[refusal.reason.message]
-    return Failure(status, error(refusal.reason, field))
-
-
 @router.post("/payments", response=answers(PaymentAnswer), url_name="payments")
 def send_payment(request: Call, body: Payment) -> Any:
     """It counts once, however often it is sent. Money for an unknown account is kept."""
     given = body.given()
     given["channel"] = channel_named(given.get("channel"))
-    try:
-        receipt, taken = payments.take_payment(
-            payment=receipts.Payment(**given), user=request.auth.user, today=request.auth.today
-        )
-    except Refused as refusal:
-        raise _blamed(refusal) from None
+    receipt, taken = payments.take_payment(
+        payment=receipts.Payment(**given), user=request.auth.user, today=request.auth.today
+    )
     why = [receipt.first.note] if taken.unmatched and receipt.first.note else []
     result = "known" if taken.known else "unmatched" if taken.unmatched else "new"
     return {"result": result, "payment": _shown(receipt), "warnings": [*why, *taken.warnings]}
@@ -114,14 +90,8 @@ def send_reversal(request: Call, body: Reversal) -> Any:
     if check.account:
         payments.identify([check])
     own = body.reference or "", body.paid_on, body.reason or ""
-    try:
-        is_new = mending.reverse(
-            reversal=mending.Reversal(body.reverses, channel, *own, check),
-            author=Author.of(caller.user),
-            today=caller.today,
-        )
-    except Refused as refusal:
-        raise _blamed(refusal) from None
+    reversal = mending.Reversal(body.reverses, channel, *own, check)
+    is_new = mending.reverse(reversal=reversal, author=Author.of(caller.user), today=caller.today)
     reference = receipts.reference_named(body.reverses)
     receipt = posting.find_receipts([reference])[reference, channel]
     return ReversalAnswer(result="new" if is_new else "known", payment=_shown(receipt))

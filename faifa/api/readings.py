@@ -1,7 +1,7 @@
 """Listing and sending readings."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from ninja import Header, Path, Query, Router
 from pydantic import BaseModel, Field
@@ -36,10 +36,7 @@ router = Router(tags=["Readings"])
 
 MOST_READINGS = 500  # about a route's day; a district's month goes in as a file
 
-if TYPE_CHECKING:
-    Reading = Any
-else:
-    Reading = schema_of("Reading", READING_COLUMNS)
+Reading: Any = schema_of("Reading", READING_COLUMNS)
 
 
 class Readings(Input):

@@ -2,7 +2,7 @@
 
 from functools import reduce
 from operator import or_
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from ninja import Header, Router
 from pydantic import BaseModel, Field, RootModel
@@ -53,10 +53,7 @@ def _request_schema(kind: Kind) -> Any:
     )
 
 
-if TYPE_CHECKING:
-    _OneKind = Any
-else:
-    _OneKind = reduce(or_, map(_request_schema, KINDS.values()))
+_OneKind: Any = reduce(or_, map(_request_schema, KINDS.values()))
 
 
 class Request(RootModel[Annotated[_OneKind, Field(discriminator="type")]]):

@@ -2,19 +2,14 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
 
 from accounts.models import Account
-from accounts.staff.authority import office_by_code
 from common.history import Author
 from common.jobs import runner
-from events.close import working
-from events.requests import event_requests
-from events.requests.event_requests import EVENTS
-from events.schedule import switches
+from events.models import Event
 from faifa.demo.diary import Diary
 from faifa.demo.district import DISTRICT, OFFICE, READING_DAY, WARNED_TODAY, District
-from faifa.demo.loading import AUTHOR, staff
+from faifa.demo.loading import AUTHOR, approve, ask, staff, switch_on
 from faifa.demo.money_stories import grant
 from faifa.demo.paying import Payers
 from ledger import debtors, payments, requests
@@ -47,7 +42,7 @@ def note_all(district: District, payers: Payers, diary: Diary) -> None:
         diary.note(cut_on, _do_the_work, numbers[story], kwh=KWH_UNTIL_THE_CUT)
         return cut_on
 
-    diary.note((last - 6).day(1), _start_collecting, OFFICE, subtree=False)
+    diary.note((last - 6).day(1), switch_on, COLLECTS, OFFICE, subtree=False)
 
     payers.pays("terminated", "0", 7, 6, 5)
     cut_on = cut_off("terminated", (last - 6).day(READING_DAY))
@@ -74,26 +69,13 @@ def work_today(district: District, today: date) -> None:
     Today's letters are left for the clerk to print.
     """
     numbers = district.numbers
-    _start_collecting(DISTRICT, subtree=True, today=today)
+    switch_on(COLLECTS, DISTRICT, today=today)
     _follow_up(today=today)
     _order_off(numbers["ordered_off"], today=today)
     _pay_up(numbers["paid_up"], today=today)
-    account = Account.objects.get(number=numbers["swap"])
-    swap: dict[str, Any] = {
-        "kind": "meter_swap",
-        "values": {"amps": 30},
-        "reason": "ขอเพิ่มขนาดมิเตอร์",
-    }
-    request = event_requests.draft(account=account, on=today, by_crew=True, today=today, **swap)
-    event_requests.submit(event=request, user=staff("clerk"), today=today)
+    swap, reason = numbers["swap"], "ขอเพิ่มขนาดมิเตอร์"
+    ask(swap, "meter_swap", today, {"amps": 30}, reason=reason, by_crew=True, today=today)
     _give_to_the_crew(list(WorkOrder.objects.filter(status=OPEN)), today)
-
-
-def _start_collecting(code: str, *, subtree: bool, today: date) -> None:
-    office = office_by_code(code)
-    switches.turn(
-        office=office, switch=COLLECTS, on=True, subtree=subtree, author=AUTHOR, today=today
-    )
 
 
 def _follow_up(*, today: date) -> None:
@@ -133,6 +115,4 @@ def _pay_up(number: str, *, today: date) -> None:
 def _terminate(number: str, *, today: date) -> None:
     """N8: the daily run makes the request."""
     _follow_up_and_print(today=today)
-    request = Account.objects.get(number=number).events.get(kind="terminate")
-    EVENTS.approve(request, revision=request.revision, user=staff("manager"), today=today)
-    working.settle(request.account_id, today=today)
+    approve(Event.objects.get(account__number=number, kind="terminate"), today=today)

@@ -18,18 +18,17 @@ from billing.models import Bill
 from billing.printed import note_printed
 from common.jobs import runner
 from common.models import Job
-from events.close import runs, working
+from events.close import runs
 from events.models import Event
 from events.rates import proposals
 from events.rates.changing import change_rates
-from events.requests import event_requests
 from events.requests.event_requests import EVENTS
-from events.schedule import deadlines, switches
-from faifa.demo import arrears_stories
+from events.schedule import deadlines
+from faifa.demo import arrears_stories, loading
 from faifa.demo import day as the_day
 from faifa.demo import district as made_up
 from faifa.demo.district import District, Row
-from faifa.demo.loading import AUTHOR, load
+from faifa.demo.loading import AUTHOR, load, staff
 from faifa.demo.year import Year
 from formats.months import Month
 from tariffs.rules.calendar import GOVERNMENT_CALENDAR
@@ -91,9 +90,7 @@ def build(today: date) -> Job:
     _leave_work_waiting(district, today)
     arrears_stories.work_today(district, today)
     deadlines.fire(today=today)
-    top = office_by_code(made_up.DISTRICT)
-    options: dict[str, Any] = {"author": AUTHOR, "today": today}
-    switches.turn(office=top, switch="closes_automatically", on=True, subtree=True, **options)
+    loading.switch_on("closes_automatically", made_up.DISTRICT, today=today)
     _fill_the_reports(today)
     return year.runs[district.last]
 
@@ -149,7 +146,7 @@ def _work_half_the_day(today: date) -> None:
     readings = the_day.rows_of_the_day(today)["readings"]
     load("readings", [row for row in readings if row["month"] == month], today=today)
     walked = Route.objects.filter(office=office, code__in=(the_day.BEING_READ, the_day.TO_COME))
-    readers.give_routes(reader=User.objects.get(username="reader"), routes=walked, **options)
+    readers.give_routes(reader=staff("reader"), routes=walked, **options)
 
     def close(*routes: str, trial: bool = False) -> None:
         which: dict[str, Any] = {"month": month, "office": office, "routes": routes, "alone": True}
@@ -163,15 +160,10 @@ def _work_half_the_day(today: date) -> None:
 
 
 def _leave_work_waiting(district: District, today: date) -> None:
-    users = {user.username: user for user in User.objects.all()}
     soon = today + timedelta(days=10)
 
     def ask(story: str, kind: str, on: date, values: Row, **options: Any) -> Event:
-        account = Account.objects.get(number=district.numbers[story])
-        event = event_requests.draft(
-            account=account, kind=kind, on=on, values=values, today=today, **options
-        )
-        return event_requests.submit(event=event, user=users["clerk"], today=today)
+        return loading.ask(district.numbers[story], kind, on, values, today=today, **options)
 
     paid = district.last - 1
     right = {"month": paid, "read_on": paid.day(made_up.READING_DAY), "kwh": Decimal(240)}
@@ -179,11 +171,10 @@ def _leave_work_waiting(district: District, today: date) -> None:
         ask("sold", "transfer", paid.day(8), {"name": "บ้านสมมติ เจ้าของใหม่"}),
         ask("misread", "correct_reading", today, right, reason="จดเลขสลับหลัก"),
     ):
-        EVENTS.approve(late_news, revision=late_news.revision, user=users["manager"], today=today)
-        working.settle(late_news.account_id, today=today)
+        loading.approve(late_news, today=today)
     unclear = ask("returned", "details_correction", today, {"name": "บ้านสมมติ ชื่อใหม่"})
     EVENTS.return_for_amendment(
-        unclear, user=users["manager"], today=today, comment="โปรดแนบสำเนาทะเบียนบ้าน"
+        unclear, user=staff("manager"), today=today, comment="โปรดแนบสำเนาทะเบียนบ้าน"
     )
     ask("home", "transfer", today, {"name": "ผู้รับโอนสมมติ"})
     ask("applied", "connect", soon, {})
@@ -198,7 +189,7 @@ def _leave_work_waiting(district: District, today: date) -> None:
         first_month=first, last_month=first + 3, baht_per_kwh=Decimal("0.1234"), **MADE_UP
     )
     proposals.propose(
-        change=change, reason="ค่า Ft สมมติงวดถัดไป", user=users["headoffice2"], today=today
+        change=change, reason="ค่า Ft สมมติงวดถัดไป", user=staff("headoffice2"), today=today
     )
 
 
@@ -210,7 +201,7 @@ def _fill_the_reports(today: date) -> None:
             office=office_by_code(code),
             first=Month.of(now.year, 1),
             last=now,
-            user=User.objects.get(username=username),
+            user=staff(username),
             today=today,
         )
         runner.run_here(job, today=today)

@@ -2,16 +2,15 @@
 
 from datetime import date
 
-from accounts.staff.authority import office_by_code
 from billing.models import Bill
 from common.models import Job
 from events.close import runs
-from events.schedule import switches
+from events.schedule.switches import HAS_LEDGER
 from faifa.demo import arrears_stories, money_stories
 from faifa.demo import day as the_day
 from faifa.demo.diary import Diary
-from faifa.demo.district import DISTRICT, READING_DAY, District, Row
-from faifa.demo.loading import AUTHOR, load
+from faifa.demo.district import DISTRICT, READING_DAY, District
+from faifa.demo.loading import AUTHOR, load, switch_on
 from faifa.demo.paying import Payers
 from formats.months import Month
 
@@ -26,12 +25,13 @@ class Year:
         self.payers = Payers(district, diary)
         self.runs: dict[Month, Job] = {}  # the closes of the district's own routes
         self.unsent = {kind: list(district.rows[kind]) for kind in ("readings", "events")}
-        start, routes = district.last - LEDGER_MONTHS, _routes_in(district.rows["accounts"])
+        start = district.last - LEDGER_MONTHS
+        routes = tuple({row["route"] for row in district.rows["accounts"]})
         # Faifa's first close takes all the earlier months. The ledger starts the day after.
         diary.note(start.day(READING_DAY), load, "accounts", district.rows["accounts"])
         for month in (start + step for step in range(LEDGER_MONTHS + 1)):
             diary.note(month.day(READING_DAY + 1), self._bill_district, month, routes)
-        diary.note(start.day(READING_DAY + 2), _turn_the_ledger_on)
+        diary.note(start.day(READING_DAY + 2), switch_on, HAS_LEDGER, DISTRICT)
         diary.note(start.day(READING_DAY + 2), load, "balances", money_stories.opening(district))
         money_stories.note_all(district, self.payers, diary)
         arrears_stories.note_all(district, self.payers, diary)
@@ -61,14 +61,3 @@ class Year:
         bills = Bill.objects.filter(month=month, route__in=routes, office__has_ledger=True)
         self.payers.receive(bills)
         return run
-
-
-def _routes_in(accounts: list[Row]) -> tuple[str, ...]:
-    return tuple({row["route"] for row in accounts})
-
-
-def _turn_the_ledger_on(*, today: date) -> None:
-    top = office_by_code(DISTRICT)
-    switches.turn(
-        office=top, switch=switches.HAS_LEDGER, on=True, subtree=True, author=AUTHOR, today=today
-    )

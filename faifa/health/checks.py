@@ -9,7 +9,8 @@ from django.db import Error as DatabaseError
 
 from events.models import Heartbeat
 from faifa.celery_config import QUEUES
-from faifa.schema import is_current
+from faifa.schema import require_current_schema
+from formats.reasons import Refused
 
 log = logging.getLogger(__name__)
 
@@ -29,10 +30,9 @@ class Health:
     def silence(self) -> dict[str, timedelta] | None:
         """The age of each heartbeat; None if the database cannot be used."""
         try:
-            if not is_current():
-                return None
+            require_current_schema()
             return {beat.part: self.now - beat.seen_at for beat in Heartbeat.objects.all()}
-        except DatabaseError:
+        except (Refused, DatabaseError):
             return None
 
     @cached_property

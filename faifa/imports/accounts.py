@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from accounts.models import Account, Office
 from accounts.rules.columns import ACCOUNT_COLUMN, ACCOUNT_COLUMNS
 from accounts.rules.opening import faults_in, opening_state
-from accounts.searching import ACCOUNT_DIGITS, find_accounts
+from accounts.searching import ACCOUNT_DIGITS
 from accounts.staff.authority import NO_SUCH_OFFICE, OUT_OF_REACH, head_office
 from common import history
 from events.close.present_values import present_of
@@ -21,7 +21,7 @@ from faifa.imports.account_updates import (
     AccountUpdates,
     Update,
 )
-from faifa.imports.base import DIFFERS_FROM_STORED, TWICE_IN_FILE, Importer, Row
+from faifa.imports.base import DIFFERS_FROM_STORED, TWICE_IN_FILE, Importer, Row, spell_as_stored
 from faifa.imports.row_warnings import RowWarnings
 from faifa.imports.takeover import Takeover
 from formats.columns import Column
@@ -89,9 +89,7 @@ class AccountsImporter(Importer):
         return (*map(self.takeover.loosened, OPENING_COLUMNS), *LENIENT_COLUMNS)
 
     def store(self, rows: list[Row]) -> None:
-        known = find_accounts(
-            {v[name] for _r, v in rows for name in ("account", "master") if name in v}
-        )
+        known = spell_as_stored(rows, "account", "master")
         stored = Account.objects.filter(pk__among=[account.id for account in known.values()])
         first = {
             number: First(key, _without_flag(first_opening or opening), imported_in)
@@ -101,9 +99,6 @@ class AccountsImporter(Importer):
         }
         for _row, values in rows:
             tidy_codes(values)
-            for name in ("account", "master"):
-                if values.get(name) in known:
-                    values[name] = known[values[name]].number
         self.takeover.learn_days(values for _row, values in rows)
         offices = {account.number: account.office_id for account in known.values()}
         new, again = [], []

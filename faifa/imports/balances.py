@@ -1,13 +1,11 @@
 """`import_balances`: what was unpaid or overpaid before the ledger, security, and its interest."""
 
 from collections import Counter
-from datetime import date
 from typing import Any
 
 from accounts.models import Account
 from accounts.rules.columns import ACCOUNT
 from accounts.searching import Known
-from common.history import Author
 from events.models import Progress
 from faifa.imports.base import TWICE_IN_FILE, Importer, Row
 from formats.columns import Column
@@ -75,8 +73,8 @@ Key = tuple[int | None, str, Month | None]
 class BalancesImporter(Importer):
     kind, columns = "balances", BALANCE_COLUMNS
 
-    def __init__(self, *, author: Author, today: date) -> None:
-        super().__init__(author=author, today=today)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
         self.cautions: Counter[Message] = Counter()
 
     def store(self, rows: list[Row]) -> None:

@@ -51,6 +51,16 @@ class ImportResult:
     stored: Import | None = None
 
 
+def spell_as_stored(rows: list[Row], *columns: str) -> dict[str, Known]:
+    """Give the accounts that these columns name their stored numbers, and return them."""
+    cells = [(values, name) for _row, values in rows for name in columns if name in values]
+    known = find_accounts({values[name] for values, name in cells})
+    for values, name in cells:
+        if values[name] in known:
+            values[name] = known[values[name]].number
+    return known
+
+
 class Importer:
     """A subclass names its columns and stores a batch of rows. One instance imports one file."""
 

@@ -12,7 +12,6 @@ from accounts.models import Account
 from accounts.rules.cautions import NOT_USED
 from accounts.rules.columns import ACCOUNT
 from accounts.rules.roles import NOBODY
-from accounts.searching import find_accounts
 from accounts.staff import approvals
 from accounts.staff.approvals import APPROVED, PENDING
 from accounts.staff.authority import OUT_OF_REACH
@@ -27,7 +26,7 @@ from events.rules import findings
 from events.rules.kinds.columns import COLUMN, DATE, EXCEPTION, REASON, REQUESTED_ON
 from events.rules.kinds.declared import KINDS
 from faifa.imports.accounts import tidy_codes
-from faifa.imports.base import BATCH, Importer, Row
+from faifa.imports.base import BATCH, Importer, Row, spell_as_stored
 from faifa.imports.row_warnings import RowWarnings
 from formats.columns import Column
 from formats.months import Month
@@ -73,6 +72,7 @@ class EventsImporter(Importer):
         self.cautions = RowWarnings()
 
     def store(self, rows: list[Row]) -> None:
+        spell_as_stored(rows, "master")
         found = list(self.with_accounts(rows))
         ids = {account.id for _row, _values, account in found}
         accounts = {
@@ -112,12 +112,6 @@ class EventsImporter(Importer):
             self.cautions.add(account.number, NOT_USED(column=name))
             del values[name]
         del values["account"]
-        if (
-            master := find_accounts({values["master"]}).get(values["master"])
-            if "master" in values
-            else None
-        ):
-            values["master"] = master.number
         faults = kind.faults_in(values, in_file=True)
         if not reason and not self.reference and (exception or kind.needs_reason):
             faults.append(("reason", approvals.NEEDS_REASON()))

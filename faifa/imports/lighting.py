@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from accounts.searching import find_accounts
 from billing.lighting import facts as facts
-from faifa.imports.base import TWICE_IN_FILE, Importer, Row
+from faifa.imports.base import TWICE_IN_FILE, Importer, Row, spell_as_stored
 from formats.reasons import Reason, Refused
 
 
@@ -20,10 +19,8 @@ class LightingImporter(Importer):
         self.warnings: dict[str, Reason] = {}  # each once, however many rows give it
 
     def store(self, rows: list[Row]) -> None:
-        known = find_accounts({values["account"] for _row, values in rows if "account" in values})
+        spell_as_stored(rows, "account")
         for row, values in rows:
-            if values.get("account") in known:
-                values["account"] = known[values["account"]].number
             try:
                 outcome, stored, warnings = facts.record(
                     values, self.cause, author=self.author, reach=self.reach, replace=self.replace

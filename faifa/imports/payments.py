@@ -3,13 +3,11 @@
 import heapq
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from datetime import date
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from common import bulk
-from common.history import Author
 from faifa.imports.base import BATCH, Importer, Row
 from faifa.imports.payment_spool import PaymentSpool
 from formats.bank_files import BankFile, is_bank_file
@@ -47,8 +45,8 @@ class PaymentsImporter(Importer):
 
     kind, columns = "payments", PAYMENT_COLUMNS
 
-    def __init__(self, *, author: Author, today: date, channel: str | None = None) -> None:
-        super().__init__(author=author, today=today)
+    def __init__(self, *, channel: str | None = None, **options: Any) -> None:
+        super().__init__(**options)
         self.channel = parse_cell(PAYMENT_COLUMN["channel"], channel or "")
         self.others: set[Who] = set()
         self.reversals: list[tuple[int, Reversal]] = []

@@ -4,7 +4,6 @@ import dataclasses
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Max
 from msgspec.structs import astuple, replace
 
 from accounts.rules.meters import REGISTERS
@@ -83,7 +82,7 @@ class ReadingsImporter(Importer):
     def __init__(self, *, replace: bool = False, **options: Any) -> None:
         super().__init__(**options)
         self.replace = replace and self.author.user is None
-        self.last_id = Reading.objects.aggregate(last=Max("pk"))["last"] or 0  # new rows come after
+        self.last_id = bulk.last_id(Reading)  # new rows come after
         self.checker = Checker(today=self.today, stored_until=self.last_id)
         self.unchecked: list[Given] = []
         self.cautions, self.odd_remarks = RowWarnings(MOST_NAMED), RowWarnings(MOST_NAMED)
@@ -200,7 +199,9 @@ class ReadingsImporter(Importer):
                 self.refuse(row, column, NEEDS_REPLACE(stored=was, given=now))
         self._write(new, replaced)
         if self.is_large:
-            self._check_quickly()
+            for each, warning in self.checker.quick_warnings(self.unchecked):
+                self.cautions.add(each.number, warning)
+            self.unchecked = []
         return unchanged
 
     def _write(self, new: list[tuple[int, rules.Reading]], replaced: list[Reading]) -> None:
@@ -253,11 +254,6 @@ class ReadingsImporter(Importer):
     @property
     def is_large(self) -> bool:
         return self.result.added + self.result.replaced > MOST_CHECKED
-
-    def _check_quickly(self) -> None:
-        for given, warning in self.checker.quick_warnings(self.unchecked):
-            self.cautions.add(given.number, warning)
-        self.unchecked = []
 
 
 def _filled_in(values: dict[str, Any]) -> bool:

@@ -3,11 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, cast
 
-from django.core.management import CommandError, CommandParser
-from django.utils.translation import gettext as _
+from django.core.management import CommandParser
 
-from accounts.staff.authority import Tree, office_by_code
-from analysis.reports.scope import Scope
 from billing.models import Bill
 from billing.models.bills import BillQuerySet
 from common.output import write_table
@@ -19,7 +16,7 @@ Rows = Iterable[Iterable[object]]
 class ExportCommand(FaifaCommand):
     columns: ClassVar[Sequence[str]]
 
-    def rows(self, options: dict[str, Any]) -> Rows:
+    def rows(self) -> Rows:
         raise NotImplementedError
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -27,17 +24,8 @@ class ExportCommand(FaifaCommand):
         parser.add_argument(*OUTPUT.flags, **OUTPUT.how)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        write_table(self.columns, self.rows(options), path=options["output"], stdout=self.stdout)
+        write_table(self.columns, self.rows(), path=options["output"], stdout=self.stdout)
 
-
-def chosen_scope(options: dict[str, Any]) -> Scope:
-    """By the options `MONTHS` and `OFFICE`, as far as the command has them."""
-    first, last, code = options.get("first"), options.get("last"), options.get("office")
-    if first and last and last < first:
-        raise CommandError(_("--to is before --from."))
-    return Scope(first, last, Tree().below(office_by_code(code).pk) if code else None)
-
-
-def chosen_bills(options: dict[str, Any]) -> BillQuerySet:
-    """Cancelled bills too."""
-    return cast(BillQuerySet, chosen_scope(options).narrow(Bill.objects.all()))
+    def bills(self) -> BillQuerySet:
+        """Those in scope, cancelled ones too."""
+        return cast(BillQuerySet, self.scope.narrow(Bill.objects.all()))

@@ -4,10 +4,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from django.core.management import CommandError, CommandParser
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from common.history import Author
 from common.output import whole_file
 from common.terminal import progress_bar
 from common.texts import say
@@ -15,6 +13,7 @@ from faifa.imports.base import Importer, ImportResult
 from faifa.management.base import FaifaCommand
 from formats.reasons import Refused
 from formats.tables import Problem
+from formats.writing import write_problems
 
 
 def wording(problem: Problem) -> str:
@@ -37,7 +36,7 @@ class ImportCommand(FaifaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         path, given = options["file"], {name: options[name] for name in self.passes}
-        importer = self.importer(author=Author.operator(), today=localdate(), **given)
+        importer = self.importer(author=self.author, today=self.today, **given)
         with progress_bar(path.name) as progress:
             result = importer.run(path, check_only=options["check"], progress=progress)
         if result.problems:
@@ -64,8 +63,6 @@ class ImportCommand(FaifaCommand):
         return "\n".join([*lines, _("Errors: %(count)s. Nothing was stored.") % {"count": count}])
 
     def _write_errors(self, target: Path, source: Path, result: ImportResult) -> None:
-        from formats.writing import write_problems
-
         if target.exists() and target.samefile(source):
             raise CommandError(_("The errors cannot be written over the file itself."))
         with (

@@ -1,13 +1,10 @@
 from typing import Any
 
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from common import bulk
-from common.history import Author
 from common.texts import say
 from faifa.management.base import APPROVED, OFFICE, FaifaCommand, Purpose
-from faifa.management.exporting import chosen_scope
 from service.collecting import acts
 from service.collecting.cases import cases_of
 from service.collecting.daily import AT_ONCE
@@ -20,14 +17,14 @@ class Command(FaifaCommand):
     options = (APPROVED, OFFICE)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        listed = chosen_scope(options).narrow(acts.listed(), month=None, office="account__office")
-        by: dict[str, Any] = {"author": Author.operator(), "today": localdate()}
+        listed = self.scope.narrow(acts.listed(), month=None, office="account__office")
+        by: dict[str, Any] = {"author": self.author, "today": self.today}
         made = 0
         for ids in bulk.batches(
             list(listed.order_by("account").values_list("pk", flat=True)), AT_ONCE
         ):
             warnings = list(listed.filter(pk__among=ids).select_related("account"))
-            doubts = doubts_about(cases_of(warnings, by["today"]))
+            doubts = doubts_about(cases_of(warnings, self.today))
             approval = acts.approve(warning_ids=ids, reference=options["approved"], **by)
             made += len(approval.orders)
             for order in approval.orders:

@@ -13,7 +13,6 @@ from common.output import write_table
 from common.terminal import progress_bar, table
 from common.texts import say
 from faifa.management.base import OFFICE, OUTPUT, FaifaCommand, Option, Purpose
-from faifa.management.exporting import chosen_scope
 from faifa.management.importing import wording
 
 
@@ -36,7 +35,7 @@ class Command(FaifaCommand):
         path, output = options["file"], options["output"]
         if output and output.is_file() and path.is_file() and output.samefile(path):
             raise CommandError(_("The result cannot be written over the file itself."))
-        with Auditor(offices=chosen_scope(options).offices, scope=options["scope"]) as auditor:
+        with Auditor(offices=self.scope.offices, scope=options["scope"]) as auditor:
             with progress_bar(path.name) as auditor.progress:
                 auditor.run(path)
             if auditor.problems:

@@ -1,9 +1,5 @@
 from typing import Any
 
-from django.utils.timezone import localdate
-
-from accounts.staff.authority import office_by_code
-from common.history import Author
 from common.terminal import progress_bar
 from events.close import runs
 from faifa.management.base import AS_MONTH, OFFICE, WITH_WORKERS, FaifaCommand, Option, Purpose
@@ -25,17 +21,17 @@ class Command(FaifaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        month, code = options["month"], options["office"]
+        month = options["month"]
         with progress_bar(str(month)) as progress:
             run = runs.close_here(
                 month=month,
-                office=office_by_code(code) if code else None,
+                office=self.office,
                 trial=options["trial"],
                 routes=options["route"],
                 accounts=options["account"],
                 due=options["due"],
-                author=Author.operator(),
-                today=localdate(),
+                author=self.author,
+                today=self.today,
                 progress=progress,
                 with_workers=options["with_workers"],
             )

@@ -6,7 +6,6 @@ from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from accounts.staff import people
-from common.history import Author
 from faifa.management.base import FaifaCommand, Option, Purpose
 
 
@@ -28,7 +27,7 @@ class Command(FaifaCommand):
             username=options["name"],
             password=password,
             administrator=True,
-            author=Author.operator(),
+            author=self.author,
         )
         done = _("%(user)s is an administrator. Start `faifa serve`, and sign in.")
         self.stdout.write(done % {"user": user.username})

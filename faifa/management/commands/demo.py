@@ -3,7 +3,6 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
@@ -30,9 +29,8 @@ class Command(FaifaCommand):
         if settings.PRODUCTION:
             raise not_here
         call_command("migrate", verbosity=0)
-        today = localdate()
         if building.is_built():
-            building.make_up_missing_rates(today)
+            building.make_up_missing_rates(self.today)
             self.stdout.write(
                 _("The demo is as you left it. Delete %s to start again.") % settings.FAIFA_HOME
             )
@@ -40,12 +38,12 @@ class Command(FaifaCommand):
             raise not_here
         else:
             self.stdout.write(_("Billing a made-up district. No person or figure in it is real."))
-            self.stdout.write(describe(building.build(today)))
+            self.stdout.write(describe(building.build(self.today)))
         stories = _(
             "Follow account %(reconnected)s from an unpaid bill to disconnection and back, and "
             "%(terminated)s to termination and the return of its security."
         )
-        self.stdout.write("\n" + stories % District(building.last_read_month(today)).numbers)
+        self.stdout.write("\n" + stories % District(building.last_read_month(self.today)).numbers)
         users = [(name, label(role), office) for name, (role, office) in building.STAFF.items()]
         users.append((building.ADMINISTRATOR, _("Administrator"), ""))
         self.stdout.write("\n" + table((_("User"), _("Role"), _("Office")), users))

@@ -3,7 +3,6 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 from msgspec.structs import asdict
 
 from accounts.contacts import contacts_of
@@ -14,8 +13,8 @@ from accounts.searching import routes_meant
 from events.close.present_values import present_of
 from faifa.imports.accounts import AccountsImporter
 from faifa.management.base import OFFICE, Option
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
-from formats.records import as_text
+from faifa.management.exporting import ExportCommand, Rows
+from formats.records import to_record
 
 AT_ONCE = 2000
 
@@ -30,24 +29,24 @@ class Command(ExportCommand):
         Option("--route", metavar="ROUTE"),
     )
 
-    def rows(self, options: dict[str, Any]) -> Rows:
+    def rows(self) -> Rows:
         wanted: dict[str, Collection[str]] = {
-            name: [options[name]] for name in ("status", "tariff") if options[name]
+            name: [self.given[name]] for name in ("status", "tariff") if self.given[name]
         }
-        shown = Q(**{name: options[name] for name in wanted})
-        if offices := chosen_scope(options).offices:
+        shown = Q(**{name: self.given[name] for name in wanted})
+        if offices := self.scope.offices:
             shown &= Q(office__among=offices)
             wanted["office"] = {o.code for o in Office.objects.filter(pk__among=offices)}
-        if route := options["route"]:
+        if route := self.given["route"]:
             wanted["route"] = routes_meant(route, offices) or {route}
             shown &= Q(route__in=wanted["route"])
         # Where a worker has yet to apply an event, the account's own columns are behind.
         behind = Q(progress__wake_on__isnull=False) | Q(progress__redo_from__isnull=False)
         accounts = Account.objects.filter(shown | behind) if wanted else Account.objects.all()
         return (
-            [_cell(values.get(name)) for name in self.columns]
-            for values in _values_of(accounts, timezone.localdate())
-            if all(values.get(name) in chosen for name, chosen in wanted.items())
+            [record.get(name, "") for name in self.columns]
+            for record in map(to_record, _values_of(accounts, self.today))
+            if all(record.get(name) in chosen for name, chosen in wanted.items())
         )
 
 
@@ -62,7 +61,3 @@ def _values_of(accounts: QuerySet[Account], today: date) -> Iterator[dict[str, A
                 contact = asdict(contacts[key, state.holder.owner])
                 yield values | contact | {"sequence": sequence, "status": state.status}
         after = batch[-1][1]
-
-
-def _cell(value: object) -> str:
-    return "" if value is None else as_text(value)

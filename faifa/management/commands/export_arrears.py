@@ -1,9 +1,5 @@
-from typing import Any
-
-from django.utils.timezone import localdate
-
 from faifa.management.base import OFFICE
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+from faifa.management.exporting import ExportCommand, Rows
 from service import listing
 from service.models import DebtWarning
 
@@ -13,7 +9,7 @@ class Command(ExportCommand):
     columns = listing.ARREARS_COLUMNS
     options = (OFFICE,)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        scope, warnings = chosen_scope(options), DebtWarning.objects.all()
-        in_scope = scope.narrow(warnings, month=None, office="account__office")
-        return listing.arrears(in_scope, localdate())
+    def rows(self) -> Rows:
+        warnings = DebtWarning.objects.all()
+        in_scope = self.scope.narrow(warnings, month=None, office="account__office")
+        return listing.arrears(in_scope, self.today)

@@ -1,11 +1,8 @@
-from typing import Any
-
 from django.db.models import Q
-from django.utils.timezone import localdate
 
 from accounts.searching import NO_SUCH_ACCOUNT
 from faifa.management.base import OFFICE, Option
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+from faifa.management.exporting import ExportCommand, Rows
 from formats.cells import parse_cell
 from formats.reasons import Refused
 from ledger import journal, payments
@@ -18,13 +15,13 @@ class Command(ExportCommand):
     columns = journal.BALANCE_COLUMNS
     options = (Option("--account", metavar="NUMBER"), OFFICE)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
+    def rows(self) -> Rows:
         rows = Debtor.objects.all()
-        if options["account"] is not None:
-            number = parse_cell(PAYMENT_COLUMN["account"], options["account"]) or ""
+        if self.given["account"] is not None:
+            number = parse_cell(PAYMENT_COLUMN["account"], self.given["account"]) or ""
             if (who := payments.holder_of(number)) is None:
                 raise Refused(NO_SUCH_ACCOUNT(account=number))
             rows = rows.filter(account=who.account_id, authority=who.authority_id)
-        if offices := chosen_scope(options).offices:
+        if offices := self.scope.offices:
             rows = rows.filter(Q(account__office__in=offices) | Q(authority__office__in=offices))
-        return journal.balances(rows, localdate())
+        return journal.balances(rows, self.today)

@@ -1,9 +1,5 @@
-from typing import Any
-
 from billing.batches import COLUMNS, batch_numbered, table_of
-from faifa.management.base import (
-    Option,
-)
+from faifa.management.base import Option
 from faifa.management.exporting import ExportCommand, Rows
 
 
@@ -12,5 +8,5 @@ class Command(ExportCommand):
     columns = COLUMNS
     options = (Option("number", type=int),)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        return table_of(batch_numbered(options["number"]))
+    def rows(self) -> Rows:
+        return table_of(batch_numbered(self.given["number"]))

@@ -1,11 +1,6 @@
-from typing import Any
-
 from analysis.reports.breakdown import BreakdownRow, breakdown_rows
-from faifa.management.base import (
-    MONTHS,
-    OFFICE,
-)
-from faifa.management.exporting import ExportCommand, Rows, chosen_bills
+from faifa.management.base import MONTHS, OFFICE
+from faifa.management.exporting import ExportCommand, Rows
 
 
 class Command(ExportCommand):
@@ -13,5 +8,5 @@ class Command(ExportCommand):
     columns = BreakdownRow._fields
     options = (*MONTHS, OFFICE)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        return breakdown_rows(chosen_bills(options))
+    def rows(self) -> Rows:
+        return breakdown_rows(self.bills())

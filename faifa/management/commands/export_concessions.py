@@ -1,11 +1,6 @@
-from typing import Any
-
 from analysis.reports.concessions import ConcessionRow, concession_rows
-from faifa.management.base import (
-    MONTHS,
-    OFFICE,
-)
-from faifa.management.exporting import ExportCommand, Rows, chosen_bills
+from faifa.management.base import MONTHS, OFFICE
+from faifa.management.exporting import ExportCommand, Rows
 
 
 class Command(ExportCommand):
@@ -13,5 +8,5 @@ class Command(ExportCommand):
     columns = ConcessionRow._fields
     options = (*MONTHS, OFFICE)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        return concession_rows(chosen_bills(options))
+    def rows(self) -> Rows:
+        return concession_rows(self.bills())

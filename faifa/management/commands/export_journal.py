@@ -1,7 +1,5 @@
-from typing import Any
-
 from faifa.management.base import MONTHS, OFFICE
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+from faifa.management.exporting import ExportCommand, Rows
 from ledger import journal
 
 
@@ -10,6 +8,6 @@ class Command(ExportCommand):
     columns = journal.JOURNAL_COLUMNS
     options = (*MONTHS, OFFICE)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        scope = chosen_scope(options)
-        return journal.journal(journal.booked(scope.first, scope.last, scope.offices))
+    def rows(self) -> Rows:
+        entries = journal.booked(self.scope.first, self.scope.last, self.scope.offices)
+        return journal.journal(entries)

@@ -1,11 +1,6 @@
-from typing import Any
-
 from billing.lighting.settling import REPORT_COLUMNS, report_rows
 from billing.models.lighting import Authority
-from faifa.management.base import (
-    AS_MONTH,
-    Option,
-)
+from faifa.management.base import AS_MONTH, Option
 from faifa.management.exporting import ExportCommand, Rows
 
 
@@ -14,5 +9,5 @@ class Command(ExportCommand):
     columns = REPORT_COLUMNS
     options = (Option("month", **AS_MONTH),)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        return report_rows(Authority.objects.all(), through=options["month"])
+    def rows(self) -> Rows:
+        return report_rows(Authority.objects.all(), through=self.given["month"])

@@ -1,9 +1,5 @@
-from typing import Any
-
-from django.utils.timezone import localdate
-
 from faifa.management.base import OFFICE, Option
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+from faifa.management.exporting import ExportCommand, Rows
 from service import listing
 from service.models import WorkOrder
 from service.models.orders import ORDER_STATUSES
@@ -14,8 +10,8 @@ class Command(ExportCommand):
     columns = listing.ORDER_COLUMNS
     options = (OFFICE, Option("--status", choices=ORDER_STATUSES))
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        orders = chosen_scope(options).narrow(WorkOrder.objects.all(), month=None)
-        if options["status"]:
-            orders = orders.filter(status=options["status"])
-        return listing.orders(orders.order_by("pk"), localdate())
+    def rows(self) -> Rows:
+        orders = self.scope.narrow(WorkOrder.objects.all(), month=None)
+        if self.given["status"]:
+            orders = orders.filter(status=self.given["status"])
+        return listing.orders(orders.order_by("pk"), self.today)

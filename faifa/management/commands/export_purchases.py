@@ -1,11 +1,10 @@
 from operator import attrgetter
-from typing import Any
 
 from django.utils.translation import gettext
 
 from analysis.reports.purchases import PROVISIONAL, purchases
 from faifa.management.base import MONTHS, OFFICE
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+from faifa.management.exporting import ExportCommand, Rows
 
 
 class Command(ExportCommand):
@@ -13,7 +12,7 @@ class Command(ExportCommand):
     columns = ("account", "month", "export_kwh", "price", "amount")
     options = (*MONTHS, OFFICE)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        scope = chosen_scope(options)
+    def rows(self) -> Rows:
+        bought = purchases(self.scope)
         self.stderr.write(gettext(PROVISIONAL), style_func=str)
-        return map(attrgetter(*self.columns), purchases(scope))
+        return map(attrgetter(*self.columns), bought)

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 from django.core.management import CommandError
@@ -5,7 +6,6 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Route
 from accounts.searching import routes_meant
-from accounts.staff.authority import Tree, office_by_code
 from accounts.walking_order import has_accounts
 from common.output import write_table
 from events.readings.sheet_files import as_table
@@ -23,14 +23,13 @@ class Command(FaifaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        route = _route(options["route"], options["office"])
+        route = _route(options["route"], options["office"], self.scope.offices)
         header, rows = as_table(sheet(route, options["month"]))
         write_table(header, rows, path=options["output"], stdout=self.stdout)
 
 
-def _route(code: str, office_code: str | None) -> Route:
+def _route(code: str, office_code: str | None, under: Collection[int] | None) -> Route:
     """The office's own route of that code, or else the only one under it."""
-    under = Tree().below(office_by_code(office_code).pk) if office_code else None
     routes = Route.objects.filter(code__in=routes_meant(code, under))
     routes = routes.filter(office__among=under) if under else routes
     routes = routes.select_related("office").order_by("office__code")

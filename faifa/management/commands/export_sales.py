@@ -1,8 +1,6 @@
-from typing import Any
-
 from analysis.reports.sales import COLUMNS, sales
 from faifa.management.base import MONTHS, OFFICE
-from faifa.management.exporting import ExportCommand, Rows, chosen_scope
+from faifa.management.exporting import ExportCommand, Rows
 
 
 class Command(ExportCommand):
@@ -10,5 +8,5 @@ class Command(ExportCommand):
     columns = COLUMNS
     options = (*MONTHS, OFFICE)
 
-    def rows(self, options: dict[str, Any]) -> Rows:
-        return sales(chosen_scope(options))
+    def rows(self) -> Rows:
+        return sales(self.scope)

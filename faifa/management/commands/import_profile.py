@@ -3,13 +3,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from accounts.searching import NO_SUCH_ACCOUNT, find_accounts
 from billing.rules.readings import READING_COLUMN
-from common.history import Author
 from common.terminal import table
 from common.texts import label, say
 from events.readings import profiles
@@ -71,8 +69,8 @@ class Command(FaifaCommand):
         conversion = profiles.store(
             **given,
             accept_gaps=options["accept_gaps"],
-            author=Author.operator(),
-            today=localdate(),
+            author=self.author,
+            today=self.today,
         )
         done = _("The load profile is stored. New readings: %(count)s.")
         self.stdout.write(done % {"count": len(conversion.new)})

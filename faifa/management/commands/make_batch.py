@@ -1,11 +1,8 @@
 from typing import Any
 
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from accounts.staff.authority import office_by_code
 from billing.batches import make_batch
-from common.history import Author
 from faifa.management.base import OFFICE, FaifaCommand, Purpose
 from formats.thai import show_baht
 
@@ -16,8 +13,7 @@ class Command(FaifaCommand):
     options = (OFFICE,)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        office = office_by_code(options["office"]) if options["office"] else None
-        batch = make_batch(office=office, author=Author.operator(), today=localdate())
+        batch = make_batch(office=self.office, author=self.author, today=self.today)
         if batch is None:
             self.stdout.write(_("Every bill and cancellation is already in a batch."))
             return

@@ -3,11 +3,9 @@ from typing import Any
 
 from django.core.management import CommandError
 from django.utils import translation
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.searching import routes_meant
-from accounts.staff.authority import Tree, office_by_code
 from billing.documents.printing import FULL_PAGE, HALF_PAGE, Order
 from common.terminal import progress_bar, table
 from faifa.management.base import AS_MONTH, OFFICE, FaifaCommand, Option, Purpose
@@ -28,12 +26,10 @@ class Command(FaifaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        code, folder = options["office"], options["output"]
-        office = office_by_code(code) if code else None
-        under = Tree().below(office.pk) if office else None
+        folder, under = options["output"], self.scope.offices
         meant = (routes_meant(typed, under) or {typed} for typed in options["route"] or ())
         order = Order(
-            office=office,
+            office=self.office,
             month=options["month"],
             routes=sorted(set[str]().union(*meant)),
             form=HALF_PAGE if options["half_page"] else FULL_PAGE,
@@ -41,7 +37,7 @@ class Command(FaifaCommand):
         )
         try:
             with progress_bar(folder.name) as progress, translation.override(options["language"]):
-                printout = print_to_folder(order, folder, progress, localdate())
+                printout = print_to_folder(order, folder, progress, self.today)
         except OSError as error:
             text = _("The bills cannot be written in %(folder)s: %(cause)s.")
             raise CommandError(text % {"folder": folder, "cause": error.strerror}) from None

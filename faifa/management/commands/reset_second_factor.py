@@ -3,7 +3,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from accounts.staff.people import user_named
-from common.history import Author
 from faifa import second_factor
 from faifa.management.base import FaifaCommand, Option, Purpose
 from formats.cell_text import text_of
@@ -22,6 +21,6 @@ class Command(FaifaCommand):
         user = user_named(name)
         if user is None:
             raise Refused(NO_SUCH_USER(user=name))
-        second_factor.reset(user=user, author=Author.operator())
+        second_factor.reset(user=user, author=self.author)
         done = _("The second factor of %(user)s is removed, and their sessions have ended.")
         self.stdout.write(done % {"user": user.username})

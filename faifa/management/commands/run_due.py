@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.core.management import CommandError
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from common.models import FAILED
@@ -19,7 +18,7 @@ class Command(FaifaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         with progress_bar("run_due") as progress:
-            jobs = run_due(today=localdate(), progress=progress)
+            jobs = run_due(today=self.today, progress=progress)
         for job in jobs:
             outcome = say(job.failure) if job.failure else job.get_status_display()
             self.stdout.write(f"#{job.pk} {label(f'job_kind_{job.kind}')}: {outcome}")

@@ -16,4 +16,4 @@ class Command(FaifaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         self.stdout.write("\n".join([status.versions(), *status.parts(Health(timezone.now()))]))
         require_current_schema()
-        self.stdout.write("\n".join(["", *status.billing(timezone.localdate())]))
+        self.stdout.write("\n".join(["", *status.billing(self.today)]))

@@ -1,10 +1,8 @@
 from typing import Any
 
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from accounts.staff.authority import head_office, office_by_code
-from common.history import Author
+from accounts.staff.authority import head_office
 from common.texts import say
 from events.schedule import switches
 from faifa.management.base import OFFICE, FaifaCommand, Option, Purpose
@@ -18,9 +16,9 @@ class Command(FaifaCommand):
     options = (Option("name", choices=FIELDS), Option("state", choices=("on", "off")), OFFICE)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        field, on, code = FIELDS[options["name"]], options["state"] == "on", options["office"]
-        office = office_by_code(code) if code else head_office()
-        by: dict[str, Any] = {"author": Author.operator(), "today": localdate()}
+        field, on = FIELDS[options["name"]], options["state"] == "on"
+        office = self.office or head_office()
+        by: dict[str, Any] = {"author": self.author, "today": self.today}
         count = switches.turn(office=office, switch=field, on=on, subtree=True, **by)
         done = (switches.SWITCHED_ON if on else switches.SWITCHED_OFF)(switch=field)
         self.stdout.write(say(done) + " " + _("Offices that changed: %s.") % count)

@@ -6,7 +6,6 @@ from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.staff.people import user_named
-from common.history import Author
 from common.terminal import table
 from faifa import tokens
 from faifa.management.base import FaifaCommand, Purpose
@@ -60,7 +59,7 @@ class Command(FaifaCommand):
         if user is None:
             raise Refused(tokens.NOT_STAFF(user=username))
         secret = tokens.create(
-            user=user, name=name, author=Author.operator(), scopes=scopes, expires_on=expires_on
+            user=user, name=name, author=self.author, scopes=scopes, expires_on=expires_on
         )[1]
         self.stderr.write(_("Copy the token now. It cannot be shown again."), str)
         self.stdout.write(secret)
@@ -69,7 +68,7 @@ class Command(FaifaCommand):
         token = tokens.managed_by(None).filter(pk=number).first()
         if token is None:
             raise Refused(NO_SUCH_TOKEN(number=number))
-        tokens.revoke(token=token, author=Author.operator())
+        tokens.revoke(token=token, author=self.author)
         self.stdout.write(_("The token “%s” is revoked.") % token.name)
 
     def _list(self) -> None:

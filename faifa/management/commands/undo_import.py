@@ -1,11 +1,9 @@
 from typing import Any
 
 from django.core.management import CommandError
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from accounts.models import Import
-from common.history import Author
 from common.texts import say
 from faifa.imports.undo import UNDONE, undo
 from faifa.management.base import FaifaCommand, Option, Purpose
@@ -20,5 +18,5 @@ class Command(FaifaCommand):
         stored = Import.objects.filter(pk=number).first()
         if stored is None:
             raise CommandError(_("There is no import %(number)s.") % {"number": number})
-        undo(stored=stored, author=Author.operator(), today=localdate())
+        undo(stored=stored, author=self.author, today=self.today)
         self.stdout.write(say(UNDONE(number=number)))

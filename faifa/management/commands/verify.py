@@ -2,11 +2,8 @@ from collections.abc import Callable
 from typing import Any
 
 from django.core.management import CommandError
-from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from accounts.staff.authority import office_by_code
-from common.history import Author
 from common.jobs import runner
 from common.models import Job
 from common.terminal import progress_bar
@@ -15,7 +12,6 @@ from events.close.loading import BEGINNING
 from events.close.verifying_runs import Checked, Nightly, Verification, checked_by, options_for
 from events.rules.run_report import Findings
 from faifa.management.base import MONTHS, OFFICE, WITH_WORKERS, FaifaCommand, Option, Purpose
-from faifa.management.exporting import chosen_scope
 from formats.reasons import Refused
 
 
@@ -32,34 +28,23 @@ class Command(FaifaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        chosen_scope(options)  # refuses months in the wrong order
-        code, months = options["office"], options_for(options["first"], options["last"])
-        if options["nightly"] and (code or months):
+        months = options_for(self.scope.first, self.scope.last)
+        if options["nightly"] and (options["office"] or months):
             raise CommandError(_("--nightly cannot be narrowed by --office, --from or --to."))
-        which: dict[str, Any] = {
-            "office": office_by_code(code) if code else None,
-            "options": months,
-        }
+        which: dict[str, Any] = {"office": self.office, "options": months}
         with progress_bar("verify") as progress:
             if options["nightly"] or options["with_workers"]:
                 kind = Nightly if options["nightly"] else Verification
-                job = runner.start(kind, Author.operator(), by_command=True, **which)
+                job = runner.start(kind, self.author, by_command=True, **which)
                 shared = options["with_workers"]
-                runner.run_here(job, today=localdate(), progress=progress, with_workers=shared)
+                runner.run_here(job, today=self.today, progress=progress, with_workers=shared)
                 checked = checked_by(job)
                 self._print(checked.differences)
             else:
                 checked = self._check_here(job := Job(**which), progress)
-        for heading, findings in (
-            (
-                _("Out of date or under correction, which is no difference: %(count)s"),
-                checked.apart,
-            ),
-            (
-                _("Priced by an earlier release's rules, which is no difference: %(count)s"),
-                checked.by_rule,
-            ),
-        ):
+        apart = _("Out of date or under correction, which is no difference: %(count)s")
+        by_rule = _("Priced by an earlier release's rules, which is no difference: %(count)s")
+        for heading, findings in ((apart, checked.apart), (by_rule, checked.by_rule)):
             if findings.count:
                 self.stdout.write(heading % {"count": findings.count})
             self._print(findings)
@@ -78,8 +63,8 @@ class Command(FaifaCommand):
 
     def _check_here(self, job: Job, progress: Callable[[float], None]) -> Checked:
         kind, whole = Verification(), Checked()
-        total = kind.rows(job, localdate()).count()
-        for part in kind.without_writing(job, localdate()):
+        total = kind.rows(job, self.today).count()
+        for part in kind.without_writing(job, self.today):
             self._print(part.differences)
             progress(kind.merged(whole, part).accounts / max(total, whole.accounts, 1))
         return whole
