@@ -10,7 +10,6 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext, gettext_lazy
 
-from accounts.models import Account
 from accounts.staff.job_access import may_steer
 from common import texts
 from common.jobs.files import pulse_of
@@ -49,6 +48,7 @@ _MANUAL_PARTS = {
 register.filter("typed", forms.typed)
 register.filter("address", address_of)
 register.filter("source", show_source)
+register.filter("is_in_ledger", debtors.is_in_ledger)
 
 
 @register.filter
@@ -163,11 +163,6 @@ def is_cancellable(job: Job) -> bool:
 @register.filter
 def may_be_steered_by(job: Job, request: Any) -> bool:
     return may_steer(job, request.reach)
-
-
-@register.filter
-def is_in_ledger(account: Account) -> bool:
-    return debtors.is_in_ledger(account)
 
 
 @register.filter

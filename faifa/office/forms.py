@@ -14,7 +14,7 @@ from common.texts import label, language, say
 from formats.cells import parse_cell
 from formats.columns import Column
 from formats.months import Month
-from formats.reasons import Refused
+from formats.reasons import Refused, gettext_noop
 from formats.thai import BUDDHIST_ERA
 
 _HINTS = {
@@ -45,6 +45,11 @@ def typed(value: object) -> str:
         case (first, last):
             return f"{first}-{last}"
     return str(value)
+
+
+def id_in(text: str) -> int:
+    """The id that an address or a button gives. Any other text gives 0, which no row has."""
+    return int(text) if text.isdecimal() and len(text) < 19 else 0
 
 
 class ColumnField(forms.Field):
@@ -112,3 +117,14 @@ class OfficeForm(forms.Form):
             yield
         except Refused as refused:
             self.add_error(field, say(refused.reason))
+
+
+class MonthRange(OfficeForm):
+    first = ColumnField(Column("first", gettext_noop("First month"), "month", required=True))
+    last = ColumnField(Column("last", gettext_noop("Last month"), "month", required=True))
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if not self.errors and given["last"] < given["first"]:
+            self.add_error("last", gettext("The last month is before the first."))
+        return given

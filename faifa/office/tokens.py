@@ -9,7 +9,6 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_POST
 
-from common.history import Author
 from faifa import tokens
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.menu import Entry
@@ -40,8 +39,7 @@ def list_tokens(request: OfficeRequest) -> HttpResponse:
     if form.is_valid():
         with form.refusals():
             # Shown in this answer: a redirect would have to keep the secret somewhere.
-            user = request.user
-            secret = tokens.create(user=user, author=Author.of(user), **form.cleaned_data)[1]
+            secret = tokens.create(user=request.user, author=request.author, **form.cleaned_data)[1]
             form = TokenForm()
     page = paged(request, tokens.managed_by(request.user))
     rows = [
@@ -60,7 +58,7 @@ def list_tokens(request: OfficeRequest) -> HttpResponse:
 @require_POST
 def revoke_token(request: OfficeRequest, pk: int) -> HttpResponse:
     token = get_object_or_404(tokens.managed_by(request.user), pk=pk)
-    tokens.revoke(token=token, author=Author.of(request.user))
+    tokens.revoke(token=token, author=request.author)
     messages.success(request, gettext("The token “%s” is revoked.") % token.name)
     return redirect("office:tokens")
 

@@ -1,10 +1,12 @@
 """What every page starts from: who is asking, what they can reach, and today's date."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from django.contrib import messages
 from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
 from django.db.models import Model, QuerySet
@@ -16,6 +18,8 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
 from accounts.staff.authority import FORBIDDING, ONLY_FIELD_WORK, Reach, reach_of
+from common.history import Author
+from common.texts import say
 from faifa.office import long_downloads
 from formats.reasons import Refused
 
@@ -27,6 +31,7 @@ class OfficeRequest(HttpRequest):
     """The type of the request that a `staff_view` is given."""
 
     user: User
+    author: Author
     today: date
     reach: Reach
 
@@ -50,7 +55,7 @@ def staff_view(
 def signed_in_view(
     view: Callable[Concatenate[OfficeRequest, P], HttpResponseBase],
 ) -> Callable[..., HttpResponseBase]:
-    """Ask for a sign-in, set `request.today` and `request.reach`, and explain a `Refused`."""
+    """Ask for a sign-in, set what an `OfficeRequest` has, and explain a `Refused`."""
 
     @wraps(view)
     def guarded(request: OfficeRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponseBase:
@@ -58,6 +63,7 @@ def signed_in_view(
             return redirect_to_login(request.get_full_path())
         if "%00" in request.META.get("QUERY_STRING", "") or "\0" in request.path:
             raise Http404  # PostgreSQL cannot even be asked about such a text
+        request.author = Author.of(request.user)
         request.today = timezone.localdate()
         request.reach = reach_of(request.user, request.today)
         try:
@@ -72,6 +78,15 @@ def signed_in_view(
             return render(request, "office/refused.html", {"reason": reason}, status=status)
 
     return never_cache(guarded)
+
+
+@contextmanager
+def refusal_told(request: HttpRequest) -> Iterator[None]:
+    """For a button that has no form: a `Refused` from the block becomes a message."""
+    try:
+        yield
+    except Refused as refused:
+        messages.error(request, say(refused.reason))
 
 
 def go_back(request: HttpRequest, otherwise: str, *arguments: object) -> HttpResponse:

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from accounts.models import Office
 from billing import batches
 from billing.jobs import MakeBatch
-from common.history import Author
 from common.jobs import runner
 from common.models import Job
 from faifa.office.downloads import wants_workbook, workbook_response
@@ -26,10 +25,9 @@ SHARES_SHOWN = 20
 
 
 def make_now_or_by_job(request: OfficeRequest, office: Office) -> None:
-    author = Author.of(request.user)
     if is_many(batches.waiting_at(office)):
-        runner.start(MakeBatch, author, office=office)
-    elif batch := batches.make_batch(office=office, author=author, today=request.today):
+        runner.start(MakeBatch, request.author, office=office)
+    elif batch := batches.make_batch(office=office, author=request.author, today=request.today):
         messages.success(request, _("Batch %(number)s is ready.") % {"number": batch.pk})
     else:
         messages.info(request, _("Every bill and cancellation is already in a batch."))

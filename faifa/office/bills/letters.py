@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from datetime import date
 
-from django.http import Http404, HttpResponseBase
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
 
 from billing.documents import letters
 from billing.documents.letters import Letter
@@ -37,9 +38,7 @@ def of_task(request: OfficeRequest, pk: int) -> HttpResponseBase:
 def of_correction(request: OfficeRequest, pk: int) -> HttpResponseBase:
     """`pk` is the cancelled bill's."""
     old = bill_in_reach(request, pk)
-    correction = Correction.objects.filter(cancelled=old).first()
-    if correction is None:
-        raise Http404
+    correction = get_object_or_404(Correction, cancelled=old)
     new = old.replacements.first()
     causes = fit_for_customers(causes_of(correction, new))
     letter = letters.corrected_bill(

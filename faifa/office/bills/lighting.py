@@ -15,15 +15,13 @@ from billing.lighting.area import Area
 from billing.models import Bill
 from billing.models.lighting import Authority, LightingBill
 from billing.rules.lighting import balance, fiscal_year_of, months_of
-from common.texts import say
 from events.schedule import lighting_tasks
 from faifa.office.downloads import pdf_response, wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm, typed
 from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.paging import paged
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, refusal_told, staff_view
 from formats.months import Month
-from formats.reasons import Refused
 from ledger.lighting import is_in_ledger
 from ledger.payables import payable_of_lighting
 
@@ -62,7 +60,9 @@ def year_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     # Unless one is chosen, the last year that has ended, since its bill is the work at hand.
     year = {str(year): year for year in years}.get(request.GET.get("year", ""), years[-2:][0])
     if request.method == "POST":
-        _approve(request, authority, year)
+        request.reach.require(authority.office_id, settling.APPROVER)
+        with refusal_told(request):
+            _approve(request, authority, year)
         return redirect(f"{request.path}?year={year}")
     found = settling.preview(authority, year)
     months = [month for month in found.months if month.month <= this_month]
@@ -118,18 +118,10 @@ def _years(authority: Authority, this_month: Month) -> range:
 
 
 def _approve(request: OfficeRequest, authority: Authority, year: int) -> None:
-    request.reach.require(authority.office_id, settling.APPROVER)
-    try:
-        bill = lighting_tasks.approve_year(
-            authority=authority,
-            year=year,
-            seen=request.POST.get("seen", ""),
-            user=request.user,
-            today=request.today,
-        )
-    except Refused as refusal:
-        messages.error(request, say(refusal.reason))
-        return
+    seen = request.POST.get("seen", "")
+    bill = lighting_tasks.approve_year(
+        authority=authority, year=year, seen=seen, user=request.user, today=request.today
+    )
     if bill:
         messages.success(request, _("Bill %(number)s is issued.") % {"number": bill.number})
     else:

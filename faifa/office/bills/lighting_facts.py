@@ -15,12 +15,11 @@ from accounts.models import Office
 from accounts.searching import find_accounts
 from billing.lighting import facts
 from billing.models.lighting import AreaPart, Authority, Lamps, LightingMeter, LightingUse
-from common.history import Author
 from common.texts import label, say
-from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.forms import ColumnField, OfficeForm, id_in, typed
 from faifa.office.paging import paged
 from faifa.office.requests.sending_form import office_list
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, refusal_told, staff_view
 from formats.reasons import Refused
 
 TABS = {
@@ -69,7 +68,7 @@ class FactForm(OfficeForm):
         if known := find_accounts({values["account"]} if "account" in values else set()):
             values["account"] = known[values["account"]].number
         values |= {"record": self.record, **fixed}
-        author, reach = Author.of(self.request.user), self.request.reach
+        author, reach = self.request.author, self.request.reach
         try:
             recorded = facts.record(values, author=author, reach=reach, replace=replace)
         except Refused as refusal:
@@ -99,7 +98,10 @@ def page(request: OfficeRequest, pk: int, record: str) -> HttpResponseBase:
     if record not in TABS:
         raise Http404
     if "remove" in request.POST and record in _STORED:
-        _remove(request, _rows(authority, record))
+        row = get_object_or_404(_rows(authority, record), pk=id_in(request.POST["remove"]))
+        with refusal_told(request), transaction.atomic():
+            facts.remove(row, reach=request.reach)
+            messages.success(request, _("It is removed. The history keeps it."))
         return redirect(request.path)
     initial = {"name": authority.name, "address": authority.address}
     office = {"office": authority.office.code} if record == "authority" else {}
@@ -126,15 +128,3 @@ def _rows(authority: Authority, record: str) -> QuerySet[Any]:
 
 def _shown(name: str, value: Any) -> str:
     return label(value) if name == "lamp" else typed(value)
-
-
-def _remove(request: OfficeRequest, rows: QuerySet[Any]) -> None:
-    key = request.POST["remove"]
-    row = get_object_or_404(rows, pk=key if key.isdecimal() and len(key) < 19 else 0)
-    try:
-        with transaction.atomic():
-            facts.remove(row, reach=request.reach)
-    except Refused as refusal:
-        messages.error(request, say(refusal.reason))
-    else:
-        messages.success(request, _("It is removed. The history keeps it."))

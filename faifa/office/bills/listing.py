@@ -9,17 +9,17 @@ from django.shortcuts import render
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
+from accounts.rules.columns import ACCOUNT, ACCOUNT_COLUMN, MONTH
 from accounts.searching import find_accounts
-from accounts.staff.authority import Reach
 from billing import exporting
 from billing.documents.bills import under_correction
 from billing.models import Bill
 from faifa.office.bills.lookups import latest_month
 from faifa.office.downloads import wants_workbook, workbook_response
-from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.forms import ColumnField, typed
 from faifa.office.long_downloads import leave_to_a_job_if_many
-from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
+from faifa.office.requests.lists import OfficeFilter
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
 from formats.reasons import gettext_noop
@@ -35,40 +35,33 @@ _SHOWN: dict[str, tuple[Any, dict[str, Any]]] = {
 }
 
 
-class Filters(OfficeForm):
-    month = ColumnField(Column("month", gettext_noop("Billing month"), "month"))
-    office = forms.Field()
-    route = ColumnField(Column("route", gettext_noop("Reading route"), length=32))
-    account = ColumnField(Column("account", gettext_noop("Account number"), "account", length=32))
+class Filters(OfficeFilter):
+    month = ColumnField(MONTH, required=False)
+    route = ColumnField(ACCOUNT_COLUMN["route"])
+    account = ColumnField(ACCOUNT, required=False)
     tariff = ColumnField(Column("tariff", gettext_noop("Tariff"), length=16))
     shown = forms.ChoiceField(
         label=_("Which bills"), required=False, choices=[(k, v[0]) for k, v in _SHOWN.items()]
     )
-
-    def __init__(self, data: Any, reach: Reach) -> None:
-        super().__init__(data)
-        self.reach, self.fields["office"] = reach, office_field(reach)
+    field_order = ["month", "office"]
 
     def bills(self) -> QuerySet[Bill]:
         if not self.is_valid():
             return Bill.objects.none()
         given = self.cleaned_data
         wanted = {name: given[name] for name in ("month", "route") if given[name]}
-        if given["office"]:
-            wanted["office__among"] = self.reach.tree.below(given["office"].pk)
         if given["account"]:
-            wanted["account__in"] = [
-                found.id for found in find_accounts({given["account"]}).values()
-            ]
+            wanted["account__in"] = [each.id for each in find_accounts({given["account"]}).values()]
         if given["tariff"]:
             wanted["tariff__startswith"] = given["tariff"]
-        return self.reach.restrict(Bill.objects.filter(**wanted, **_SHOWN[given["shown"]][1]))
+        found = Bill.objects.filter(**wanted, **_SHOWN[given["shown"]][1])
+        return self.reach.restrict(self.in_office(found, "office"))
 
 
 @staff_view
 def bills(request: OfficeRequest) -> HttpResponseBase:
     asked = request.GET.keys() & Filters.base_fields.keys()
-    form = Filters(request.GET if asked else {"month": typed(latest_month(request))}, request.reach)
+    form = Filters(request) if asked else Filters(request, month=typed(latest_month(request)))
     found = form.bills()
     if wants_workbook(request) and form.is_valid():
         leave_to_a_job_if_many(found)

@@ -9,10 +9,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Office, Route
+from accounts.rules.columns import MONTH
 from accounts.staff.authority import Reach
 from billing.documents.printing import FORMS, FULL_PAGE
 from billing.printed import printed_counts
-from common.history import Author
 from common.jobs import files
 from common.texts import choices
 from faifa.office.bills.lookups import latest_month
@@ -21,15 +21,13 @@ from faifa.office.jobs import find_job
 from faifa.office.offices_in_reach import office_field
 from faifa.office.views import OfficeRequest, staff_view
 from faifa.printing import PrintRoutes, start_printing
-from formats.columns import Column
 from formats.months import Month
-from formats.reasons import gettext_noop
 
 CHOICES_KEPT = "printing"  # in the session: an office prints the same way every day
 
 
 class Scope(OfficeForm):
-    month = ColumnField(Column("month", gettext_noop("Billing month"), "month", required=True))
+    month = ColumnField(MONTH)
     office = forms.Field()
 
     def __init__(self, data: Any, reach: Reach) -> None:
@@ -66,8 +64,7 @@ def print_routes(request: OfficeRequest) -> HttpResponseBase:
             paper.add_error(None, _("Tick at least one route."))
         else:
             request.session[CHOICES_KEPT] = kept
-            author = Author.of(request.user)
-            job = start_printing(office, month, routes, author=author, **paper.cleaned_data)
+            job = start_printing(office, month, routes, author=request.author, **paper.cleaned_data)
             return redirect("office:job", job.pk)
     context = {"title": _("Print bills"), "scope": scope, "paper": paper, "ticked": routes}
     if scope.is_valid():

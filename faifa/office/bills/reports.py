@@ -1,12 +1,9 @@
 """What concessions cost, and the cost breakdown."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from analysis.reports.breakdown import BreakdownRow, breakdown_rows, rows_for
 from analysis.reports.concessions import concession_rows
@@ -15,38 +12,25 @@ from billing.rules.concession_costs import NAMES
 from faifa.office.bills.lookups import latest_month
 from faifa.office.district.wording import report_tabs
 from faifa.office.downloads import wants_workbook, workbook_response
-from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.forms import MonthRange, typed
 from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
-from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
+from faifa.office.requests.lists import OfficeFilter
 from faifa.office.views import OfficeRequest, staff_view
-from formats.columns import Column
 from tariffs.shipped import shipped_breakdown
 
 
-class Period(OfficeForm):
-    first = ColumnField(Column("first", gettext_noop("First month"), "month", required=True))
-    last = ColumnField(Column("last", gettext_noop("Last month"), "month", required=True))
-
+class Period(OfficeFilter, MonthRange):
     def __init__(self, request: OfficeRequest) -> None:
         latest = typed(latest_month(request))
-        super().__init__({"first": latest, "last": latest, **request.GET.dict()})
-        self.reach, self.fields["office"] = request.reach, office_field(request.reach)
-
-    def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        if not self.errors and given["last"] < given["first"]:
-            self.add_error("last", _("The last month is before the first."))
-        return given
+        super().__init__(request, first=latest, last=latest)
 
     def bills(self) -> QuerySet[Bill]:
         if not self.is_valid():
             return Bill.objects.none()
-        given = self.cleaned_data
-        found = Bill.objects.in_force().filter(month__gte=given["first"], month__lte=given["last"])
-        if given["office"]:
-            found = found.filter(office__among=self.reach.tree.below(given["office"].pk))
-        return self.reach.restrict(found)
+        months = (self.cleaned_data["first"], self.cleaned_data["last"])
+        found = Bill.objects.in_force().filter(month__range=months)
+        return self.reach.restrict(self.in_office(found, "office"))
 
 
 @staff_view

@@ -9,7 +9,6 @@ from django.http import Http404, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from accounts.models import Office
 from analysis.reports import figures
@@ -20,20 +19,16 @@ from common.models import DONE, Job
 from faifa.office.district import tables
 from faifa.office.district.wording import EVERY_ROW, EVERY_TAB, VIEWS, report_tabs
 from faifa.office.downloads import wants_workbook, workbook_response
-from faifa.office.forms import ColumnField, OfficeForm, typed
+from faifa.office.forms import MonthRange, typed
 from faifa.office.jobs import find_job
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
-from formats.columns import Column
 from formats.months import Month
 
 
-class Question(OfficeForm):
+class Question(MonthRange):
     """It starts at this year so far, for the user's highest office."""
-
-    first = ColumnField(Column("first", gettext_noop("First month"), "month", required=True))
-    last = ColumnField(Column("last", gettext_noop("Last month"), "month", required=True))
 
     def __init__(self, request: OfficeRequest, *, has_months: bool = True) -> None:
         office = office_field(request.reach, required=True)
@@ -54,10 +49,8 @@ class Question(OfficeForm):
             self.years = {}
 
     def clean(self) -> dict[str, Any]:
-        given = {"first": self.now, "last": self.now} | self.cleaned_data
-        if not self.errors and given["last"] < given["first"]:
-            self.add_error("last", _("The last month is before the first."))
-        return given
+        self.cleaned_data = {"first": self.now, "last": self.now} | self.cleaned_data
+        return super().clean()
 
 
 @staff_view
@@ -88,9 +81,8 @@ def report(request: OfficeRequest, code: str) -> HttpResponseBase:
     if form.is_valid():
         jobs = figures.jobs_for(**form.cleaned_data, family=family)
         if code == "journal":
-            context["journal"] = (
-                f"{reverse('office:journal')}?{_query(family, **form.cleaned_data)}"
-            )
+            query = _query(family, **form.cleaned_data)
+            context["journal"] = f"{reverse('office:journal')}?{query}"
         context["job"] = jobs.defer("stored_result").first()
         if done := jobs.filter(status=DONE).first():
             table = tables.table_of(done, Figures().result_of(done) or {}, code, view)

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from accounts.rules.state import Holder
 from billing.documents.slips import Table, slip_pdf
 from billing.explaining.findings import workings
-from billing.rules.bill import Bill
 from common.texts import label, say_date, say_month
 from events.models import Event
 from events.models.requests import TOOK_EFFECT
@@ -18,7 +17,8 @@ from events.rules import findings
 from events.rules.earlier_months import Adjustment
 from faifa.office.bills.letters import NO_LONGER_TRUE
 from faifa.office.downloads import pdf_response
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.requests.deciding import find_event
+from faifa.office.views import OfficeRequest, staff_view
 from formats.money import ZERO
 from formats.reasons import Message, Refused, gettext_noop
 from formats.thai import show_baht, show_number
@@ -31,15 +31,10 @@ NOTHING_TO_TELL = Message(
 )
 
 
-def _request(request: OfficeRequest, pk: int, kind: str) -> Event:
-    rows = Event.objects.select_related("account__customer", "account__office")
-    return get_in_reach(request, rows, "account__office", pk=pk, kind=kind)
-
-
 @staff_view
 def finding_letter(request: OfficeRequest, pk: int) -> HttpResponseBase:
     """If the months had several owners, `?tenancy=` names an earlier one, who gets their own."""
-    event = _request(request, pk, findings.KIND)
+    event = find_event(request, pk, kind=findings.KIND)
     if event.stage != TOOK_EFFECT:
         raise Refused(NO_LONGER_TRUE())
     what_if = WhatIf(event, current_rates())
@@ -127,26 +122,22 @@ def _imported_row(month: Adjustment) -> list[str]:
 
 
 def _row(month: CorrectedMonth, number: str) -> list[str]:
-    def kwh(bill: Bill | None) -> str:
-        return show_number(bill.kwh) if bill else "–"
-
+    kwh = [show_number(bill.kwh) if bill else "–" for bill in month.sides]
     totals = [show_baht(bill.total) if bill else "–" for bill in month.sides]
-    return [
-        *(say_month(month.month), number, *map(kwh, month.sides)),
-        *(*totals, show_baht(month.difference)),
-    ]
+    return [say_month(month.month), number, *kwh, *totals, show_baht(month.difference)]
 
 
 @staff_view
 def deposit_sheet(request: OfficeRequest, pk: int) -> HttpResponseBase:
-    event = _request(request, pk, "deposit")
+    event = find_event(request, pk, kind="deposit")
     account, allowed = event.account, event.values.get("allowed_kw")
+    removed = event.values.get("meter_removed")
     limit = _("at most %s kW") % show_number(allowed) if allowed else _("under 30 kW")
     rows = [
         (_("Name"), account.customer.name),
         (_("Account number"), account.number),
         (_("Effective date"), say_date(event.on)),
-        (_("Use allowed"), _("none: the meter is removed") if _is_removed(event) else limit),
+        (_("Use allowed"), _("none: the meter is removed") if removed else limit),
     ]
     rules = [
         _(
@@ -177,7 +168,3 @@ def deposit_sheet(request: OfficeRequest, pk: int) -> HttpResponseBase:
     signed = [_("The customer"), _("Officer who explained the rules")]
     pdf = slip_pdf(_("Meter deposit: rules and declaration"), account.office, rows, rules, signed)
     return pdf_response(f"deposit-{account.number}", pdf)
-
-
-def _is_removed(event: Event) -> bool:
-    return bool(event.values.get("meter_removed"))

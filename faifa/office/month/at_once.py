@@ -9,13 +9,11 @@ from accounts.models import Account
 from accounts.rules.state import TERMINATED
 from accounts.staff.approvals import APPROVED, PENDING
 from billing.explaining.worded_lines import lines_of
-from common.texts import say
 from events.close import at_once
 from events.models.requests import WITH_CREW
 from faifa.office.month.remedies import Held, remedies_for
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, refusal_told, staff_view
 from formats.money import ZERO
-from formats.reasons import Refused
 
 BILLS_SHOWN = 3
 
@@ -25,11 +23,9 @@ def bill_now(request: OfficeRequest, pk: int) -> HttpResponseBase:
     account, today = get_in_reach(request, Account, "office", pk=pk), request.today
     if request.method == "POST":
         shown = request.POST.get("shown", "")
-        try:
+        with refusal_told(request):
             if at_once.bill_now(account, shown=shown, user=request.user, today=today):
                 messages.success(request, _("The bill has been issued."))
-        except Refused as refusal:
-            messages.error(request, say(refusal.reason))
         return redirect("office:bill_now", pk)
     plan = at_once.preview(account, today)
     held = [Held(pk, plan.hold.month, plan.hold.reason)] if plan.hold else []

@@ -9,11 +9,11 @@ from django.http import Http404, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from accounts.models import Account, Office
 from accounts.staff.authority import Reach, head_office
-from common.history import Author
 from common.models import Job
 from common.texts import say
 from events.close import reporting, runs, trials
@@ -33,6 +33,11 @@ from formats.reasons import Message, Refused, gettext_noop
 RUNS_SHOWN = 8
 ROUTES_SHOWN = 12
 SCHEDULED_SEARCHED = 40
+FINDINGS = {  # by their names in a run's report
+    "holds": gettext_lazy("On hold"),
+    "doubts": gettext_lazy("Doubtful readings"),
+    "moves": gettext_lazy("Reclassified"),
+}
 NOT_BEGUN = Message(
     "month_not_begun", "T5", gettext_noop("{month:month} has not begun, so it cannot be closed.")
 )
@@ -101,7 +106,7 @@ def refuse_if_not_begun(month: Month, today: date) -> None:
 @staff_view
 @require_POST
 def start(request: OfficeRequest) -> HttpResponseBase:
-    scope, author, today = scope_of(request), Author.of(request.user), request.today
+    scope, author, today = scope_of(request), request.author, request.today
     if not scope.form.is_valid():
         raise Http404
     refuse_if_not_begun(scope.month, today)
@@ -121,9 +126,7 @@ def run_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         if run.month is None:
             raise Http404
         act = runs.release if "release" in request.POST else runs.try_again
-        return redirect(
-            "office:run", act(run, author=Author.of(request.user), today=request.today).pk
-        )
+        return redirect("office:run", act(run, author=request.author, today=request.today).pk)
     if "progress" in request.GET:
         return JsonResponse({"done": run.accounts_done, "finished": bool(run.finished_at)})
     is_trial = run.kind == runs.Trial.code
@@ -142,23 +145,19 @@ def run_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         return workbook_response(f"run-{run.pk}-{name}", *_table(run, totals, name))
     if is_trial and run.is_done:
         context |= _since(run)
-    findings = (report.holds, report.doubts, report.moves)
-    numbers = {found.account for each in findings for found in each.listed}
+    findings = {name: getattr(report, name) for name in FINDINGS}
+    numbers = {found.account for each in findings.values() for found in each.listed}
     numbers |= {mover.account for mover in report.movers}
     accounts = request.reach.restrict(Account.objects.filter(number__among=numbers))
     ids = dict(accounts.values_list("number", "pk"))
-    titles = (_("On hold"), _("Doubtful readings"), _("Reclassified"))
+    sums = [_sum(row[1] for row in totals), _sum(row[2] for row in totals)]
     context |= {
         "totals": totals,
-        "sums": [_sum(row[1] for row in totals), _sum(row[2] for row in totals)][
-            : 2 if context.get("beside") else 1
-        ],
+        "sums": sums if context.get("beside") else sums[:1],
         "last_month": run.month and run.month - 1,
         "lists": [
-            (name, title, each, _alike(each, ids, name == "holds"))
-            for name, title, each in zip(
-                ("holds", "doubts", "moves"), titles, findings, strict=True
-            )
+            (name, FINDINGS[name], each, _alike(each, ids, name == "holds"))
+            for name, each in findings.items()
         ],
         "movers": [(m, ids.get(m.account), m.baht - m.last_month_baht) for m in report.movers],
         "office": run.office or head_office(),
@@ -214,7 +213,7 @@ def _table(
             [m.account, m.last_month_baht, m.baht, m.baht - m.last_month_baht]
             for m in runs.report_of(run).movers
         ]
-    if name not in ("holds", "doubts", "moves"):
+    if name not in FINDINGS:
         raise Http404
     tariffs = [_("From tariff"), _("To tariff")] if name == "moves" else []
     return [_("Account number"), _("Billing month"), *tariffs, _("Reason")], [

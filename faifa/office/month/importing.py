@@ -22,11 +22,10 @@ from msgspec.structs import asdict
 from accounts.models import Account, Import, Post
 from accounts.rules.columns import MONTH
 from accounts.rules.roles import CLERK, OFFICE_MANAGER
-from accounts.staff.authority import NEEDS_ROLE, Tree, office_by_code
-from common.history import Author
+from accounts.staff.authority import NEEDS_ROLE, office_by_code
 from common.jobs import files, runner
 from common.jobs.kinds import JobKind
-from common.models import RUNNING, Job
+from common.models import DONE, RUNNING, Job
 from common.texts import say
 from faifa.imports.jobs import (
     GONE,
@@ -42,14 +41,13 @@ from faifa.imports.kinds import IMPORTERS
 from faifa.imports.undo import OF_THE_LEDGER, UNDONE, can_undo, undo
 from faifa.office.downloads import wants_workbook, workbook_response, written_workbook
 from faifa.office.filters import author
-from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.forms import ColumnField, OfficeForm, id_in
 from faifa.office.jobs import find_job
 from faifa.office.menu import keeps_ledger
-from faifa.office.month.checked import UploadField
+from faifa.office.month.checked import MOST_MEGABYTES, UploadField
 from faifa.office.offices_in_reach import offices_of
 from faifa.office.paging import paged
-from faifa.office.views import OfficeRequest, staff_view
-from formats.limits import FILE_BYTES, MEGABYTE
+from faifa.office.views import OfficeRequest, refusal_told, staff_view
 from formats.reasons import Refused
 from formats.writing import write_template
 from ledger.rules.receipts import NEEDED, PAYMENT_COLUMN
@@ -114,7 +112,7 @@ UPLOADS = {
 
 
 class UploadForm(OfficeForm):
-    file = UploadField(FILE_BYTES // MEGABYTE)
+    file = UploadField()
 
     def __init__(self, request: OfficeRequest, kind: str) -> None:
         sent = request.method == "POST" and "ticket" not in request.POST
@@ -132,7 +130,7 @@ class UploadForm(OfficeForm):
             self.fields["channel"] = ColumnField(PAYMENT_COLUMN["channel"], help_text=hint)
 
 
-def _upload_for(request: OfficeRequest, kind: str) -> Upload:
+def _require_access(request: OfficeRequest, kind: str) -> None:
     if kind not in UPLOADS:
         raise Http404
     upload = UPLOADS[kind]
@@ -140,12 +138,11 @@ def _upload_for(request: OfficeRequest, kind: str) -> Upload:
         if upload.role == ADMINISTRATOR:
             raise PermissionDenied
         raise Refused(NEEDS_ROLE(role=upload.role))
-    return upload
 
 
 @staff_view
 def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
-    _upload_for(request, kind)
+    _require_access(request, kind)
     form = UploadForm(request, kind)
     if "ticket" in request.POST:
         job = _next_step(request, kind)
@@ -166,11 +163,9 @@ def upload(request: OfficeRequest, kind: str) -> HttpResponseBase:
 
 def _next_step(request: OfficeRequest, kind: str) -> Job:
     """The ticket is the id of the user's own check of the file."""
-    ticket, checks = request.POST["ticket"], Job.objects.filter(kind=CheckFile.code)
-    check = checks.filter(pk=ticket).first() if ticket.isdecimal() and len(ticket) < 19 else None
-    if not (
-        check and check.is_done and (check.user, check.options["kind"]) == (request.user, kind)
-    ):
+    own = Job.objects.filter(kind=CheckFile.code, user=request.user, status=DONE)
+    check = own.filter(pk=id_in(request.POST["ticket"])).first()
+    if check is None or check.options["kind"] != kind:
         raise Refused(GONE())
     size, options = file_of(check).stat().st_size, check.options
     if "errors" in request.POST and CheckFile.codec.loads(check.stored_result).is_table:
@@ -191,10 +186,10 @@ def _start(
 ) -> Job:
     small = size <= SMALL_BYTES
     if "office" in options:  # a list of cards bears on every account there, however short it is
-        offices = Tree().below(office_by_code(options["office"]).pk)
+        offices = request.reach.tree.below(office_by_code(options["office"]).pk)
         small &= not Account.objects.filter(office__among=offices)[SMALL_ROWS:].exists()
-    author = Author.of(request.user)
-    return start_step(step, author, at_once=small, today=request.today, options=options, **more)
+    author, today = request.author, request.today
+    return start_step(step, author, at_once=small, today=today, options=options, **more)
 
 
 @staff_view
@@ -202,7 +197,7 @@ def verdict(request: OfficeRequest, pk: int) -> HttpResponseBase:
     job = find_job(request, pk=pk, kind__in=(CheckFile.code, StoreFile.code))
     if not job.is_done:
         return redirect("office:job", pk)
-    _upload_for(request, job.options["kind"])
+    _require_access(request, job.options["kind"])
     return _judged(request, job, UploadForm(request, job.options["kind"]))
 
 
@@ -228,7 +223,7 @@ def _page(request: OfficeRequest, kind: str, form: UploadForm, **shown: Any) -> 
         (column, gettext(column.label), column.required or column.name in UPLOADS[kind].needs)
         for column in IMPORTERS[kind].columns
     ]
-    context["most_megabytes"] = FILE_BYTES // MEGABYTE
+    context["most_megabytes"] = MOST_MEGABYTES
     return render(request, "office/month/upload.html", context)
 
 
@@ -242,7 +237,7 @@ def _stored(request: OfficeRequest, kind: str, result: Verdict) -> HttpResponseB
 
 @staff_view
 def template(request: OfficeRequest, kind: str) -> HttpResponseBase:
-    _upload_for(request, kind)
+    _require_access(request, kind)
     return written_workbook(kind, lambda to: write_template(to, IMPORTERS[kind].columns, gettext))
 
 
@@ -289,11 +284,9 @@ def undo_import(request: OfficeRequest, pk: int) -> HttpResponseBase:
     stored = get_object_or_404(_visible(request), pk=pk)
     if stored.added > SMALL_ROWS and can_undo(stored):
         options = {"name": stored.file_name}
-        job = runner.start(UndoImport, Author.of(request.user), subject=pk, options=options)
+        job = runner.start(UndoImport, request.author, subject=pk, options=options)
         return redirect("office:job", job.pk)
-    try:
-        undo(stored=stored, author=Author.of(request.user), today=request.today)
+    with refusal_told(request):
+        undo(stored=stored, author=request.author, today=request.today)
         messages.success(request, say(UNDONE(number=pk)))
-    except Refused as refusal:
-        messages.error(request, say(refusal.reason))
     return redirect("office:imports")

@@ -16,8 +16,6 @@ from faifa.office.paging import capped_count, paged
 from faifa.office.views import OfficeRequest, staff_view
 from tariffs.rules.utilities import UTILITIES
 
-EXPORTED_AT_ONCE = 2000
-
 
 @staff_view
 def holds(request: OfficeRequest) -> HttpResponseBase:
@@ -37,7 +35,7 @@ def holds(request: OfficeRequest) -> HttpResponseBase:
         header = [_("Account number"), _("Name"), _("Office"), _("Reading route")]
         table = (
             (a.number, a.customer.name, a.office.code, a.route, row.hold_month, say(row.hold))
-            for row in rows.iterator(EXPORTED_AT_ONCE)
+            for row in rows.iterator()
             if (a := row.account)
         )
         return workbook_response("holds", [*header, _("Held month"), _("Reason")], table)
@@ -71,7 +69,7 @@ def reclassified(request: OfficeRequest) -> HttpResponseBase:
                 *map(UTILITIES[row.account.utility].published, (row.before, row.after)),
                 say(row.reason),
             )
-            for row in rows.iterator(EXPORTED_AT_ONCE)
+            for row in rows.iterator()
         )
         return workbook_response(f"reclassified-{scope.month}", header, table)
     context = {"scope": scope, "page": paged(request, rows)}

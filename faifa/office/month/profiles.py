@@ -14,21 +14,19 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account
 from accounts.rules.columns import MONTH
 from billing.rules.readings import READING_COLUMN
-from common.history import Author
 from common.models import DONE, Job
-from common.texts import say
 from events.readings import profiles
 from faifa.imports import profile_job
 from faifa.imports.jobs import GONE
 from faifa.imports.profile_job import ReadProfile
-from faifa.office.forms import ColumnField, OfficeForm
+from faifa.office.forms import ColumnField, OfficeForm, id_in
 from faifa.office.jobs import find_job
 from faifa.office.month.chart import chart_of
 from faifa.office.month.checked import UploadField
+from faifa.office.requests.sending_form import ManyFiles
 from faifa.office.requests.values import labelled_figures
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, refusal_told, staff_view
 from formats.dates import read_date
-from formats.limits import FILE_BYTES, MEGABYTE
 from formats.months import Month
 from formats.reasons import Refused
 from tariffs.store import current_rates
@@ -37,23 +35,16 @@ _AS_IN_FILE = ("", _("As the file says"))
 MONTHS_SHOWN = 13
 
 
-class SeveralFiles(forms.FileInput):
-    allow_multiple_selected = True
-
-
 class UploadsField(UploadField):
-    def __init__(self) -> None:
-        super().__init__(FILE_BYTES // MEGABYTE)
-        self.widget = SeveralFiles(self.widget.attrs)
-        self.help_text = _("If the month comes in several files, choose them all at once.")
-
     def clean(self, data: Any, initial: Any = None) -> Any:
         clean_one = super().clean
         return [clean_one(upload, initial) for upload in data or [None]]
 
 
 class ProfileForm(OfficeForm):
-    file = UploadsField()
+    file = UploadsField(
+        ManyFiles, help_text=_("If the month comes in several files, choose them all at once.")
+    )
     month = ColumnField(MONTH)
     unit = forms.ChoiceField(
         label=_("The values are"),
@@ -145,8 +136,7 @@ def account_profiles(request: OfficeRequest, pk: int) -> HttpResponseBase:
         return _page(request, account, form, {})
     uploads = form.cleaned_data.pop("file")
     options = {name: str(v) for name, v in form.cleaned_data.items() if v not in (None, "")}
-    author = Author.of(request.user)
-    check = profile_job.start(account, uploads, options, author=author, today=request.today)
+    check = profile_job.start(account, uploads, options, author=request.author, today=request.today)
     return _checked(request, account, form, check)
 
 
@@ -164,10 +154,8 @@ def _checked(
     if not check.is_done:
         return redirect("office:job", check.pk)
     shown = {}
-    try:
+    with refusal_told(request):
         shown = _preview(account, check)
-    except Refused as refusal:
-        messages.error(request, say(refusal.reason))
     return _page(request, account, form, shown)
 
 
@@ -180,25 +168,21 @@ def _page(
 
 def _store(request: OfficeRequest, account: Account, form: ProfileForm) -> HttpResponseBase:
     """The ticket is the id of the user's own check, for this account."""
-    ticket = request.POST["ticket"]
     own = Job.objects.filter(kind=ReadProfile.code, subject=account.pk, user=request.user)
-    is_id = ticket.isdecimal() and len(ticket) < 19
-    if not (is_id and (check := own.filter(pk=ticket, status=DONE).first())):
+    if not (check := own.filter(pk=id_in(request.POST["ticket"]), status=DONE).first()):
         raise Refused(GONE())
-    try:
+    with refusal_told(request):
         conversion = profiles.store(
             **_given(account, check),
             accept_gaps="accept_gaps" in request.POST,
-            author=Author.of(request.user),
+            author=request.author,
             today=request.today,
         )
-    except Refused as refusal:
-        messages.error(request, say(refusal.reason))
-        shown = {}
-        with suppress(Refused):  # the same refusal, if the account has changed since the check
-            shown = _preview(account, check)
-        return _page(request, account, form, shown)
-    profile_job.discard(check)
-    done = gettext("The load profile is stored. New readings: %(count)s.")
-    messages.success(request, done % {"count": len(conversion.new)})
-    return redirect(f"{request.path}?month={check.options['month']}")
+        profile_job.discard(check)
+        done = gettext("The load profile is stored. New readings: %(count)s.")
+        messages.success(request, done % {"count": len(conversion.new)})
+        return redirect(f"{request.path}?month={check.options['month']}")
+    shown = {}
+    with suppress(Refused):  # the same refusal, if the account has changed since the check
+        shown = _preview(account, check)
+    return _page(request, account, form, shown)

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
-from urllib.parse import urlencode
 
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.models import Reading
@@ -15,7 +13,7 @@ from events.requests.corrections import Waiting
 from events.rules.groups import MEMBER_UNREAD
 from events.rules.measuring import NO_CUT_READING, NO_READING
 from faifa.office.month.reading_form import correction_link
-from faifa.office.requests.task_links import MAY_BE_A_SWAP, Link, swap_link
+from faifa.office.requests.task_links import MAY_BE_A_SWAP, Link, cut_link, link_to, swap_link
 from formats.months import Month
 from formats.reasons import Reason
 from tariffs.rules import rates
@@ -50,25 +48,22 @@ def remedies_for(holds: Sequence[Held]) -> list[Remedy]:
 
 def _remedy(held: Held, readings: dict[tuple[int, str], Reading], waiting: Waiting) -> Remedy:
     hold, account = held.reason, held.account_id
-    entry = reverse("office:new_reading", args=[account])
     if hold.message is NO_READING:
-        return Remedy(_("Enter or estimate the reading"), f"{entry}?month={held.month}")
+        title = _("Enter or estimate the reading")
+        return Remedy(*link_to(title, "new_reading", account, month=held.month))
     if hold.message is NO_CUT_READING:
-        query = urlencode({"read_on": hold.figures["on"]})
-        return Remedy(_("Enter the cut reading"), f"{entry}?{query}")
+        return Remedy(*cut_link(account, hold.figures["on"]))
     if hold.message is MEMBER_UNREAD:
-        query = urlencode({"q": hold.figures["account"]})
-        return Remedy(_("Open the other account"), f"{reverse('office:search')}?{query}")
+        return Remedy(*link_to(_("Open the other account"), "search", q=hold.figures["account"]))
     if hold.message in _FOR_HEAD_OFFICE:
-        return Remedy(_("Ask head office for the rate"), reverse("office:rates"))
+        return Remedy(*link_to(_("Ask head office for the rate"), "rates"))
     if reading := readings.get((account, str(hold.figures.get("on")))):
         if event := waiting.of(account, reading.fact):
-            link = reverse("office:request", args=[event.pk])
-            return Remedy(_("See the correction that is waiting"), link)
+            return Remedy(*link_to(_("See the correction that is waiting"), "request", event.pk))
         swap = swap_link(account) if hold.code in MAY_BE_A_SWAP else None
         doubtful = reading if hold.code in CONFIRMABLE else None
         return Remedy(_("Request a correction"), correction_link(reading), doubtful, swap)
     label = (
         _("Release it on the account") if hold.message is HELD_BY_HAND else _("Open the account")
     )
-    return Remedy(label, reverse("office:account", args=[account]))
+    return Remedy(*link_to(label, "account", account))

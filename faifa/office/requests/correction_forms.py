@@ -14,7 +14,7 @@ from events.close.looking_back import state_on
 from events.readings import entering
 from events.requests.corrections import PAST_COLUMNS
 from events.rules.kinds.kind import NOTHING_GIVEN
-from faifa.office.forms import ColumnField, typed
+from faifa.office.forms import ColumnField, id_in, typed
 from faifa.office.requests.customer_form import ACCOUNT_SECTIONS
 from faifa.office.requests.event_forms import RequestForm
 from faifa.office.requests.values import shown, title
@@ -25,19 +25,12 @@ from formats.reasons import Refused
 READING_PARTS = {"_dial": _("Dials"), "": _("Quantities"), "_previous": _("Previous dials")}
 
 
-def row_id(request: OfficeRequest, name: str) -> int:
-    text = request.GET.get(name, "")
-    if not (text.isdecimal() and len(text) < 18):
-        raise Http404
-    return int(text)
-
-
 class ReadingForm(RequestForm):
     """It stays in its slot: a regular reading keeps its month, and a cut reading its date."""
 
     def lay_out(self, request: OfficeRequest) -> None:
         if not self.amending:
-            stored = get_object_or_404(self.account.readings, pk=row_id(request, "reading"))
+            stored = get_object_or_404(self.account.readings, pk=id_in(request.GET["reading"]))
             self.initial = dict(values_of(stored.fact))
         reading = reading_in(self.initial)
         fixed, free = ("read_on", "month") if reading.kind == CUT else ("month", "read_on")
@@ -106,11 +99,10 @@ class PastMonthForm(RequestForm):
         if not self.amending and request.GET.get("month"):
             rows = self.account.past_months.values("month", *PAST_COLUMNS)
             try:
-                self.initial = dict(
-                    get_object_or_404(rows, month=Month.parse(request.GET["month"]))
-                )
+                month = Month.parse(request.GET["month"])
             except ValueError:
                 raise Http404 from None
+            self.initial = dict(get_object_or_404(rows, month=month))
         fields = {column.name: ColumnField(column) for column in self.kind.columns}
         self.add_section(_("The request"), fields, gettext("An empty figure stays as it is."))
 

@@ -49,22 +49,17 @@ ACCOUNT_SECTIONS = (
 
 class CustomerForm(SendingForm):
     def __init__(self, request: OfficeRequest, amending: Event | None = None) -> None:
-        super().__init__(request)
-        self.amending = amending
+        super().__init__(request, amending)
         offices = request.reach.office_rows
         meter, supply = Meter(), Supply()
-        self.initial = {"meter": meter.kind, "amps": meter.amps, "phases": meter.phases}
-        self.initial |= {"multiplier": meter.multiplier, "voltage": supply.voltage}
-        self.initial |= {"transformer": supply.transformer}
+        usual = {"meter": meter.kind, "amps": meter.amps, "phases": meter.phases}
+        usual |= {"multiplier": meter.multiplier, "voltage": supply.voltage}
+        usual |= {"transformer": supply.transformer}
         own = next(iter(offices_of(request.reach)), None)
         if own and (len(offices) == 1 or own.accounts.exists()):  # a district serves nobody itself
-            self.initial["office"] = own.code
-        if amending:
-            self.initial |= amending.account.opening_values | amending.values
-            self.initial["date"] = amending.on
-            self.amend(amending)
-        else:
-            self.initial["date"] = self.today
+            usual["office"] = own.code
+        applied_with = amending.account.opening_values if amending else {}
+        self.initial = {**usual, **applied_with, **self.initial}
         for heading, columns, folded in ACCOUNT_SECTIONS:
             if columns is _IN_SERVICE:
                 date = ColumnField(DATE, label=_("Date of connection"))

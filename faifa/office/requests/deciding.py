@@ -16,7 +16,6 @@ from django.views.decorators.http import require_POST
 from accounts.staff import approvals
 from accounts.staff.approvals import APPROVED, PENDING, RETURNED, WITHDRAWN, Row, Workflow
 from common.history import why
-from common.texts import say
 from events.models import Attachment, Event
 from events.models.requests import SCHEDULED, TOOK_EFFECT, UNDER_WAY
 from events.requests import attachments, event_requests
@@ -27,7 +26,7 @@ from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.requests.outcome import what_came_of
 from faifa.office.requests.sending_form import Trial, files_field
 from faifa.office.requests.values import applied_with, asked_for, figures_of
-from faifa.office.views import OfficeRequest, get_in_reach, staff_view
+from faifa.office.views import OfficeRequest, get_in_reach, refusal_told, staff_view
 from formats.reasons import Refused
 from service.models import WorkOrder
 
@@ -49,7 +48,7 @@ class FilesForm(OfficeForm):
     papers = files_field()
 
 
-def find_event(request: OfficeRequest, pk: int) -> Event:
+def find_event(request: OfficeRequest, pk: int, **lookup: str) -> Event:
     rows = Event.objects.select_related(
         "account__customer",
         "account__office",
@@ -58,7 +57,7 @@ def find_event(request: OfficeRequest, pk: int) -> Event:
         "decided_by",
         "withdrawn_by",
     )
-    return get_in_reach(request, rows, "account__office", pk=pk)
+    return get_in_reach(request, rows, "account__office", pk=pk, **lookup)
 
 
 @staff_view
@@ -183,11 +182,8 @@ def _versions(event: Event) -> list[dict[str, Any]]:
 @require_POST
 def attach(request: OfficeRequest, pk: int) -> HttpResponse:
     event, files = find_event(request, pk), request.FILES.getlist("papers")
-    try:
+    with refusal_told(request):
         attachments.attach(event=event, files=files, user=request.user, today=request.today)
-    except Refused as refused:
-        messages.error(request, say(refused.reason))
-    else:
         if not files:
             messages.warning(request, _("Choose a file first."))
     return redirect("office:request", pk)

@@ -69,15 +69,14 @@ class RequestForm(SendingForm):
     def __init__(
         self, request: OfficeRequest, account: Account, kind: Kind, amending: Event | None = None
     ) -> None:
-        super().__init__(request)
-        self.account, self.kind, self.amending = account, kind, amending
+        super().__init__(request, amending)
+        self.account, self.kind = account, kind
         self.fields["reason"] = ColumnField(replace(REASON, required=kind.needs_reason))
         if amending:
-            self.initial = amending.values | {"date": amending.on, "reason": amending.reason}
+            self.initial["reason"] = amending.reason
             if amending.cut:
                 figures = amending.cut.figures.columns()
-                self.initial |= {CUT_PREFIX + name: figure for name, figure in figures.items()}
-            self.amend(amending)
+                self.initial.update({CUT_PREFIX + name: each for name, each in figures.items()})
         self.lay_out(request)
 
     def lay_out(self, request: OfficeRequest) -> None:
@@ -165,7 +164,6 @@ class EventForm(RequestForm):
 
     def lay_out(self, request: OfficeRequest) -> None:
         if not self.amending:
-            self.initial["date"] = self.today
             self._start_from_link(request)
         on = self._effective_on()
         state = state_on(account=self.account, day=on or self.today)

@@ -58,13 +58,14 @@ class OfficeFilter(OfficeForm):
 
     def __init__(self, request: OfficeRequest, **usual: str) -> None:
         super().__init__(usual | request.GET.dict())
-        self.tree, self.fields["office"] = request.reach.tree, office_field(request.reach)
+        self.reach, self.fields["office"] = request.reach, office_field(request.reach)
 
     def in_office(self, rows: QuerySet[M], path: str) -> QuerySet[M]:
         if not self.is_valid():
             return rows.none()
         office = self.cleaned_data["office"]
-        return rows.filter(**{f"{path}__among": self.tree.below(office.pk)}) if office else rows
+        below = office and self.reach.tree.below(office.pk)
+        return rows.filter(**{f"{path}__among": below}) if office else rows
 
 
 class RegisterFilter(OfficeFilter):

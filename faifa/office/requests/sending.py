@@ -20,8 +20,9 @@ from events.requests.cautions import METER_ELSEWHERE
 from events.requests.new_accounts import is_application
 from events.rules.kinds.declared import KINDS
 from events.rules.kinds.kind import Kind
+from faifa.office.forms import id_in
 from faifa.office.paging import paged
-from faifa.office.requests.correction_forms import CORRECTION_FORMS, row_id
+from faifa.office.requests.correction_forms import CORRECTION_FORMS
 from faifa.office.requests.customer_form import CustomerForm
 from faifa.office.requests.event_forms import EventForm
 from faifa.office.requests.sending_form import SendingForm, Trial
@@ -41,7 +42,7 @@ def new_request(request: OfficeRequest, pk: int, kind: str) -> HttpResponse:
         context = {"title": _(KINDS[kind].label), "account": account, "page": page, "rows": rows}
         return render(request, "office/requests/which_reading.html", context)
     if kind == "correct_reading" and request.method == "GET":
-        reading = get_object_or_404(account.readings, pk=row_id(request, "reading"))
+        reading = get_object_or_404(account.readings, pk=id_in(request.GET["reading"]))
         if waiting := corrections.Waiting([pk]).of(pk, reading.fact):
             messages.info(request, _("This correction of that reading is already waiting."))
             return redirect("office:request", waiting.pk)
@@ -59,7 +60,7 @@ def amend(request: OfficeRequest, pk: int) -> HttpResponse:
     if event.requested_by_id not in (request.user.pk, None):
         raise Refused(event_requests.NOT_YOURS())
     if is_application(event):
-        context = {"title": _("New customer"), "account": event.account, "amending": event}
+        context = {"title": _("New customer"), "account": event.account}
         return _fill_in(request, CustomerForm(request, event), context)
     return _about_account(request, event.account, event.declared, event)
 
@@ -81,7 +82,6 @@ def _about_account(
         "about": _(kind.about),
         "rule": kind.rule,
         "account": account,
-        "amending": amending,
         "waiting": account.events.filter(kind=kind.code, status__in=UNDER_WAY).exclude(
             pk=amending.pk if amending else 0
         ),
@@ -107,6 +107,7 @@ def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any])
             return redirect("office:request", event.pk)
     context |= {
         "form": form,
+        "amending": form.amending,
         "trial": trial,
         "not_sent": request.POST.get("action") in ("send", "exception"),
         "was_previewed": "previewed" in request.POST,

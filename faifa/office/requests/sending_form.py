@@ -23,9 +23,6 @@ from faifa.office.requests.values import Change, changes
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
 
-# These may change between the preview and the sending, since they change no figure.
-_NOT_PREVIEWED = ("reason", "papers")
-
 
 @dataclass
 class Trial:
@@ -84,12 +81,18 @@ class SendingForm(OfficeForm):
     papers = files_field()
     skips_preview = False  # whether it may be sent at once, when there is nothing to warn of
 
-    def __init__(self, request: OfficeRequest) -> None:
+    def __init__(self, request: OfficeRequest, amending: Event | None) -> None:
         posted = request.method == "POST"
         super().__init__(*((request.POST, request.FILES) if posted else ()))
         self.user, self.reach, self.today = request.user, request.reach, request.today
-        self.not_previewed = set(_NOT_PREVIEWED)
+        # These may change between the preview and the sending, since they change no figure.
+        self.not_previewed = {"reason", "papers"}
         self._sections: list[tuple[StrOrPromise, StrOrPromise, list[str], bool]] = []
+        self.amending, self.initial = amending, {"date": self.today}
+        if amending:
+            self.fields["revision"] = forms.IntegerField(widget=forms.HiddenInput)
+            self.initial = amending.values | {"date": amending.on, "by_crew": amending.by_crew}
+            self.initial["revision"] = amending.revision
 
     def try_out(self) -> Trial:
         """Stores nothing. Raises `Refused` for a request that is not well formed."""
@@ -97,12 +100,6 @@ class SendingForm(OfficeForm):
 
     def send(self, trial: Trial) -> Event:
         raise NotImplementedError
-
-    def amend(self, event: Event) -> None:
-        self.fields["revision"] = forms.IntegerField(
-            widget=forms.HiddenInput, initial=event.revision
-        )
-        self.initial["by_crew"] = event.by_crew
 
     @property
     def by_crew(self) -> bool:

@@ -1,8 +1,7 @@
 """The families of tasks, and the pages that resolve each."""
 
 from datetime import date
-from typing import NamedTuple
-from urllib.parse import urlencode
+from typing import Any, NamedTuple
 
 from django.db.models import Max
 from django.urls import reverse
@@ -99,9 +98,17 @@ class Link(NamedTuple):
     url: str
 
 
-def swap_link(account_id: int) -> Link:
-    address = reverse("office:new_request", args=[account_id, "meter_swap"])
-    return Link(_("Enter the meter swap"), address)
+def link_to(title: str, route: str, /, *arguments: object, **query: Any) -> Link:
+    """`route` is a name in the namespace `office`."""
+    return Link(title, reverse(f"office:{route}", args=arguments, query=query))
+
+
+def swap_link(account_id: int | None, **values: str) -> Link:
+    return link_to(_("Enter the meter swap"), "new_request", account_id, "meter_swap", **values)
+
+
+def cut_link(account_id: int | None, on: object) -> Link:
+    return link_to(_("Enter the cut reading"), "new_reading", account_id, read_on=on)
 
 
 def reading_of(task: Task) -> Reading | None:
@@ -114,10 +121,6 @@ def reading_of(task: Task) -> Reading | None:
     return readings.order_by("kind").last()
 
 
-def _letter_about(number: str) -> str:
-    return reverse("office:correction_letter", args=[bill_id_of(number)])
-
-
 def links_for(task: Task, reading: Reading | None) -> list[Link]:
     figures, account = task.reason.figures, task.account_id
     if task.code in FEES or task.code in money_tasks.TASKS:
@@ -125,46 +128,43 @@ def links_for(task: Task, reading: Reading | None) -> list[Link]:
     if task.code in UNPAID:
         return _unpaid_links(task)
     if task.code in lighting_tasks.TASKS:
-        address = reverse("office:authority", args=[figures["authority"]])
-        return [Link(_("The year and its bill"), f"{address}?year={figures['year']}")]
+        title = _("The year and its bill")
+        return [link_to(title, "authority", figures["authority"], year=figures["year"])]
     if task.code == lighting_tasks.REPORT_DUE.code:
-        query = urlencode({"month": figures["month"], "export": "xlsx"})
-        return [Link(_("Monthly report to the district"), f"{reverse('office:lighting')}?{query}")]
+        title = _("Monthly report to the district")
+        return [link_to(title, "lighting", month=figures["month"], export="xlsx")]
     if task.code == ROUTE_UNREAD.code:
         route = "" if figures["route"] == NO_ROUTE else figures["route"]
-        query = urlencode({"office": task.office.code, "route": route, "month": figures["month"]})
-        return [Link(_("Key in the readings"), f"{reverse('office:reading_grid')}?{query}")]
+        query = {"office": task.office.code, "route": route, "month": figures["month"]}
+        return [link_to(_("Key in the readings"), "reading_grid", **query)]
     if task.code == staff_work.SEND_CORRECTION.code:
         return _letters_of_findings(figures["bills"]) or [
-            Link(f"{_('Print the letter')} {number}", _letter_about(number))
+            link_to(f"{_('Print the letter')} {number}", "correction_letter", bill_id_of(number))
             for number in figures["bills"]
         ]
     if task.code == staff_work.SEND_CORRECTIONS.code:
-        return [Link(_("Bills"), f"{reverse('office:bills')}?month={figures['month']}")]
+        return [link_to(_("Bills"), "bills", month=figures["month"])]
     if task.code == DIFFERENCES_FOUND.code:
-        return [Link(_("Differences"), reverse("office:checked", args=[figures["number"]]))]
+        return [link_to(_("Differences"), "checked", figures["number"])]
     if task.code in LETTERS:
-        return [Link(_("Print the letter"), reverse("office:letter", args=[task.pk]))]
+        return [link_to(_("Print the letter"), "letter", task.pk)]
     if task.code in METERS:
-        address = reverse("office:new_request", args=[account, "meter_swap"])
-        return [Link(_("Enter the meter swap"), f"{address}?meter=tou")]
+        return [swap_link(account, meter="tou")]
     if task.code == staff_work.CHECK_METER.code:
         since = Month.containing(date.fromisoformat(figures["on"]))
-        return [swap_link(account or 0), *_finding_for(task, since)]
+        return [swap_link(account), *_finding_for(task, since)]
     if task.code in DECISIONS:
         return [_request_link(account, "terminate"), _request_link(account, "resume")]
     if task.code == staff_work.EXPORT_WITHOUT_CONTRACT.code:
         return [_request_link(account, "export_start")]
     if task.code in ABOUT_OUTCOMES:
-        return [Link(_("Open the request"), reverse("office:request", args=[figures["event"]]))]
+        return [link_to(_("Open the request"), "request", figures["event"])]
     if task.code == NO_CUT_READING.code:
-        query = urlencode({"read_on": figures["on"]})
-        address = reverse("office:new_reading", args=[account])
-        return [Link(_("Enter the cut reading"), f"{address}?{query}")]
+        return [cut_link(account, figures["on"])]
     if reading:
-        address = reverse("office:new_request", args=[account, "correct_reading"])
-        swap = [swap_link(reading.account_id)] if task.code in MAY_BE_A_SWAP else []
-        correct = Link(_("Correct the reading"), f"{address}?reading={reading.pk}")
+        swap = [swap_link(account)] if task.code in MAY_BE_A_SWAP else []
+        title = _("Correct the reading")
+        correct = link_to(title, "new_request", account, "correct_reading", reading=reading.pk)
         return [*_finding_for(task, reading.month), correct, *swap]
     return []
 
@@ -173,19 +173,19 @@ def _unpaid_links(task: Task) -> list[Link]:
     if task.code == staff_work.CHECK_CUT.code:
         card = reverse("office:account", args=[task.account_id]) + "?show=step#unpaid"
         return [Link(_("Unpaid bills"), card), _request_link(task.account_id, "reconnect")]
-    pauses = f"{reverse('office:unpaid_pauses')}?{urlencode({'office': task.office.code})}"
-    return [Link(_("Pauses"), pauses), Link(_("Payment files"), reverse("office:unpaid_channels"))]
+    pauses = link_to(_("Pauses"), "unpaid_pauses", office=task.office.code)
+    return [pauses, link_to(_("Payment files"), "unpaid_channels")]
 
 
 def _money_links(task: Task) -> list[Link]:
     number = task.reason.figures.get("number", 0)
     if task.code == money_tasks.DECIDE_REQUEST.code:
-        return [Link(_("Open the request"), reverse("office:money_request", args=[number]))]
+        return [link_to(_("Open the request"), "money_request", number)]
     if not (task.account and is_in_ledger(task.account)):
         return []
     place = ["accounts", task.account_id]
     if task.code in FEES:
-        return [Link(_("Bills and payments"), reverse("office:money", args=place))]
+        return [link_to(_("Bills and payments"), "money", *place)]
     debtor = Debtor.objects.get(pk=number)
     owner = Tenancy.objects.get(account=debtor.account_id, owner=debtor.owner)
     left = {requests.REFUND: -debtor.balance}
@@ -194,13 +194,12 @@ def _money_links(task: Task) -> list[Link]:
             requests.REPAY_SECURITY: debtor.cash_security,
             requests.RELEASE_GUARANTEE: debtor.guarantee,
         }
-    pages = {kind: reverse("office:new_money_request", args=[*place, kind]) for kind in left}
-    return [Link(label(kind), f"{pages[kind]}?owner={owner.pk}") for kind in left if left[kind] > 0]
+    kinds = [kind for kind, baht in left.items() if baht > 0]
+    return [link_to(label(k), "new_money_request", *place, k, owner=owner.pk) for k in kinds]
 
 
 def _request_link(account_id: int | None, kind: str, **values: object) -> Link:
-    address = reverse("office:new_request", args=[account_id, kind])
-    return Link(_(KINDS[kind].label), f"{address}?{urlencode(values)}".rstrip("?"))
+    return link_to(_(KINDS[kind].label), "new_request", account_id, kind, **values)
 
 
 def _finding_for(task: Task, first: Month) -> list[Link]:
@@ -220,7 +219,4 @@ def _letters_of_findings(numbers: list[str]) -> list[Link]:
     found = Event.objects.filter(pk__in=ids, kind=findings.KIND, status=APPROVED)
     if len(found) != len(ids):
         return []
-    return [
-        Link(_("Print the letter"), reverse("office:finding_letter", args=[event.pk]))
-        for event in found
-    ]
+    return [link_to(_("Print the letter"), "finding_letter", event.pk) for event in found]

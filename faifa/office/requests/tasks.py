@@ -1,6 +1,7 @@
 """The work that the rules ask of staff: the list, and one task's page."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -14,7 +15,7 @@ from django.utils.translation import gettext_lazy
 
 from accounts.rules.columns import ACCOUNT
 from accounts.rules.roles import FIELD_ROLES
-from accounts.staff.authority import Tree, posts_on
+from accounts.staff.authority import posts_on
 from billing.rules.doubts import CONFIRMABLE
 from events.close import fee_charges
 from events.close.planning import HELD_BY_HAND
@@ -57,34 +58,20 @@ class TaskFilter(OfficeFilter):
 
 
 class AssignForm(OfficeForm):
-    assignee = forms.ModelChoiceField(
-        User.objects.none(),
-        label=gettext_lazy("Assigned to"),
-        required=False,
-        empty_label=gettext_lazy("Nobody yet"),
-    )
-
-    def offer(self, task: Task, request: OfficeRequest) -> None:
-        posts = posts_on(request.today).filter(office__in=Tree().above(task.office_id))
+    def __init__(self, data: Any, task: Task, request: OfficeRequest) -> None:
+        super().__init__(data, initial={"assignee": task.assignee_id})
+        posts = posts_on(request.today).filter(office__in=request.reach.tree.above(task.office_id))
         posts = posts.exclude(role__in=FIELD_ROLES)
-        field = self.fields["assignee"]
-        assert isinstance(field, forms.ModelChoiceField)
         staff = {*posts.values_list("user", flat=True), request.user.pk, task.assignee_id}
-        field.queryset = User.objects.filter(pk__in=[pk for pk in staff if pk]).order_by("username")
+        users = User.objects.filter(pk__in=[pk for pk in staff if pk]).order_by("username")
+        field = self.fields["assignee"] = forms.ModelChoiceField(
+            users, label=_("Assigned to"), required=False, empty_label=_("Nobody yet")
+        )
         field.label_from_instance = person  # type: ignore[method-assign, assignment]
-        self.initial["assignee"] = task.assignee_id
 
 
 class NoteForm(OfficeForm):
     text = ColumnField(REASON, label=gettext_lazy("Note"), required=True)
-
-
-class FinishForm(OfficeForm):
-    def offer(self, task: Task) -> None:
-        if task.code == SEND_BREACH.code:
-            hint = _("The fees are due 15 days after it.")
-            title = _("Date the notice reached the customer")
-            self.fields["arrived_on"] = ColumnField(DATE, label=title, help_text=hint)
 
 
 @staff_view
@@ -134,10 +121,12 @@ def task_page(request: OfficeRequest, pk: int) -> HttpResponse:
     reading = reading_of(task) if in_reach else None
     action = request.POST.get("action", "")
     posted = {action: request.POST}
-    assign, note = AssignForm(posted.get("assign")), NoteForm(posted.get("note"))
-    finish, charge = FinishForm(posted.get("finish")), OfficeForm(posted.get("charge"))
-    assign.offer(task, request)
-    finish.offer(task)
+    assign, note = AssignForm(posted.get("assign"), task, request), NoteForm(posted.get("note"))
+    finish, charge = OfficeForm(posted.get("finish")), OfficeForm(posted.get("charge"))
+    if task.code == SEND_BREACH.code:
+        hint = _("The fees are due 15 days after it.")
+        title = _("Date the notice reached the customer")
+        finish.fields["arrived_on"] = ColumnField(DATE, label=title, help_text=hint)
     acts: dict[OfficeForm, tuple[Callable[..., None], str]] = {
         assign: (task_acts.assign, _("The task is assigned.")),
         note: (task_acts.add_note, _("The note is added.")),

@@ -1,8 +1,8 @@
 """Saving a set-up page's forms and buttons, and listing the changes that were made."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
@@ -13,28 +13,20 @@ from django_stubs_ext import StrOrPromise
 
 from accounts.models import Office
 from common import history
-from common.texts import say
 from faifa.office.forms import OfficeForm
-from faifa.office.views import OfficeRequest
-from formats.reasons import Refused
+from faifa.office.views import OfficeRequest, refusal_told
 
 HISTORY_SHOWN = 30
 
 
-class Change(NamedTuple):
-    at: datetime
-    why: history.Why
-
-
-def changes(*histories: Any) -> list[Change]:
+def changes(*histories: Any) -> list[tuple[datetime, history.Why]]:
     """The latest changes in these querysets of history, newest first."""
-    versions: Iterable[Any] = (
-        version
+    found = [
+        (version.history_date, history.why(version))
         for rows in histories
         for version in rows.select_related("history_user")[:HISTORY_SHOWN]
-    )
-    found = [Change(version.history_date, history.why(version)) for version in versions]
-    return sorted(found, key=lambda change: change.at, reverse=True)[:HISTORY_SHOWN]
+    ]
+    return sorted(found, key=lambda change: change[0], reverse=True)[:HISTORY_SHOWN]
 
 
 def administrators_only(request: OfficeRequest) -> None:
@@ -63,9 +55,6 @@ def saved(request: OfficeRequest, form: OfficeForm, act: Callable[..., object]) 
 
 def pressed(request: OfficeRequest, act: Callable[[], object]) -> None:
     """Call the act of a button that has no form, and say how it went."""
-    try:
+    with refusal_told(request):
         act()
-    except Refused as refused:
-        messages.error(request, say(refused.reason))
-    else:
         messages.success(request, _("The change was saved."))

@@ -1,6 +1,7 @@
 """The amounts of fees and head office's other numbers, which all staff can read."""
 
 from functools import partial
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
@@ -8,7 +9,6 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from common.history import Author
 from events.models import Fee
 from events.rules.staff_work import FEES
 from events.worklist.fees import FEE_AMOUNT, FEE_KIND, SHIPPED, remove_fee, set_fee
@@ -32,23 +32,21 @@ def fees(request: OfficeRequest) -> HttpResponse:
     may_set, stored = may_set_policy(request.reach), list(Fee.objects.order_by("-from_on"))
     if request.method == "POST" and not may_set:
         raise PermissionDenied
-    author, today = Author.of(request.user), request.today
+    who: dict[str, Any] = {"author": request.author, "today": request.today}
     for fee in stored:
         if posted(request, f"remove-{fee.pk}"):
-            pressed(request, partial(remove_fee, fee=fee, author=author, today=today))
+            pressed(request, partial(remove_fee, fee=fee, **who))
             return redirect("office:fees")
-    form = FeeForm(posted(request, "set"), initial={"from_on": today})
-    if saved(request, form, partial(set_fee, author=author, today=today)):
+    form = FeeForm(posted(request, "set"), initial={"from_on": request.today})
+    if saved(request, form, partial(set_fee, **who)):
         return redirect("office:fees")
     policy = Policy.current()
     numbers = {column.name: getattr(policy, column.name) for column in POLICY_COLUMNS}
     policy_form = OfficeForm(posted(request, "policy"), initial=numbers)
     policy_form.add_columns(POLICY_COLUMNS)
-    if saved(
-        request, policy_form, lambda **new: set_policy(values=new, author=author, today=today)
-    ):
+    if saved(request, policy_form, lambda **new: set_policy(values=new, **who)):
         return redirect("office:fees")
-    in_force = {fee.kind: fee for fee in reversed(stored) if fee.from_on <= today}
+    in_force = {fee.kind: fee for fee in reversed(stored) if fee.from_on <= request.today}
     context = {
         "title": _("Fees"),
         "kinds": [

@@ -15,7 +15,6 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Post
 from accounts.rules.roles import CREW, FIELD_ROLES, READER
 from accounts.staff.authority import Tree, posts_on
-from common.history import Author
 from faifa import leaving
 from faifa.office.filters import person
 from faifa.office.forms import OfficeForm
@@ -76,10 +75,8 @@ def deactivate(request: OfficeRequest, pk: int) -> HttpResponse:
     form = HandOnForm(
         request.POST if request.method == "POST" else None, member, work, request.today
     )
-    author = Author.of(request.user)
-    if saved(
-        request, form, partial(leaving.deactivate, user=member, author=author, today=request.today)
-    ):
+    act = partial(leaving.deactivate, user=member, author=request.author, today=request.today)
+    if saved(request, form, act):
         return redirect("office:member", pk)
     lists: dict[str, QuerySet[Any]] = {
         "tasks": work.tasks.select_related("account"),

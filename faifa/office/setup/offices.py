@@ -17,8 +17,7 @@ from django.views.decorators.http import require_POST
 from accounts.models import Office
 from accounts.rules.strictness import TOLERANCE
 from accounts.staff import offices
-from accounts.staff.authority import Tree, head_office, posts_on
-from common.history import Author
+from accounts.staff.authority import head_office, posts_on
 from common.texts import label
 from events.schedule import switches
 from faifa.imports.offices import OFFICE_COLUMNS
@@ -113,7 +112,7 @@ def new_office(request: OfficeRequest) -> HttpResponse:
     administrators_only(request)
     parent = request.GET.get("parent") or head_office().pk
     form = NewForm(request.POST or None, initial={"parent": parent})
-    if saved(request, form, partial(offices.add_office, author=Author.of(request.user))):
+    if saved(request, form, partial(offices.add_office, author=request.author)):
         return redirect("office:offices")
     context = {"title": _("Add an office"), "form": form}
     return render(request, "office/setup/new_office.html", context)
@@ -122,35 +121,36 @@ def new_office(request: OfficeRequest) -> HttpResponse:
 @staff_view
 def office_page(request: OfficeRequest, pk: int) -> HttpResponse:
     office = get_in_reach(request, Office, "id", pk=pk)
-    author, below = Author.of(request.user), Tree().below(pk)
-    who: dict[str, Any] = {"office": office, "author": author, "today": request.today}
+    who: dict[str, Any] = {"office": office, "author": request.author, "today": request.today}
     doubts = DoubtsForm(posted(request, "doubts"))
     contact = ContactForm(posted(request, "contact"), initial=vars(office))
+    edited = None
     if doubts.is_bound or contact.is_bound:
         request.reach.require(pk, switches.role_to_switch(request.reach))
-
-    def set_contact(phone: str | None, how_to_pay: str | None) -> None:
-        switches.set_contact(phone=phone or "", how_to_pay=how_to_pay or "", **who)
-
-    if saved(request, doubts, partial(switches.set_doubt_level, **who)) or saved(
-        request, contact, set_contact
-    ):
-        return redirect("office:office", pk)
-    edited = None if doubts.is_bound or contact.is_bound else request.POST or None
+    elif request.method == "POST":
+        administrators_only(request)
+        edited = request.POST or None
     form = EditForm(edited, initial={"name": office.name, "parent": office.parent_id})
     if office.parent_id is None:
         del form.fields["parent"]
 
-    def edit(name: str, parent: Office | None = None) -> None:
-        offices.rename_office(office=office, name=name, author=author)
-        if parent:
-            offices.move_office(office=office, parent=parent, author=author, today=request.today)
+    def set_contact(phone: str | None, how_to_pay: str | None) -> None:
+        switches.set_contact(phone=phone or "", how_to_pay=how_to_pay or "", **who)
 
-    if request.method == "POST" and not (doubts.is_bound or contact.is_bound):
-        administrators_only(request)
-        if saved(request, form, edit):
-            return redirect("office:office", pk)
+    def edit(name: str, parent: Office | None = None) -> None:
+        offices.rename_office(office=office, name=name, author=request.author)
+        if parent:
+            offices.move_office(parent=parent, **who)
+
+    if (
+        saved(request, doubts, partial(switches.set_doubt_level, **who))
+        or saved(request, contact, set_contact)
+        or saved(request, form, edit)
+    ):
+        return redirect("office:office", pk)
+    if form.is_bound:
         office.refresh_from_db()
+    below = request.reach.tree.below(pk)
     under = Office.objects.filter(pk__among=below[1:])
     context = {
         "title": str(office),
@@ -178,9 +178,7 @@ def switch(request: OfficeRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         raise BadRequest
     values = form.cleaned_data
-    count = switches.turn(
-        office=office, author=Author.of(request.user), today=request.today, **values
-    )
+    count = switches.turn(office=office, author=request.author, today=request.today, **values)
     done = _("%(switch)s: offices changed: %(count)s.")
     messages.success(request, done % {"switch": label(values["switch"]), "count": count})
     return redirect("office:office", pk)

@@ -50,10 +50,6 @@ def _doubted(stored: Rates, change: RateChange) -> dict[str, Any]:
     return {"doubts": found, "confirmation": confirmation}
 
 
-def _is_confirmed(request: OfficeRequest, doubted: dict[str, Any]) -> bool:
-    return bool(request.POST.get("confirmed") == doubted["confirmation"])
-
-
 def _review(proposal: Proposal, stored: Rates) -> dict[str, Any]:
     """A waiting proposal is judged against the rates of today."""
     if not proposal.is_waiting:
@@ -86,7 +82,7 @@ def propose(request: OfficeRequest, kind: str) -> HttpResponse:
             proposal = proposals.propose(
                 change=change,
                 reason=reason,
-                confirmed=_is_confirmed(request, doubted),
+                confirmed=request.POST.get("confirmed") == doubted["confirmation"],
                 user=request.user,
                 today=request.today,
             )
@@ -133,7 +129,7 @@ def proposal_page(request: OfficeRequest, pk: int) -> HttpResponseBase:
                 revision=proposal.revision,
                 rates_revision=rates_revision,
                 comment=comment or "",
-                confirmed=_is_confirmed(request, review),
+                confirmed=request.POST.get("confirmed") == review["confirmation"],
                 **act,
             )
         else:

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from accounts.models import RateCode
 from accounts.rate_codes import RATE_CODE_COLUMNS, remove_rate_code, set_rate_code
-from common.history import Author
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import OfficeForm
 from faifa.office.paging import paged
@@ -19,7 +18,7 @@ from faifa.office.views import OfficeRequest, staff_view
 @staff_view
 def rate_codes(request: OfficeRequest) -> HttpResponseBase:
     administrators_only(request)
-    author, rows = Author.of(request.user), RateCode.objects.all()
+    author, rows = request.author, RateCode.objects.all()
     if code := request.POST.get("remove", "").replace("\0", ""):
         pressed(request, partial(remove_rate_code, code=code, author=author))
         return redirect("office:rate_codes")

@@ -12,7 +12,6 @@ from accounts.models import Post, Route, RouteReader
 from accounts.rules.roles import MANAGER, READER
 from accounts.staff import readers
 from accounts.staff.authority import NEEDS_ROLE, posts_on
-from common.history import Author
 from faifa.office.paging import paged
 from faifa.office.setup.editing import changes, pressed
 from faifa.office.views import OfficeRequest, staff_view
@@ -62,7 +61,6 @@ def reader_routes(request: OfficeRequest, pk: int) -> HttpResponse:
 def _change(request: OfficeRequest, post: Post, routes: list[Route]) -> None:
     """Only the ticks that this user changed, so that another manager's are kept."""
     before, after = set(request.POST.getlist("had")), set(request.POST.getlist("route"))
-    author = Author.of(request.user)
     for act, ids in ((readers.take_routes, before - after), (readers.give_routes, after - before)):
         chosen = [route for route in routes if str(route.pk) in ids]
-        act(reader=post.user, routes=chosen, author=author, today=request.today)
+        act(reader=post.user, routes=chosen, author=request.author, today=request.today)

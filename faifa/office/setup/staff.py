@@ -15,7 +15,6 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Office, Post, RouteReader
 from accounts.staff import people
-from common.history import Author
 from faifa import leaving, second_factor
 from faifa.imports.staff import STAFF_COLUMNS
 from faifa.office.downloads import wants_workbook, workbook_response
@@ -99,7 +98,7 @@ def staff_list(request: OfficeRequest) -> HttpResponseBase:
 @staff_view
 def new_member(request: OfficeRequest) -> HttpResponse:
     administrators_only(request)
-    form, author = NewForm(request.POST or None), Author.of(request.user)
+    form, author = NewForm(request.POST or None), request.author
 
     def create(office: Office, role: str, **values: Any) -> None:
         user = people.create_user(**values, author=author)
@@ -114,7 +113,7 @@ def new_member(request: OfficeRequest) -> HttpResponse:
 @staff_view
 def member_page(request: OfficeRequest, pk: int) -> HttpResponse:
     administrators_only(request)
-    member, author = get_object_or_404(User, pk=pk), Author.of(request.user)
+    member, author = get_object_or_404(User, pk=pk), request.author
     whom: dict[str, Any] = {"user": member, "author": author}
     buttons: dict[str, Callable[[], object]] = {
         "unlock": partial(people.unlock, **whom),
