@@ -9,6 +9,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 from msgspec import Struct, field
 
+from accounts.models import Account
 from accounts.staff.authority import Tree, head_office
 from billing.models.lighting import LightingBill
 from billing.rules.lighting import months_of
@@ -41,6 +42,9 @@ DIFFERENCES_FOUND = Message(
         "The nightly check (job {number}) found figures that are not what the facts give. "
         "Tell the system's administrator."
     ),
+)
+NO_PROGRESS = Message(
+    "verify_no_progress", "", _("Its record of progress is missing, so no close reaches it.")
 )
 
 
@@ -98,9 +102,10 @@ class Verification(JobKind[Checked]):
         return self._apart_from_accounts(work.job, work.today)
 
     def _apart_from_accounts(self, job: Job, today: date) -> Checked:
-        """Public lighting, and money that belongs to no account."""
+        """Public lighting, money that belongs to no account, and accounts that `rows` misses."""
         money = _of_money(today, Q(account=None) & _of_authorities(job))
-        return Checked.of([*verify_lighting(self.lighting_bills(job)), money])
+        lighting = verify_lighting(self.lighting_bills(job))
+        return Checked.of([*lighting, money, *_without_progress(job, today)])
 
     def without_writing(self, job: Job, today: date) -> Iterator[Checked]:
         """The parts of a job that is never stored, so it also works on a full or read-only disk."""
@@ -125,6 +130,15 @@ class Verification(JobKind[Checked]):
 
 def _of_authorities(job: Job) -> Q:
     return Q(authority__office__among=Tree().below(job.office_id)) if job.office_id else Q()
+
+
+def _without_progress(job: Job, today: date) -> Iterator[Verdict]:
+    accounts = Account.objects.filter(~Exists(Progress.objects.filter(pk=OuterRef("pk"))))
+    if job.office_id:
+        accounts = accounts.filter(office__among=Tree().below(job.office_id))
+    lost = dict(accounts.values_list("pk", "number"))
+    yield Verdict(differences=[Finding(n, BEGINNING, NO_PROGRESS()) for n in sorted(lost.values())])
+    yield _of_money(today, Q(account__among=lost))
 
 
 def _check(accounts: dict[Span, list[int]], today: date) -> Checked:
@@ -166,7 +180,8 @@ class Nightly(Verification):
 
     def lighting_bills(self, job: Job) -> QuerySet[LightingBill]:
         day, before = _day_of(job), self._last_done()
-        named = {each.account for each in checked_by(before).differences.listed} if before else ()
+        since = Job.objects.filter(kind=self.code, pk__gte=before.pk if before else 0)  # failed too
+        named = {each.account for night in since for each in checked_by(night).differences.listed}
         return LightingBill.objects.alias(turn=F("pk") % SAMPLE_NIGHTS).filter(
             Q(issued_on__gte=self._since(day))
             | Q(turn=_turn_of(day))
@@ -181,10 +196,10 @@ class Nightly(Verification):
         return min(_day_of(before), day) if (before := self._last_done()) else date.min
 
     def apart_from_rows(self, work: Work) -> Checked:
-        tasks = Task.objects.filter(code=DIFFERENCES_FOUND.code, has_cause=True)
-        own = DIFFERENCES_FOUND(number=work.job.pk)  # this step may run twice, and end late
-        end_causes([task.pk for task in tasks if task.reason != own], work.author)
-        return _reported(super().apart_from_rows(work), work)
+        checked = _reported(super().apart_from_rows(work), work)
+        if not self.rows(work.job, work.today).exists():  # then no part follows
+            _end_earlier_tasks(work)
+        return checked
 
     def do(self, work: Work) -> None:
         turn, accounts, read = _turn_of(_day_of(work.job)), defaultdict(list), {}
@@ -209,6 +224,16 @@ class Nightly(Verification):
                     marks[account] = (wanted,)
             bulk.update(Progress, ("unchecked_from",), marks)
             work.add(_reported(checked, work))
+            # `add` has locked the job, so of two last parts one sees that the other has ended.
+            if not work.job.parts.exclude(pk=work.part.pk).exists():
+                _end_earlier_tasks(work)
+
+
+def _end_earlier_tasks(work: Work) -> None:
+    """Once a check is whole: whatever still differs is then in its own task."""
+    tasks = Task.objects.filter(code=DIFFERENCES_FOUND.code, has_cause=True)
+    earlier = [task.pk for task in tasks if int(str(task.reason.figures["number"])) < work.job.pk]
+    end_causes(earlier, work.author)
 
 
 def _reported(checked: Checked, work: Work) -> Checked:

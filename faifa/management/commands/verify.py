@@ -1,5 +1,7 @@
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 from django.core.management import CommandError
 from django.utils.translation import gettext as _
@@ -13,6 +15,8 @@ from events.close.verifying_runs import Checked, Nightly, Verification, checked_
 from events.rules.run_report import Findings
 from faifa.management.base import MONTHS, OFFICE, WITH_WORKERS, FaifaCommand, Option, Purpose
 from formats.reasons import Refused
+
+LIST_BYTES_IN_MEMORY = 32 * 2**20
 
 
 class Command(FaifaCommand):
@@ -32,22 +36,27 @@ class Command(FaifaCommand):
         if options["nightly"] and (options["office"] or months):
             raise CommandError(_("--nightly cannot be narrowed by --office, --from or --to."))
         which: dict[str, Any] = {"office": self.office, "options": months}
-        with progress_bar("verify") as progress:
-            if options["nightly"] or options["with_workers"]:
-                kind = Nightly if options["nightly"] else Verification
-                job = runner.start(kind, self.author, by_command=True, **which)
-                shared = options["with_workers"]
-                runner.run_here(job, today=self.today, progress=progress, with_workers=shared)
-                checked = checked_by(job)
-                self._print(checked.differences)
-            else:
-                checked = self._check_here(job := Job(**which), progress)
-        apart = _("Out of date or under correction, which is no difference: %(count)s")
-        by_rule = _("Priced by an earlier release's rules, which is no difference: %(count)s")
-        for heading, findings in ((apart, checked.apart), (by_rule, checked.by_rule)):
-            if findings.count:
-                self.stdout.write(heading % {"count": findings.count})
-            self._print(findings)
+        with _kept_lines() as apart, _kept_lines() as by_rule:
+            with progress_bar("verify") as progress:
+                if options["nightly"] or options["with_workers"]:
+                    kind = Nightly if options["nightly"] else Verification
+                    job = runner.start(kind, self.author, by_command=True, **which)
+                    shared = options["with_workers"]
+                    runner.run_here(job, today=self.today, progress=progress, with_workers=shared)
+                    parts: Iterable[Checked] = [checked_by(job)]
+                else:
+                    parts = _parts_checked_here(job := Job(**which), self.today, progress)
+                checked = Checked()
+                for part in parts:
+                    Verification().merged(checked, part)
+                    for line in _lines_of(part.differences):
+                        self.stdout.write(line)
+                    apart.writelines(_lines_of(part.apart))
+                    by_rule.writelines(_lines_of(part.by_rule))
+            heading = _("Out of date or under correction, which is no difference: %(count)s")
+            self._print_list(heading, checked.apart.count, apart)
+            heading = _("Priced by an earlier release's rules, which is no difference: %(count)s")
+            self._print_list(heading, checked.by_rule.count, by_rule)
         if job.failure:
             raise Refused(job.failure)
         summary = _("Accounts: %(accounts)s. Months: %(months)s. Differences: %(differences)s.")
@@ -61,19 +70,34 @@ class Command(FaifaCommand):
             raise CommandError(summary)
         self.stdout.write(summary)
 
-    def _check_here(self, job: Job, progress: Callable[[float], None]) -> Checked:
-        kind, whole = Verification(), Checked()
-        total = kind.rows(job, self.today).count()
-        for part in kind.without_writing(job, self.today):
-            self._print(part.differences)
-            progress(kind.merged(whole, part).accounts / max(total, whole.accounts, 1))
-        return whole
+    def _print_list(self, heading: str, count: int, lines: IO[str]) -> None:
+        if count:
+            self.stdout.write(heading % {"count": count})
+            lines.seek(0)
+            for line in lines:
+                self.stdout.write(line)
 
-    def _print(self, findings: Findings) -> None:
-        for finding in findings.listed:
-            month = _("(all months)") if finding.month == BEGINNING else finding.month
-            self.stdout.write(f"{finding.account} {month}: {say(finding.reason)}")
-        if more := findings.count - len(findings.listed):
-            self.stdout.write(
-                _("%(count)s more. Check one office at a time to see them.") % {"count": more}
-            )
+
+def _kept_lines() -> "SpooledTemporaryFile[str]":
+    """For a list whose heading has its count. Only a very long one needs room on a disk."""
+    return SpooledTemporaryFile(LIST_BYTES_IN_MEMORY, "w+", encoding="utf-8")
+
+
+def _parts_checked_here(
+    job: Job, today: date, progress: Callable[[float], None]
+) -> Iterator[Checked]:
+    kind, done = Verification(), 0
+    total = kind.rows(job, today).count()
+    for part in kind.without_writing(job, today):
+        yield part
+        done += part.accounts
+        progress(done / max(total, done, 1))
+
+
+def _lines_of(findings: Findings) -> Iterator[str]:
+    for finding in findings.listed:
+        month = _("(all months)") if finding.month == BEGINNING else finding.month
+        yield f"{finding.account} {month}: {say(finding.reason)}\n"
+    if more := findings.count - len(findings.listed):
+        text = _("%(count)s more. Without --with-workers and --nightly, verify names them all.")
+        yield text % {"count": more} + "\n"

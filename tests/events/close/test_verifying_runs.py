@@ -16,10 +16,10 @@ from billing.models import Bill
 from billing.models.lighting import LightingBill
 from common.jobs import runner
 from common.jobs.kinds import Work
-from common.models import Job, Part
+from common.models import FAILED, Job, Part
 from events.close import marking, verifying, verifying_runs
 from events.close.verifying_runs import Nightly, checked_by
-from events.models import Task
+from events.models import Progress, Task
 from ledger.models import Debtor
 from tests.support.guards import guards_lifted
 from tests.support.lighting import approve, village
@@ -79,7 +79,7 @@ def test_parts_are_added_up_and_a_long_list_says_what_it_leaves_out(two, setting
     for account in two:
         spoil(account, "2024-02")
     assert verify("--with-workers")[1:] == [
-        "1 more. Check one office at a time to see them.",
+        "1 more. Without --with-workers and --nightly, verify names them all.",
         "Accounts: 2. Months: 6. Differences: 2.",
     ]
 
@@ -91,6 +91,33 @@ def test_by_itself_it_writes_nothing_and_names_every_difference(two, monkeypatch
     with CaptureQueriesContext(connection) as queries:
         assert [line[:10] for line in verify()[:-1]] == ["1 2024-02:", "2 2024-02:"]
     assert not [q for q in queries if re.search(r"\b(INSERT|UPDATE|DELETE)\b", q["sql"])]
+
+
+def test_by_itself_it_names_every_month_that_is_no_difference(world, two, settings, monkeypatch):
+    settings.FAIFA_CHUNK_SIZE = 1
+    monkeypatch.setattr(verifying_runs, "MOST_LISTED", 1)
+    for account in two:
+        world.read(account, "2024-02", 1, replace=True)
+    heading, *named, _summary = verify()
+    assert heading == "Out of date or under correction, which is no difference: 2"
+    assert [line[:22] for line in named] == ["1 2024-02: Out of date", "2 2024-02: Out of date"]
+
+
+@pytest.mark.parametrize("arguments", [(), ("--office", "A01101"), ("--nightly",)])
+def test_an_account_without_progress_is_a_difference_and_its_ledger_is_checked(two, arguments):
+    Progress.objects.filter(pk=two[0].pk).delete()
+    Debtor.objects.filter(account=two[0]).update(balance=Decimal(1))
+    lost, balance, summary = verify(*arguments)
+    assert lost.startswith("1 (all months): Its record of progress is missing")
+    assert balance.startswith("1 (all months): The stored balance")
+    assert summary.endswith("Differences: 2.")
+    assert verify("--office", "A02101") == ["Accounts: 1. Months: 3. Differences: 0."]
+
+
+def test_the_office_is_looked_up_once(two):
+    with CaptureQueriesContext(connection) as queries:
+        verify("--office", "A01101")
+    assert sum("'A01101'" in query["sql"] for query in queries) == 1
 
 
 @pytest.fixture
@@ -176,6 +203,59 @@ def test_a_first_step_that_is_run_again_keeps_its_own_nights_task(world, two, ni
     assert Task.objects.get(code="nightly_differences").closed_at is None
 
 
+def open_nights():
+    return [int(task.reason.figures["number"]) for task in verifying_runs.open_tasks()]
+
+
+def test_a_night_that_fails_half_way_leaves_the_last_finding_open(
+    world, two, night, settings, monkeypatch
+):
+    def failing_on_the_second(accounts, today, check=verifying_runs._check):
+        if [two[1].pk] in accounts.values():
+            raise RuntimeError
+        return check(accounts, today)
+
+    settings.FAIFA_CHUNK_SIZE = 1
+    spoil(two[1], "2024-01")
+    night(0)
+    found = open_nights()
+    with monkeypatch.context() as patch:
+        patch.setattr(verifying_runs, "_check", failing_on_the_second)
+        assert night(1, sampled=two[0]) == (1, 3, 0)
+    assert Job.objects.latest("pk").status == FAILED
+    assert open_nights() == found != []
+    night(2)
+    assert open_nights() == [Job.objects.latest("pk").pk]
+
+
+def test_a_failed_night_that_goes_on_late_leaves_a_later_finding_open(
+    world, two, night, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(verifying_runs, "_check", None)
+        night(0)
+    failed = Job.objects.get(kind=Nightly.code, status=FAILED)
+    spoil(two[0], "2024-01")
+    night(1)
+    later = Job.objects.latest("pk")
+    runner.try_again(failed)
+    runner.run_here(failed, today=world.today)
+    assert later.pk in open_nights()
+
+
+def test_a_lighting_bill_that_a_failed_night_named_is_checked_again(world, night, monkeypatch):
+    bill = approve(world, village(world))
+    account = world.account("late")
+    assert [night(0)[-1], night(1)[-1]] == [0, 0]
+    with guards_lifted():
+        LightingBill.objects.update(total=bill.total + 1)
+    Progress.objects.filter(pk=account.pk).update(unchecked_from="2024-01")
+    with monkeypatch.context() as patch:
+        patch.setattr(verifying_runs, "_check", None)
+        assert night(2, sampled=bill)[-1] == 1
+    assert night(3)[-1] == 1
+
+
 def test_a_new_lighting_bill_is_checked_and_then_each_night_until_it_is_mended(world, night):
     bill = approve(world, village(world))
     with guards_lifted():
@@ -184,6 +264,7 @@ def test_a_new_lighting_bill_is_checked_and_then_each_night_until_it_is_mended(w
     with guards_lifted():
         LightingBill.objects.update(total=bill.total)
     assert night(2)[-1] == 0
+    assert open_nights() == []
 
 
 def test_no_choice_of_months_finds_a_difference_where_findings_reach_back(world):
