@@ -11,7 +11,7 @@ from accounts.rules.columns import ACCOUNT
 from common.history import Author
 from events.rules.kinds.columns import REASON
 from faifa.office.forms import ColumnField, OfficeForm
-from faifa.office.money.naming import Names, channel_name
+from faifa.office.money.naming import Names, how_paid
 from faifa.office.money.parties import Party, party_in_reach
 from faifa.office.setup.editing import posted
 from faifa.office.views import OfficeRequest, staff_view
@@ -67,7 +67,7 @@ def payment(request: OfficeRequest, holder: str, pk: str, entry: str) -> HttpRes
         "title": names.source(first.id),
         "first": first,
         "amount": -first.amount,
-        "channel": channel_name(first.channel),
+        "channel": how_paid(first.channel),
         "later": [each for each in receipt.later if each.note and each.who == party.who],
         "shares": [
             (names.linked(names.charge(share.charge)), share.amount)

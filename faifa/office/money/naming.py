@@ -16,6 +16,7 @@ from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.lighting import fiscal_year_of, months_of
 from common.texts import label, say_date, say_month
 from faifa.office.money.parties import Party
+from faifa.office.takings.channels import channel_name
 from formats.months import Month
 from ledger import debtors, models
 from ledger.rules.entries import ADVANCE, FEE, FEES, KINDS, Charge, Entry, Role
@@ -38,8 +39,8 @@ def key_of(charge: Charge) -> str:
     return str(charge.month) if charge.month else f"entry-{charge.entry_id}"
 
 
-def channel_name(channel: str | None) -> str:
-    return _("at the counter") if channel == COUNTER else channel or ""
+def how_paid(channel: str | None) -> str:
+    return _("at the counter") if channel == COUNTER else channel_name(channel)
 
 
 class Names:

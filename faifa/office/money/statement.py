@@ -15,7 +15,7 @@ from common.texts import label, say, say_date
 from events.models import Correction, LateBill
 from faifa.office import filters as show
 from faifa.office.for_customers import fit_for_customers
-from faifa.office.money.naming import Names, channel_name
+from faifa.office.money.naming import Names, how_paid
 from formats.money import ZERO
 from formats.months import Month
 from formats.reasons import Reason, gettext_noop
@@ -138,7 +138,7 @@ class Statement:
         if entry.kind == kinds.BILL:
             yield from self._about_bill(entry)
         if first.channel and entry.amount < 0:
-            paid = {"on": say_date(first.on or first.booked_on), "how": channel_name(first.channel)}
+            paid = {"on": say_date(first.on or first.booked_on), "how": how_paid(first.channel)}
             yield _("Paid on %(on)s (%(how)s).") % paid
         if entry.note:
             yield from self._said([entry.note])

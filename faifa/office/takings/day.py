@@ -30,6 +30,7 @@ from faifa.office.jobs import find_job
 from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
+from faifa.office.takings.channels import channel_name
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
 from ledger.models import Entry
@@ -131,13 +132,13 @@ def _rows(day: Day, lines: list[Line], names: list[str]) -> Iterator[Row]:
 
     files = Import.objects.in_bulk({line.import_id for line in lines if line.import_id})
     for channel, group in groupby(lines, lambda line: line.channel):
-        own = list(group)
+        own, name = list(group), channel_name(channel)
         for line in own:
             source = _source(files.get(line.import_id or 0), line.author)
             which = {"channel": channel, "file": line.import_id, "by": line.author}
-            yield Row(channel, source, cells([line], **which), is_total=False)
+            yield Row(name, source, cells([line], **which), is_total=False)
         if len(own) > 1:
-            yield Row(channel, _("The whole channel"), cells(own, channel=channel), is_total=True)
+            yield Row(name, _("The whole channel"), cells(own, channel=channel), is_total=True)
     yield Row(_("All channels"), "", cells(lines), is_total=True)
 
 
@@ -208,7 +209,7 @@ def payments(request: OfficeRequest) -> HttpResponseBase:
     context: dict[str, Any] = {
         "title": HEADINGS[figure],
         "day": day,
-        "channel": channel,
+        "channel": channel_name(channel),
         "source": _source(Import.objects.filter(pk=file or 0).first() if own else None, by),
         "tally": tally,
         "comparison": comparison,
@@ -230,6 +231,7 @@ def payments(request: OfficeRequest) -> HttpResponseBase:
 
 class Shown(NamedTuple):
     entry: Entry
+    channel: str
     kind: str
     number: str
     baht: Decimal
@@ -238,7 +240,8 @@ class Shown(NamedTuple):
 def _shown(entry: Entry) -> Shown:
     given = entry.note.figures.get("account", "") if entry.note else ""
     holder = entry.account.number if entry.account else entry.authority and entry.authority.code
-    return Shown(entry, label(f"entry_{entry.kind}"), holder or str(given), -entry.amount)
+    kind = label(f"entry_{entry.kind}")
+    return Shown(entry, channel_name(entry.channel), kind, holder or str(given), -entry.amount)
 
 
 def _payments_workbook(day: Day, rows: QuerySet[Entry]) -> HttpResponseBase:
@@ -247,7 +250,7 @@ def _payments_workbook(day: Day, rows: QuerySet[Entry]) -> HttpResponseBase:
         *(_("Kind"), _("Account number"), _("Amount (baht)")),
     )
     table = (
-        (entry.pk, entry.on, entry.channel, entry.reference, *rest)
-        for entry, *rest in map(_shown, rows.iterator(2000))
+        (entry.pk, entry.on, channel, entry.reference, *rest)
+        for entry, channel, *rest in map(_shown, rows.iterator(2000))
     )
     return workbook_response(f"payments-{day.office.code}-{day.day}", header, table)

@@ -18,6 +18,7 @@ from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
 from faifa.office.takings import suggestions
+from faifa.office.takings.channels import channel_name
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.columns import Column
 from formats.thai import show_baht
@@ -61,7 +62,8 @@ class Reverse(Mending):
 
 
 class Returned(Mending):
-    reverses, channel = _needed("reverses"), _needed("channel")
+    reverses = _needed("reverses")
+    channel = _needed("channel", help_text=gettext_lazy("Its code, such as counter or bank 004."))
 
     def act(self, entry: Entry, request: OfficeRequest) -> str:
         given = self.cleaned_data
@@ -96,7 +98,8 @@ def _row(item: models.Unmatched) -> tuple[Any, ...]:
     given = entry.note.figures
     return (
         *(entry.on, entry.booked_on, label(f"entry_{entry.kind}"), item.office.code),
-        *(entry.channel, entry.reference, given["account"], given["payer"], -entry.amount),
+        *(channel_name(entry.channel), entry.reference),
+        *(given["account"], given["payer"], -entry.amount),
     )
 
 
@@ -110,7 +113,9 @@ def worklist(request: OfficeRequest) -> HttpResponseBase:
         )
         return workbook_response("unmatched", header, map(_row, rows.iterator()))
     page = paged(request, rows)
-    shown = [(item, item.entry, -item.entry.amount) for item in page]
+    shown = [
+        (item, item.entry, channel_name(item.entry.channel), -item.entry.amount) for item in page
+    ]
     context = {"title": _("Unmatched money"), "page": page, "rows": shown}
     return render(request, "office/takings/worklist.html", context)
 
@@ -136,6 +141,7 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
     context: dict[str, Any] = {
         "title": label(f"entry_{BANK_DEBIT}") if is_debit else _("Unmatched money"),
         "entry": entry,
+        "channel": channel_name(entry.channel),
         "baht": abs(entry.amount),
         "office": stored.office,
         "file": Import.objects.filter(pk=entry.imported_in_id or 0).first(),
@@ -143,7 +149,8 @@ def page(request: OfficeRequest, pk: int) -> HttpResponseBase:
         "is_debit": is_debit,
     }
     if is_debit:
-        context["payments"] = suggestions.payments_for(entry, request.reach)
+        payments = suggestions.payments_for(entry, request.reach)
+        context["payments"] = [(each, channel_name(each.channel)) for each in payments]
     else:
         context["suggestions"] = suggestions.accounts_for(entry, request.reach, request.today)
     return render(request, "office/takings/item.html", context)

@@ -1,6 +1,7 @@
 """Unmatched money, the day's takings, and uploads of payments and balances."""
 
 import io
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -104,7 +105,7 @@ def test_a_debit_is_a_returned_payment_or_the_banks_charge(world, account, clerk
     debits = bank_record(NUMBER, 100, side="D"), bank_record("", 15, side="D")
     upload(clerk, bank_file(bank_record(NUMBER, 100), *debits))
     returned, charge = items()
-    (payment,) = clerk.get(returned).context["payments"]
+    ((payment, _channel),) = clerk.get(returned).context["payments"]
     named = {"act": "returned", "reverses": payment.reference, "channel": payment.channel}
     assert "another account or amount" in clerk.post(charge, named).text
     clerk.post(returned, named)
@@ -112,6 +113,27 @@ def test_a_debit_is_a_returned_payment_or_the_banks_charge(world, account, clerk
     assert (items(), world.owing(account).balance) == ([], total)
     assert (books()["bank_charges"], books()["received_bank 004"]) == (15, -15)
     assert figures(clerk)[-1][2:] == [(1, 100), (1, -100), (3, -15), (5, -15), (0, 0)]
+
+
+def test_thai_pages_and_workbooks_name_the_built_in_channels_in_thai(world, account, clerk):
+    upload(clerk, bank_file(bank_record(NUMBER, 100), bank_record(NUMBER, 100, side="D")))
+    world.load("payments", [{"account": "9", "paid_on": world.today, "amount": 5, "reference": 1}])
+    debit, unmatched = items()
+    clerk = signed_in(world.user("clerk", "HQ"))
+    clerk.cookies["django_language"] = "th"
+    counter, bank = "เคาน์เตอร์", "ธนาคาร 004"
+    received = reverse("office:takings_payments") + "?figure=received"
+    lists = [reverse("office:takings") + "?", received, reverse("office:unmatched") + "?"]
+    others = {debit: [bank], unmatched: [counter], at("money", account): [bank]}
+    others[f"{received}&channel=counter"] = [counter]
+    for address, names in (dict.fromkeys(lists, (counter, bank)) | others).items():
+        main = re.search("(?s)<main.*</main>", clerk.get(address).text)[0]
+        page = re.sub(r'(?s)<form class="card.*?</form>|<[^>]*>', " ", main)
+        assert all(name in page for name in names), address
+        assert not re.search("counter|bank 004", page), address
+    for address in lists:
+        book = load_workbook(io.BytesIO(clerk.get(f"{address}&export=xlsx").getvalue()))
+        assert {counter, bank} <= {cell for row in book.active.values for cell in row}, address
 
 
 def figures(clerk, **query):
