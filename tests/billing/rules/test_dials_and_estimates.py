@@ -82,6 +82,7 @@ def test_a_quantity_moves_the_dial_past_an_estimate_and_around_its_end():
     [
         ({"kwh_dial": 250}, [100, 100, 50]),
         ({"kwh_dial": 200}, [100, 100, 0]),
+        ({"kwh_dial": 150}, [50, 100, 0]),
         ({"kwh_dial": 100}, ["33.33", "33.34", "33.33"]),
         ({"kwh_dial": 120, "estimated": "yes"}, [40, 40, 40]),
         ({"kwh": 5}, [100, 100, 5]),
