@@ -1,7 +1,8 @@
 """Writes bills. Only the close calls this, under the accounts' locks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db import connection
@@ -20,6 +21,15 @@ _COLUMNS = (
     *rules.FIGURES,
     *("detail", "provisional", "estimated", "issued_at", "issued_on", "due_on", "replaces_id"),
 )
+
+
+class Issued(NamedTuple):
+    """Finds the bills that this transaction has issued."""
+
+    after_id: int
+
+    def of(self, account_ids: Collection[int]) -> QuerySet[Bill]:
+        return Bill.objects.filter(bulk.added_for(account_ids, self.after_id))
 
 
 def usual_due_date(today: date) -> date:
@@ -42,11 +52,11 @@ def cancel(bill_ids: list[int]) -> None:
 
 def issue(
     bills: Sequence[tuple[int, rules.Bill, int | None]], office_ids: Mapping[str, int], today: date
-) -> QuerySet[Bill]:
+) -> Issued:
     """Each item is an account's id, its bill, and the id of the bill that this one replaces."""
+    issued = Issued(bulk.last_id(Bill))
     if not bills:
-        return Bill.objects.none()
-    last_id = bulk.last_id(Bill)
+        return issued
     now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
     dates = (now, str(today), str(usual_due_date(today)))
     used: dict[str, str] = {}
@@ -74,7 +84,7 @@ def issue(
         ),
     )
     layouts.keep(used)
-    own = Bill.objects.filter(bulk.added_for({each[0] for each in bills}, last_id))
+    own = issued.of({each[0] for each in bills})
     batches.queue(own, cancels=False)
     changes.announce(own, changes.ISSUED)
-    return own
+    return issued

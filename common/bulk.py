@@ -12,7 +12,8 @@ from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 
 T = TypeVar("T")
-FEW = 100
+FEW_ACCOUNTS = 100  # whose rows are quicker found by account than by id
+FEW_STATEMENTS, ROWS_WORTH_A_STATEMENT = 4, 100  # of an update
 
 
 class Many:
@@ -61,11 +62,8 @@ def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
         yield batch
 
 
-def stopping_early() -> AbstractContextManager[None]:
-    """Put it around a loop that may leave most of an `iterator()` unread.
-
-    Outside a transaction, PostgreSQL would send every row first.
-    """
+def streaming() -> AbstractContextManager[None]:
+    """Inside it, `iterator()` fetches rows as they are read. Elsewhere it spools all first."""
     is_needed = connection.vendor == "postgresql" and not connection.in_atomic_block
     return transaction.atomic() if is_needed else nullcontext()
 
@@ -106,7 +104,7 @@ def last_id(model: type[models.Model]) -> int:
 def added_for(account_ids: Collection[int], after_id: int) -> models.Q:
     """The rows that this transaction has added since `last_id`, for accounts that it has locked."""
     account: Any = models.F("account")
-    if len(account_ids) > FEW:  # `+ 0` keeps the database off the index that has all their months
+    if len(account_ids) > FEW_ACCOUNTS:  # `+ 0` keeps the database off the index of all months
         account = models.ExpressionWrapper(account + 0, models.BigIntegerField())
     return models.Q(Among(account, Many(account_ids)), pk__gt=after_id)
 
@@ -123,10 +121,11 @@ def update(
     database, table, pk = connections[DEFAULT_DB_ALIAS], quote(meta.db_table), str(meta.pk.column)
     columns, lone = [field.column for field in targets], []
     changes = ", ".join(f"{quote(column)} = %s" for column in columns)
+    gathers = database.vendor == "postgresql" and len(alike) > FEW_STATEMENTS
     with database.cursor() as cursor:
         for values, keys in alike.items():
             own = [f.get_db_prep_value(v, database) for f, v in zip(targets, values, strict=True)]
-            if database.vendor == "postgresql" and len(alike) > FEW > len(keys):
+            if gathers and len(keys) < ROWS_WORTH_A_STATEMENT:
                 lone += [dict(zip((pk, *columns), (key, *own), strict=True)) for key in keys]
             else:
                 where, key_list = _among(quote(pk), keys)

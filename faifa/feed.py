@@ -120,7 +120,7 @@ def read(cursor: Cursor, *, limit: int, offices: Collection[int], types: Collect
     end = _after(ahead[NOTES_AT_ONCE:].first() or ahead.last()) or cursor
     ours = ahead.filter(position__lte=end.position, office__among=offices, type__in=types)
     found: list[Change] = []
-    with bulk.stopping_early():
+    with bulk.streaming():
         for note in ours[: limit + 2].iterator(20):
             start = cursor.given if note.pk == cursor.note else 0
             taken = note.records[start : start + limit - len(found)]

@@ -89,7 +89,7 @@ def entries_for(revisions: Sequence[Revision], today: date) -> list[Entry]:
 
 
 def post_first_bills(bills: QuerySet[Bill], account_ids: Collection[int], today: date) -> None:
-    """Those of these accounts, for months that were never closed. They stay in the database."""
+    """`bills` are these accounts', for months that were never closed. SQL alone copies them."""
     if not account_ids:
         return
     last_id = bulk.last_id(models.Entry)
@@ -105,8 +105,7 @@ def post_first_bills(bills: QuerySet[Bill], account_ids: Collection[int], today:
         "due_on": F("due_on"),
         "bill_id": F("pk"),
     }
-    own = bills.filter(bulk.added_for(account_ids, 0)).order_by("pk")
-    select, params = own.values_list(*columns.values()).query.sql_with_params()
+    select, params = bills.order_by("pk").values_list(*columns.values()).query.sql_with_params()
     with connection.cursor() as cursor:
         cursor.execute(f"INSERT INTO {_ENTRY} ({', '.join(columns)}) {select}", params)
     _add_up(account_ids, last_id, today)

@@ -159,7 +159,7 @@ def _alone(work: Work) -> ExitStack:
 
 def _cut_into_parts(work: Work, rows: QuerySet[Any]) -> None:
     ids = rows.order_by("pk").values_list("pk", flat=True).iterator(20_000)
-    with bulk.stopping_early():  # which is also the quicker way to read them all
+    with bulk.streaming():
         parts = [
             Part(job=work.job, first_id=batch[0], last_id=batch[-1], accounts=len(batch))
             for batch in bulk.batches(ids, settings.FAIFA_CHUNK_SIZE)

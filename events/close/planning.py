@@ -85,22 +85,23 @@ class Plan:
     present: State = field(init=False)
     after: int = field(init=False)  # the months after this one are being worked out; 0 for all
     reworks: bool = field(init=False)  # some of them have been closed before
+    has_news: bool = field(init=False)  # more than ordinary months' readings and a change of rates
 
     def __post_init__(self) -> None:
         state = self.member.state
         self.last_closed = self.present = self.closed[-1].state if self.closed else state
         self.after = state.month if state.month and state.closed_on else 0
         self.reworks = (self.progress.closed_through or 0) > self.after
+        self.has_news = self._has_news()
 
     def go_on_to(self, today: date, rates: Rates) -> None:
         """Apply the events since the last closed month."""
         since_closed = replace(self.member, state=self.last_closed)
         result = work_out([since_closed], rates, None, today)[self.progress.number]
         self.open, self.present = result.open, result.present
+        self.has_news = self._has_news()
 
-    @property
-    def has_news(self) -> bool:
-        """Whether more may have happened than ordinary months' readings and a change of rates."""
+    def _has_news(self) -> bool:
         state, progress = self.member.state, self.progress
         if self.member.events or state.status != self.present.status:
             return True

@@ -9,12 +9,9 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import QuerySet
-
 from accounts.rules.state import TERMINATED
 from accounts.staff.approvals import APPROVED
-from billing.issuing import usual_due_date
-from billing.models import Bill
+from billing.issuing import Issued, usual_due_date
 from common.history import Author
 from events.close.planning import Plan
 from events.models import Event, Outcome
@@ -46,13 +43,13 @@ class Finding(NamedTuple):
 
 
 def post_bills(
-    plans: Sequence[Plan], issued: QuerySet[Bill], office_of: Mapping[int, int], today: date
+    plans: Sequence[Plan], issued: Issued, office_of: Mapping[int, int], today: date
 ) -> None:
     """`plans` are of accounts in the ledger, and `issued` has their new bills."""
     first = [plan.progress.id for plan in plans if plan.issue and not plan.reworks]
-    posting.post_first_bills(issued, first, today)
+    posting.post_first_bills(issued.of(first), first, today)
     reworked = [plan for plan in plans if plan.reworks and plan.changes_bills]
-    rows = issued.filter(account__among=[plan.progress.id for plan in reworked])
+    rows = issued.of([plan.progress.id for plan in reworked])
     ids = {
         (account, month): pk for account, month, pk in rows.values_list("account", "month", "pk")
     }
@@ -186,7 +183,7 @@ def follow_contracts(
     plans: Sequence[Plan], office_of: Mapping[int, int], author: Author, today: date
 ) -> None:
     closed, others = contracts_of(
-        [p for p in plans if p.progress.wake_on or p.present.status == TERMINATED]
+        [p for p in plans if (p.has_news and p.progress.wake_on) or p.present.status == TERMINATED]
     )
     ended = {who: office_of[who.account_id or 0] for who in closed}
     if ended or others:

@@ -51,6 +51,10 @@ def _unfinished() -> QuerySet[Job]:
     return Job.objects.filter(kind=Repricing.code, status__in=(RUNNING, FAILED))
 
 
+def is_marking() -> bool:
+    return _unfinished().filter(status=RUNNING).exists()
+
+
 def unmarked_from() -> Month | None:
     """The first month that may be out of date in accounts that are not marked yet."""
     month: Month | None = _unfinished().aggregate(first=Min("month"))["first"]

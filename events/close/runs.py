@@ -155,7 +155,8 @@ class CatchUp(Run):
         return Progress.objects.filter(wake_on__lte=today)
 
     def is_due(self, today: date) -> bool:
-        return self.rows(Job(), today)[PROMPT_ACCOUNTS:].exists()
+        # Begun sooner, it would take a part of the accounts, and leave the rest to a later sweep.
+        return not repricing.is_marking() and self.rows(Job(), today)[PROMPT_ACCOUNTS:].exists()
 
 
 RUNS = tuple(kind.code for kind in (Close, Trial, OnSchedule, CatchUp))

@@ -3,8 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 
-from django.db.models import QuerySet
-
 from billing import issuing
 from billing.models import Bill
 from common import bulk
@@ -28,8 +26,7 @@ def store_bills(
     author: Author,
     today: date,
     in_ledger: Collection[int],
-) -> QuerySet[Bill]:
-    """Returns the new bills."""
+) -> issuing.Issued:
     corrected = [
         (plan, _news_of(plan, group))
         for group in groups

@@ -51,7 +51,7 @@ def leave_to_a_job_if_many(rows: QuerySet[Any, Any]) -> None:
 def few_or_in_a_job(rows: Iterable[Row]) -> Iterable[Row]:
     if IN_A_JOB.get():
         return rows
-    with bulk.stopping_early():
+    with bulk.streaming():
         first = list(islice(rows, MOST_AT_ONCE + 1))
     if len(first) > MOST_AT_ONCE:
         raise LeftToJob

@@ -33,13 +33,13 @@ def test_a_text_in_a_list_matches_itself_alone(world, route):
 
 
 def test_an_update_gives_each_row_its_own_values_however_many_differ(db):
-    now, month = timezone.now(), Month(202401)
+    now, month, many = timezone.now(), Month(202401), bulk.ROWS_WORTH_A_STATEMENT
     jobs = Job.objects.bulk_create(
-        Job(kind="close", started_at=now, progressed_at=now) for _each in range(3 * bulk.FEW)
+        Job(kind="close", started_at=now, progressed_at=now) for _each in range(3 * many)
     )
     ids = [job.pk for job in jobs]
-    wanted = {pk: (f'ก"\\{pk}', month + pk % 7, now) for pk in ids[: bulk.FEW + 1]}
-    wanted |= dict.fromkeys(ids[bulk.FEW + 1 : -1], ("alike", None, None))
+    wanted = {pk: (f'ก"\\{pk}', month + pk % 7, now) for pk in ids[: many + 1]}
+    wanted |= dict.fromkeys(ids[many + 1 : -1], ("alike", None, None))
     fields = ("author", "month", "finished_at")
     bulk.update(Job, fields, wanted)
     stored = {pk: tuple(rest) for pk, *rest in Job.objects.values_list("pk", *fields)}

@@ -145,7 +145,7 @@ def test_a_long_result_stays_out_of_memory_while_other_work_commits(connect):
 def test_a_loop_that_stops_early_reads_no_further_and_harms_no_later_transaction(connect):
     with connect():
         rows = iterator("SELECT 1 / (5000 - n) FROM generate_series(1, 5000) n")  # the last fails
-        with bulk.stopping_early():
+        with bulk.streaming():
             assert next(rows) == (0,)
         with transaction.atomic():
             assert answer("SELECT 1") == 1

@@ -14,7 +14,7 @@ from django.utils import timezone
 from accounts.models import Account, Office
 from accounts.rules.packed_state import pack
 from billing import batches
-from billing.issuing import usual_due_date
+from billing.issuing import Issued, usual_due_date
 from billing.models import Bill, Reading
 from billing.models.batches import Unbatched
 from billing.rules.bill import FIGURES
@@ -121,9 +121,9 @@ def floor(part: int, parts: int) -> float:
                 rows = [
                     (account, month, *bill) for account, bill in zip(chunk, bills, strict=False)
                 ]
-                last_id = bulk.last_id(Bill)
+                issued = Issued(bulk.last_id(Bill))
                 bulk.insert(Bill, ("account_id", "month", *names), rows)
-                own = Bill.objects.filter(bulk.added_for(chunk, last_id))
+                own = issued.of(chunk)
                 batches.queue(own, cancels=False)
                 posting.post_first_bills(own, chunk, timezone.localdate())
                 Progress.objects.filter(pk__among=chunk).update(

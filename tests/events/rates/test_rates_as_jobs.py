@@ -9,8 +9,9 @@ from accounts.staff import job_access
 from accounts.staff.authority import reach_of
 from analysis.effect import studies
 from billing.models import Bill
+from common.jobs import runner
 from common.models import Job
-from events.close import loading, verifying
+from events.close import loading, runs, verifying
 from events.models import Progress
 from events.rates.proposals import PROPOSALS
 from events.schedule import sweep
@@ -45,6 +46,17 @@ def test_approval_leaves_the_accounts_to_a_job_that_nobody_can_cancel(world, hq,
     world.work()
     sweep.catch_up(today=world.today)
     assert (replaced(), world.differences()) == (8, [])
+
+
+def test_corrections_start_once_every_account_is_marked(world, hq, billed, monkeypatch):
+    monkeypatch.setattr(runs, "PROMPT_ACCOUNTS", 0)
+    job = approved_and_not_yet_marked(world, hq)
+    runner.run_part(*runner.parts_left(job), today=world.today)
+    runner.run_part(runner.parts_left(job)[0], today=world.today)
+    assert Progress.objects.exclude(wake_on=None).exists()
+    assert not runs.CatchUp().is_due(world.today)
+    runner.run_here(job, today=world.today)
+    assert runs.CatchUp().is_due(world.today)
 
 
 def test_verify_and_the_close_are_right_before_the_job_has_run(world, hq, billed):
