@@ -26,7 +26,7 @@ from faifa.office.views import OfficeRequest, staff_view
 from formats.reasons import Refused
 
 ROUTES_SHOWN = 12
-ACCOUNTS_SHOWN = 6000  # they are counted afresh, so long routes come fewer to a page
+ACCOUNTS_SHOWN = 4000  # they are counted afresh, so long routes come fewer to a page
 
 
 @staff_view
