@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from functools import partial
 
 from tools.bench.mix import PATTERNS
-from tools.bench.parts import PARTS, ledger
+from tools.bench.parts import PARTS, USUAL, ledger
 from tools.bench.site import Lab
 
 
@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument(
         "parts", nargs="*", help="by default, all but office and scale; they run in the order below"
     )
-    parser.add_argument("--accounts", type=int, default=100_000, help=f"a multiple of {PATTERNS}")
+    parser.add_argument("--accounts", type=int, default=USUAL, help=f"a multiple of {PATTERNS}")
     parser.add_argument("--payments", type=int, help="in each file; by default, one an account")
     options = parser.parse_args()
     if options.accounts < PATTERNS or options.accounts % PATTERNS:

@@ -19,6 +19,7 @@ from tools.product import BANGKOK, Process, Product
 BASELINE_SAMPLE = 550
 ROUNDS = 3
 WORKERS = 2
+USUAL = 100_000  # accounts
 SMALL = 20_000  # for what needs every month stored
 # The day after the district's bills fall due, and the day after its warnings run out.
 WARNS_AT, LISTS_AT = (datetime(2027, 1, day, 6, tzinfo=BANGKOK) for day in (9, 17))
@@ -76,7 +77,6 @@ def close(lab: Lab, accounts: int) -> None:
             verifying, replacing = _verify(product), _replace(product, accounts)
         rounds.append((rate, rate / baseline, rate / verifying, replacing / rate, grown))
     rate, against_baseline, verifying, replacing, grown = map(median, zip(*rounds, strict=True))
-    lab.close_rate = rate
     show("median: close", f"{rate:,.0f} a second, {against_baseline:.0f} times the baseline")
     show("median: time to verify a month, against closing it", f"{verifying:.2f} times")
     show("median: rate of replacing bills, against the close's", f"{replacing:.2f} times")
@@ -137,10 +137,11 @@ def scale(lab: Lab, accounts: int) -> None:
     """The close of thirty times the accounts, with approvals during it."""
     with lab.site(Shape(accounts * 30, ledger=True), last_use=True) as product:
         large = _close(product, f"{WORKERS} workers", WORKERS, approvals=10)
-    if not (small := lab.close_rate):
-        with lab.site(Shape(accounts, ledger=True)) as product:
-            small = _close(product, f"{WORKERS} workers", WORKERS)
-    show(f"  time per account, against {accounts:,}", f"{small / large:.2f} times")
+    rates = []
+    for _round in range(ROUNDS):
+        with lab.site(Shape(USUAL, ledger=True)) as product:
+            rates.append(_close(product, f"{WORKERS} workers", WORKERS))
+    show(f"  time per account, against {USUAL:,}", f"{median(rates) / large:.2f} times")
 
 
 def partitions(lab: Lab, accounts: int) -> None:

@@ -76,7 +76,6 @@ class Lab:
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="faifa-bench-")))
         self.postgres = stack.enter_context(Postgres(**POSTGRES_SETTINGS))  # type: ignore[arg-type]
         self.redis = stack.enter_context(Redis())
-        self.close_rate = 0.0  # once the part `close` has measured it
         self._stack = stack
         self._districts: dict[int, Product] = {}
         self._built: dict[Shape, Product] = {}

@@ -14,6 +14,7 @@ from accounts.models import Account, Route
 from accounts.rules.columns import ACCOUNT_COLUMN, MONTH
 from accounts.walking_order import SEQUENCE, accounts_on, places
 from billing.rules.remarks import OTHER_REMARK, REMARKS
+from common.bulk import without_collector
 from events.readings.sheet_files import as_table
 from events.readings.sheets import sheet
 from faifa.office.downloads import wants_workbook, workbook_response
@@ -115,6 +116,7 @@ def route_page(request: OfficeRequest, pk: int) -> HttpResponse:
 
 
 @staff_view
+@without_collector()
 def route_sheet(request: OfficeRequest, pk: int, month: str) -> HttpResponseBase:
     route = get_in_reach(request, Route.objects.select_related("office"), pk=pk)
     try:
