@@ -4,12 +4,11 @@ All the tax ids of one customer's tenancies are the same.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from datetime import date
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
 
 from accounts.models import Account, ContactDetails, Customer, Tenancy
 from accounts.staff.authority import reach_of
@@ -130,9 +129,6 @@ def _joins(tax_ids: Mapping[int, str]) -> dict[int, int]:
 def _join(joins: Mapping[int, int], author: Author, *why: Reason) -> None:
     moving = Tenancy.objects.filter(customer__among=joins).values_list("pk", "customer")
     bulk.update(Tenancy, ["customer"], {key: (joins[customer],) for key, customer in moving})
-    history.record(_customers(set(joins.values())), history.CHANGED, author, *why)
-    history.delete_all(_customers(joins), author, *why)
-
-
-def _customers(ids: Collection[int]) -> QuerySet[Customer]:
-    return Customer.objects.filter(pk__among=ids)
+    staying = Customer.objects.filter(pk__among=set(joins.values()))
+    history.record(staying, history.CHANGED, author, *why)
+    history.delete_all(Customer.objects.filter(pk__among=joins), author, *why)

@@ -4,7 +4,6 @@ from decimal import Decimal, InvalidOperation
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
-from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -32,11 +31,6 @@ def _month(value: Any) -> Month:
         raise ValidationError(MONTH_FORMAT, code="invalid") from None
 
 
-class MonthFormField(forms.Field):
-    def to_python(self, value: Any) -> Month | None:
-        return None if value in self.empty_values else _month(value)
-
-
 class MonthField(Field):
     """A `Month`, stored as the integer YYYYMM. Filters also take "YYYY-MM"."""
 
@@ -56,9 +50,6 @@ class MonthField(Field):
         if value is None:
             return None
         return int(value if isinstance(value, int) else _month(value))
-
-    def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        return super().formfield(*args, **{"form_class": MonthFormField, **kwargs})
 
 
 class HundredthsField(Field):
@@ -92,14 +83,6 @@ class HundredthsField(Field):
         if not scaled.is_finite() or scaled != int(scaled):
             raise ValueError(f"{value} is not a number with at most {self.places} decimals")
         return int(scaled)
-
-    def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        defaults = {
-            "form_class": forms.DecimalField,
-            "decimal_places": self.places,
-            "max_digits": 18,
-        }
-        return super().formfield(*args, **{**defaults, **kwargs})
 
 
 class RateField(HundredthsField):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 from typing import NamedTuple
 
 from formats.reasons import Reason, Refused
@@ -19,20 +18,11 @@ class Effect(NamedTuple):
     after: Summary
 
 
-def most_for(kind: str, settled: Settlement) -> Decimal:
-    """The largest amount that a request of this kind could be for."""
-    return {
-        requests.REFUND: settled.credit,
-        requests.APPLY_SECURITY: min(settled.cash_security, settled.balance),
-        requests.REPAY_SECURITY: settled.cash_security,
-        requests.RELEASE_GUARANTEE: settled.guarantee,
-    }.get(kind, settled.balance)
-
-
 def obstacle_to(kind: str, who: Who, settled: Settlement, today: date) -> Reason | None:
     """Why the rules would refuse any request of this kind today."""
     widest = MoneyRequest(**who._asdict(), kind=kind, parts=1, first_due_on=today)
-    widest.amount, widest.charges = most_for(kind, settled), [each.charge for each in settled.owed]
+    widest.amount = requests.most_for(kind, settled)
+    widest.charges = [each.charge for each in settled.owed]
     try:
         requests.entries_for(widest, settled, today)
     except Refused as refused:

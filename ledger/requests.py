@@ -1,6 +1,6 @@
 """Refunds, plans, write-offs and uses of security. A second person approves each (L8, L10-L12)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
@@ -32,6 +32,13 @@ from ledger.rules.settling import Settlement
 
 REFUND, PLAN, WRITE_OFF, APPLY_SECURITY, REPAY_SECURITY, RELEASE_GUARANTEE = REQUEST_KINDS
 ON_CHARGES = (PLAN, WRITE_OFF)
+# For a request of one amount: the kind of its entry, and that entry's sign.
+_POSTED_AS = {
+    REFUND: (kinds.REFUND, +1),
+    APPLY_SECURITY: (kinds.SECURITY_APPLIED, -1),
+    REPAY_SECURITY: (kinds.SECURITY_REPAID, +1),
+    RELEASE_GUARANTEE: (kinds.GUARANTEE, +1),  # at any time, since one expires or is exchanged
+}
 DAYS_TO_REPAY = 30  # [8.2, 9]
 
 TOO_MUCH = Message(
@@ -124,13 +131,31 @@ def submit(*, request: MoneyRequest, user: User, today: date, token: str = "") -
 def entries_for(request: MoneyRequest, settled: Settlement, today: date) -> list[Entry]:
     """What approving it would post. Raises `Refused` if the rules do not allow it now."""
     blank = Entry(*request.who, "", ZERO, today, debtors.office_of(request.who))
-    return _ENTRIES[request.kind](request, settled, blank)
-
-
-def _within(request: MoneyRequest, most: Decimal) -> Decimal:
+    if request.kind == PLAN:
+        return _plan(request, settled, blank)
+    if request.kind == WRITE_OFF:
+        return _write_off(request, settled, blank)
+    kind, sign = _POSTED_AS[request.kind]
+    if request.kind == APPLY_SECURITY:
+        cut_off = request.account and request.account.status == DISCONNECTED
+        if not (cut_off or debtors.is_former(request.who, today)):
+            raise Refused(NOT_CUT_OFF())
+    elif request.kind == REPAY_SECURITY:
+        _require_all_settled(request, settled, today)
+    most = most_for(request.kind, settled)
     if not 0 < request.amount <= most:
         raise Refused(TOO_MUCH(baht=max(most, ZERO)))
-    return Decimal(request.amount)
+    return [replace(blank, kind=kind, amount=sign * Decimal(request.amount))]
+
+
+def most_for(kind: str, settled: Settlement) -> Decimal:
+    """The largest amount that a request of this kind could be for."""
+    return {
+        REFUND: settled.credit,
+        APPLY_SECURITY: min(settled.cash_security, settled.balance),
+        REPAY_SECURITY: settled.cash_security,
+        RELEASE_GUARANTEE: settled.guarantee,
+    }.get(kind, settled.balance)
 
 
 def _unpaid(request: MoneyRequest, settled: Settlement) -> dict[Charge, Decimal]:
@@ -159,10 +184,6 @@ def _require_all_settled(request: MoneyRequest, settled: Settlement, today: date
         raise Refused(OWES_FIRST(baht=settled.balance))
 
 
-def _refund(request: MoneyRequest, settled: Settlement, blank: Entry) -> list[Entry]:
-    return [replace(blank, kind=kinds.REFUND, amount=_within(request, settled.credit))]
-
-
 def _plan(request: MoneyRequest, settled: Settlement, blank: Entry) -> list[Entry]:
     today, parts, first = blank.booked_on, request.parts, request.first_due_on
     last = today + timedelta(days=366)
@@ -183,35 +204,6 @@ def _write_off(request: MoneyRequest, settled: Settlement, blank: Entry) -> list
         replace(blank, kind=kinds.WRITTEN_OFF, amount=-amount, month=month, charge_id=entry_id)
         for (month, entry_id), amount in _unpaid(request, settled).items()
     ]
-
-
-def _apply_security(request: MoneyRequest, settled: Settlement, blank: Entry) -> list[Entry]:
-    cut_off = request.account and request.account.status == DISCONNECTED
-    if not (cut_off or debtors.is_former(request.who, blank.booked_on)):
-        raise Refused(NOT_CUT_OFF())
-    amount = _within(request, min(settled.cash_security, settled.balance))
-    return [replace(blank, kind=kinds.SECURITY_APPLIED, amount=-amount)]
-
-
-def _repay_security(request: MoneyRequest, settled: Settlement, blank: Entry) -> list[Entry]:
-    _require_all_settled(request, settled, blank.booked_on)
-    amount = _within(request, settled.cash_security)
-    return [replace(blank, kind=kinds.SECURITY_REPAID, amount=amount)]
-
-
-def _release_guarantee(request: MoneyRequest, settled: Settlement, blank: Entry) -> list[Entry]:
-    """At any time, since a guarantee expires or is exchanged for another."""
-    return [replace(blank, kind=kinds.GUARANTEE, amount=_within(request, settled.guarantee))]
-
-
-_ENTRIES: dict[str, Callable[[MoneyRequest, Settlement, Entry], list[Entry]]] = {
-    REFUND: _refund,
-    PLAN: _plan,
-    WRITE_OFF: _write_off,
-    APPLY_SECURITY: _apply_security,
-    REPAY_SECURITY: _repay_security,
-    RELEASE_GUARANTEE: _release_guarantee,
-}
 
 
 def _reference(request: MoneyRequest) -> str:

@@ -35,7 +35,7 @@ _METER_FIELDS = {
 }
 
 
-def _given(values: Values, names: Iterable[str]) -> dict[str, Any]:
+def given_in(values: Values, names: Iterable[str]) -> dict[str, Any]:
     return {name: values[name] for name in names if name in values}
 
 
@@ -48,11 +48,11 @@ def meter_with(meter: Meter, values: Values) -> Meter:
 
 
 def supply_with(supply: Supply, values: Values) -> Supply:
-    return replace(supply, **_given(values, Supply.__struct_fields__))
+    return replace(supply, **given_in(values, Supply.__struct_fields__))
 
 
 def concessions_with(concessions: Concessions, values: Values) -> Concessions:
-    changed = replace(concessions, **_given(values, Concessions.__struct_fields__))
+    changed = replace(concessions, **given_in(values, Concessions.__struct_fields__))
     return replace(changed, army_kwh=changed.army_kwh or None)
 
 
@@ -86,7 +86,7 @@ def opening_state(values: Values, history: Iterable[Entry] = ()) -> State:
     """`values` are account columns without faults; `history` is the months billed elsewhere."""
     state = State(
         status=APPLIED,
-        holder=Holder(**_given(values, ("name", "office", "address", "route"))),
+        holder=Holder(**given_in(values, ("name", "office", "address", "route"))),
         use=values["use"],
         reading_day=values["reading_day"],
         utility=values.get("utility", "pea"),

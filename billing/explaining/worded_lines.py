@@ -51,13 +51,6 @@ class WordedLine:
         return ("−" if self.amount < 0 else "") + show_baht(abs(self.amount))
 
 
-@dataclass(frozen=True)
-class WordedNote:
-    text: str
-    rule: str
-    clause: str
-
-
 def lines_of(bill: Bill) -> list[WordedLine]:
     """Pass a stored bill as `bill.priced()`."""
     return worded(bill.detail.lines, workings_of(bill))
@@ -82,10 +75,6 @@ def worded(lines: Sequence[Line], workings: Sequence[tuple[str, ...]] = ()) -> l
         *after,
         _sum(gettext("Total"), "total", base + added + after),
     ]
-
-
-def notes_of(notes: Sequence[Reason]) -> list[WordedNote]:
-    return [WordedNote(say(note), note.rule, clause_of(note.rule)) for note in notes]
 
 
 def notes_to_print(bill: Bill) -> list[Reason]:

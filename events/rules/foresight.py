@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from accounts.rules.state import State
 from billing.rules import dials, readings
 from billing.rules.doubts import CONFIRMABLE, DOUBTFUL_ROLLOVER
 from billing.rules.oddities import Setting
@@ -82,8 +81,4 @@ def settings_around(
         before, after = after, month.state
         if after.closed_on and reading.read_on <= after.closed_on:
             break
-    return [_setting(before), _setting(after)]
-
-
-def _setting(state: State) -> Setting:
-    return Setting(state.reading_day, state.meter.kind, state.meter.multiplier)
+    return [Setting(s.reading_day, s.meter.kind, s.meter.multiplier) for s in (before, after)]

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 from django.core import serializers
+from django.core.exceptions import ValidationError
 from django.db.models import Max, Sum
-from django.forms import modelform_factory
 
 from formats.months import Month
 from tariffs.models import TariffEdition, VatRate
@@ -46,15 +46,10 @@ def test_months_come_back_as_months():
     assert str(ROWS.get(month="2090-03").month) == "2090-03"
 
 
-@pytest.mark.parametrize(
-    ("typed", "valid"), [("2027-01", True), ("2027-13", False), ("soon", False)]
-)
-def test_a_form_reads_a_month_and_leaves_out_stored_structures(typed, valid):
-    form = modelform_factory(TariffEdition, fields="__all__")(
-        {"utility": "pea", "first_month": typed, "origin": "entered", "standing": "official"}
-    )
-    assert form.is_valid() is valid
-    assert "lines" not in form.fields
+@pytest.mark.parametrize("text", ["2027-13", "soon"])
+def test_a_filter_refuses_what_is_no_month(text):
+    with pytest.raises(ValidationError, match="YYYY-MM"):
+        ROWS.filter(month=text)
 
 
 def test_a_dump_reads_back():

@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from billing.documents.bills import readings_of
 from billing.explaining import worded_lines
 from billing.explaining.quantity_steps import steps_of
+from common.texts import say
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
 EQUATION = re.compile(r"(?:^|: |corrected to )([\d(−][\d,.()%×÷+− ]*) = (−?[\d,.]+)$")
@@ -34,11 +35,10 @@ def follow(bill, *, gaps_allowed=False):
         known.add(keyed(used))
         if present != "–" and keyed(present) >= keyed(previous):
             assert satang(keyed(f"({present} − {previous}) × {multiplier}")) == keyed(used)
-    notes = worded_lines.notes_of(worded_lines.notes_to_print(bill))
     for step in steps_of(bill):
         known |= _results([step])
-    for note in notes:
-        if whole := re.search(rf"({NUMBER}) kW counts as ({NUMBER})", note.text):
+    for note in worded_lines.notes_to_print(bill):
+        if whole := re.search(rf"({NUMBER}) kW counts as ({NUMBER})", say(note)):
             assert gaps_allowed or keyed(whole[1]) in known
             known.add(keyed(whole[2]))
 

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from accounts.rules.choice import after_change_of_use
-from accounts.rules.opening import VETERAN_OR_ARMY, concessions_with
+from accounts.rules.opening import VETERAN_OR_ARMY, concessions_with, given_in
 from accounts.rules.record import emptied
 from accounts.rules.roles import (
     NOBODY,
@@ -102,10 +102,7 @@ def concession_change(cycle: Cycle, event: Event) -> None:
     concessions = concessions_with(cycle.state.concessions, event.values)
     if concessions.veteran and concessions.army_kwh:
         raise Refused(VETERAN_OR_ARMY())
-    dated = {
-        name: event.values[name] for name in ("season", "minimum_exempt") if name in event.values
-    }
-    cycle.change(concessions=concessions, **dated)
+    cycle.change(concessions=concessions, **given_in(event.values, ("season", "minimum_exempt")))
 
 
 @declare(

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from analysis.rules.quote import QUOTE_COLUMNS, quote
 from billing.explaining.quantity_steps import steps_of
-from billing.explaining.worded_lines import lines_of, notes_of
+from billing.explaining.worded_lines import lines_of
 from billing.rules.bill import FIGURES, Bill
 from common.terminal import table
 from common.texts import say
@@ -86,7 +86,7 @@ def _explained(bill: Bill) -> str:
     for n in lines_of(bill):
         rows.append((n.text, f"{n.quantity} {n.unit}", n.rate, n.amount, f"{n.rule} {n.clause}"))
         rows += [(f"  {working}", "", "", "", "") for working in n.workings]
-    notes = [*steps_of(bill), *(note.text for note in notes_of(bill.detail.notes))]
+    notes = [*steps_of(bill), *map(say, bill.detail.notes)]
     if bill.provisional:
         notes.append(_("Some of these rates are provisional."))
     title = _("Tariff %(tariff)s, %(month)s") % {"tariff": bill.tariff, "month": bill.month}

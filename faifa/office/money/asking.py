@@ -65,7 +65,7 @@ class AskForm(OfficeForm):
                 error_messages={"invalid_choice": _("One of them has just been paid. Look again.")},
             )
         else:
-            most = foreseeing.most_for(kind, self.party.settled)
+            most = requests.most_for(kind, self.party.settled)
             self.fields["amount"] = ColumnField(AMOUNT, required=True, initial=most)
         if kind == requests.PLAN:
             self.add_columns(PLAN_COLUMNS, required=True)

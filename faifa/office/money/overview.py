@@ -14,7 +14,7 @@ from faifa.office.money.statement import Line, Statement
 from faifa.office.views import OfficeRequest, staff_view
 from ledger import foreseeing
 from ledger.models import REQUEST_KINDS, SecurityNotice
-from ledger.requests import BY_REQUEST, REQUEST_WITHDRAWN
+from ledger.requests import BY_REQUEST, REQUEST_WITHDRAWN, most_for
 from ledger.rules.entries import MONEY_MOVED, PAYMENT, SECURITY_PAID
 
 REQUESTS_SHOWN = 20
@@ -67,7 +67,7 @@ def _offered(party: Party, waiting: set[str]) -> list[tuple[str, str]]:
         (kind, party.address("new_money_request", kind))
         for kind in REQUEST_KINDS
         if kind not in waiting
-        and foreseeing.most_for(kind, party.settled) > 0
+        and most_for(kind, party.settled) > 0
         and not foreseeing.obstacle_to(kind, party.who, party.settled, party.summary.today)
     ]
 
