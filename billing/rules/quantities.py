@@ -13,6 +13,7 @@ from tariffs.rules.kinds import DEMAND_TARIFFS, TOU_TARIFFS, class_of
 from tariffs.rules.rates import Terms
 
 LATE_READING_DAYS = 2  # E2
+MOST_USUAL_SCALING = 2  # a new reading day alone puts a reading off by less than a month
 _SCALED = ("kw", "peak_kwh", "off_peak_kwh", "peak_kw", "partial_kw", "off_peak_kw")
 
 
@@ -112,3 +113,8 @@ def full_days(period: Period) -> int:
         # With no day before the scheduled one, it was last month's late reading that put it off.
         return max(0, (scheduled - period.starts_on).days) or period.cycle_days
     return period.cycle_days
+
+
+def is_scaled_unusually(period: Period) -> bool:
+    """E2 sets no limit, so a month that began just before its reading day has many times its kW."""
+    return period.cycle_days > MOST_USUAL_SCALING * full_days(period)

@@ -9,13 +9,13 @@ from accounts.rules.state import TERMINATED, Credit, Entry
 from billing.rules.bill import Bill
 from billing.rules.dials import ESTIMATE_LOWERED
 from billing.rules.pricing import price
-from billing.rules.quantities import tested_kw, total_kwh
+from billing.rules.quantities import full_days, is_scaled_unusually, tested_kw, total_kwh
 from events.rules.cycle import Cycle
 from events.rules.facts import MonthResult
 from events.rules.kinds import contract_year
 from events.rules.kinds.deposit import BILLED_ON_DEPOSIT, TARIFF_ON_DEPOSIT
 from events.rules.measuring import apply, apply_closing_day
-from events.rules.staff_work import CARRIED_UNBILLED, SEND_RECLASSIFICATION
+from events.rules.staff_work import CARRIED_UNBILLED, CHECK_SCALED_DEMAND, SEND_RECLASSIFICATION
 from formats.money import ZERO
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
@@ -125,6 +125,9 @@ def _bill(cycle: Cycle, tariff: str, notes: list[Reason]) -> Bill:
     if cycle.estimated:
         notes += [note for note in cycle.notes if note.code == ESTIMATE_LOWERED.code]
     bill = price(cycle, tariff, notes)
+    if bill.demand and is_scaled_unusually(cycle):
+        days, full = cycle.cycle_days, full_days(cycle)
+        cycle.notes.append(CHECK_SCALED_DEMAND(days=days, full_days=full, on=cycle.starts_on))
     if cycle.supplied_from or cycle.stopped:
         first, last = cycle.days_of_supply()
         bill = replace(bill, detail=replace(bill.detail, starts_on=first, ends_on=last))

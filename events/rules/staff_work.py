@@ -107,6 +107,14 @@ REMOVE_TOD_METER = Message(
     "E2",
     _("Take out the TOD meter that stayed beside the TOU meter of {on:date}, once it is read."),
 )
+CHECK_SCALED_DEMAND = Message(
+    "check_scaled_demand",
+    "E2",
+    _(
+        "The swap to TOU multiplied this bill's kW by {days}/{full_days}, since the month began "
+        "on {on:date}, shortly before its reading day. Check the readings' dates."
+    ),
+)
 EXPORT_WITHOUT_CONTRACT = Message(
     "export_without_contract",
     "G2",
@@ -177,7 +185,7 @@ OF_A_MONTH = DOUBTS | frozenset(
         *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
         *(CARRIED_UNBILLED, REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
         *(COLLECT_RECONNECTION_FEES, COLLECT_PERMANENT_FEES, REMOVE_TOD_METER, INSPECT_WIRING),
-        *(EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE),
+        *(EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE, CHECK_SCALED_DEMAND),
     )
 )
 

@@ -8,6 +8,7 @@ import pytest
 from msgspec.structs import replace
 
 from accounts.rules.state import FreeSupply
+from events.rules.staff_work import OF_A_MONTH
 from formats.months import Month
 from tests.billing.rules.test_pricing import WITH_MEA
 from tests.events.rules.story import JANUARY, PLANT, RATES, Story, satang
@@ -246,3 +247,16 @@ def test_a_swap_to_tou_delays_nothing_if_last_month_was_read_on_the_scheduled_da
     story = Story("3.1", meter="demand", **PLANT).read(1, on="2024-02-20", kwh=1, kw=100)
     swapped(story, "2024-02-25", "tou").read_tou(2, on="2024-03-10", kw=100)
     assert story.through(2).bills[2].demand == satang(310, "196.26")  # the cut reading's, unscaled
+
+
+@pytest.mark.parametrize(
+    ("began", "kw", "asks"),
+    [("2024-02-19", 6200, True), ("2024-02-11", "964.44", True), ("2024-02-01", 620, False)],
+)
+def test_a_swap_to_tou_that_more_than_doubles_the_demand_is_billed_and_asks_for_a_check(
+    began, kw, asks
+):
+    story = Story("3.1", meter="demand", **PLANT).read(1, on=began, kwh=1, kw=100)
+    told = swapped(story, "2024-02-25", "tou").read_tou(2, on="2024-03-10", kw=100).through(2)
+    assert told.bills[2].demand == satang(kw, "196.26")  # 20 days of 1, 28 of 9, and 38 of 19
+    assert ("check_scaled_demand" in OF_A_MONTH.intersection(told.notes(2))) == asks
