@@ -10,14 +10,12 @@ from django.db.models import Q, QuerySet
 from accounts.models import Account, Office, Tenancy
 from accounts.rules.state import TERMINATED
 from billing.models.lighting import Authority
-from common import bulk, locks
+from common import locks
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from ledger import models, signals
 from ledger.rules.entries import NO_DEBTOR, Entry, Who
 from ledger.rules.settling import Settlement, settle
-
-LOCKED_AT_ONCE = 10_000
 
 NO_LEDGER = Message(
     "no_ledger", "L1", _("The office of account {account} has not turned its ledger on.")
@@ -65,8 +63,8 @@ def lock_found(find: Callable[[], set[Who]], today: date) -> None:
 
 
 def lock_accounts(account_ids: Iterable[int], today: date) -> None:
-    for batch in bulk.batches(sorted(account_ids), LOCKED_AT_ONCE):
-        signals.locking.send(None, account_ids=batch, today=today)
+    if ids := sorted(account_ids):  # all at once, so that their groups are locked in order too
+        signals.locking.send(None, account_ids=ids, today=today)
 
 
 def read(rows: QuerySet[models.Entry]) -> list[Entry]:

@@ -1,12 +1,15 @@
 """The order of locks: the rates first, then accounts by id. SQLite has one writer at a time."""
 
-from collections.abc import Iterable
+import heapq
+from collections.abc import Callable, Iterable
 
 from django.db import connection
 from django.db.models import QuerySet
 
 from common import bulk, locks
 from events.models import Progress
+
+BATCH = 10_000
 
 
 def locked(account_ids: Iterable[int]) -> QuerySet[Progress]:
@@ -25,11 +28,34 @@ def lock_all(rows: QuerySet[Progress]) -> None:
         cursor.execute(f"SELECT count(*) FROM ({select}) AS locked", params)
 
 
+def _members_of_groups(rows: QuerySet[Progress]) -> QuerySet[Progress, int]:
+    groups = rows.filter(group__isnull=False).values("group")
+    return Progress.objects.filter(group__in=groups).values_list("pk", flat=True)
+
+
 def with_their_groups(account_ids: Iterable[int]) -> list[int]:
     ids = list(account_ids)
-    groups = Progress.objects.filter(pk__among=ids, group__isnull=False).values("group")
-    others = Progress.objects.filter(group__in=groups).values_list("pk", flat=True)
-    return sorted({*ids, *others})
+    return sorted({*ids, *_members_of_groups(Progress.objects.filter(pk__among=ids))})
+
+
+def lock_all_with_groups(rows: QuerySet[Progress]) -> None:
+    """Before work in batches: a later batch's group may have a member below those already held."""
+    if (members := _members_of_groups(rows)).exists():
+        rows = Progress.objects.filter(pk__in=rows.values("pk").union(members))
+    lock_all(rows)
+
+
+def lock_ahead_of_batches(ids_in_order: Callable[[], Iterable[int]]) -> None:
+    """The same for ids that are not stored, and too many to hold.
+
+    With no group among them it locks nothing, since their batches are in order by themselves.
+    """
+    members: set[int] = set()
+    for batch in bulk.batches(ids_in_order(), BATCH):
+        members.update(_members_of_groups(Progress.objects.filter(pk__among=batch)))
+    if members:
+        for batch in bulk.batches(heapq.merge(ids_in_order(), sorted(members)), BATCH):
+            lock_all(Progress.objects.filter(pk__among=batch))
 
 
 def lock_account(account_id: int) -> Progress:

@@ -16,7 +16,7 @@ from accounts.staff.approvals import APPROVED, WITHDRAWN
 from billing.models import Reading
 from billing.rules.readings import CUT, REGULAR
 from common import bulk
-from events.close.account_locks import lock_all, locked, with_their_groups
+from events.close.account_locks import lock_all_with_groups, locked, with_their_groups
 from events.close.loading import BEGINNING
 from events.models import Event, MonthState, Progress
 from events.rules import findings
@@ -48,7 +48,10 @@ class ChangedFact(NamedTuple):
 
 
 def mark(news: Iterable[ChangedFact], cause: Reason, today: date) -> bool:
-    """Mark the accounts, and return whether a job has work. `news` is in account order."""
+    """Mark the accounts, and return whether a job has work. `news` is in account order.
+
+    If it may exceed one batch, call `lock_all_with_groups` first.
+    """
     woken = False
     by_account = ((key, list(items)) for key, items in groupby(news, itemgetter(0)))
     for batch in bulk.batches(by_account, BATCH):
@@ -59,7 +62,7 @@ def mark(news: Iterable[ChangedFact], cause: Reason, today: date) -> bool:
 def mark_readings(readings: QuerySet[Reading], cause: Reason, today: date) -> bool:
     """`mark` for the readings of a whole file. The routine ones never leave the database."""
     accounts = Progress.objects.filter(pk__in=readings.values("account"))
-    lock_all(accounts)
+    lock_all_with_groups(accounts)
     routine = Q(
         kind=REGULAR,
         month__gte=F("account__progress__next_month"),

@@ -122,9 +122,9 @@ def _wake_for_doubts(office_ids: list[int], on: bool, today: date) -> None:
     if Job.objects.filter(kind__in=CLOSES, status=RUNNING).exists():
         # A close may have read the old switch. A new version makes it work these out again.
         affected |= Q(account__office__among=office_ids, finished=False)
-    ids = Progress.objects.filter(affected).order_by("pk").values_list("pk", flat=True)
-    for batch in bulk.batches(list(ids), marking.BATCH):
-        marking.wake(list(locked(with_their_groups(batch)).values_list("pk", flat=True)), today)
+    ids = with_their_groups(Progress.objects.filter(affected).values_list("pk", flat=True))
+    for batch in bulk.batches(ids, marking.BATCH):
+        marking.wake(list(locked(batch).values_list("pk", flat=True)), today)
     messages.send("catch_up")
 
 

@@ -17,6 +17,7 @@ from accounts.staff.approvals import APPROVED, PENDING
 from accounts.staff.authority import OUT_OF_REACH
 from common import bulk, history
 from events.close import loading, marking
+from events.close.account_locks import lock_all_with_groups
 from events.close.loading import FOLD_KINDS
 from events.models import Event, Progress
 from events.requests import cautions, event_requests, masters, routing
@@ -167,6 +168,7 @@ class EventsImporter(Importer):
             meters[join.record["master"]].append(join.account_id)
         for master, ids in meters.items():
             masters.join_groups([*ids, masters.master_named(master).pk])
+        lock_all_with_groups(Progress.objects.filter(pk__in=approved.values("account")))
         dates = approved.order_by("account").values_list("account", "on").iterator(BATCH)
         items = (marking.ChangedFact.dated(account, on) for account, on in dates)
         self.woke_accounts = marking.mark(items, self.cause, self.today)

@@ -7,6 +7,8 @@ from accounts.models import Account, PastMonth
 from accounts.rules.columns import HISTORY_COLUMNS
 from common import bulk, history
 from events.close import marking
+from events.close.account_locks import lock_all_with_groups
+from events.models import Progress
 from events.requests.corrections import NOT_AN_EARLIER_MONTH, PAST_COLUMNS, PAST_FIGURES
 from faifa.imports.base import BATCH, DIFFERS_FROM_STORED, TWICE_IN_FILE, Importer, Row
 from formats.money import ZERO
@@ -91,6 +93,7 @@ class HistoryImporter(Importer):
             return
         added = PastMonth.objects.filter(imported_in=self.batch)
         history.record(added, history.CREATED, self.author, self.cause)
+        lock_all_with_groups(Progress.objects.filter(pk__in=added.values("account")))
         ids = added.order_by("account").values_list("account", flat=True).distinct()
         for batch in bulk.batches(ids.iterator(BATCH), BATCH):
             self.woke_accounts |= marking.mark_from_opening(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from common import bulk
+from events.close.account_locks import lock_ahead_of_batches
 from faifa.imports.base import BATCH, Importer, Row
 from faifa.imports.payment_spool import PaymentSpool
 from formats.bank_files import BankFile, is_bank_file
@@ -125,7 +126,12 @@ class PaymentsImporter(Importer):
         references = {reference_named(reversal.reverses) for _row, reversal in self.reversals}
         holders = mending.holders(posting.find_receipts(references).values())
         reversed_on = sorted({who.account_id for who in holders if who.account_id})
-        for ids in bulk.batches(heapq.merge(self.spool.account_ids(), reversed_on), BATCH):
+
+        def in_order() -> Iterator[int]:
+            yield from heapq.merge(self.spool.account_ids(), reversed_on)
+
+        lock_ahead_of_batches(in_order)
+        for ids in bulk.batches(in_order(), BATCH):
             debtors.lock_accounts(ids, self.today)
         debtors.lock({who for who in self.others | holders if not who.account_id}, self.today)
 

@@ -21,7 +21,7 @@ from common import bulk, history, locks
 from common.history import Author
 from common.jobs import messages
 from events.close import marking, trials
-from events.close.account_locks import locked, with_their_groups
+from events.close.account_locks import lock_all_with_groups
 from events.close.tenure import forget_tenure
 from events.models import (
     AccountNote,
@@ -147,8 +147,7 @@ def _undo_facts(stored: Import, author: Author, cause: Reason, today: date) -> N
         for event in rows.filter(status=APPROVED).select_related("account"):
             EVENTS.require_withdrawer(event, author.user, today)
     ids = list(accounts.order_by("pk").values_list("pk", flat=True))
-    for batch in bulk.batches(ids, BATCH):
-        list(locked(with_their_groups(batch)).values_list("pk"))
+    lock_all_with_groups(Progress.objects.filter(pk__among=ids))
     take_back(rows, ids, author, cause, today)
     remove_remarks(remarks, author, cause)
 

@@ -15,7 +15,8 @@ from accounts.staff.approvals import APPROVED
 from accounts.staff.authority import Tree, head_office
 from common import bulk, history
 from events.close import loading, marking
-from events.models import Event
+from events.close.account_locks import lock_all_with_groups
+from events.models import Event, Progress
 from events.rules.cycle import Cycle
 from events.rules.facts import Member
 from events.rules.one_month import measure_month
@@ -75,6 +76,7 @@ class WelfareCardsImporter(Importer):
             members = loading.members_of(ids, self.month).values()
             Event.objects.bulk_create(e for each in members for e in self._changes_of(*each))
         added = Event.objects.filter(imported_in=self.batch)
+        lock_all_with_groups(Progress.objects.filter(pk__in=added.values("account")))
         dates = added.order_by("account").values_list("account", "on").iterator(BATCH)
         items = (marking.ChangedFact.dated(account, on) for account, on in dates)
         self.woke_accounts = marking.mark(items, self.cause, self.today)
