@@ -27,6 +27,9 @@ class Point:
     floor: Decimal | None = None
     style: str = ""  # "past" if billed elsewhere, or "estimated"
 
+    def bar(self, value: Decimal | None) -> Bar:
+        return Bar(say_month(self.month), value, self.style)
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -46,15 +49,15 @@ def chart_for(account: Account, rates: Rates) -> Chart | None:
     count = min(MOST_MONTHS, max(FEWEST_MONTHS, last - min(known) + 1))
     points = [known.get(last - back) or Point(last - back) for back in reversed(range(count))]
     terms = rates.terms(account.utility, last)
-    panels = [_panel(points, _("kWh"), [point.kwh for point in points])]
+    panels = [panel_of(_("kWh"), [point.bar(point.kwh) for point in points])]
     if any(point.kw for point in points):
         limit = _("%(kw)s kW limit") % {"kw": show_number(terms.demand_kw)}
-        kw = [point.kw for point in points]
-        panels.append(_panel(points, _("kW"), kw, limit, [terms.demand_kw] * count))
+        kw = [point.bar(point.kw) for point in points]
+        panels.append(panel_of(_("kW"), kw, limit, [terms.demand_kw] * count))
     if any(floors := [point.floor for point in points]):
         title = _("Demand, energy and service charges (baht)")
-        charges = [point.charged for point in points]
-        panels.append(_panel(points, title, charges, _("Minimum floor"), floors))
+        charges = [point.bar(point.charged) for point in points]
+        panels.append(panel_of(title, charges, _("Minimum floor"), floors))
     panels[-1].labels = month_labels([point.month for point in points])
     return Chart([point for point in points if point.month in known], panels)
 
@@ -75,17 +78,3 @@ def _points(account: Account, rates: Rates) -> dict[Month, Point]:
         point = points.setdefault(bill.month, Point(bill.month, bill.kwh))
         point.charged = bill.demand - bill.outage + bill.energy + bill.service
     return points
-
-
-def _panel(
-    points: list[Point],
-    title: str,
-    values: list[Decimal | None],
-    line_title: str = "",
-    line: list[Decimal | None] | None = None,
-) -> Panel:
-    bars = [
-        Bar(say_month(point.month), value, point.style)
-        for point, value in zip(points, values, strict=True)
-    ]
-    return panel_of(title, bars, line_title, line or ())

@@ -49,14 +49,10 @@ class ContactForm(OfficeForm):
     def clean(self) -> dict[str, str]:
         details = {"tax_id": ""} if self.cleaned_data.get("no_tax_id") else {}
         for name in CONTACT_FIELDS:
-            if name in self.cleaned_data and self._is_changed(name):
+            if name in self.cleaned_data and name in self.changed_data:
                 with self.refusals(name):
                     details[name] = contacts.read_detail(name, self.cleaned_data[name] or "")
         return details
-
-    def _is_changed(self, name: str) -> bool:
-        shown = self.data.get(self.add_initial_prefix(name), "")
-        return bool((self.cleaned_data[name] or "") != shown)
 
 
 class JoinForm(OfficeForm):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
@@ -38,20 +38,13 @@ from tariffs.store import current_rates
 LISTED = 5
 REJECTION_IS_NEWS_FOR = timedelta(days=14)
 
-
-class Cards(NamedTuple):
-    """Each name is a template in `office/home/`."""
-
-    left: tuple[str, ...]
-    right: tuple[str, ...]
-
-
+# Each desk's left and right columns. Each name is a template in `office/home/`.
 CARDS = {
-    menu.CLERKS: Cards(("counter", "mine", "tasks"), ("day", "holds")),
-    menu.MANAGERS: Cards(("inbox", "mine", "tasks"), ("day", "holds")),
-    menu.DIRECTORS: Cards(("exceptions", "inbox", "mine"), ("district",)),
-    menu.HEAD_OFFICE: Cards(("rates", "mine"), ("exceptions", "inbox")),
-    menu.ADMINISTRATORS: Cards(("set_up",), ("mine",)),
+    menu.CLERKS: (("counter", "mine", "tasks"), ("day", "holds")),
+    menu.MANAGERS: (("inbox", "mine", "tasks"), ("day", "holds")),
+    menu.DIRECTORS: (("exceptions", "inbox", "mine"), ("district",)),
+    menu.HEAD_OFFICE: (("rates", "mine"), ("exceptions", "inbox")),
+    menu.ADMINISTRATORS: (("set_up",), ("mine",)),
 }
 
 

@@ -8,8 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
-from billing.rules.readings import READING_COLUMNS
 from faifa.office.arrears.steps import Step
+from faifa.office.requests.values import labelled_figures
 from ledger.rules.standing import Standing
 
 SORTS = {
@@ -31,11 +31,7 @@ class Item(NamedTuple):
 
     @property
     def figures(self) -> list[tuple[str, Any]]:
-        """A reading's figures, with their untranslated labels."""
-        given = self.row.figures.columns()
-        return [
-            (column.label, given[column.name]) for column in READING_COLUMNS if column.name in given
-        ]
+        return labelled_figures(self.row.fact)
 
 
 def timeline(

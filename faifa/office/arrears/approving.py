@@ -15,7 +15,6 @@ from django.utils.translation import gettext_noop
 
 from accounts.rules.roles import MANAGER, manager_for
 from accounts.staff.authority import NEEDS_ROLE
-from common.history import Author
 from common.texts import say, say_date
 from faifa.office.arrears.scope import Scope
 from faifa.office.paging import PAGE_SIZE, capped_count, paged
@@ -110,7 +109,7 @@ def _approve(request: OfficeRequest) -> None:
             left_out[warning.account.number] = NOT_LOOKED_INTO()
         else:
             sent.append(warning.pk)
-    approval = acts.approve(warning_ids=sent, author=Author.of(request.user), today=request.today)
+    approval = acts.approve(warning_ids=sent, author=request.author, today=request.today)
     if orders := approval.orders:
         done = _("Disconnections ordered: %(count)s. The first is due on %(on)s.")
         first = min(order.due_on for order in orders)

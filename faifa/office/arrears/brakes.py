@@ -13,7 +13,6 @@ from django.utils.translation import gettext_noop
 
 from accounts.rules.roles import MANAGER
 from common import history
-from common.history import Author
 from faifa.office.arrears.scope import ROUTE, Scope
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.offices_in_reach import office_field
@@ -64,7 +63,7 @@ def pauses(request: OfficeRequest) -> HttpResponse:
     form = lifting if lifts else pausing
     if form.is_valid():
         with form.refusals():
-            by = {"author": Author.of(request.user), "today": request.today}
+            by = {"author": request.author, "today": request.today}
             messages.success(request, form.act(by))
             return redirect(request.get_full_path())
     page = paged(request, scope.pauses().filter(lifted_on=None).order_by("pk"))
@@ -98,7 +97,7 @@ def channels(request: OfficeRequest) -> HttpResponse:
     if form.is_valid():
         with form.refusals():
             given = form.cleaned_data
-            brakes.expect_files(**given, author=Author.of(request.user), today=request.today)
+            brakes.expect_files(**given, author=request.author, today=request.today)
             messages.success(request, _("The change was saved."))
             saved = Channel.objects.get(name=channel_named(given["channel"]))
             if saved.every_days and not saved.last_file_on:

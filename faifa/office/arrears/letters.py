@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 from django.views.decorators.http import require_POST
 
-from common.history import Author
 from faifa.office.arrears.scope import Scope
 from faifa.office.downloads import pdf_response
 from faifa.office.forms import OfficeForm
@@ -70,5 +69,5 @@ def one(request: OfficeRequest, pk: int) -> HttpResponseBase:
         raise Refused(HAS_ENDED(why=warning.ending))
     with translation.override(paper.cleaned_data["language"]):
         pdf = letters.letter_pdf(warning, request.today)
-    note_printed([pk], Author.of(request.user), request.today)
+    note_printed([pk], request.author, request.today)
     return pdf_response(f"warning-{warning.account.number}", pdf)

@@ -6,7 +6,6 @@ import msgspec
 from django.http import HttpResponse, JsonResponse
 from django.views.decorators.http import require_POST
 
-from common.history import Author
 from common.texts import say
 from faifa.office.phone.pages import for_the_phones_user
 from faifa.office.phone.receiving import NOT_UNDERSTOOD, Keyed, answer, receive_once
@@ -56,9 +55,8 @@ def _record(request: OfficeRequest, sent: Result) -> list[Reason]:
     values = {name: value for name, value in parsed.items() if value is not None}
     if "result" not in values:
         raise Refused(NOT_UNDERSTOOD())
-    by = Author.of(request.user)
     recorded = results.record(
-        order=_order(sent.order), values=values, author=by, today=request.today
+        order=_order(sent.order), values=values, author=request.author, today=request.today
     )
     return recorded.warnings
 

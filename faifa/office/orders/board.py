@@ -12,16 +12,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from common.texts import say
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.filters import person
+from faifa.office.forms import id_in
 from faifa.office.long_downloads import leave_to_a_job_if_many
 from faifa.office.orders import choosing
 from faifa.office.orders.choosing import ENDED, LATE, NO_CREW, VIEWS, OrderFilter
 from faifa.office.paging import capped_count, paged
 from faifa.office.requests.values import asked_for
-from faifa.office.views import OfficeRequest, staff_view
-from formats.reasons import Refused
+from faifa.office.views import OfficeRequest, refusal_told, staff_view
 from service import listing
 from service.models import WorkOrder
 from service.models.orders import OPEN
@@ -75,11 +74,10 @@ def orders(request: OfficeRequest) -> HttpResponseBase:
 
 def _ticked(request: OfficeRequest, form: OrderFilter) -> list[WorkOrder]:
     """A ticked route stands for all its orders that the filter lists, on any page."""
-    ids = [pk for pk in request.POST.getlist("chosen") if pk.isdecimal() and len(pk) < 19]
-    ticked = Q(pk__among=[int(pk) for pk in ids])
+    ticked = Q(pk__among=[id_in(pk) for pk in request.POST.getlist("chosen")])
     for office, _colon, route in (each.partition(":") for each in request.POST.getlist("whole")):
-        if office.isdecimal() and len(office) < 10 and "\0" not in route:
-            ticked |= Q(office=int(office), account__route=route)
+        if "\0" not in route:
+            ticked |= Q(office=id_in(office), account__route=route)
     return list(form.rows().filter(ticked, status=OPEN)[: MOST_AT_ONCE + 1])
 
 
@@ -97,11 +95,8 @@ def assign(request: OfficeRequest) -> HttpResponse:
         too_many = _("That is more than %(most)s orders. Narrow the list first.")
         messages.error(request, too_many % {"most": MOST_AT_ONCE})
     else:
-        try:
+        with refusal_told(request):
             dispatching.assign(orders=ticked, crew=crew, user=request.user, today=request.today)
-        except Refused as refused:
-            messages.error(request, say(refused.reason))
-        else:
             done = _("Orders given to %(crew)s: %(count)s.")
             done = done if crew else _("Orders taken back: %(count)s.")
             count = sum(order.status == OPEN for order in ticked)

@@ -85,7 +85,7 @@ class OrderFilter(OfficeFilter):
 
     def __init__(self, request: OfficeRequest) -> None:
         super().__init__(request)
-        self.reach, self.today = request.reach, request.today
+        self.today = request.today
         self.crews = list(crews_at(request.reach.roles, request.today))
         self.fields["crew"] = crew_list(self.crews, ALL, required=False)
         self.view = view if (view := request.GET.get("view", "")) in VIEWS else OPEN

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.rules.roles import MANAGER
-from common.history import Author, why
+from common.history import why
 from common.texts import label, say
 from events.rules.kinds.columns import DATE, REASON
 from faifa.office.forms import ColumnField, OfficeForm
@@ -111,10 +111,9 @@ def _ask_to_start(request: OfficeRequest, order: WorkOrder) -> None:
 def _recorded(request: OfficeRequest, order: WorkOrder, form: ResultForm) -> bool:
     if not form.is_valid():
         return False
-    author = Author.of(request.user)
     try:
         found = results.record(
-            order=order, values=form.values(), author=author, today=request.today
+            order=order, values=form.values(), author=request.author, today=request.today
         )
     except Refused as refused:
         form.blame(refused.reason)

@@ -1,7 +1,6 @@
 """A user's own second factor. An administrator resets one on the page of its user."""
 
 from textwrap import wrap
-from typing import Any
 
 import segno
 from django import forms
@@ -43,7 +42,7 @@ class EnrolForm(OfficeForm):
     code = _code_field(_("Code that the app shows after scanning"))
 
     def __init__(self, request: OfficeRequest, *, moving: bool) -> None:
-        super().__init__(_posted(request))
+        super().__init__(request.POST or None)
         self.request = request
         if not moving:
             del self.fields["present_code"]
@@ -54,16 +53,12 @@ class EnrolForm(OfficeForm):
             raise forms.ValidationError(gettext("This is not your password."))
 
 
-def _posted(request: OfficeRequest) -> Any:
-    return request.POST if request.method == "POST" else None
-
-
 @signed_in_view
 def ask_for_code(request: OfficeRequest) -> HttpResponse:
     before = second_factor.factor_of(request.user)
     if before is None or request.session.get(PASSED) == before.pk:
         return go_back(request, "office:home")
-    form = CodeForm(_posted(request))
+    form = CodeForm(request.POST or None)
     form.fields["code"].widget.attrs["autofocus"] = True
     if form.is_valid():
         with form.refusals():
@@ -81,7 +76,7 @@ def ask_for_code(request: OfficeRequest) -> HttpResponse:
 
 @signed_in_view
 def overview(request: OfficeRequest) -> HttpResponse:
-    form = CodeForm(_posted(request))
+    form = CodeForm(request.POST or None)
     if form.is_valid():
         with form.refusals():
             code = form.cleaned_data["code"]
