@@ -8,10 +8,10 @@ ROOT = Path(__file__).resolve().parents[2]
 _MODULES = {
     "ledger": "*",
     "service": "*",
-    "accounts": "choice classification meters opening record state",
+    "accounts": "choice classification meters opening packed_state record state",
     "billing": (
-        "bill concessions demand dials doubts energy findings minimum netting period pricing "
-        "quantities readings"
+        "bill concessions demand dials doubts energy findings minimum netting packed_detail "
+        "period pricing quantities readings"
     ),
     "events": (
         "closing cycle earlier_months estimates findings fold groups measuring staff_work kinds/*"
