@@ -1,18 +1,26 @@
 """`import_balances`: what was unpaid or overpaid before the ledger, security, and its interest."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from accounts.models import Account
 from accounts.rules.columns import ACCOUNT
 from accounts.searching import Known
+from common import bulk
+from events.close.account_locks import lock_all_with_groups
 from events.models import Progress
 from faifa.imports.base import TWICE_IN_FILE, Importer, Row
+from faifa.imports.batch_spool import BatchSpool
 from formats.columns import Column
 from formats.labels import labelled
 from formats.months import Month
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
+from formats.tables import Rows
 from ledger import debtors, models, posting
 from ledger.naming import owners_of_months
 from ledger.rules import entries as kinds
@@ -68,17 +76,31 @@ STILL_TO_BILL = Message(
 )
 
 Key = tuple[int | None, str, Month | None]
+Found = list[tuple[int, dict[str, Any], Known]]
 
 
 class BalancesImporter(Importer):
+    """It reads the whole file first, so that it can lock its accounts in the order of their ids."""
+
     kind, columns = "balances", BALANCE_COLUMNS
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.cautions: Counter[Message] = Counter()
+        self.account_ids: set[int] = set()
+
+    @contextmanager
+    def open(self, path: Path, name: str) -> Iterator[Rows]:
+        with TemporaryFile() as file, super().open(path, name) as rows:
+            self.spool = BatchSpool[Found](file)
+            yield rows
 
     def store(self, rows: list[Row]) -> None:
         found = list(self.with_accounts(rows))
+        self.account_ids.update(account.id for _row, _values, account in found)
+        self.spool.add(found)
+
+    def _post(self, found: Found) -> None:
         office_of = {account.id: account.office_id for _row, _values, account in found}
         debtors.lock_accounts(office_of, self.today)
         posted, stored = debtors.in_ledger(office_of), _stored(office_of)
@@ -143,6 +165,9 @@ class BalancesImporter(Importer):
         return None
 
     def finish(self) -> None:
+        lock_all_with_groups(Progress.objects.filter(pk__among=bulk.Many(self.account_ids)))
+        for found in self.spool:
+            self._post(found)
         self.result.warnings += [say(count=count) for say, count in self.cautions.items() if count]
 
 

@@ -166,9 +166,10 @@ class EventsImporter(Importer):
         meters = defaultdict(list)
         for join in approved.filter(kind="master_join"):
             meters[join.record["master"]].append(join.account_id)
+        joined = Account.objects.filter(number__among=meters).values("pk")
+        lock_all_with_groups(Progress.objects.filter(pk__in=joined.union(added.values("account"))))
         for master, ids in meters.items():
             masters.join_groups([*ids, masters.master_named(master).pk])
-        lock_all_with_groups(Progress.objects.filter(pk__in=approved.values("account")))
         dates = approved.order_by("account").values_list("account", "on").iterator(BATCH)
         items = (marking.ChangedFact.dated(account, on) for account, on in dates)
         self.woke_accounts = marking.mark(items, self.cause, self.today)

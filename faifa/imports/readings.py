@@ -1,7 +1,11 @@
 """`import_readings`. A route's sheet that has been filled in is such a file too."""
 
 import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from msgspec.structs import astuple, replace
@@ -15,11 +19,13 @@ from billing.rules.readings import slot
 from billing.rules.remarks import REMARK, REMARKS, remark_in
 from common import bulk, history
 from events.close import marking
-from events.close.account_locks import locked, with_their_groups
+from events.close.account_locks import lock_all_with_groups
+from events.models import Progress
 from events.readings.checks import Checker, Given, refusal_of
 from events.readings.remarks import store_remarks
 from events.readings.sheet_files import GUIDING_COLUMNS
 from faifa.imports.base import TWICE_IN_FILE, Importer, Row
+from faifa.imports.batch_spool import BatchSpool
 from faifa.imports.row_warnings import OF_ACCOUNT, RowWarnings
 from formats.cell_text import quoted
 from formats.columns import Column
@@ -28,7 +34,7 @@ from formats.headers import Headers
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 from formats.records import Values, as_text
-from formats.tables import REQUIRED
+from formats.tables import REQUIRED, Rows
 
 NEEDS_REPLACE = Message(
     "reading_needs_replace",
@@ -70,11 +76,14 @@ _FIGURES = frozenset((*REGISTERS, *_DIAL_AFTER.values()))
 _FACT = rules.Reading.__struct_fields__
 _COLUMNS = ("account_id", *_FACT, "imported_in_id")
 
+Numbered = list[tuple[int, Given]]  # each with its row
+
 
 class ReadingsImporter(Importer):
     """Only the operator may `replace`; staff request a correction.
 
-    Anybody's real reading takes the place of an estimate that has not been billed.
+    Anybody's real reading takes the place of an estimate that has not been billed. That needs
+    the account's lock, as does a remark, so such an account's rows wait for the end of the file.
     """
 
     kind, columns = "readings", (*rules.READING_COLUMNS, REMARK)
@@ -88,6 +97,13 @@ class ReadingsImporter(Importer):
         self.cautions, self.odd_remarks = RowWarnings(MOST_NAMED), RowWarnings(MOST_NAMED)
         self.remarked: dict[tuple[int, int], tuple[str, str]] = {}  # by account and month
         self.left_empty = 0
+        self.set_aside: set[int] = set()  # the accounts whose rows wait
+
+    @contextmanager
+    def open(self, path: Path, name: str) -> Iterator[Rows]:
+        with TemporaryFile() as file, super().open(path, name) as rows:
+            self.spool = BatchSpool[tuple[Numbered, dict[int, Remark]]](file)
+            yield rows
 
     def columns_to_read(self) -> tuple[Column, ...]:
         """A row with no reading needs no date."""
@@ -107,7 +123,7 @@ class ReadingsImporter(Importer):
 
     @bulk.without_collector()
     def store(self, rows: list[Row]) -> None:
-        given: list[tuple[int, Given]] = []
+        given: Numbered = []
         remarks: dict[int, Remark] = {}
         for row, values, account in self.with_accounts(rows):
             if REMARK.name in values and (remark := self._remark_in(row, values, account)):
@@ -123,9 +139,26 @@ class ReadingsImporter(Importer):
             else:
                 multiplier = values.get("multiplier")
                 given.append((row, Given(account.id, account.number, reading, multiplier)))
-        unchanged = self._store_readings(given)
-        if remarks:
-            self._store_remarks(remarks, {row for row, _each in given}, unchanged)
+        stored = self._stored(given)
+        self.set_aside.update(key[0] for key, (old, *_rest) in stored.items() if old.estimated)
+        self.set_aside.update(remark.account_id for remark in remarks.values())
+        if self.set_aside:
+            self.spool.add(([g for g in given if g[1].account_id in self.set_aside], remarks))
+            given = [g for g in given if g[1].account_id not in self.set_aside]
+        self._store_readings(given, stored, {})
+
+    @bulk.without_collector()
+    def _store_those_set_aside(self) -> None:
+        """Neither a close nor a clerk may get to an estimate while it is being replaced."""
+        waiting = Progress.objects.filter(pk__among=bulk.Many(self.set_aside)).values("pk")
+        read = Reading.objects.filter(imported_in=self.batch).values("account")
+        lock_all_with_groups(Progress.objects.filter(pk__in=waiting.union(read)))
+        for given, remarks in self.spool:
+            own = Progress.objects.filter(pk__among={each.account_id for _row, each in given})
+            closed_through = dict(own.values_list("pk", "closed_through"))
+            unchanged = self._store_readings(given, self._stored(given), closed_through)
+            if remarks:
+                self._store_remarks(remarks, {row for row, _each in given}, unchanged)
 
     def _remark_in(self, row: int, values: Values, account: Known) -> Remark | None:
         code, text = remark_in(values[REMARK.name])
@@ -136,7 +169,7 @@ class ReadingsImporter(Importer):
             warning = UNKNOWN_REMARK(value=quoted(text), choices=REMARKS[:-1])
             self.odd_remarks.add(account.number, warning)
         remark = Remark(account_id=account.id, month=values["month"], code=code, text=text)
-        remark.noted_on, remark.imported_in = self.today, self.batch
+        remark.noted_on, remark.imported_in_id = self.today, self.batch.pk
         return remark
 
     def _store_remarks(self, remarks: dict[int, Remark], read: set[int], same: set[int]) -> None:
@@ -151,15 +184,11 @@ class ReadingsImporter(Importer):
                 self.result.replaced += outcome == "replaced"
                 self.result.unchanged += (outcome == "unchanged") - (row in same)
 
-    def _store_readings(self, given: list[tuple[int, Given]]) -> set[int]:
+    def _store_readings(
+        self, given: Numbered, stored: dict[Any, Any], closed_through: dict[int, Any]
+    ) -> set[int]:
         """Returns the rows that were stored already."""
         batch, unchanged = self.batch.pk, set()
-        stored, closed_through = self._stored([each for _row, each in given]), {}
-        if estimated := {key[0] for key, (old, *_rest) in stored.items() if old.estimated}:
-            # Neither a close nor a clerk may get to an estimate while it is being replaced.
-            progresses = locked(with_their_groups(estimated))
-            closed_through = dict(progresses.values_list("pk", "closed_through"))
-            stored = self._stored([each for _row, each in given])
         new, replaced = [], []
         for row, each in given:
             account_id, reading = each.account_id, each.reading
@@ -215,7 +244,8 @@ class ReadingsImporter(Importer):
         self.result.added += len(new)
         self.result.replaced += len(replaced)
 
-    def _stored(self, given: list[Given]) -> dict[Any, Any]:
+    def _stored(self, numbered: Numbered) -> dict[Any, Any]:
+        given = [each for _row, each in numbered]
         months = {each.reading.month for each in given}
         if any(each.reading.kind == rules.CUT for each in given):
             months = {month + step for month in months for step in range(-2, 3)}
@@ -232,6 +262,8 @@ class ReadingsImporter(Importer):
         return stored
 
     def finish(self) -> None:
+        if self.set_aside:
+            self._store_those_set_aside()
         if self.table.problems:
             return
         if self.is_large:

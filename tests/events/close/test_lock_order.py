@@ -3,9 +3,10 @@
 import pytest
 from django.db.models import QuerySet
 
+from billing.models import Reading, Remark
 from events.close import account_locks, marking
 from events.models import Progress
-from faifa.imports import history, payments
+from faifa.imports import base, history, payments
 from faifa.imports import undo as undoing
 from ledger import debtors
 from tests.support.world import OPERATOR
@@ -42,8 +43,30 @@ def load_readings(world, accounts):
     return lambda: world.load("readings", [{"account": each.number} | reading for each in accounts])
 
 
+def load_balances(world, accounts):
+    rows = [{"account": each.number, "kind": "credit", "amount": 5} for each in accounts]
+    return lambda: world.load("balances", rows)
+
+
+def locks_taken(monkeypatch, act):
+    """The accounts' ids, in the order in which each was first locked."""
+    taken, for_update = [], QuerySet.select_for_update
+
+    def noting(rows, **options):
+        if rows.model is Progress:
+            taken.extend(rows.values_list("pk", flat=True))
+        return for_update(rows, **options)
+
+    for module in (account_locks, marking, base, history, payments, undoing):
+        monkeypatch.setattr(module, "BATCH", 1)
+    monkeypatch.setattr(QuerySet, "select_for_update", noting)
+    act()
+    return list(dict.fromkeys(taken))
+
+
 @pytest.mark.parametrize(
-    "prepare", [pay, lock_debtors, load_history, undo_history, load_events, load_readings]
+    "prepare",
+    [pay, lock_debtors, load_history, undo_history, load_events, load_readings, load_balances],
 )
 def test_a_master_is_locked_before_the_accounts_that_lie_between_it_and_its_meter(
     world, monkeypatch, prepare
@@ -51,15 +74,30 @@ def test_a_master_is_locked_before_the_accounts_that_lie_between_it_and_its_mete
     world.switch("has_ledger")
     master, between = world.account("M"), world.account("B")
     meter = world.account("S", master="M", link="sub")
-    act, taken, for_update = prepare(world, [between, meter]), [], QuerySet.select_for_update
+    act = prepare(world, [between, meter])
+    assert locks_taken(monkeypatch, act) == [master.pk, between.pk, meter.pk]
 
-    def noting(rows, **options):
-        if rows.model is Progress:
-            taken.extend(rows.values_list("pk", flat=True))
-        return for_update(rows, **options)
 
-    for module in (account_locks, marking, history, payments, undoing):
-        monkeypatch.setattr(module, "BATCH", 1)
-    monkeypatch.setattr(QuerySet, "select_for_update", noting)
-    act()
-    assert list(dict.fromkeys(taken)) == [master.pk, between.pk, meter.pk]
+@pytest.mark.parametrize("why", ["estimate", "remark"])
+def test_a_reading_that_needs_its_account_locked_waits_for_the_whole_file(world, monkeypatch, why):
+    accounts = first, needy, last = [world.account(number) for number in "ABC"]
+    reading = {"month": "2024-01", "read_on": "2024-01-20", "kwh": 5, "remark": ""}
+    rows = [{"account": each.number} | reading for each in (last, needy, first)]
+    if why == "estimate":
+        world.read(needy, "2024-01", {"kwh": 9, "estimated": "yes"})
+    else:
+        rows[1]["remark"] = "broken_seal"
+    taken = locks_taken(monkeypatch, lambda: world.load("readings", rows))
+    assert taken == [each.pk for each in accounts]
+    stored = Reading.objects.order_by("account").values_list("account", "estimated")
+    assert list(stored) == [(each.pk, False) for each in accounts]
+    assert Remark.objects.count() == (why == "remark")
+
+
+def test_masters_that_a_file_gives_meters_are_locked_with_its_other_accounts(world, monkeypatch):
+    accounts = [world.account(number) for number in ("M1", "M2", "B", "S2", "S1")]
+    join = {"date": "2024-01-05", "type": "master_join", "link": "sub"}
+    rows = [{"account": f"S{n}", "master": f"M{n}"} | join for n in (1, 2)]
+    rows.append({"account": "B", "date": "2024-01-05", "type": "route_change", "route": "7"})
+    taken = locks_taken(monkeypatch, lambda: world.load("events", rows, approved="PAPER"))
+    assert taken == [each.pk for each in accounts]
