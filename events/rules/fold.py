@@ -1,7 +1,7 @@
 """The one calculation. The close, previews, corrections, `verify` and the audit all call it."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 
 from msgspec.structs import replace
 
@@ -81,7 +81,8 @@ def _decided(member: Member, rates: Rates) -> findings.Findings:
         life = _Life(without, Month.containing(finding.on), rates)
         taken: list[findings.Taken] = []
         life.facts.taken, life.facts.findings = taken, decided
-        _alone(life, rates, finding.on + timedelta(days=31))
+        # A reading may lie a month either side of its own, so the finding's month ends by then.
+        _alone(life, rates, (Month.containing(finding.on) + 3).day(31))
         months = (*life.result.closed, *life.result.open)
         applied = {o.event_id for month in months for o in month.outcomes if not o.refusal}
         events = [event for event in life.facts.events if event.id in applied]

@@ -1,7 +1,9 @@
 """Findings and export contracts that meet other events (F1, F2, G2)."""
 
+import pytest
+
 from tests.events.rules.story import PLANT, Story
-from tests.events.rules.test_findings import found, home, kwh_of, working
+from tests.events.rules.test_findings import found, home, in_the_ledger, kwh_of, working
 
 HALF_SPEED = {"method": "percent", "error_percent": -50}
 
@@ -100,3 +102,19 @@ def test_going_on_from_a_closed_month_does_not_take_it_for_one_billed_elsewhere(
     told = story.resumed(story.through(1).result.present).through(2)
     assert (kwh_of(told), told.refusals) == ([200], [None])
     assert told.months[2].outcomes[0].adjustments == ()
+
+
+@pytest.mark.parametrize("read_on", [None, "2024-02-20", "2024-02-25", "2024-03-31"])
+def test_a_tod_meter_is_in_place_however_late_its_last_reading_comes(read_on):
+    tod = {"kwh": 100, "peak_kw": 50, "partial_kw": 50}
+    story = Story("4.1", meter="tod", **PLANT).read(1, **tod)
+    story.event("2024-01-21", "tou_request").event("2024-01-22", "meter_swap", meter="tou")
+    if read_on:
+        story.read(2, on=read_on, **tod)
+    assert kwh_of(found(story, "2024-01-23", 1, 1, **HALF_SPEED).through(1)) == [200]
+
+
+def test_a_cut_reading_on_the_day_of_a_month_billed_elsewhere_is_corrected_as_itself():
+    story = home(history=[(500,)]).read(0, on="2023-12-18", kwh=500)
+    story.read(1, on="2023-12-20", kind="cut", kwh=30).read(1, 2, kwh=70)
+    assert kwh_of(in_the_ledger(story, "2023-12", "2024-01", **HALF_SPEED)) == [200, 70]
