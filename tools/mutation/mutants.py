@@ -4,7 +4,7 @@ import ast
 import gc
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -144,14 +144,19 @@ def _modules() -> list[ModuleType]:
 
 
 def forget_cached() -> None:
-    for cached in _cached_functions():
-        cached.cache_clear()
+    for clear in _cache_clearers():
+        clear()
 
 
 @cache
-def _cached_functions() -> list[Any]:
-    every = (each for file in files() for each in vars(_module(file)).values())
-    return [each for each in every if hasattr(each, "cache_clear")]
+def _cache_clearers() -> list[Callable[[], None]]:
+    """For `functools`' caches, and for `remembered` functions, which are a dictionary's look-up."""
+    every = [each for file in files() for each in vars(_module(file)).values()]
+    owners = (getattr(each, "__self__", None) for each in every)
+    return [
+        *(each.cache_clear for each in every if hasattr(each, "cache_clear")),
+        *(owner.clear for owner in owners if isinstance(owner, dict)),
+    ]
 
 
 @cache

@@ -1,10 +1,14 @@
 """Readings and prices that seldom arise. Figures are model-computed."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
+from msgspec import structs
 
 from billing.rules.energy import block_lines
+from billing.rules.readings import figures_in
+from events.rules.estimates import estimate_from
 from formats.money import ZERO
 from formats.reasons import Refused
 from tariffs.rules.rates import Relief
@@ -94,3 +98,35 @@ def test_a_row_with_no_energy_charge_is_refused_and_not_priced_at_nothing():
     with pytest.raises(Refused) as refused:
         block_lines(by_time_alone, Decimal(100))
     assert refused.value.reason.code == "no_charge"
+
+
+def test_kw_that_are_not_prorated_are_priced_as_they_were_read():
+    bill = Story("3.1", meter="demand", **PLANT).read(1, kwh=1, kw="40.125").through(1).bills[1]
+    assert bill.demand == Decimal("7874.93")  # 40.125 x 196.26; 40.13 kW would give 7,875.91
+
+
+def test_no_estimate_is_made_for_a_month_that_began_on_its_reading_day():
+    story = shop(history=[(100,)] * 3).read(1, on="2024-02-20", kwh=100)
+    with pytest.raises(Refused) as refused:
+        estimate_from([story.member], "1", RATES, JANUARY + 1)
+    assert refused.value.reason.code == "reading_out_of_order"
+
+
+@pytest.mark.parametrize(("before", "total"), [(50, 0), (51, Decimal("38.15"))])
+def test_an_edition_with_no_first_month_for_the_conditions_always_has_them(before, total):
+    editions = [
+        replace(each, terms=structs.replace(each.terms, free_conditions_from=None))
+        for each in RATES.editions
+    ]
+    rates = replace(RATES, editions=tuple(editions))
+    story = Story("1.1.1", use="residential", amps=5, welfare_card="yes", history=[(before,)] * 2)
+    # (10 x 2.3488 + 8.19 + 10 x 0.3972) x 1.07
+    assert story.read(1, kwh=10).through(1, rates=rates).bills[1].total == total
+
+
+@pytest.mark.parametrize(
+    "given", [{"kwh": 5}, {"kwh_dial": 9, "kwh_previous": 4, "kw": 2, "multiplier": 40}]
+)
+def test_a_reading_that_is_opened_for_a_correction_keeps_all_its_figures(given):
+    given = {name: Decimal(figure) for name, figure in given.items()}
+    assert figures_in(given).columns() == given

@@ -4,6 +4,8 @@ from datetime import date
 
 import pytest
 
+from accounts.rules.roles import DIVISION_DIRECTOR, HEAD_OFFICE, MANAGER, NOBODY
+from events.rules.kinds.declared import KINDS
 from events.rules.staff_work import standing_work
 from tests.events.rules.story import PLANT, Story, satang
 from tests.events.rules.test_contracts import call, interruptible
@@ -95,3 +97,42 @@ def test_the_wiring_is_inspected_before_supply_becomes_permanent(values, refusal
     told = temporary().event("2024-01-20", "make_permanent", use="business", **values).through(2)
     assert told.refusals == [refusal]
     assert ("inspect_wiring" in told.notes(1) + told.notes(2)) == has_task
+
+
+@pytest.mark.parametrize(
+    ("tariff", "meter", "event", "work"),
+    [
+        ("3.2", "demand", None, ["fit_tou_meter"]),
+        ("3.2", "demand", "disconnect", []),
+        ("3.2", "tou", None, []),
+        ("3.1", "demand", "tou_request", ["fit_requested_meter"]),
+        ("3.1", "demand", None, []),
+    ],
+)
+def test_a_tou_meter_is_ordered_for_an_active_account_that_waits(tariff, meter, event, work):
+    story = Story(tariff, meter=meter, **PLANT)
+    if event:
+        story.event("2024-01-05", event)
+    assert codes(story.until("2024-01-10").result.present, "2024-01-10") == work
+
+
+@pytest.mark.parametrize(
+    ("kind", "values", "role"),
+    [
+        ("meter_swap", {}, NOBODY),
+        ("meter_swap", {"reading_day": 22}, NOBODY),
+        ("meter_swap", {"reading_day": 17}, MANAGER),
+        ("deposit", {"allowed_kw": "29.9"}, MANAGER),
+        ("deposit", {"allowed_kw": 30}, DIVISION_DIRECTOR),
+        ("reconnect", {}, NOBODY),
+        ("reconnect", {"date": "2024-04-05"}, MANAGER),  # the 91st day
+        ("free_supply", {"ground": "relief_unit"}, MANAGER),
+        ("free_supply", {"ground": "governor"}, HEAD_OFFICE),
+        ("terminate", {}, MANAGER),
+    ],
+)
+def test_who_approves_follows_from_the_request(kind, values, role):
+    story = Story("2.1").event("2024-01-05", "disconnect")
+    state = story.until("2024-01-05").result.present
+    event = story.event("2024-04-04", kind, **values).member.events[-1]
+    assert KINDS[kind].approver_for(event, lambda: state) == role

@@ -260,3 +260,22 @@ def test_a_swap_to_tou_that_more_than_doubles_the_demand_is_billed_and_asks_for_
     told = swapped(story, "2024-02-25", "tou").read_tou(2, on="2024-03-10", kw=100).through(2)
     assert told.bills[2].demand == satang(kw, "196.26")  # 20 days of 1, 28 of 9, and 38 of 19
     assert ("check_scaled_demand" in OF_A_MONTH.intersection(told.notes(2))) == asks
+
+
+def test_a_swap_to_tou_delays_nothing_if_last_month_was_read_after_the_scheduled_day():
+    story = Story("3.1", meter="demand", **PLANT).read(1, on="2024-02-22", kwh=1, kw=100)
+    swapped(story, "2024-02-25", "tou").read_tou(2, on="2024-03-10", kw=100)
+    assert story.through(2).bills[2].demand == satang(310, "196.26")
+
+
+def test_an_unmetered_supply_may_change_its_reading_day_by_a_swap():
+    story = Story("8", use="temporary", meter="unmetered")
+    told = story.event("2024-01-05", "meter_swap", reading_day=22).through(2)
+    assert (told.refusals, told.result.present.closed_on) == ([None], date(2024, 2, 22))
+
+
+def test_an_event_on_the_reading_day_lacks_no_cut_and_reports_its_change_of_tariff():
+    story = home(amps=15).read(1, kwh=1).event("2024-01-20", "meter_swap", amps=5)
+    month = story.through(1).months[1]
+    assert [outcome.lacks_cut for outcome in month.outcomes] == [False]
+    assert [(move.before, move.after) for move in month.moves] == [("1.1.2", "1.1.1")]
