@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import get_language, gettext, gettext_lazy
 
+from formats.channels import show_channel
 from formats.labels import LABELS
 from formats.months import Month
 from formats.reasons import Reason
@@ -27,6 +28,10 @@ def say_date(day: date) -> str:
 
 def say_month(month: Month) -> str:
     return show_month(month, language())
+
+
+def channel_name(channel: str | None) -> str:
+    return show_channel(channel or "", gettext)
 
 
 def label(code: str) -> str:

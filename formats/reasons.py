@@ -6,8 +6,8 @@ Declare a `Message` once, at module level, and call it with the figures to get a
     raise Refused(NO_FT(month=month))
 
 A placeholder's format says how to show it: `month`, `months`, `date`, `number`, `numbers`,
-`baht`, `label` or `labels` (a code from `formats.labels`), `reason` (another `Reason`), or none
-for plain text.
+`baht`, `channel`, `label` or `labels` (a code from `formats.labels`), `reason` (another `Reason`),
+or none for plain text.
 Codes are stored, so a released code is never renamed or removed.
 """
 

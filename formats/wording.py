@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from string import Formatter
 
+from formats.channels import show_channel
 from formats.labels import LABELS
 from formats.months import Month
 from formats.reasons import REASON, Figure, Reason
@@ -47,6 +48,8 @@ def _show(item: str, form: str, translate: Translate, language: str) -> str:
             return show_number(Decimal(item))
         case "baht":
             return show_baht(Decimal(item))
+        case "channel":
+            return show_channel(item, translate)
         case "reason":
             return word(REASON.loads(item), translate=translate, language=language)
         case "label":

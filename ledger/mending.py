@@ -28,7 +28,7 @@ from ledger.rules.entries import (
 from ledger.rules.receipts import PAID_AHEAD, Payment, Receipt, receipts_in, reference_named
 
 NO_SUCH_PAYMENT = Message(
-    "no_such_payment", "L7", _("There is no payment {reference} in the channel {channel}.")
+    "no_such_payment", "L7", _("There is no payment {reference} in the channel {channel:channel}.")
 )
 ALREADY_REVERSED = Message(
     "already_reversed", "L7", _("Payment {reference} was already reversed on {on:date}.")

@@ -39,8 +39,9 @@ OTHER_PAYMENT = Message(
     "other_payment",
     "L7",
     _(
-        "Reference {reference} is taken in the channel {channel}, by a payment of {baht:baht} baht "
-        "on {on:date} with other values. If that one is wrong, reverse it and use a new reference."
+        "Reference {reference} is taken in the channel {channel:channel}, by a payment of "
+        "{baht:baht} baht on {on:date} with other values. "
+        "If that one is wrong, reverse it and use a new reference."
     ),
 )
 

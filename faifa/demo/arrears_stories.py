@@ -12,9 +12,10 @@ from faifa.demo.district import DISTRICT, OFFICE, READING_DAY, WARNED_TODAY, Dis
 from faifa.demo.loading import AUTHOR, approve, ask, staff, switch_on
 from faifa.demo.money_stories import grant
 from faifa.demo.paying import Payers
+from formats.channels import COUNTER
 from ledger import debtors, payments, requests
 from ledger.models import Policy
-from ledger.rules.receipts import COUNTER, Payment
+from ledger.rules.receipts import Payment
 from service import making
 from service.collecting import acts, cases
 from service.collecting.daily import DailyRun

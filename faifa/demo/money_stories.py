@@ -11,12 +11,13 @@ from faifa.demo.diary import Diary
 from faifa.demo.district import READING_DAY, District, Row
 from faifa.demo.loading import load, staff
 from faifa.demo.paying import BANK, Payers
+from formats.channels import COUNTER
 from formats.months import Month
 from ledger import debtors, mending, payments, requests
 from ledger.models import MoneyRequest
 from ledger.requests import MONEY
 from ledger.rules.plans import instalments
-from ledger.rules.receipts import COUNTER, Payment
+from ledger.rules.receipts import Payment
 
 SECURITY = {"ice": 900_000, "hotel": 400_000, "mill": 800_000, "shop": 40_000}
 SECURITY_OF_LEAVERS = {"closed": 600, "terminated": 6000}

@@ -13,9 +13,9 @@ from billing.models.bills import bill_number
 from faifa.demo.diary import Diary
 from faifa.demo.district import District, Row
 from faifa.demo.loading import load
+from formats.channels import COUNTER
 from formats.months import Month
 from ledger.models import Debtor
-from ledger.rules.receipts import COUNTER
 
 BANK = "ธนาคารสมมติ"
 IN_TIME, LATE = range(1, 16), range(16, 26)  # days after the bill

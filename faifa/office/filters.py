@@ -47,6 +47,7 @@ _MANUAL_PARTS = {
 
 register.filter("typed", forms.typed)
 register.filter("address", address_of)
+register.filter("channel_name", texts.channel_name)
 register.filter("source", show_source)
 register.filter("is_in_ledger", debtors.is_in_ledger)
 

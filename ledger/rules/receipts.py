@@ -10,13 +10,13 @@ from functools import lru_cache
 from msgspec import Struct
 
 from accounts.rules.columns import ACCOUNT
+from formats.channels import COUNTER
 from formats.columns import Column
 from formats.money import ZERO
 from formats.reasons import Message, Reason
 from formats.reasons import gettext_noop as _
 from ledger.rules.entries import PAYMENT, REVERSAL, SECURITY_PAID, Entry, Who
 
-COUNTER = "counter"
 MOST_BAHT = 10**11
 
 AMOUNT = Column("amount", _("Amount (baht)"), "number", maximum=MOST_BAHT, aliases=("จำนวนเงิน",))

@@ -30,7 +30,9 @@ AUTHOR = Author.job("collections")
 EVERY_DAYS = Column("every_days", _("Most days between files"), "whole", minimum=1, maximum=366)
 
 FILE_LATE = Message(
-    "brake_file_late", "N3", _("No payment file has come from {channel}. One was due by {on:date}.")
+    "brake_file_late",
+    "N3",
+    _("No payment file has come from {channel:channel}. One was due by {on:date}."),
 )
 LIST_TOO_LONG = Message(
     "brake_list_too_long",

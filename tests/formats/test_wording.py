@@ -10,6 +10,7 @@ from formats.thai import search_key, show_baht, show_number
 from formats.wording import word
 
 THAI = {"{items} and {last}": "{items} และ {last}", "yes": "ใช่"}
+THAI |= {"counter": "เคาน์เตอร์", "bank %(code)s": "ธนาคาร %(code)s"}
 MONTHS = [Month(202412), Month(202501), Month(202502)]
 
 
@@ -28,6 +29,9 @@ MONTHS = [Month(202412), Month(202501), Month(202502)]
         ("numbers", [Decimal("1500.50"), 7], "1,500.5, 7", "1,500.5, 7"),
         ("baht", Decimal(1200), "1,200.00", "1,200.00"),
         ("labels", ["yes", "{odd}"], "yes and {odd}", "ใช่ และ {odd}"),
+        ("channel", "counter", "counter", "เคาน์เตอร์"),
+        ("channel", "bank 004", "bank 004", "ธนาคาร 004"),
+        ("channel", "yes", "yes", "yes"),
         ("", "{x.__class__} %s", "{x.__class__} %s", "{x.__class__} %s"),
     ],
 )

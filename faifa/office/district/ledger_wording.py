@@ -4,6 +4,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Bill
+from common.texts import channel_name
 from ledger.rules.books import BOOK_OF
 from ledger.rules.entries import RECEIVED
 
@@ -58,5 +59,7 @@ _BOOKS = {
 
 def book_name(book: str) -> str:
     """With the code that the journal's file has."""
-    name = gettext("Money received") if book.startswith(f"{RECEIVED}_") else _BOOKS.get(book)
+    name = _BOOKS.get(book)
+    if (channel := book.removeprefix(f"{RECEIVED}_")) != book:
+        name = f"{gettext('Money received')}: {channel_name(channel)}"
     return f"{name} ({book})" if name else book

@@ -14,13 +14,12 @@ from billing.lighting.report import show_year
 from billing.models.bills import bill_number
 from billing.models.lighting import LightingBill, lighting_number
 from billing.rules.lighting import fiscal_year_of, months_of
-from common.texts import label, say_date, say_month
+from common.texts import channel_name, label, say_date, say_month
 from faifa.office.money.parties import Party
-from faifa.office.takings.channels import channel_name
+from formats.channels import COUNTER
 from formats.months import Month
 from ledger import debtors, models
 from ledger.rules.entries import ADVANCE, FEE, FEES, KINDS, Charge, Entry, Role
-from ledger.rules.receipts import COUNTER
 from ledger.rules.standing import Standing, standings
 
 _WORD = re.compile(r"([A-Z][0-9]+)")

@@ -22,7 +22,7 @@ from accounts.staff.authority import Tree
 from analysis.reports import takings
 from analysis.reports.takings import FIGURES, Line, Takings, Tally
 from common.models import DONE, Job
-from common.texts import label
+from common.texts import channel_name, label
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.filters import author
 from faifa.office.forms import ColumnField, OfficeForm, typed
@@ -30,7 +30,6 @@ from faifa.office.jobs import find_job
 from faifa.office.long_downloads import is_many, leave_to_a_job_if_many
 from faifa.office.offices_in_reach import office_field
 from faifa.office.paging import paged
-from faifa.office.takings.channels import channel_name
 from faifa.office.views import OfficeRequest, staff_view
 from formats.columns import Column
 from ledger.models import Entry

@@ -13,12 +13,11 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from accounts.models import Import
 from accounts.staff.authority import Reach
 from common.history import Author
-from common.texts import label, say
+from common.texts import channel_name, label, say
 from faifa.office.downloads import wants_workbook, workbook_response
 from faifa.office.forms import ColumnField, OfficeForm
 from faifa.office.paging import paged
 from faifa.office.takings import suggestions
-from faifa.office.takings.channels import channel_name
 from faifa.office.views import OfficeRequest, get_in_reach, staff_view
 from formats.columns import Column
 from formats.thai import show_baht

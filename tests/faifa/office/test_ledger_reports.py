@@ -9,6 +9,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import call_command
 from django.urls import reverse
+from django.utils import translation
 
 from analysis.reports.debts import arrears
 from analysis.reports.figures import REPORTS, Figures, KeptRows
@@ -16,6 +17,7 @@ from analysis.reports.scope import Scope
 from billing.models import Bill
 from common.history import Author
 from faifa.office import long_downloads
+from faifa.office.district.ledger_wording import book_name
 from faifa.office.district.wording import LEDGER_TABS
 from tests.support import lighting
 from tests.support.money import ask, billed, correct, grant, owes
@@ -95,6 +97,13 @@ def test_every_view_is_a_page_and_a_workbook(world, director):
         for view in (*REPORTS[code].groups, "rows"):
             assert director.get(address, ASKED | {"by": view}).context["rows"], (code, view)
             assert director.get(address, ASKED | {"by": view, "export": "xlsx"}).streaming
+
+
+def test_a_book_of_money_received_names_its_channel_beside_the_journals_code():
+    with translation.override("th"):
+        assert book_name("received_bank 004").endswith(": ธนาคาร 004 (received_bank 004)")
+    with translation.override("en"):
+        assert book_name("received_counter") == "Money received: counter (received_counter)"
 
 
 def test_a_local_authoritys_arrears_have_a_class_of_their_own(world):

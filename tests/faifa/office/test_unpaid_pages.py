@@ -203,6 +203,18 @@ def test_the_list_says_when_a_file_could_still_bring_payments_made_in_time(world
     assert "No file has come from bank" not in visit(world, tab="List to disconnect").text
 
 
+def test_thai_pages_name_a_late_banks_channel_in_thai(world, day):
+    listed(world, day, "H1")
+    long_ago = world.today - timedelta(9)
+    brakes.expect_files(channel="bank 004", every_days=1, author=OPERATOR, today=long_ago)
+    head = signed_in(world.user("head_office"))
+    head.cookies["django_language"] = "th"
+    listing, files = (head.get(reverse(f"office:unpaid_{n}")).text for n in ("list", "channels"))
+    assert "ยังไม่ได้รับไฟล์การชำระจาก ธนาคาร 004" in listing
+    assert "ยังไม่มีไฟล์จาก ธนาคาร 004" in listing and "bank 004" not in listing
+    assert '?channel=bank%20004#expect">ธนาคาร 004<' in files
+
+
 def test_a_clerk_prints_the_days_letters_from_the_overview(world, day):
     in_arrears(world, route="R1")
     day(WARNED_ON)
