@@ -135,6 +135,8 @@ def test_whoever_sends_or_approves_a_transfer_sees_the_debt(world):
     assert money["balances"] == [] and money["left_behind"]["balance"] == str(total)
     event = world.request(account, "2026-12-24", "transfer", {"name": "New"})
     assert f"Debt left behind</dt><dd><strong>{total:,}" in page_of(world, event)
+    in_inbox = signed_in(world.user("clerk")).get(reverse("office:request_effect", args=[event.pk]))
+    assert f"Debt left behind: <strong>{total:,} baht" in in_inbox.text
     assert not preview(event=event, today=world.today).is_plain
     world.pay(account, total)
     assert preview(event=event, today=world.today).is_plain

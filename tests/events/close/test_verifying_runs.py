@@ -175,6 +175,8 @@ def test_what_the_sample_finds_is_a_task_each_night_until_it_is_mended(world, tw
     assert address in client.get(reverse("office:task", args=[task.pk])).text
     assert address in client.get(reverse("office:home")).text
     assert two[0].bills.get(month="2024-01").number in client.get(address).text
+    assert "<th>Billing month</th>" in client.get(address).text
+    assert "<td>Faifa, automatically</td>" in client.get(reverse("office:jobs")).text
     with guards_lifted():
         two[0].bills.filter(month="2024-01").update(kwh=Decimal(200))
     assert [night(4), night(5)] == [(1, 3, 0), (0, 0, 0)]
