@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from accounts.rules.meters import Dial, Measured, Meter, Supply
 from billing.rules.bill import DETAIL, Detail, Line
-from billing.rules.packed_detail import LAYOUT, pack, unpack
+from billing.rules.packed_detail import LAYOUT, key_of, pack, unpack
 from formats.months import Month
 from formats.reasons import Reason
 
@@ -22,14 +22,31 @@ USUAL = Detail(
     recent=[(MONTH, Decimal(98)), (MONTH + 1, Decimal("99.5"))],
     notes=[],
 )
+FT_LAYOUT = '[1,[202401,[202401,202404],"low",[["ft","0.3972",""]],2024,3,202402,[{"amps":5},{}]]]'
+
+
+def block(kwh, row="1.1.1"):
+    return Line("energy", Decimal(kwh * 2), Decimal(kwh), Decimal(2), row)
 
 
 def test_a_usual_bill_keeps_only_its_own_figures():
     layouts = {}
-    assert pack(USUAL, layouts) == '[2,["fPS5pyokx7c",20,29,"M1","101 101","98 99.5"]]'
-    layout = '[1,[202401,[202401,202404],"low",[["ft","0.3972",""]],2024,3,202402,[{"amps":5},{}]]]'
-    assert layouts == {"fPS5pyokx7c": layout}
-    assert pack(replace(USUAL, recent=[]), {}).endswith('"101 101",[]]]')
+    text = pack(USUAL, layouts)
+    ((key, layout),) = layouts.items()
+    assert text == f'[2,["{key}",20,29,"M1","101","98 99.5"]]'
+    assert layout == f'{FT_LAYOUT[:-2]},["="]]]'
+    assert pack(replace(USUAL, recent=[]), {}).endswith('"101",[]]]')
+
+
+def test_only_the_last_block_of_each_row_is_the_bills_own():
+    lines = [block(15, "8"), block(3, "8"), block(15), block(10), block(76), SERVICE, FT]
+    assert '"3 76 101"' in pack(replace(USUAL, lines=lines), {})
+
+
+def test_a_layout_may_give_no_quantities():
+    assert key_of(FT_LAYOUT) == "fPS5pyokx7c"
+    text = '[2,["fPS5pyokx7c",20,29,"M1","101 101","98 99.5"]]'
+    assert unpack(text, lambda key: LAYOUT.loads(FT_LAYOUT)) == USUAL
 
 
 @pytest.mark.parametrize(
@@ -37,6 +54,7 @@ def test_a_usual_bill_keeps_only_its_own_figures():
     [
         {},
         {"lines": [SERVICE, ROUNDED_OTHERWISE, FT, replace(FT, figures={"kw": "3"})]},
+        {"lines": [block(15), block(10), ROUNDED_OTHERWISE, block(1), FT, block(75)]},
         {"readings": []},
         {"readings": [READING, READING]},
         {"readings": [replace(READING, kw=Decimal(3))]},
