@@ -287,7 +287,7 @@ class EventWorkflow(Workflow[Event]):
     model, under_way = Event, (WITH_CREW,)
 
     def lock(self, row: Event) -> None:
-        lock_account(row.account_id)
+        masters.lock_with_masters([row.account_id], [row.values.get("master")])
 
     def office_of(self, row: Event) -> int:
         return int(row.account.office_id)

@@ -1,5 +1,7 @@
 """Keeps a master and its meters in one group, and refuses a loop of masters (S)."""
 
+from collections.abc import Iterable
+
 from django.db.models import F
 
 from accounts.models import Account
@@ -40,6 +42,13 @@ def _masters_of(numbers: set[str]) -> set[str]:
         account__number__in=numbers, kind="master_join", status=APPROVED, outcomes=None
     )
     return {*present, *(event.values["master"] for event in scheduled)} - {""}
+
+
+def lock_with_masters(account_ids: Iterable[int], masters: Iterable[str | None]) -> None:
+    """Before they are joined: a master may have a lower id than its meter."""
+    named = Account.objects.filter(number__among=[number for number in masters if number])
+    ids = with_their_groups([*account_ids, *named.values_list("pk", flat=True)])
+    list(locked(ids).values_list("pk"))
 
 
 def join_groups(account_ids: list[int]) -> None:

@@ -199,6 +199,7 @@ class AccountsImporter(Importer):
         meters: dict[str, list[tuple[int, str]]] = defaultdict(list)
         for row, number, master_number in self.linked:
             meters[master_number].append((row, number))
+        masters.lock_with_masters([], meters)
         for number, rows in meters.items():
             try:
                 master = masters.master_named(number)

@@ -9,7 +9,7 @@ from events.models import Progress
 from faifa.imports import base, history, payments
 from faifa.imports import undo as undoing
 from ledger import debtors
-from tests.support.world import OPERATOR
+from tests.support.world import HOME, OPERATOR
 
 
 def pay(world, accounts):
@@ -101,3 +101,17 @@ def test_masters_that_a_file_gives_meters_are_locked_with_its_other_accounts(wor
     rows.append({"account": "B", "date": "2024-01-05", "type": "route_change", "route": "7"})
     taken = locks_taken(monkeypatch, lambda: world.load("events", rows, approved="PAPER"))
     assert taken == [each.pk for each in accounts]
+
+
+def test_an_approval_locks_the_master_that_it_joins_first(world, monkeypatch):
+    master, meter = world.account("M"), world.account("S")
+    event = world.request(meter, "2024-01-05", "master_join", {"master": "M", "link": "sub"})
+    assert locks_taken(monkeypatch, lambda: world.approve(event)) == [master.pk, meter.pk]
+
+
+def test_new_meters_lock_their_masters_by_id_and_not_as_the_file_names_them(world, monkeypatch):
+    masters = [world.account(number).pk for number in ("M1", "M2")]
+    meter = HOME | {"name": "Meter", "office": "A01101", "reading_day": 20, "link": "sub"}
+    meter["first_month"] = "2024-01"
+    rows = [meter | {"account": f"S{n}", "master": f"M{n}"} for n in (2, 1)]
+    assert locks_taken(monkeypatch, lambda: world.load("accounts", rows))[:2] == masters
