@@ -7,6 +7,7 @@ A process that only sends messages need not import it: Celery's default app read
 import logging
 import os
 import sys
+from datetime import timedelta
 from typing import Any
 
 from celery import Celery, Task, beat
@@ -40,6 +41,12 @@ class CheckedTask(Task):  # type: ignore[misc]
 
 
 class Scheduler(beat.Scheduler):  # type: ignore[misc]
+    def setup_schedule(self) -> None:
+        """The first sweep goes at once, or the scheduler would at first be reported as stopped."""
+        super().setup_schedule()
+        for entry in self.schedule.values():
+            entry.last_run_at -= timedelta(seconds=settings.FAIFA_SWEEP_SECONDS)
+
     def tick(self, *args: Any, **kwargs: Any) -> Any:
         """After the clock is set back, Celery's own would wait until it had caught up again."""
         now = self.app.now()

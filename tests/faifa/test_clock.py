@@ -133,11 +133,12 @@ def test_a_worker_leaves_its_job_until_the_clock_is_right(clock):
     assert Heartbeat.objects.exists()
 
 
-def test_the_scheduler_goes_on_after_the_clock_is_set_back(clock, sent_tasks):
+def test_the_scheduler_sweeps_at_once_and_goes_on_after_the_clock_is_set_back(clock, sent_tasks):
     clock.move_to(YEAR_AHEAD)
     scheduler = Scheduler(app)
     scheduler.tick()
+    assert sent_tasks() == [("faifa.celery_tasks.sweep", "prompt")]
     for minutes in (0, 1):
         clock.move_to(FIXED_NOW + timedelta(minutes=minutes))
         scheduler.tick()
-    assert ("faifa.celery_tasks.sweep", "prompt") in sent_tasks()
+    assert sent_tasks() == [("faifa.celery_tasks.sweep", "prompt")] * 2

@@ -111,8 +111,8 @@ def _replace(product: Product, accounts: int) -> float:
         "baht_per_kwh": "0.25",
     }
     path = mix.write(product.folder / "ft.csv", [ft], ft)
+    scheduler = product.scheduler()  # first, since its first sweep counts every account
     with _workers(product, *["close"] * WORKERS, "prompt") as started:
-        scheduler = product.scheduler()
         done = inside(product, "steps.replace_by_workers", str(path), 5)
         megabytes = max(map(peak_megabytes, started))
         scheduler.kill()
