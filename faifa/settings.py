@@ -197,6 +197,7 @@ LOGGING: dict[str, Any] = {
         "django": {"handlers": []},
         "django.request": {"level": "ERROR"},  # a wrong address is no news
         "waitress.queue": {"level": "ERROR"},
+        "pyBarcode": {"level": "WARNING"},  # it misses Pillow, which our barcodes do not need
         "axes": {"level": "ERROR"},  # it logs user names and addresses; its tables keep them
         # At INFO, Celery logs every message and what each task returned.
         "celery": {"level": "WARNING"},

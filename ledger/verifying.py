@@ -29,7 +29,10 @@ Fault = tuple[Who, Month | None, Reason]
 FIGURES_DIFFER = Message(
     "verify_debtor",
     "L3",
-    _("The stored balance, security or due date is not what the entries give ({baht:baht} baht)."),
+    _(
+        "The stored balance, security or due date is wrong. "
+        "The balance is stored as {stored:baht} baht, and the entries give {baht:baht} baht."
+    ),
 )
 LEGS_DIFFER = Message(
     "verify_legs", "L3", _("The debits and credits of entry {number} are not equal.")
@@ -91,7 +94,8 @@ def _in_figures(
     for who in rows.keys() | settled.keys():
         row, own = rows.get(who), settled.get(who)
         if not (row and own and _agree(row, own, today)):
-            yield who, None, FIGURES_DIFFER(baht=own.balance if own else ZERO)
+            stored, given = row.balance if row else ZERO, own.balance if own else ZERO
+            yield who, None, FIGURES_DIFFER(stored=stored, baht=given)
 
 
 def _agree(row: models.Debtor, own: Settlement, today: date) -> bool:

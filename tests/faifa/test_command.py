@@ -8,6 +8,7 @@ import subprocess
 from contextlib import closing
 from pathlib import Path
 
+import psycopg
 import pytest
 
 
@@ -63,6 +64,14 @@ def test_a_damaged_database_file(product):
 def test_a_database_that_is_down(full_product, postgres):
     postgres.stop()
     assert "Cannot use the database" in failure(full_product, "migrate")
+
+
+def test_a_user_of_the_database_who_may_not_make_tables(new_product, postgres):
+    url = postgres.create_database()
+    with psycopg.connect(url) as database:
+        database.execute("CREATE ROLE guest LOGIN; REVOKE CREATE ON SCHEMA public FROM public")
+    said = failure(new_product, "migrate", DATABASE_URL=url.replace("postgres@", "guest@"))
+    assert "permission denied for schema public" in said
 
 
 def test_a_busy_port(product):

@@ -29,7 +29,9 @@ class Command(FaifaCommand):
             administrator=True,
             author=self.author,
         )
-        done = _("%(user)s is an administrator. Start `faifa serve`, and sign in.")
+        done = _(
+            "%(user)s is an administrator. Start your web server or `faifa serve`, and sign in."
+        )
         self.stdout.write(done % {"user": user.username})
 
 

@@ -110,6 +110,7 @@ def test_an_account_without_progress_is_a_difference_and_its_ledger_is_checked(t
     lost, balance, summary = verify(*arguments)
     assert lost.startswith("1 (all months): Its record of progress is missing")
     assert balance.startswith("1 (all months): The stored balance")
+    assert balance.endswith("stored as 1.00 baht, and the entries give 2,724.01 baht.")
     assert summary.endswith("Differences: 2.")
     assert verify("--office", "A02101") == ["Accounts: 1. Months: 3. Differences: 0."]
 
