@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -20,6 +21,7 @@ from events.worklist.opening import change
 from faifa.models import ApiToken
 from formats.reasons import Message, Reason, Refused
 from formats.reasons import gettext_noop as _
+from ledger.models import MoneyRequest
 from service import making
 from service.models import WorkOrder
 from service.models.orders import OPEN
@@ -37,6 +39,7 @@ LEFT_BEHIND = Message("left_behind", "A", _("{leaver} was deactivated."))
 class OpenWork:
     tasks: QuerySet[Task]
     requests: QuerySet[Event]
+    money_requests: QuerySet[MoneyRequest]
     routes: QuerySet[Route]
     orders: QuerySet[WorkOrder]
     proposals: QuerySet[Proposal]  # of rates; they stay, for head office to decide
@@ -48,6 +51,7 @@ def open_work(user: User) -> OpenWork:
     return OpenWork(
         Task.objects.filter(assignee=user, closed_at=None).order_by("pk"),
         Event.objects.filter(**waiting).order_by("pk"),
+        MoneyRequest.objects.filter(**waiting).order_by("pk"),
         Route.objects.filter(readers__user=user).order_by("office", "code"),
         WorkOrder.objects.filter(crew=user, status=OPEN).order_by("pk"),
         Proposal.objects.filter(**waiting).order_by("pk"),
@@ -75,12 +79,15 @@ def deactivate(
         successor.refresh_from_db()
         if not successor.is_active:
             raise Refused(people.USER_INACTIVE(user=successor.username))
-    accounts = Q(pk__in=work.requests.values("account")) | Q(pk__in=work.orders.values("account"))
+    accounts = Q()
+    for rows in (work.requests, work.money_requests, work.orders):
+        accounts |= Q(pk__in=rows.values("account"))
     lock_all(Progress.objects.filter(accounts))
     why = _why(user, colleague)
     if colleague:
         _refuse_beyond(colleague, offices_of(work) - reach_of(colleague, today).roles.keys())
-        _hand_on_requests(work.requests, colleague, author, why)
+        for requests in (work.requests, work.money_requests):
+            _hand_on_requests(requests, colleague, author, why)
     change(list(work.tasks.values_list("pk", flat=True)), author, why, assignee=colleague)
     if crew:
         offices = set(work.orders.values_list("office", flat=True))
@@ -97,6 +104,7 @@ def offices_of(work: OpenWork) -> set[int]:
     return {
         *work.tasks.order_by().values_list("office", flat=True).distinct(),
         *work.requests.order_by().values_list("account__office", flat=True).distinct(),
+        *(each.office_id for each in work.money_requests.select_related("account", "authority")),
     }
 
 
@@ -113,9 +121,9 @@ def _refuse_beyond(successor: User, offices_beyond_reach: set[int]) -> None:
 
 
 def _hand_on_requests(
-    requests: QuerySet[Event], colleague: User, author: Author, why: Reason
+    requests: QuerySet[Any], colleague: User, author: Author, why: Reason
 ) -> None:
     """The history keeps who made each, and neither of the two can decide it."""
-    rows = Event.objects.filter(pk__among=list(requests.values_list("pk", flat=True)))
+    rows = requests.model.objects.filter(pk__among=list(requests.values_list("pk", flat=True)))
     rows.update(requested_by=colleague)
     history.record(rows, history.CHANGED, author, why)

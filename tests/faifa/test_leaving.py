@@ -1,10 +1,13 @@
 """Deactivating somebody, and handing on their open work."""
 
+from decimal import Decimal
+
 import pytest
 from django.urls import reverse
 
 from accounts.models import Post, Route, RouteReader
 from accounts.staff import people, readers
+from accounts.staff.approvals import OWN_REQUEST
 from common import history
 from events.models import Task
 from events.requests.event_requests import EVENTS
@@ -13,8 +16,10 @@ from events.worklist import task_acts
 from events.worklist.opening import new_task, open_tasks
 from faifa import leaving, tokens
 from formats.reasons import Refused
+from ledger.requests import MONEY
 from service.orders import dispatching
 from tests.support.access import ADMINISTRATOR, Scene
+from tests.support.money import ask, billed
 from tests.support.pages import signed_in
 from tests.support.world import OPERATOR
 
@@ -54,6 +59,26 @@ def test_the_page_shows_the_work_and_hands_it_on(world, leaver):
     ]
     for row in (Task.objects.get(), leaver.request):
         assert history.why(row.history.first()).reasons[0].code == "handed_on"
+
+
+def test_a_request_about_money_is_shown_and_handed_on(world):
+    account = billed(world, 200)
+    world.pay(account, 5000)
+    refund = ask(world, account, "refund", amount=Decimal(100))
+    maker, manager = refund.requested_by, world.user("office_manager")
+    stranger = world.user("clerk", "A02101")
+    with pytest.raises(Refused):
+        leaving.deactivate(user=maker, colleague=stranger, author=OPERATOR, today=world.today)
+    client = signed_in(Scene(world).user(ADMINISTRATOR))
+    address = reverse("office:leaving", args=[maker.pk])
+    page = client.get(address).text
+    assert "Requests about money (1)" in page and "no open work" not in page
+    client.post(address, {"colleague": manager.pk})
+    refund.refresh_from_db()
+    assert (refund.requested_by, refund.status) == (manager, "pending")
+    assert history.why(refund.history.first()).reasons[0].code == "handed_on"
+    with pytest.raises(Refused, match=OWN_REQUEST.code):
+        MONEY.approve(refund, revision=refund.revision, user=manager, today=world.today)
 
 
 def test_with_nobody_the_tasks_and_routes_are_freed(world, leaver):

@@ -81,6 +81,7 @@ def deactivate(request: OfficeRequest, pk: int) -> HttpResponse:
     lists: dict[str, QuerySet[Any]] = {
         "tasks": work.tasks.select_related("account"),
         "requests": work.requests.select_related("account"),
+        "money_requests": work.money_requests.select_related("account", "authority"),
         "routes": work.routes.select_related("office"),
         "orders": work.orders.select_related("account"),
         "proposals": work.proposals,
