@@ -39,3 +39,14 @@ def test_figures_survive_a_mended_dial_and_an_ended_sign_in(page, live_server, w
     with page.expect_navigation():
         page.select_option("[name=office]", "A01102")
     assert page.input_value("[name=route]") == "R9"
+
+
+def test_a_doubt_does_not_push_the_next_field_under_the_buttons(page, live_server, world):
+    for n in range(12):
+        world.account(f"H{n:02}", route="R1", kwh_dial=5000)
+    sign_in_browser(page, live_server.url, world.user("clerk"))
+    page.goto(f"{live_server.url}/admin/readings/?office=A01101&route=R1&month=2024-01")
+    page.keyboard.type("\n" * 8 + "52\n")
+    page.wait_for_selector("tr.doubtful .confirm")
+    field, bar = (page.locator(each).bounding_box() for each in ("input:focus", ".actions.sticky"))
+    assert 0 < field["y"] < bar["y"] - field["height"]

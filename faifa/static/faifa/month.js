@@ -84,6 +84,8 @@ function startKeying(form) {
     row.querySelector(".remarks").replaceChildren(...lines);
     row.className = wrong ? "wrong" : remarks.length ? "doubtful" : "";
     showTick(row, row.className === "doubtful");
+    // The remarks may have pushed the field in use under the bar of buttons.
+    if (document.activeElement.matches(".keying input")) document.activeElement.scrollIntoView({ block: "nearest" });
   }
 
   form.addEventListener("keydown", (event) => {
