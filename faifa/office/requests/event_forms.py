@@ -82,6 +82,9 @@ class RequestForm(SendingForm):
     def lay_out(self, request: OfficeRequest) -> None:
         raise NotImplementedError
 
+    def office_code(self) -> str:
+        return super().office_code() or self.account.office.code
+
     def values(self) -> dict[str, Any]:
         return self.given(column.name for column in self.kind.columns)
 

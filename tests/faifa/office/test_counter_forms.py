@@ -261,3 +261,26 @@ def test_the_inbox_puts_exceptions_first_and_filters(world):
     assert listed() == [late, early, other]
     assert (listed(kind="exceptions"), listed(kind="disconnect")) == ([late], [early])
     assert (listed(office="A02101"), listed(office="nowhere")) == ([other], [])
+
+
+def test_a_route_typed_in_small_letters_is_the_offices_own(world, clerk):
+    account = world.account("1007", route="R1", reading_day=12)
+    world.account("1008", route="R2")
+    applied = Form(clerk, reverse("office:new_customer")).send(route="r1", **APPLICANT).account
+    assert (applied.route, applied.opening_values["reading_day"]) == ("R1", 12)
+    assert form(clerk, account, "route_change").send(route="r๒").values == {"route": "R2"}
+
+
+def test_the_preview_warns_of_a_route_that_the_office_does_not_have(world, clerk):
+    account = world.account(route="R1")
+    world.account("H2", route="R2")
+    world.account("B1", route="R9", office="A01102")
+    warning = "The office has no route R9"
+    assert warning in form(clerk, account, "route_change").press("preview", route="R9").text
+    known = form(clerk, account, "route_change").press("preview", route="R2")
+    assert known.response.context["trial"].preview.warnings == []
+    page = Form(clerk, reverse("office:new_customer"))
+    page.press("preview", account="N1", route="R9", reading_day=3, **APPLICANT)
+    assert warning in page.text
+    moved = form(clerk, account, "office_change").press("preview", office="A01102", route="R9")
+    assert moved.response.context["trial"].preview.warnings == []
