@@ -53,7 +53,9 @@ def _estimate(bill: Bill) -> Decimal:
 
 
 def latest_month(request: OfficeRequest) -> Month:
-    return last_billed_month() or Month.containing(request.today)
+    """Never a month to come: a customer who leaves after the reading day is billed in the next."""
+    this_month = Month.containing(request.today)
+    return min(last_billed_month() or this_month, this_month)
 
 
 def bill_pdf_response(bill: Bill, user: User, today: date) -> FileResponse:

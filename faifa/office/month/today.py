@@ -23,6 +23,7 @@ from faifa.office.month.scope import Scope, scope_of
 from faifa.office.offices_in_reach import offices_of
 from faifa.office.paging import paged
 from faifa.office.views import OfficeRequest, staff_view
+from formats.months import Month
 from formats.reasons import Refused
 
 ROUTES_SHOWN = 12
@@ -67,6 +68,10 @@ def today_page(request: OfficeRequest) -> HttpResponseBase:
         # A trial that is under way adds bills that this page does not show.
         "is_being_tried": busy.filter(kind=runs.Trial.code, month=month).exists(),
     }
+    # The page opens at an earlier month while most accounts are behind, which hides today's routes.
+    if month < (this_month := Month.containing(request.today)):
+        context["this_month"] = this_month
+        context["due_now"] = len(days.day_of(office, this_month, request.today).in_hand)
     return render(request, "office/month/today.html", context)
 
 

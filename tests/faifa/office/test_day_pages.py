@@ -110,6 +110,19 @@ def test_a_second_release_of_the_same_routes_leaves_the_first_ones_report(world,
     assert billed() == ["A", "B"]
 
 
+def test_a_page_that_opens_at_last_month_links_to_todays_routes(world, clerk):
+    home(world, "NEW", "R01")
+    for number in ("OLD1", "OLD2"):
+        world.account(number, route="R02", reading_day=28, first_month="2026-11")
+    opened = clerk.get("/admin/today/")
+    assert str(opened.context["scope"].month) == "2026-11"
+    link = r'href="([^"]+)">Routes that are already due in December 2026: 1<'
+    (query,) = re.findall(link, opened.text)
+    december = clerk.get(f"/admin/today/{unescape(query)}")
+    assert [route.code for route in december.context["page"]] == ["R01"]
+    assert "already due" not in december.text
+
+
 def test_last_months_routes_are_linked_until_their_work_is_done(world, clerk):
     home(world, "NEW", "R01")
     assert "work left from" not in clerk.get(TODAY).text
@@ -234,6 +247,19 @@ def test_leaving_after_the_reading_needs_next_months_rates(world, clerk):
     world.load("ft", [{"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.1"}])
     clerk.post(address, {"shown": clerk.get(address).context["shown"]})
     assert list(world.totals(account)) == ["2026-12", "2027-01"]
+
+
+def test_a_final_bill_for_next_month_leaves_the_lists_at_this_month(world, clerk):
+    world.load("ft", [{"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.1"}])
+    account = home(world, "A", "R01")
+    world.approve(leaving(world, account, "2026-12-24"))
+    address = reverse("office:bill_now", args=[account.pk])
+    clerk.post(address, {"shown": clerk.get(address).context["shown"]})
+    assert list(world.totals(account)) == ["2026-12", "2027-01"]
+    for page in ("bills", "printing", "reports", "reports/breakdown", "lists/bills"):
+        shown = clerk.get(f"/admin/{page}/").text
+        months = re.findall(r'name="(?:month|first|last)" value="(\d+/\d+)"', shown)
+        assert set(months) == {"12/2026"}, page
 
 
 def test_only_a_manager_bills_a_customer_who_stays(world, clerk, manager):
