@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.conf import settings
@@ -16,6 +17,7 @@ from billing.rules.packed_detail import pack
 from common import bulk, changes
 from formats.money import ZERO
 
+_HUNDRED = Decimal(100)
 _COLUMNS = (
     *("account_id", "month", "office_id", "name", "address", "route", "owner", "tariff"),
     *rules.FIGURES,
@@ -38,7 +40,7 @@ def usual_due_date(today: date) -> date:
 
 def hundredths_of(bill: rules.Bill) -> list[int]:
     """Its `FIGURES`, as they are stored."""
-    return [0 if n is ZERO else int(n * 100) for n in rules.figures_of(bill)]
+    return [0 if n is ZERO else int(n * _HUNDRED) for n in rules.figures_of(bill)]
 
 
 def cancel(bill_ids: list[int]) -> None:

@@ -140,6 +140,15 @@ def update(
             )
 
 
+def update_each(model: type[models.Model], changes: Mapping[int, Mapping[str, Any]]) -> None:
+    """Like `update`, where each primary key has its own fields."""
+    by_fields: dict[tuple[str, ...], dict[int, tuple[Any, ...]]] = defaultdict(dict)
+    for key, columns in changes.items():
+        by_fields[tuple(columns)][key] = tuple(columns.values())
+    for fields, rows in by_fields.items():
+        update(model, fields, rows)
+
+
 def update_statistics(model: type[models.Model]) -> None:
     """After a large insert, lest PostgreSQL take the new rows for few and join them singly."""
     if connection.vendor == "postgresql":

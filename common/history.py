@@ -12,7 +12,7 @@ from django.utils import timezone
 from msgspec import Struct
 from simple_history.models import HistoricalRecords
 
-from common import changes
+from common import bulk, changes
 from formats.reasons import Reason
 from formats.stored import Codec
 
@@ -90,26 +90,18 @@ def delete(row: models.Model, author: Author, *reasons: Reason) -> None:
 def record(rows: models.QuerySet[Any], change: str, author: Author, *reasons: Reason) -> None:
     """Write the history that a bulk write leaves out: a version of each row as it now stands."""
     history, quote = rows.model.history.model, connection.ops.quote_name
-    fields = history.tracked_fields
-    versions = rows.order_by().values_list(*(field.attname for field in fields))
+    versions = rows.order_by().values_list(*(field.attname for field in history.tracked_fields))
     try:
         select, params = versions.query.sql_with_params()
     except EmptyResultSet:
         return
     changes.announce(rows, ANNOUNCED_AS[change])
-    own = ("history_date", "history_type", "history_user_id", "history_change_reason")
-    columns = ", ".join(map(quote, (*own, *(field.column for field in fields))))
-    values = (
-        connection.ops.adapt_datetimefield_value(timezone.now()),
-        change,
-        author.user.pk if author.user else None,
-        WHY.dumps(Why(author.name, reasons)),
-    )
+    columns = ", ".join(map(quote, _columns(history)))
     with connection.cursor() as cursor:
         cursor.execute(
             f"INSERT INTO {quote(history._meta.db_table)} ({columns}) "
             f"SELECT %s, %s, %s, %s, changed.* FROM ({select}) AS changed",
-            (*values, *params),
+            (*_signature(change, author, reasons), *params),
         )
 
 
@@ -118,18 +110,32 @@ def delete_all(rows: models.QuerySet[Any], author: Author, *reasons: Reason) -> 
     rows._raw_delete(rows.db)  # `delete()` would write the history again, a row at a time
 
 
-def record_each(model: Any, reasons: Mapping[int, Sequence[Reason]], author: Author) -> None:
-    """Like `record`, for changed rows that each have their own reasons, by primary key."""
-    changes.announce(model.objects.filter(pk__among=reasons), changes.CHANGED)
-    history = model.history.model
-    names, now = [field.attname for field in history.tracked_fields], timezone.now()
-    history.objects.bulk_create(
-        history(
-            history_date=now,
-            history_type=CHANGED,
-            history_user=author.user,
-            history_change_reason=WHY.dumps(Why(author.name, reasons[row["pk"]])),
-            **{name: row[name] for name in names},
-        )
-        for row in model.objects.filter(pk__among=reasons).values("pk", *names)
+def record_each(
+    model: Any, reasons: Mapping[int, Sequence[Reason]], author: Author, change: str = CHANGED
+) -> None:
+    """Like `record`, for rows that each have their own reasons, by primary key."""
+    if not reasons:
+        return
+    rows, history = model.objects.filter(pk__among=reasons).order_by("pk"), model.history.model
+    changes.announce(rows, ANNOUNCED_AS[change])
+    versions = rows.values_list(*(field.attname for field in history.tracked_fields))
+    with connection.cursor() as cursor:  # as stored, since they are only copied
+        cursor.execute(*versions.query.sql_with_params())
+        stored = cursor.fetchall()
+    key = history.tracked_fields.index(model._meta.pk)
+    bulk.insert(
+        history,
+        _columns(history),
+        [(*_signature(change, author, reasons[row[key]]), *row) for row in stored],
     )
+
+
+def _columns(history: Any) -> list[str]:
+    own = ["history_date", "history_type", "history_user_id", "history_change_reason"]
+    return own + [field.column for field in history.tracked_fields]
+
+
+def _signature(change: str, author: Author, reasons: Sequence[Reason]) -> tuple[Any, ...]:
+    """The values of the first four `_columns`."""
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    return now, change, author.user and author.user.pk, WHY.dumps(Why(author.name, reasons))

@@ -26,7 +26,9 @@ def _rest_of(state: State) -> State:
 
 
 def has_same_rest(state: State, other: State) -> bool:
-    return _rest_of(state) == _rest_of(other)
+    return other == replace(
+        state, month=other.month, closed_on=other.closed_on, record=other.record, dials=other.dials
+    )
 
 
 def pack(state: State, *, with_rest: bool) -> str:

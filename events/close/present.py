@@ -31,14 +31,11 @@ def store_present(plans: list[Plan], office_ids: Mapping[str, int], author: Auth
         return
     states = {account: (plan.progress.number, plan.present) for account, plan in suspects.items()}
     differing = columns_that_differ(states, office_ids)
+    reasons = {key: _reasons(plan) for key, plan in suspects.items()}
     for model, rows in differing.items():
-        alike: dict[tuple[str, ...], dict[int, tuple[object, ...]]] = defaultdict(dict)
-        for account, columns in rows.items():
-            alike[tuple(columns)][account] = tuple(columns.values())
-        for names, values in alike.items():
-            bulk.update(model, names, values)
-        history.record_each(model, {key: _reasons(suspects[key]) for key in rows}, author)
-    if news := {key: _reasons(plan) for key, plan in suspects.items() if plan.has_news}:
+        bulk.update_each(model, rows)
+        history.record_each(model, {key: reasons[key] for key in rows}, author)
+    if news := {key: reasons[key] for key, plan in suspects.items() if plan.has_news}:
         store_tenure(news, author)
     accounts = differing.get(Account, {})
     if moved := {key for key, new in accounts.items() if "route" in new or "office_id" in new}:

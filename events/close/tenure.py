@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from django.db import connection
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Model, OuterRef
 from msgspec.structs import asdict
 
 from accounts.models import Account, Customer, Installation, Meter, Route, Tenancy
@@ -23,6 +23,7 @@ from events.worklist.shared_meters import review_meters
 from formats.reasons import Reason
 from formats.records import from_record
 
+_PARTY = ("name", "juristic")
 _DETAILS = ("kind", "amps", "phases", "multiplier", "digits")
 
 
@@ -107,32 +108,45 @@ def _store_owners(
     owners: Mapping[int, list[Owner]], reasons: Mapping[int, Sequence[Reason]], author: Author
 ) -> None:
     wanted = {(key, each.owner): asdict(each) for key, found in owners.items() for each in found}
+    changed, corrected, why = {}, {}, {}
     for row in Tenancy.objects.filter(account__among=owners):
         columns = wanted.pop((row.account_id, row.owner), {"withdrawn": True, "search": ""})
-        changes = {name: new for name, new in columns.items() if getattr(row, name) != new}
-        if changes:
-            Tenancy.objects.filter(pk=row.pk).update(**changes)
-        if corrected := {name: changes[name] for name in ("name", "juristic") if name in changes}:
-            Customer.objects.filter(pk=row.customer_id).update(**corrected)
-            history.record_each(Customer, {row.customer_id: reasons[row.account_id]}, author)
-    for (account, _owner), columns in wanted.items():
-        customer = Customer(name=columns["name"], juristic=columns["juristic"], made_for=account)
-        history.save(customer, author, *reasons[account])
-        Tenancy.objects.create(account_id=account, customer=customer, **columns)
+        if changes := _differing(row, columns):
+            changed[row.pk] = changes
+        if of_customer := {name: changes[name] for name in _PARTY if name in changes}:
+            corrected[row.customer_id], why[row.customer_id] = of_customer, reasons[row.account_id]
+    bulk.update_each(Tenancy, changed)
+    bulk.update_each(Customer, corrected)
+    history.record_each(Customer, why, author)
+    customers = Customer.objects.bulk_create(
+        Customer(made_for=account, **{name: columns[name] for name in _PARTY})
+        for (account, _owner), columns in wanted.items()
+    )
+    why = {customer.pk: reasons[customer.made_for] for customer in customers}
+    history.record_each(Customer, why, author, history.CREATED)
+    Tenancy.objects.bulk_create(
+        Tenancy(account_id=customer.made_for, customer=customer, **columns)
+        for customer, columns in zip(customers, wanted.values(), strict=True)
+    )
+
+
+def _differing(row: Model, columns: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: new for name, new in columns.items() if getattr(row, name) != new}
 
 
 def _store_stays(stays: Mapping[int, list[Stay]], author: Author) -> None:
     """An account has at most one installation for each event, and one for its opening."""
     wanted = {(key, each.event_id): asdict(each) for key, found in stays.items() for each in found}
-    numbers, gone = set(), []
+    numbers, gone, changed = set(), [], {}
     for row in Installation.objects.filter(account__among=stays):
         columns = wanted.pop((row.account_id, row.event_id), None)
         if columns is None:
             gone.append(row.pk)
             numbers.add(row.meter_id)
-        elif any(getattr(row, name) != new for name, new in columns.items()):
-            Installation.objects.filter(pk=row.pk).update(**columns)
+        elif changes := _differing(row, columns):
+            changed[row.pk] = changes
             numbers |= {row.meter_id, columns["meter_id"]}
+    bulk.update_each(Installation, changed)
     Installation.objects.filter(pk__among=gone).delete()
     added = [Installation(account_id=key, **columns) for (key, _event), columns in wanted.items()]
     numbers |= {row.meter_id for row in Installation.objects.bulk_create(added)}
