@@ -228,6 +228,11 @@ def test_a_swaps_labels_say_whose_dial_it_is(world):
     assert fields["kwh_dial"].label.startswith("มิเตอร์ใหม่")
 
 
+def test_keying_in_readings_does_not_read_as_printing_in_thai(world):
+    page = signed_in(world.user("clerk"), "th").get(reverse("office:reading_grid")).text
+    assert "บันทึกการอ่านหน่วย" in page and "พิมพ์หน่วย" not in page
+
+
 def test_djangos_errors_are_in_the_offices_thai():
     with translation.override("th"):
         for field in (forms.FileField(), forms.IntegerField(), forms.ChoiceField()):

@@ -13,6 +13,7 @@ from events.models import Task
 from faifa.imports.lighting import LightingImporter
 from faifa.office import long_downloads
 from faifa.office.accounts import search
+from tests.support import lighting
 from tests.support.access import ADMINISTRATOR, Scene
 from tests.support.pages import signed_in
 from tests.support.world import OPERATOR
@@ -148,6 +149,15 @@ def test_search_finds_a_lighting_meter_and_its_authority(world, clerk):
     for text in ("lm9", "t1", "up tow"):
         assert "Made-up Town" in clerk.get(reverse("office:search"), {"q": text}).text
         assert "Made-up Town" not in outsider.get(reverse("office:search"), {"q": text}).text
+
+
+def test_search_finds_a_lighting_bill_by_its_number(world, clerk):
+    authority = lighting.village(world)
+    query = {"q": lighting.approve(world, authority).number.lower()}
+    link = f"{at('authority', authority)}?year={lighting.YEAR}"
+    assert link in clerk.get(reverse("office:search"), query).text
+    outsider = signed_in(world.user("clerk", "A02101"))
+    assert link not in outsider.get(reverse("office:search"), query).text
 
 
 def test_the_searchs_export_is_complete_and_a_long_one_is_a_job(world, clerk, monkeypatch):

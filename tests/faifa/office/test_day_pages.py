@@ -244,6 +244,7 @@ def test_leaving_after_the_reading_needs_next_months_rates(world, clerk):
     address = reverse("office:bill_now", args=[account.pk])
     page = clerk.get(address)
     assert "January 2027 cannot be billed yet" in page.text and "Ask head office" in page.text
+    assert "There is no Ft rate" in page.text
     world.load("ft", [{"from_month": "2027-01", "to_month": "2027-04", "baht_per_kwh": "0.1"}])
     clerk.post(address, {"shown": clerk.get(address).context["shown"]})
     assert list(world.totals(account)) == ["2026-12", "2027-01"]
