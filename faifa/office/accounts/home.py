@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import chain
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
@@ -22,11 +23,13 @@ from events.rates import proposals
 from events.rates.missing import rates_to_enter
 from events.requests.event_requests import EVENTS
 from events.schedule import counting, lighting_tasks
+from events.worklist.money_tasks import DECIDE_REQUEST
 from faifa.health.checks import DOWN, Health
 from faifa.office import menu
 from faifa.office.accounts import checklist
 from faifa.office.orders import choosing
 from faifa.office.paging import capped_count
+from faifa.office.requests.task_links import DECISIONS, UNPAID
 from faifa.office.requests.together import BY_DATE, NEWS_FIRST, loaded, money_in_reach, together
 from faifa.office.takings import unmatched
 from faifa.office.views import OfficeRequest, staff_view
@@ -37,6 +40,11 @@ from tariffs.store import current_rates
 
 LISTED = 5
 REJECTION_IS_NEWS_FOR = timedelta(days=14)
+# The tasks that need more than a clerk.
+TASKS_OF_ROLES = (
+    (roles.MANAGER, DECISIONS | UNPAID),
+    (settling.APPROVER, lighting_tasks.TASKS),
+)
 
 # Each desk's left and right columns. Each name is a template in `office/home/`.
 CARDS = {
@@ -99,7 +107,7 @@ def _lists(reach: Reach, cards: set[str]) -> dict[str, QuerySet[Any]]:
     own = (Q(status__in=(PENDING, RETURNED)) | _lately_rejected()) & Q(requested_by=reach.user)
     mine = reach.restrict(Event.objects.filter(own), "account__office")
     tasks = reach.restrict(Task.objects.filter(closed_at=None))
-    tasks = tasks.filter(Q(assignee=reach.user) | Q(assignee=None))
+    tasks = tasks.filter(Q(assignee=reach.user) | (Q(assignee=None) & _may_take_up(reach)))
     holds = reach.restrict(Progress.objects.filter(hold_month__isnull=False), "account__office")
     return {
         "exceptions": together(waiting.filter(exception=True), money.none(), BY_DATE),
@@ -110,6 +118,14 @@ def _lists(reach: Reach, cards: set[str]) -> dict[str, QuerySet[Any]]:
         ),
         "holds": holds.order_by("hold_month"),
     }
+
+
+def _may_take_up(reach: Reach) -> Q:
+    # A request to decide is left out for everybody: the inbox has it, for just those who may.
+    may = ~Q(code__in=[DECIDE_REQUEST.code, *chain(*(codes for _role, codes in TASKS_OF_ROLES))])
+    for role, codes in TASKS_OF_ROLES:
+        may |= Q(code__in=codes, office__among=reach.offices(role))
+    return may
 
 
 def _progress(reach: Reach, month: Month) -> dict[str, Any]:

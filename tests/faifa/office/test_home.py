@@ -1,4 +1,5 @@
 from datetime import timedelta
+from decimal import Decimal
 
 from django.contrib.auth.models import User
 from django.db import connection
@@ -6,15 +7,24 @@ from django.test import TestCase
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from accounts.models import Office
+from accounts.models import Office, Post
 from common.jobs import messages
+from events.models import Task
 from events.models.proposals import Proposal
 from events.rates.proposals import PROPOSALS
 from events.requests.event_requests import EVENTS
-from events.schedule import sweep
+from events.rules import staff_work
+from events.schedule import lighting_tasks, sweep
+from events.worklist import task_acts
+from events.worklist.opening import new_task, open_tasks
+from formats.months import Month
+from ledger.requests import REFUND
+from service.collecting import brakes
 from tariffs.store import current_rates
 from tests.support.access import Scene
+from tests.support.money import ask
 from tests.support.pages import signed_in
+from tests.support.world import OPERATOR
 
 
 def home(user):
@@ -55,6 +65,41 @@ def test_each_role_sees_what_waits_for_it(world):
     assert counts(world.user("branch_manager")) == {"inbox": 1, "mine": 0, "tasks": 0, "holds": 1}
     assert not any(counts(scene.outsider).values())
     assert "You hold no post" in home(User.objects.create(username="new", is_staff=True)).text
+
+
+def test_a_request_about_money_is_on_its_deciders_home_page_and_is_no_task_of_a_clerk(world):
+    world.switch("has_ledger")
+    account = world.account()
+    world.pay(account, 500)
+    ask(world, account, REFUND, amount=Decimal(500))
+    clerk, manager = world.user("clerk"), world.user("branch_manager")
+    assert counts(clerk)["tasks"] == 0 and "Decide request" not in home(clerk).text
+    assert (counts(manager)["inbox"], counts(manager)["tasks"]) == (1, 0)
+    assert "Decide request" in signed_in(clerk).get(reverse("office:tasks")).text
+
+
+def test_a_managers_task_is_shown_where_one_is_manager_or_was_given_it(world):
+    year = {"name": "Town", "month": Month(202609), "authority": 1, "year": 2026}
+    why = brakes.LIFTED(text="Why")
+    reasons = [
+        staff_work.REPORT_DEPOSIT(on=world.today),
+        staff_work.DECIDE_ON_DEPOSIT(on=world.today),
+        staff_work.CHECK_CUT(on=world.today, why=why),
+        brakes.STOPPED(why=why, number=1),
+        lighting_tasks.YEAR_WAITS(**year),
+    ]
+    open_tasks([new_task(reason, world.offices["A01101"].pk) for reason in reasons], OPERATOR)
+
+    def shown(user):
+        return {task.code for task in home(user).context["tasks"]}
+
+    clerk = world.user("clerk")
+    Post.objects.create(user=clerk, office=world.offices["A02101"], role="office_manager")
+    assert shown(clerk) == {"report_deposit"}
+    assert shown(world.user("branch_manager")) == {reason.code for reason in reasons}
+    cut = Task.objects.get(code="check_cut")
+    task_acts.assign(task=cut, assignee=clerk, user=clerk, today=world.today)
+    assert shown(clerk) == {"report_deposit", "check_cut"}
 
 
 def test_the_months_progress(world):
