@@ -117,10 +117,6 @@ class Plan:
         """Whether this plan decides the month. A hold leaves it and the later ones as they are."""
         return month > self.after and (self.hold is None or month < self.hold.month)
 
-    def decides_tasks_of(self, month: Month | None) -> bool:
-        """A closed month that is held keeps its tasks, as it keeps its bill."""
-        return month is None or month > (self.progress.closed_through or 0) or self.covers(month)
-
 
 def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> list[list[Plan]]:
     """A plan for each member of each group."""
@@ -195,7 +191,8 @@ def _wait_for(ahead: dict[int, Reading], plan: Plan, today: date) -> None:
     first = ahead.get(plan.progress.id) or min(ahead.values(), key=lambda reading: reading.read_on)
     plan.waits_until, hold = first.read_on, plan.hold
     if hold and hold.month >= first.month and hold.reason.code in _FOR_WANT_OF_A_READING:
-        if hold.month.day(plan.last_closed.reading_day) >= today:
+        is_closed = hold.month <= (plan.progress.closed_through or 0)  # E12: its bill must stay
+        if not is_closed and hold.month.day(plan.last_closed.reading_day) >= today:
             plan.hold = None
         elif plan.progress.id in ahead:
             plan.hold = Hold(hold.month, READING_AHEAD(month=first.month, on=first.read_on))

@@ -11,6 +11,7 @@ from billing.rules.doubts import SUDDEN_ZERO
 from billing.rules.readings import CUT
 from common.bulk import Many
 from common.history import Author
+from events.close.held_tasks import is_decided_by
 from events.close.outcomes import ABOUT_OUTCOMES
 from events.close.planning import Plan
 from events.models import Event, Task
@@ -61,7 +62,7 @@ def store_tasks(
                 about_events[task.pk] = int(task.reason.figures["event"])
         elif task.code in NOT_FROM_THE_FOLD:
             gone += [] if NOT_FROM_THE_FOLD[task.code](task) else [task.pk]
-        elif by_id[account].decides_tasks_of(task.month):
+        elif is_decided_by(by_id[account], task):
             managed.append(task)
         else:
             wanted.pop((account, REASON.dumps(task.reason)), None)

@@ -11,6 +11,7 @@ from billing.issuing import usual_due_date
 from billing.rules.bill import Bill
 from events.close import posting
 from events.close.fee_charges import CHARGED, FeeCharges, changes_for
+from events.close.held_tasks import is_decided_by
 from events.close.planning import Plan, Target, plan
 from events.models import Task
 from events.requests.what_if import WhatIf
@@ -145,9 +146,11 @@ def _fee_tasks(
     for own in plans:
         account = own.progress.id
         rows = Task.objects.filter(account=account, code__in=CHARGED, has_cause=True)
-        stored = [task for task in rows.order_by("pk") if own.decides_tasks_of(task.month)]
+        stored = [task for task in rows.order_by("pk") if is_decided_by(own, task)]
+        kept = [task.reason for task in rows.exclude(pk__in=[task.pk for task in stored])]
+        asked = [task for task in _asked_for(own, office_of[account]) if task.reason not in kept]
         standing = fees.charges_of(stored)
-        for old, fresh in paired(stored, _asked_for(own, office_of[account])):
+        for old, fresh in paired(stored, asked):
             if old and old.pk in standing:
                 old.has_cause = fresh is not None
                 old.reason, old.month = (fresh or old).reason, (fresh or old).month
@@ -163,7 +166,7 @@ def _asked_for(own: Plan, office_id: int) -> Iterator[Task]:
     for month in (*own.closed, *own.open):
         for note in month.notes:
             is_replaced = note.code == COLLECT_ADVANCE.code and month.month in billed  # L9
-            if note.code in CHARGED and not is_replaced and own.decides_tasks_of(month.month):
+            if note.code in CHARGED and not is_replaced:
                 yield new_task(note, office_id, own.progress.id, month.month)
 
 

@@ -176,15 +176,21 @@ REVIEW_TERM = Message(
     "review_term", "K6", _("Review the contract: its five years ended with {month:month}.")
 )
 
-# Made by a month of the fold, and closed when that month no longer gives them.
-OF_A_MONTH = DOUBTS | frozenset(
+# Made by an event, or by the deposit that it began, whether or not its month can be priced.
+FROM_EVENTS = frozenset(
     message.code
     for message in (
-        *(SEND_RECLASSIFICATION, SEND_BREACH, REPORT_DEPOSIT, REPORT_TERMINATION),
+        *(SEND_BREACH, REPORT_DEPOSIT, REPORT_TERMINATION, REVIEW_SECOND_TAKE),
         *(COLLECT_TOU_FEE, COLLECT_DEPOSIT_FEES, COLLECT_BREACH_FEES, COLLECT_ADVANCE),
-        *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
-        *(CARRIED_UNBILLED, REVIEW_SECOND_TAKE, REVIEW_LOW_DEMAND),
         *(COLLECT_RECONNECTION_FEES, COLLECT_PERMANENT_FEES, REMOVE_TOD_METER, INSPECT_WIRING),
+    )
+)
+# Made by a month of the fold, and closed when that month no longer gives them.
+OF_A_MONTH = (DOUBTS | FROM_EVENTS).union(
+    message.code
+    for message in (
+        *(SEND_RECLASSIFICATION, CARRIED_UNBILLED, REVIEW_LOW_DEMAND),
+        *(USE_WITHOUT_SUPPLY, UNSHARED_USE, PREVIOUS_DISAGREES, QUANTITY_DISAGREES),
         *(EXPORT_WITHOUT_CONTRACT, EXPORT_DIAL_UNUSABLE, CHECK_SCALED_DEMAND),
     )
 )

@@ -16,7 +16,7 @@ from formats.money import ZERO
 from formats.thai import show_baht
 from service.collecting.cases import Case, cases_of
 from service.models import DebtWarning
-from service.rules.protection import LIFE_SUPPORT, PUBLIC_USE
+from service.rules.protection import LIFE_SUPPORT, PUBLIC_USE, UNDER_CORRECTION
 
 LAYOUT = "warning"
 MOST_DEBTS_LISTED = 8  # so that it fits one page
@@ -119,6 +119,8 @@ def _demand(case: Case) -> str:
             "Please pay %(baht)s baht by %(on)s. After that day we may disconnect your supply, "
             "and a fee is then charged to reconnect it (supply contract, clauses 5.2 and 5.3)."
         )
+        if why and why.message is UNDER_CORRECTION:  # the same warning serves once it is corrected
+            text += " " + _("%(why)s Its amount may change, and we do not disconnect meanwhile.")
     figures = {"baht": show_baht(case.unpaid), "on": say_date(case.warning.last_day)}
     return text % (figures | {"why": say(why) if why else ""})
 
