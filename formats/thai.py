@@ -28,6 +28,7 @@ MONTH_NAMES = (
 )
 
 _DIGITS = str.maketrans("๐๑๒๓๔๕๖๗๘๙", "0123456789")
+_THAI_DIGIT = re.compile("[๐-๙]")
 _INVISIBLE = re.compile(
     "[\u00ad\u200b\u200c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
     "|(?<![\u2600-\u27bf\ufe0f\U0001f000-\U0001faff])\u200d"  # inside an emoji, a joiner shows
@@ -35,7 +36,7 @@ _INVISIBLE = re.compile(
 
 
 def ascii_digits(text: str) -> str:
-    return text.translate(_DIGITS)
+    return text.translate(_DIGITS) if _THAI_DIGIT.search(text) else text  # looking is quicker
 
 
 def tidy(text: str) -> str:
@@ -77,7 +78,9 @@ def show_baht(value: Decimal | int) -> str:
 # Trigram indexes break words at combining marks, which most Thai syllables have. Each Thai mark
 # becomes its own Hiragana letter, which has no case and cannot be mistaken for Thai or Latin.
 _THAI_MARKS = (0x0E31, *range(0x0E34, 0x0E3B), *range(0x0E47, 0x0E4F))
-_MARKS_AS_LETTERS = {mark: 0x3041 + index for index, mark in enumerate(_THAI_MARKS)}
+_LETTER_OF = {mark: 0x3041 + index for index, mark in enumerate(_THAI_MARKS)}
+# With every code up to Thai's, since `translate` is slow over those that its table lacks.
+_MARKS_AS_LETTERS = [_LETTER_OF.get(code, code) for code in range(0x0E80)]
 _ANY_OTHER_MARK = "\u3093"
 _NEITHER_THAI_NOR_ASCII = re.compile("[^\x00-\x7f\u0e00-\u0e7f\u3041-\u3093]")
 _TONE_BEFORE_VOWEL = re.compile("([\u0e48-\u0e4c])([\u0e31\u0e34-\u0e39])")
