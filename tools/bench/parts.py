@@ -19,6 +19,7 @@ from tools.product import BANGKOK, Process, Product
 BASELINE_SAMPLE = 550
 ROUNDS = 3
 WORKERS = 2
+PRINTED_ROUTES = 30
 USUAL = 100_000  # accounts
 SMALL = 20_000  # for what needs every month stored
 # The day after the district's bills fall due, and the day after its warnings run out.
@@ -298,15 +299,14 @@ def commands(lab: Lab, accounts: int) -> None:
 
 
 def printing(lab: Lab, accounts: int) -> None:
-    """A day's bills as PDFs, with their barcodes."""
-    bills = mix.PATTERNS
-    with lab.site(Shape(bills)) as product:
-        product.run("close_month", mix.MONTH)
-        folder = product.folder / "printed"
-        seconds, megabytes = timed(
-            product, "print_bills", "--month", mix.MONTH, "-o", folder, FAIFA_BILLER_ID="0" * 15
-        )
-    show(f"print {bills:,} bills", f"{bills / seconds:.0f} a second, {megabytes} MB besides Typst")
+    """A day's routes as PDFs, with their barcodes."""
+    routes = [f"--route=R{index:03d}" for index in range(PRINTED_ROUTES)]
+    bills = PRINTED_ROUTES * USUAL // mix.ROUTES
+    with lab.site(Shape(USUAL)) as product:
+        options = ("--month", mix.MONTH - 1, *routes, "-o", product.folder / "printed")
+        seconds, megabytes = timed(product, "print_bills", *options, FAIFA_BILLER_ID="0" * 15)
+    figures = f"{bills / seconds:.0f} a second, {megabytes} MB"
+    show(f"print {bills:,} bills of {PRINTED_ROUTES} routes", figures)
 
 
 def upgrade(lab: Lab, accounts: int) -> None:

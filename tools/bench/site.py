@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -43,8 +43,12 @@ def inside(product: Product, function: str, *arguments: object) -> Any:
 
 def peak_megabytes(process: Process) -> int:
     """The most memory that the process, or one that it forked, has held. Linux only."""
-    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    return max(_high_water_mark(pid) for pid in (process.pid, *map(int, children)))
+    return max(map(_high_water_mark, _with_children(process.pid)))
+
+
+def _with_children(pid: int) -> list[int]:
+    threads = Path(f"/proc/{pid}/task").glob("*/children")
+    return [pid, *(int(child) for each in threads for child in each.read_text().split())]
 
 
 def _high_water_mark(pid: int) -> int:
@@ -55,14 +59,12 @@ def _high_water_mark(pid: int) -> int:
 def timed(
     product: Product, *arguments: object, status: int = 0, **environment: Any
 ) -> tuple[float, int]:
-    """Run a command, and return its seconds and its peak memory in MB."""
+    """Run a command, and return its seconds and its peak memory in MB with its children's."""
     started, process = time.perf_counter(), product.start(*arguments, **environment)
     megabytes = 0
     while process.running:
-        try:
-            megabytes = _high_water_mark(process.pid)
-        except (OSError, IndexError):  # it has just ended
-            break
+        with suppress(OSError, IndexError):  # one of them has just ended
+            megabytes = max(megabytes, sum(map(_high_water_mark, _with_children(process.pid))))
         time.sleep(0.02)
     if process.wait(None) != status:  # type: ignore[arg-type]
         raise RuntimeError(f"{arguments} failed:\n{process.output[-2000:]}")
