@@ -28,7 +28,7 @@ from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
 
 TYPES: dict[Any, str] = {Account: "account", Bill: "bill", Event: "event", Reading: "reading"}
-CHANGES_IN_A_NOTE = 1000
+CHANGES_IN_A_NOTE, CHANGES_IN_MEMORY = 1000, 20_000
 NOTES_AT_ONCE = 5000  # how many one call numbers, and how many it looks through
 
 UNKNOWN_CURSOR = Message(
@@ -45,7 +45,9 @@ UNKNOWN_CURSOR = Message(
 def _note_many(sender: Any, rows: QuerySet[Any], change: str, **signal: Any) -> None:
     if sender in TYPES:
         paths = ("pk", "office") if sender is Account else ("account", "account__office")
-        _note(sender, change, rows.order_by("pk").values_list("pk", *paths).iterator(5000))
+        found = rows.order_by("pk").values_list("pk", *paths).iterator(5000)
+        for batch in bulk.batches(found, CHANGES_IN_MEMORY):
+            _note(sender, change, batch)
 
 
 @receiver(pre_create_historical_record)

@@ -87,6 +87,7 @@ def test_both_offices_hear_of_a_move_and_only_the_new_one_of_what_follows(world)
 @pytest.mark.parametrize("limit", [1, 2, 3, 100])
 def test_small_pages_give_each_change_in_reach_once(world, monkeypatch, limit):
     monkeypatch.setattr(feed, "CHANGES_IN_A_NOTE", 2)
+    monkeypatch.setattr(feed, "CHANGES_IN_MEMORY", 3)
     monkeypatch.setattr(feed, "NOTES_AT_ONCE", 2)
     homes(world, "ABC")
     homes(world, "DEFGHIJKL", "A02101")
