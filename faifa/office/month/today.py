@@ -28,6 +28,7 @@ from formats.reasons import Refused
 
 ROUTES_SHOWN = 12
 ACCOUNTS_SHOWN = 4000  # they are counted afresh, so long routes come fewer to a page
+UNCOUNTED_ROUTE = 1000  # accounts, in a month that the sweep does not count
 
 
 @staff_view
@@ -76,7 +77,7 @@ def today_page(request: OfficeRequest) -> HttpResponseBase:
 
 
 def _routes_to_a_page(day: days.Day) -> int:
-    accounts = sum(route.accounts for route in day.in_hand)
+    accounts = sum(route.accounts or UNCOUNTED_ROUTE for route in day.in_hand)
     fitting = ACCOUNTS_SHOWN * len(day.in_hand) // accounts if accounts else ROUTES_SHOWN
     return min(max(fitting, 2), ROUTES_SHOWN)
 

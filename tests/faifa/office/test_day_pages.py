@@ -297,3 +297,10 @@ def test_long_routes_come_fewer_to_a_page(world, clerk, monkeypatch):
     assert len(routes(clerk)) == 4
     monkeypatch.setattr("faifa.office.month.today.ACCOUNTS_SHOWN", 3)
     assert list(routes(clerk)) == ["R0", "R1", "R2"]
+
+
+def test_routes_that_the_sweep_has_not_counted_are_taken_for_long(world, clerk, monkeypatch):
+    for number in range(6):
+        world.account(f"H{number}", route=f"R{number}", first_month="2026-12")
+    monkeypatch.setattr("events.schedule.counting.MANY_ACCOUNTS", 2)
+    assert len(routes(clerk)) == 4
