@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -128,7 +128,7 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
     careful = set(Office.objects.filter(holds_doubtful=True).values_list("code", flat=True))
     planned = []
     for group in groups:
-        limits, through, ahead = {}, {}, _leave_out_readings_ahead(group, today)
+        limits, through, ahead = {}, {}, _leave_out_readings_ahead(group, rates, today)
         for progress, member in zip(group.progresses, group.members, strict=True):
             limit = limits[progress.id] = target.month_for(progress, member.state, today)
             # A held month is tried even if it is not to be closed, to see if it is still held.
@@ -153,7 +153,7 @@ def plan(groups: Sequence[Group], rates: Rates, target: Target, today: date) -> 
     return planned
 
 
-def _leave_out_readings_ahead(group: Group, today: date) -> dict[int, Reading]:
+def _leave_out_readings_ahead(group: Group, rates: Rates, today: date) -> dict[int, Reading]:
     """No reading is billed before its day. Returns each account's first one that must wait."""
     ahead = {}
     for index, member in enumerate(group.members):
@@ -163,7 +163,8 @@ def _leave_out_readings_ahead(group: Group, today: date) -> dict[int, Reading]:
         else:
             continue
         progress = group.progresses[index]
-        waiting = [r for r in member.readings if r.read_on > today and not _is_billed(r, progress)]
+        later = [reading for reading in member.readings if reading.read_on > today]
+        waiting = [reading for reading in later if _must_wait(reading, member, progress, rates)]
         if waiting:
             kept = [reading for reading in member.readings if reading not in waiting]
             group.members[index] = replace(member, readings=kept)
@@ -171,7 +172,20 @@ def _leave_out_readings_ahead(group: Group, today: date) -> dict[int, Reading]:
     return ahead
 
 
-def _is_billed(reading: Reading, progress: ProgressValues) -> bool:
+def _must_wait(reading: Reading, member: Member, progress: ProgressValues, rates: Rates) -> bool:
+    """A final bill closes its month early, so a reading of a closed month may still be unbilled."""
+    if not _is_of_a_closed_month(reading, progress):
+        return True
+    first = reading.month if reading.kind == REGULAR else reading.month - 1
+    bills = Bill.objects.in_force().filter(account=progress.id, month__gte=first)
+    billed_days = {each.read_on for bill in bills for each in bill.detail.readings}
+    if not bills or reading.read_on in billed_days:
+        return False
+    eve = reading.read_on - timedelta(days=1)  # with no supply then, no bill takes the reading
+    return work_out([member], rates, None, eve)[progress.number].present.has_supply
+
+
+def _is_of_a_closed_month(reading: Reading, progress: ProgressValues) -> bool:
     if reading.kind == REGULAR:
         return reading.month <= (progress.closed_through or 0)
     return reading.read_on <= (progress.closed_on or date.min)

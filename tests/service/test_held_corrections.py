@@ -182,3 +182,45 @@ def test_a_groups_reading_that_is_dated_ahead_does_not_cancel_a_held_bill(world)
     withdraw(world, event)
     assert world.bills(event.account) == final != {}
     assert_held_from(event.account, "2026-12")
+
+
+@pytest.mark.parametrize("is_in_a_group", [False, True])
+def test_a_reading_dated_ahead_does_not_replace_a_final_bill_before_its_day(world, is_in_a_group):
+    link = {"master": "M1", "link": "sub"} if is_in_a_group else {}
+    if is_in_a_group:
+        master = world.account("M1", first_month="2026-12", reading_day=28)
+        world.read(master, "2026-12", {"kwh": 900, "read_on": "2026-12-28"})
+    event = left_with_a_final_bill(world, **link)
+    account, final = event.account, world.bills(event.account)
+    world.read(account, "2026-12", {"kwh": 200, "read_on": "2026-12-28"})
+    withdraw(world, event)
+    assert world.bills(account) == final
+    assert_held_from(account, "2026-12")
+    assert Progress.objects.get(pk=account.pk).hold_code == "reading_ahead"
+
+    world.today = date(2026, 12, 28)
+    world.settle(account)
+    assert world.bills(account)["2026-12"].kwh == 200
+
+
+def test_a_termination_that_is_put_off_is_not_billed_before_its_cut_readings_day(world):
+    event = left_with_a_final_bill(world)
+    account, final = event.account, world.bills(event.account)
+    withdraw(world, event)
+    world.cut(account, "2026-12-26", kwh=170)
+    world.happened(account, "2026-12-26", "terminate")
+    world.settle(account)
+    assert world.bills(account) == final
+
+    world.today = date(2026, 12, 26)
+    world.settle(account)
+    assert world.bills(account)["2026-12"].kwh == 170
+
+
+def test_a_reading_dated_after_a_standing_termination_holds_nothing(world):
+    account = left_with_a_final_bill(world).account
+    final = world.bills(account)
+    world.read(account, "2026-12", {"kwh": 20, "read_on": "2026-12-27"})
+    world.settle(account)
+    assert world.bills(account) == final
+    assert open_codes(account) == ["report_termination", "use_without_supply"]
