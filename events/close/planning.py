@@ -173,22 +173,25 @@ def _leave_out_readings_ahead(group: Group, rates: Rates, today: date) -> dict[i
 
 
 def _must_wait(reading: Reading, member: Member, progress: ProgressValues, rates: Rates) -> bool:
-    """A final bill closes its month early, so a reading of a closed month may still be unbilled."""
-    if not _is_of_a_closed_month(reading, progress):
-        return True
-    first = reading.month if reading.kind == REGULAR else reading.month - 1
-    bills = Bill.objects.in_force().filter(account=progress.id, month__gte=first)
-    billed_days = {each.read_on for bill in bills for each in bill.detail.readings}
-    if not bills or reading.read_on in billed_days:
+    """Not if the meter has no supply then: no bill takes it, and its month may close sooner."""
+    if _is_billed(reading, progress):
         return False
-    eve = reading.read_on - timedelta(days=1)  # with no supply then, no bill takes the reading
-    return work_out([member], rates, None, eve)[progress.number].present.has_supply
+    if member.state.has_supply and not member.events:
+        return True
+    days = (reading.read_on - timedelta(days=1), reading.read_on)
+    return any(work_out([member], rates, None, d)[member.number].present.has_supply for d in days)
 
 
-def _is_of_a_closed_month(reading: Reading, progress: ProgressValues) -> bool:
+def _is_billed(reading: Reading, progress: ProgressValues) -> bool:
+    """A final bill closes its month early, so a closed month's bill may lack the reading."""
     if reading.kind == REGULAR:
-        return reading.month <= (progress.closed_through or 0)
-    return reading.read_on <= (progress.closed_on or date.min)
+        first, is_closed = reading.month, reading.month <= (progress.closed_through or 0)
+    else:
+        first, is_closed = reading.month - 1, reading.read_on <= (progress.closed_on or date.min)
+    if not is_closed:
+        return False
+    bills = Bill.objects.in_force().filter(account=progress.id, month__gte=first)
+    return not bills or any(r.read_on == reading.read_on for b in bills for r in b.detail.readings)
 
 
 def _is_not_due(plan: Plan, today: date) -> bool:
@@ -251,7 +254,8 @@ def _is_still_to_come(
     """A month without supply needs no reading, so only the calendar says that it is not over."""
     if month.bill or month.month <= (progress.closed_through or 0):
         return False
-    read = any(r.month == month.month and r.kind == REGULAR for r in member.readings)
+    taken = (reading for reading in member.readings if reading.read_on <= today)
+    read = any(r.month == month.month and r.kind == REGULAR for r in taken)
     return not read and (month.state.closed_on or today) > today
 
 

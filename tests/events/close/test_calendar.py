@@ -40,6 +40,32 @@ def test_a_master_waits_for_its_sub_meters_day(world):
     assert world.bills(master) == world.bills(sub) == {}
 
 
+def test_a_final_bills_month_keeps_a_reading_that_was_dated_ahead(world):
+    account = world.account(first_month="2026-12", reading_day=28)
+    world.read(account, "2026-12", {"kwh": 20, "read_on": "2026-12-27"})
+    world.cut(account, "2026-12-24", kwh=150)
+    world.happened(account, "2026-12-24", "terminate")
+    world.close("2026-12")
+    world.today = date(2026, 12, 29)
+    world.settle(account)
+    assert world.differences() == []
+    assert world.bills(account)["2026-12"].kwh == 150
+    assert account.tasks.filter(code="use_without_supply", closed_at=None).count() == 1
+
+
+def test_a_month_without_supply_or_bill_stays_open_until_its_reading(world):
+    account = world.account(first_month="2026-11")
+    world.cut(account, "2026-11-10", kwh=150)
+    world.happened(account, "2026-11-10", "terminate")
+    world.read(account, "2026-12", {"kwh": 20, "read_on": "2026-12-27"})
+    world.close("2026-12")
+    assert str(Progress.objects.get().closed_through) == "2026-11"
+    world.today = date(2026, 12, 27)
+    world.close("2026-12")
+    assert str(Progress.objects.get().closed_through) == "2026-12"
+    assert world.differences() == []
+
+
 def test_accounts_are_repaired_once_the_clock_is_put_right(world):
     leaves, sold, lodged = (world.account(f"N{n}", first_month="2026-11") for n in range(3))
     today, world.today = world.today, date(2027, 12, 24)
