@@ -108,13 +108,16 @@ def _store_owners(
     owners: Mapping[int, list[Owner]], reasons: Mapping[int, Sequence[Reason]], author: Author
 ) -> None:
     wanted = {(key, each.owner): asdict(each) for key, found in owners.items() for each in found}
-    changed, corrected, why = {}, {}, {}
+    changed = {}
+    corrected: dict[int, dict[str, Any]] = defaultdict(dict)  # a customer may hold several accounts
+    why: dict[int, list[Reason]] = defaultdict(list)
     for row in Tenancy.objects.filter(account__among=owners):
         columns = wanted.pop((row.account_id, row.owner), {"withdrawn": True, "search": ""})
         if changes := _differing(row, columns):
             changed[row.pk] = changes
         if of_customer := {name: changes[name] for name in _PARTY if name in changes}:
-            corrected[row.customer_id], why[row.customer_id] = of_customer, reasons[row.account_id]
+            corrected[row.customer_id] |= of_customer
+            why[row.customer_id] += reasons[row.account_id]
     bulk.update_each(Tenancy, changed)
     bulk.update_each(Customer, corrected)
     history.record_each(Customer, why, author)
@@ -122,8 +125,8 @@ def _store_owners(
         Customer(made_for=account, **{name: columns[name] for name in _PARTY})
         for (account, _owner), columns in wanted.items()
     )
-    why = {customer.pk: reasons[customer.made_for] for customer in customers}
-    history.record_each(Customer, why, author, history.CREATED)
+    made = {customer.pk: reasons[customer.made_for] for customer in customers}
+    history.record_each(Customer, made, author, history.CREATED)
     Tenancy.objects.bulk_create(
         Tenancy(account_id=customer.made_for, customer=customer, **columns)
         for customer, columns in zip(customers, wanted.values(), strict=True)

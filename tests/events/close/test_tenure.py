@@ -14,7 +14,7 @@ from accounts import searching
 from accounts.customers import same_customer
 from accounts.models import Account, Customer, Import, Installation, Meter, Route, Tenancy
 from billing.models import Bill
-from common.history import Author
+from common.history import Author, why
 from events.close.looking_back import state_on
 from events.models import Event, Task
 from events.requests.event_requests import EVENTS
@@ -107,6 +107,19 @@ def test_only_staff_of_both_offices_join_two_customers(world):
     same_customer(tenancy=two, customer=one.customer, **act)
     world.settle(two.account)
     assert (one.customer.tenancies.count(), Customer.objects.count()) == (2, 2)
+
+
+def test_a_customer_takes_the_corrections_of_two_accounts_in_one_close(world):
+    first, second = (world.account(number, tax_id="1000000000017") for number in ("H1", "H2"))
+    events = [
+        world.happened(first, "2024-01-05", "details_correction", name="Right Name"),
+        world.happened(second, "2024-01-05", "concession_change", juristic="yes"),
+    ]
+    world.close("2024-01")
+    customer = Customer.objects.get()
+    assert (customer.name, customer.juristic) == ("Right Name", True)
+    reasons = why(customer.history.latest("history_id")).reasons
+    assert {str(event.pk) for event in events} <= {each.figures.get("event") for each in reasons}
 
 
 def test_pages_show_a_former_owner_and_a_removed_meter_with_dates(world, client, settings):
