@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from accounts.models import Installation
+from accounts.models import Installation, Route
 from accounts.rules import cautions
 from accounts.rules.opening import dials_in, opening_state
 from accounts.rules.state import State
@@ -34,6 +34,11 @@ NO_NEW_NAME = Message(
 NOTICE_AHEAD = Message("notice_ahead", "A", _("The date of notice, {on:date}, is in the future."))
 SAME_DAY = Message(
     "same_kind_same_day", "E", _("The account already has this on {on:date}: {kind:label}.")
+)
+NEW_ROUTE = Message(
+    "new_route",
+    "",
+    _("The office has no route {route}, so this would make a new one. Check the code."),
 )
 _OF_A_METER = {*NEW_METER.split(), "meter"}
 
@@ -77,6 +82,12 @@ def _meters_elsewhere(meters: Mapping[str, str]) -> set[str]:
     for meter, account in live.values_list("meter", "account__number"):
         holders[meter].add(account)
     return {account for account, meter in meters.items() if holders[meter] - {account}}
+
+
+def about_route(route: str | None, office: str) -> Iterator[Reason]:
+    """Naming a route makes it, so a slip would take the account off its reader's round."""
+    if route and not Route.objects.filter(office__code=office, code=route).exists():
+        yield NEW_ROUTE(route=route)
 
 
 def about_events(
@@ -131,6 +142,7 @@ def _about_event(event: Event, after: State, earlier: State, today: date) -> Ite
     yield from cautions.about_values(values, after.meter, today)
     if event.requested_on and event.requested_on > today:
         yield NOTICE_AHEAD(on=event.requested_on)
+    yield from about_route(values.get("route"), values.get("office", earlier.holder.office))
     if event.kind == "transfer" and "name" not in values:
         yield NO_NEW_NAME()
     if event.kind == "interruption":

@@ -12,7 +12,7 @@ MOST_QUERIES = {
     "account": 50,
     "bill now": 28,
     "money": 28,
-    "today's routes": 29,
+    "today's routes": 35,  # of an earlier month, so it also looks at this one
     "route's sheet": 22,
     "grid": 27,
     "unpaid bills": 29,

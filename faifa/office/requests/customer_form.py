@@ -12,6 +12,7 @@ from accounts.rules.columns import ACCOUNT_COLUMN, DIALS
 from accounts.rules.contact import CONTACT_COLUMNS, CONTACT_FIELDS
 from accounts.rules.meters import Meter, Supply
 from events.models import Event
+from events.requests import cautions
 from events.requests.new_accounts import amend_application, open_account
 from events.requests.numbering import next_number
 from events.rules.kinds.columns import COLUMN, DATE
@@ -132,6 +133,9 @@ class CustomerForm(SendingForm):
         with transaction.atomic():
             trial = Trial.of(self._open(), self.reach, self.today)
             transaction.set_rollback(True)
+        # Entering the account made its route, so the preview could not tell that it is new.
+        route = self.cleaned_data.get("route")
+        trial.preview.warnings.extend(cautions.about_route(route, self.office_code()))
         return trial
 
     def send(self, trial: Trial) -> Event:

@@ -98,7 +98,6 @@ def _fill_in(request: OfficeRequest, form: SendingForm, context: dict[str, Any])
             return redirect("office:request", first.pk)
         with form.refusals():
             trial = _checked(form.try_out())
-            trial.preview.warnings.extend(form.warnings)
         if trial and _may_go(request, form, trial) and (event := _send(request, form, trial)):
             at_once = {APPROVED: _("It is recorded."), WITH_CREW: _("The work is ordered.")}
             messages.success(request, at_once.get(event.status, _("The request is sent.")))

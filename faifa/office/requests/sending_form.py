@@ -23,13 +23,6 @@ from faifa.office.requests.guidance import HINTS
 from faifa.office.requests.values import Change, changes
 from faifa.office.views import OfficeRequest
 from formats.columns import Column
-from formats.reasons import Message, Reason, gettext_noop
-
-NEW_ROUTE = Message(
-    "new_route",
-    "",
-    gettext_noop("The office has no route {route}, so this would make a new one. Check the code."),
-)
 
 
 @dataclass
@@ -96,7 +89,6 @@ class SendingForm(OfficeForm):
         # These may change between the preview and the sending, since they change no figure.
         self.not_previewed = {"reason", "papers"}
         self._sections: list[tuple[StrOrPromise, StrOrPromise, list[str], bool]] = []
-        self.warnings: list[Reason] = []  # about what was typed, for the preview
         self.amending, self.initial = amending, {"date": self.today}
         if amending:
             self.fields["revision"] = forms.IntegerField(widget=forms.HiddenInput)
@@ -104,14 +96,12 @@ class SendingForm(OfficeForm):
             self.initial["revision"] = amending.revision
 
     def clean_route(self) -> str | None:
-        """Naming a route makes it, so a slip would take the account off its reader's round."""
+        """The office's own spelling, if it has the route."""
         route: str | None = self.cleaned_data["route"]
         offices = [office.pk for office in Office.objects.filter(code=self.office_code())]
         if not (route and offices):
             return route
         meant = routes_meant(route, offices)
-        if not meant:
-            self.warnings.append(NEW_ROUTE(route=route))
         return meant.pop() if len(meant) == 1 else route
 
     def office_code(self) -> str:

@@ -21,6 +21,7 @@ OF_EVENTS = [
     ("transfer", {"name": "N", "use": "lodging"}, "The value of use is not used"),
     ("transfer", {"name": "N", "expected_kw": "50"}, "The value of expected_kw is not used"),
     ("transformer_change", {"kva": "0"}, "0 kVA"),
+    ("route_change", {"route": "R9"}, "has no route R9"),
     ("route_change", {"route": "R2", "date": "2053-11-05"}, "years from today"),
 ]
 OF_ACCOUNTS = [
@@ -35,7 +36,7 @@ APPLICANT |= {"reading_day": "20"}
 
 @pytest.fixture
 def home(world):
-    world.account("OTHER", meter_number="TAKEN")
+    world.account("OTHER", meter_number="TAKEN", route="R2")
     return world.account(first_month="2026-11", meter_number="OLD", kwh_dial=100)
 
 
