@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Callable, Iterable
 
+from django.core.exceptions import EmptyResultSet
 from django.db import connection
 from django.db.models import QuerySet
 
@@ -23,7 +24,11 @@ def locked(account_ids: Iterable[int]) -> QuerySet[Progress]:
 def lock_all(rows: QuerySet[Progress]) -> None:
     """Inside a transaction: lock rows that are too many to fetch."""
     locks.lock(locks.RATES, shared=True)
-    select, params = rows.order_by("pk").select_for_update().values("pk").query.sql_with_params()
+    ids = rows.order_by("pk").select_for_update().values("pk")
+    try:
+        select, params = ids.query.sql_with_params()
+    except EmptyResultSet:
+        return
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT count(*) FROM ({select}) AS locked", params)
 

@@ -10,6 +10,7 @@ from common import history
 from common.history import Author
 from events.models import Event
 from events.requests.event_requests import EVENTS
+from faifa.imports.kinds import IMPORTERS
 from faifa.imports.undo import undo
 from formats.reasons import Refused
 from tests.support.world import HOME, IMPORTERS, OPERATOR
@@ -209,3 +210,11 @@ def test_only_its_maker_or_a_manager_undoes_an_import(world):
     assert refusal(undo, author=colleague, **given) == "needs_role"
     undo(author=Author.of(world.user("office_manager")), **given)
     assert not Reading.objects.exists()
+
+
+@pytest.mark.parametrize("kind", ["readings", "payments", "history", "balances", "events"])
+def test_a_file_with_no_good_row_has_no_account_to_lock(world, kind):
+    world.switch("has_ledger")
+    row = {column.name: "?" for column in IMPORTERS[kind].columns}
+    result = world.try_load(kind, [row])
+    assert (bool(result.problems), result.stored) == (True, None)
