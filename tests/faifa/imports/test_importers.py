@@ -10,7 +10,6 @@ from common import history
 from common.history import Author
 from events.models import Event
 from events.requests.event_requests import EVENTS
-from faifa.imports.kinds import IMPORTERS
 from faifa.imports.undo import undo
 from formats.reasons import Refused
 from tests.support.world import HOME, IMPORTERS, OPERATOR
