@@ -6,7 +6,7 @@ from django.db.models import F
 
 from accounts.models import Account
 from accounts.staff.approvals import APPROVED
-from events.close.account_locks import locked, with_their_groups
+from events.close.account_locks import lock_all_with_groups, locked, with_their_groups
 from events.models import Event, Progress
 from formats.reasons import Message, Refused
 from formats.reasons import gettext_noop as _
@@ -47,8 +47,8 @@ def _masters_of(numbers: set[str]) -> set[str]:
 def lock_with_masters(account_ids: Iterable[int], masters: Iterable[str | None]) -> None:
     """Before they are joined: a master may have a lower id than its meter."""
     named = Account.objects.filter(number__among=[number for number in masters if number])
-    ids = with_their_groups([*account_ids, *named.values_list("pk", flat=True)])
-    list(locked(ids).values_list("pk"))
+    ids = [*account_ids, *named.values_list("pk", flat=True)]
+    lock_all_with_groups(Progress.objects.filter(pk__among=ids))
 
 
 def join_groups(account_ids: list[int]) -> None:

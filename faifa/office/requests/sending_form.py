@@ -98,9 +98,9 @@ class SendingForm(OfficeForm):
     def clean_route(self) -> str | None:
         """The office's own spelling, if it has the route."""
         route: str | None = self.cleaned_data["route"]
-        offices = [office.pk for office in Office.objects.filter(code=self.office_code())]
-        if not (route and offices):
+        if not route:
             return route
+        offices = [office.pk for office in Office.objects.filter(code=self.office_code())]
         meant = routes_meant(route, offices)
         return meant.pop() if len(meant) == 1 else route
 
